@@ -1,0 +1,131 @@
+"""Finds, validates and combines rule sets."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cache
+from os import PathLike
+from pathlib import Path
+
+from snowcheck.errors import UsageError
+from snowcheck.profiles.catalog import Catalog
+from snowcheck.profiles.resolve import Facts, merge
+from snowcheck.profiles.yamlfile import Document, read_yaml
+from snowcheck.resources import RULES
+from snowcheck.schema import Keys, complaint, validate
+from snowcheck.wording import did_you_mean, quoted
+
+
+def load_catalog(places: Iterable[str | PathLike[str]] = ()) -> Catalog:
+    """The built-in rule sets, and on top of them those in the given folders or files."""
+    paths = {path.resolve(): path for place in places for path in _yaml_files(Path(place))}
+    documents = [read_yaml(path) for path in paths.values()]
+    if not documents:
+        return _built_in()
+    for document in documents:
+        validate(document.data, "rule-set", document.locate)
+    catalog = Catalog(_combine(_built_in().rule_sets, documents))
+    for document in documents:
+        _verify_references(document, catalog)
+    for document in documents:
+        _verify_profiles(document, catalog)
+    return catalog
+
+
+def rule_sets_beside(path: Path) -> list[Path]:
+    """The YAML files in the same folder that say they are rule sets."""
+    others = (other for other in sorted(path.parent.iterdir()) if _is_yaml(other))
+    return [other for other in others if re.search(rb"(?m)^\W*format:", other.read_bytes().replace(b"\0", b""))]
+
+
+def _is_yaml(path: Path) -> bool:
+    return path.suffix.lower() in (".yaml", ".yml") and not path.name.startswith(".")
+
+
+@cache
+def _built_in() -> Catalog:
+    # The tests validate these, which spares every run the import of jsonschema.
+    return Catalog(_combine({}, [read_yaml(path) for path in _yaml_files(RULES)]))
+
+
+def _yaml_files(place: Path) -> list[Path]:
+    if place.is_file():
+        return [place]
+    if not place.is_dir():
+        raise UsageError(f"{place}: no such folder of rule sets")
+    paths = list(filter(_is_yaml, place.iterdir()))
+    if not paths:
+        raise UsageError(f"{place}: holds no rule set (*.yaml)")
+    return sorted(paths)
+
+
+def _combine(base: Mapping[str, Facts], documents: Sequence[Document]) -> dict[str, Facts]:
+    rule_sets = dict(base)
+    for document in documents:
+        before = rule_sets.get(document.data["name"], {})
+        deviations = [*before.get("deviations", ()), *document.data.get("deviations", ())]
+        rule_sets[document.data["name"]] = merge(before, document.data, {"deviations": deviations})
+    return rule_sets
+
+
+def _verify_references(document: Document, catalog: Catalog) -> None:
+    from snowcheck.checks.registry import RULES as KNOWN_RULES
+
+    def known(keys: Keys, kind: str, word: str, choices: Collection[str]) -> None:
+        if word not in choices:
+            raise complaint(document.locate, keys, f"unknown {kind} {quoted(word)}{did_you_mean(word, choices, 0.4)}")
+
+    def no_circle(keys: Keys, kind: str, name: str, siblings: Mapping[str, Facts]) -> None:
+        chain = [name]
+        while (parent := siblings[chain[-1]].get("extends")) is not None:
+            known(keys, kind, parent, siblings)
+            if parent in chain:
+                raise complaint(document.locate, keys, f"goes in a circle: {' -> '.join([*chain, parent])}")
+            chain.append(parent)
+
+    data, rule_sets = document.data, catalog.rule_sets
+    own = rule_sets[data["name"]]
+    if "extends" not in own and "required" not in own:
+        known(("name",), "rule set (a new one needs `extends`)", data["name"], rule_sets.keys() - {data["name"]})
+    no_circle(("extends",), "rule set", data["name"], rule_sets)
+    if bool(own.get("products")) != bool(own.get("versions")):
+        raise complaint(document.locate, ("name",), "a family needs both `products` and `versions`")
+    for version in data.get("versions", ()):
+        no_circle(("versions", version, "extends"), "version", version, own["versions"])
+    data_types = {kind for rule_set in rule_sets.values() for kind in rule_set.get("data_types", ())}
+    strings = {string for rule_set in rule_sets.values() for string in rule_set.get("products", ())}
+    releases = {f"{name} {v}" for name, rule_set in rule_sets.items() for v in rule_set.get("versions", ())}
+    for kind in data.get("only_data_types", ()):
+        known(("only_data_types",), "data type", kind, data_types)
+    for version, release in data.get("versions", {}).items():
+        for key, choices in (("doi", data_types), ("data_types", data_types), ("products", own["products"])):
+            for word in release.get(key, ()):
+                known(("versions", version, key, word), "key", word, choices)
+    for index, entry in enumerate(data.get("deviations", ())):
+        known(("deviations", index, "rule"), "rule", entry["rule"], KNOWN_RULES)
+        for key, choices in (("releases", releases), ("data_types", data_types), ("products", strings)):
+            for word in entry.get(key, ()):
+                known(("deviations", index, key), key.removesuffix("s").replace("_", " "), word, choices)
+        try:
+            re.compile(entry.get("pattern", ""))
+        except re.error as error:
+            keys = ("deviations", index, "pattern")
+            raise complaint(document.locate, keys, f"not a regular expression: {error}") from error
+
+
+def _verify_profiles(document: Document, catalog: Catalog) -> None:
+    """Resolves all that the document touches, so that a gap shows now and not hours into a run."""
+    for family in catalog.rule_sets:
+        ancestor: str | None = family
+        while ancestor is not None and ancestor != document.data["name"]:
+            ancestor = catalog.rule_sets[ancestor].get("extends")
+        if ancestor is None:
+            continue
+        try:
+            catalog.standards  # noqa: B018
+            if any(profile.product and not profile.product.layers for profile in catalog.listing(family)):
+                raise ValueError("`carries` is empty")
+        except KeyError as error:
+            hint = "; state it, or let the version extend one that does"
+            raise UsageError(f"{document.path}: a profile of {family} has no {error}{hint}") from error
+        except ValueError as error:
+            raise UsageError(f"{document.path}: {error}") from error

@@ -1,0 +1,176 @@
+"""The resolved facts of one product and version."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+Version = tuple[int, int]
+Span = tuple[date, date]  # both days included
+
+
+def version_key(text: str) -> Version:
+    """Orders 1.10 after 1.9."""
+    major, _, minor = text.partition(".")
+    return int(major), int(minor or 0)
+
+
+@dataclass(frozen=True)
+class Code:
+    value: int
+    meaning: str
+    surface: str | None = None  # what it proves about the place: "water" or "land"
+    static: bool = False  # the same on every day of a series
+    colour: str = "#c060c0"
+
+
+@dataclass(frozen=True)
+class Layer:
+    name: str
+    long_name: str
+    type: str  # as CDL spells it
+    fill: int
+    units: str
+    valid_range: tuple[int, int]
+    measured: tuple[int, int]  # the stored values that are measurements
+    flags: tuple[Code, ...] = ()
+    standard_name: str | None = None
+    name_table: int = 0
+    any_fill: bool = False
+    scale_factor: float = 1.0
+    add_offset: float = 0.0
+    northern: bool = False
+    uncertainty: str | None = None  # the layer that gives this one's uncertainty
+    source: str = ""
+
+    @property
+    def packed(self) -> bool:
+        return (self.scale_factor, self.add_offset) != (1, 0)
+
+    @property
+    def masks(self) -> tuple[Code, ...]:
+        """The flags that stand for no measurement."""
+        low, high = self.measured
+        return tuple(code for code in self.flags if not low <= code.value <= high)
+
+
+@dataclass(frozen=True)
+class Grid:
+    step: float
+    south: float
+    north: float
+    west: float
+    east: float
+    time_units: str
+
+    def extent(self, axis: str) -> tuple[float, float]:
+        return (self.south, self.north) if axis == "lat" else (self.west, self.east)
+
+    def size(self, axis: str) -> int:
+        low, high = self.extent(axis)
+        return round((high - low) / self.step)
+
+
+@dataclass(frozen=True)
+class Crs:
+    variable: str
+    name: str
+    epsg: int
+    semi_major_axis: float
+    inverse_flattening: float
+
+
+@dataclass(frozen=True)
+class Summer:
+    """A yearly break, as (month, day) pairs."""
+
+    core: tuple[tuple[int, int], ...]
+    within: tuple[tuple[int, int], ...]
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """The days on which a product has files."""
+
+    start: date
+    end: date | None
+    first: date | None  # the platform's span
+    last: date | None
+    gaps: tuple[Span, ...]
+    every_second_day_until: date | None
+    summer: Summer | None
+    complete: bool  # whether a missing day is an error
+    joined: bool  # whether the family's products form one record
+
+
+@dataclass(frozen=True)
+class Deviation:
+    """A defect that a release is known to have."""
+
+    rule: str
+    reason: str
+    variables: tuple[str, ...] = ()
+    attribute: str | None = None
+    found: str | None = None
+    pattern: str | None = None
+    condition: str | None = None
+
+    def covers(
+        self, rule: str, variable: str | None, attribute: str | None, found: str | None, condition: str | None
+    ) -> bool:
+        if (rule, attribute) != (self.rule, self.attribute) or variable not in (self.variables or (None,)):
+            return False
+        if self.condition is not None:
+            return condition == self.condition
+        if self.pattern is not None:
+            return found is not None and re.fullmatch(self.pattern, found) is not None
+        return found == self.found
+
+
+@dataclass(frozen=True)
+class Product:
+    """What a snow product adds to the standards."""
+
+    family: str
+    project: str
+    level: str
+    data_type: str
+    string: str  # the product string, as this version spells it
+    version: str
+    follows: str | None  # the version that stands in for an unknown one, or for a planned product
+    doi: str | None
+    other_dois: Mapping[str, str]  # DOI -> the release that owns it
+    cf: str
+    terms: Mapping[str, tuple[str, ...]]  # platform and sensor, as stamping writes them
+    accepted: Mapping[str, tuple[str, ...]]  # and all that a file may give
+    grid: Grid
+    crs: Crs
+    layers: tuple[Layer, ...]  # the key variable first
+    reserved: Mapping[int, str]
+    calendar: Calendar
+    twins: tuple[str, ...]
+    constant: tuple[str, ...]
+
+    def file_name(self, day: date) -> str:
+        stamp = day.isoformat().replace("-", "")
+        return f"{stamp}-ESACCI-{self.level}_{self.project}-{self.data_type}-{self.string}-fv{self.version}.nc"
+
+    def layer(self, name: str | None) -> Layer | None:
+        return next((layer for layer in self.layers if layer.name == name), None)
+
+
+@dataclass(frozen=True)
+class Profile:
+    name: str
+    standards: str
+    standards_year: int | None
+    levels: tuple[str, ...]
+    required: tuple[str, ...]
+    fixed: Mapping[str, str | float]
+    choices: Mapping[str, tuple[str, ...]]
+    defaults: Mapping[str, str]
+    inspire: Mapping[str, str]  # attribute -> element of the record
+    vocabulary: Mapping[str, tuple[str, ...]]
+    sources: Mapping[str, str]
+    deviations: tuple[Deviation, ...] = ()
+    product: Product | None = None  # None in the profile of any CCI file
