@@ -1,0 +1,136 @@
+"""The tuned path: chunks read with pread and inflated by libdeflate, from any thread.
+
+h5py only lists where the chunks are. What it lists is checked, and storage that is not understood
+in every respect is left to netCDF4.
+"""
+
+import itertools
+import math
+import os
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import h5py
+import numpy as np
+
+from snowcheck.reading import filters
+from snowcheck.reading.header import DTYPES, Variable
+from snowcheck.reading.patches import Damaged, Patch, Region, is_uniform
+
+# A chunk of one value deflates about a thousandfold; anything much larger is not worth a look.
+_UNIFORM_RATIO = 100
+_REMEMBERED = 64
+
+
+@dataclass(frozen=True)
+class ChunkSource:
+    thread_safe: ClassVar[bool] = True
+
+    descriptor: int
+    dtype: np.dtype[Any]
+    big_endian: bool
+    chunk: tuple[int, ...]
+    pipeline: tuple[int, ...]
+    index: dict[tuple[int, ...], Any]  # a chunk's first element -> h5py's StoreInfo
+    unwritten: Patch | None  # what a chunk that was never written holds
+    # Open ocean and polar night are the same bytes many times over. Kept for this layer alone.
+    uniform: dict[tuple[bytes, int, tuple[int, ...]], Patch] = field(default_factory=dict)
+
+    def read(self, region: Region) -> Patch:
+        spans = list(zip(region, self.chunk, strict=True))
+        corners = list(itertools.product(*(range(s.start - s.start % n, s.stop, n) for s, n in spans)))
+        if len(corners) == 1:
+            return self._part(corners[0], region)
+        pixels = np.empty([span.stop - span.start for span in region], self.dtype)
+        for corner in corners:
+            overlap = tuple(
+                slice(max(s.start, at), min(s.stop, at + n)) for (s, n), at in zip(spans, corner, strict=True)
+            )
+            pixels[_relative(overlap, [span.start for span in region])] = self._part(corner, overlap).pixels()
+        return Patch([pixels], self.dtype)
+
+    def _part(self, corner: tuple[int, ...], region: Region) -> Patch:
+        """The part of one chunk that lies in `region`, which leaves out an edge chunk's padding."""
+        stored = self.index.get(corner)
+        if stored is None:
+            if self.unwritten is None:
+                raise Damaged("it was never written, and filling is turned off, so readers get arbitrary values")
+            return self.unwritten
+        size = math.prod(self.chunk) * self.dtype.itemsize
+        if stored.size > 2 * size + 1024:
+            raise Damaged(f"its chunk is stored in {stored.size:,} bytes, past its declared size of {size:,}")
+        try:
+            raw = os.pread(self.descriptor, stored.size, stored.byte_offset)
+        except (OSError, OverflowError) as error:
+            raise Damaged(f"its chunk cannot be read: {error}") from error
+        inside = _relative(region, corner)
+        if len(raw) * _UNIFORM_RATIO > size:
+            return self._decode(raw, stored.filter_mask, size, inside)
+        key = raw, stored.filter_mask, tuple(end for span in inside for end in (span.start, span.stop))
+        if (patch := self.uniform.get(key)) is None:
+            patch = self._decode(raw, stored.filter_mask, size, inside)
+            if all(map(is_uniform, patch.planes)):
+                patch = Patch([plane[(slice(1),) * plane.ndim].copy() for plane in patch.planes], self.dtype)
+                if len(self.uniform) < _REMEMBERED:
+                    self.uniform[key] = patch
+        return patch
+
+    def _decode(self, raw: bytes, skipped: int, size: int, inside: Region) -> Patch:
+        data, shuffled = filters.decode(raw, self.pipeline, skipped, size, self.dtype.itemsize)
+        if shuffled:
+            planes = [plane[inside] for plane in data.reshape(self.dtype.itemsize, *self.chunk)]
+            return Patch(planes if self.big_endian else planes[::-1], self.dtype)
+        as_stored = data.view(self.dtype.newbyteorder(">" if self.big_endian else "<"))
+        return Patch([as_stored.reshape(self.chunk)[inside].astype(self.dtype, copy=False)], self.dtype)
+
+
+def _relative(region: Region, origin: Any) -> Region:
+    return tuple(slice(span.start - at, span.stop - at) for span, at in zip(region, origin, strict=True))
+
+
+def open_index(path: str) -> Any:
+    """An h5py file to list chunks from, or None."""
+    try:
+        file = h5py.File(path, "r", locking=False)  # the caller holds the lock
+    except Exception:
+        return None
+    if file.userblock_size:  # HDF5 versions disagree on whether chunk addresses count it
+        file.close()
+        return None
+    return file
+
+
+def chunk_source(file: Any, descriptor: int, variable: Variable) -> ChunkSource | None:
+    try:
+        return _list_chunks(h5py.h5d.open(file.id, variable.name.encode()), descriptor, variable)
+    except Exception:  # a damaged index raises almost anything; netCDF4 then says what is readable
+        return None
+
+
+def _list_chunks(dataset: Any, descriptor: int, variable: Variable) -> ChunkSource | None:
+    storage = dataset.get_create_plist()
+    stored_type = dataset.dtype
+    if (
+        storage.get_layout() != h5py.h5d.CHUNKED
+        or (dataset.shape, storage.get_chunk()) != (variable.shape, variable.chunks)
+        or stored_type.newbyteorder("=") != DTYPES[variable.type]
+        or dataset.get_type().get_precision() != 8 * stored_type.itemsize
+    ):
+        return None
+    steps = [storage.get_filter(position) for position in range(storage.get_nfilters())]
+    pipeline = tuple(step[0] for step in steps)
+    odd_shuffle = any(step[0] == filters.SHUFFLE and step[2] != (stored_type.itemsize,) for step in steps)
+    if odd_shuffle or len(filters.KNOWN.intersection(pipeline)) < len(pipeline):
+        return None
+    listing: list[Any] = []
+    dataset.chunk_iter(listing.append)
+    index = {stored.chunk_offset: stored for stored in listing}
+    if len(index) < len(listing) or (index and np.any(np.array(list(index), "u8") >= variable.shape)):
+        return None
+    unwritten = None
+    if storage.get_fill_time() != h5py.h5d.FILL_TIME_NEVER:
+        fill = np.zeros((1,) * len(variable.shape), DTYPES[variable.type])
+        storage.get_fill_value(fill)
+        unwritten = Patch([fill.view(variable.dtype)], variable.dtype)
+    big_endian = stored_type.str.startswith(">")
+    return ChunkSource(descriptor, variable.dtype, big_endian, storage.get_chunk(), pipeline, index, unwritten)

@@ -1,0 +1,238 @@
+"""Opens a NetCDF file, or takes an open one, and gives its header and pixel sources."""
+
+import math
+import os
+import threading
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, ClassVar
+
+import netCDF4
+import numpy as np
+
+from snowcheck import limits
+from snowcheck.reading.attributes import read_attribute
+from snowcheck.reading.header import DTYPES, Array, Header, Place, Value, Variable, type_name
+from snowcheck.reading.patches import Damaged, Patch, Region, Source
+from snowcheck.reading.probe import Unreadable, cut_short, library_path, over_limit, probed
+
+# netCDF-C is not thread-safe. Every use of netCDF4 in this package holds this lock.
+LOCK = threading.RLock()
+
+# netCDF4 turns the C library's errors into all of these.
+LIBRARY_ERRORS = (OSError, RuntimeError, AttributeError, LookupError, ValueError, TypeError, OverflowError)
+
+_SMALL = 10_000
+_COMPRESSORS = ("zlib", "szip", "zstd", "bzip2", "blosc")
+
+
+@contextmanager
+def raw(variable: Any) -> Iterator[Any]:
+    """Turns off masking and unpacking for a moment; the variable may be the caller's."""
+    before = variable.mask, variable.scale, variable.chartostring
+    variable.set_auto_maskandscale(False)
+    variable.set_auto_chartostring(False)
+    try:
+        yield variable
+    finally:
+        variable.set_auto_mask(before[0])
+        variable.set_auto_scale(before[1])
+        variable.set_auto_chartostring(before[2])
+
+
+@dataclass(frozen=True)
+class PlainSource:
+    """Any storage that netCDF4 can read. For the thread that holds the lock."""
+
+    thread_safe: ClassVar[bool] = False
+
+    variable: Any
+    dtype: np.dtype[Any]
+
+    def read(self, region: Region) -> Patch:
+        try:
+            with raw(self.variable):
+                data = np.asarray(self.variable[region or ...])
+        except LIBRARY_ERRORS as error:
+            raise Damaged(f"its data cannot be read ({error})") from error
+        return Patch([data.astype(data.dtype.newbyteorder("="), copy=False).view(self.dtype)], self.dtype)
+
+
+class Reader:
+    """One open dataset. With a descriptor of its file, it can take the tuned path."""
+
+    def __init__(self, dataset: Any, path: str | None = None, descriptor: int = -1) -> None:
+        self.dataset = dataset
+        self._path = path if dataset.disk_format == "HDF5" else None
+        self._descriptor = descriptor
+        self.resources = ExitStack()
+
+    @cached_property
+    def header(self) -> Header:
+        try:
+            header = _read_structure(self.dataset)
+        except LIBRARY_ERRORS as error:
+            raise _damaged(error) from error
+        wanted = list(_small_variables(header))
+        if (total := sum(variable.size for variable in wanted)) > limits.HEADER_VALUES:
+            raise over_limit("values of coordinates and bounds", total, limits.HEADER_VALUES)
+        filled = {variable.name: replace(variable, values=self._values(variable)) for variable in wanted}
+        return replace(header, variables={**header.variables, **filled})
+
+    def source(self, variable: Variable) -> Source:
+        _require_bounded(variable)
+        if variable.chunks and self._index is not None:
+            from snowcheck.reading.chunks import chunk_source
+
+            if tuned := chunk_source(self._index, self._descriptor, variable):
+                return tuned
+        return PlainSource(self.dataset.variables[variable.name], variable.dtype)
+
+    @cached_property
+    def _index(self) -> Any:
+        if self._path is None:
+            return None
+        from snowcheck.reading.chunks import open_index
+
+        file = open_index(self._path)
+        return None if file is None else self.resources.enter_context(file)
+
+    def _values(self, variable: Variable) -> Array:
+        if variable.is_coordinate and variable.size > limits.COORDINATE_VALUES:
+            raise over_limit(f"grid size along {variable.name}", variable.size, limits.COORDINATE_VALUES)
+        if not variable.size:
+            return np.empty(variable.shape, variable.dtype)
+        _require_bounded(variable)
+        # HDF5 would inflate a chunk to any size, so compressed values go by the tuned path too.
+        plain = PlainSource(self.dataset.variables[variable.name], variable.dtype)
+        source = self.source(variable) if variable.compressed else plain
+        try:
+            values = source.read(tuple(slice(0, size) for size in variable.shape)).pixels()
+        except Damaged as error:
+            raise Unreadable("file.damaged", f"variable {variable.name} is damaged: {error}") from error
+        return np.broadcast_to(values, variable.shape) if variable.shape else values.reshape(())
+
+
+@contextmanager
+def opened(path: str) -> Iterator[Reader]:
+    with probed(path) as descriptor, LOCK:
+        name = library_path(path, descriptor)
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                dataset = netCDF4.Dataset(name)
+        except LIBRARY_ERRORS as error:
+            raise _damaged(error) from error
+        with dataset:
+            _require_netcdf(dataset, os.fstat(descriptor).st_size)
+            reader = Reader(dataset, name, descriptor)
+            with reader.resources:
+                yield reader
+
+
+@contextmanager
+def borrowed(dataset: Any) -> Iterator[Reader]:
+    """The caller's dataset may hold unflushed data, so only netCDF4 reads it."""
+    with LOCK:
+        if not dataset.isopen():
+            raise Unreadable("file.unreadable", "the dataset is closed")
+        yield Reader(dataset)
+
+
+def path_of(dataset: Any) -> str:
+    with LOCK:
+        return os.fsdecode(dataset.filepath("latin-1").encode("latin-1")) if dataset.isopen() else "dataset"
+
+
+def _damaged(error: Exception) -> Unreadable:
+    cause = error.strerror if isinstance(error, OSError) and error.strerror else error
+    return Unreadable("file.damaged", f"the file's header is damaged ({cause})")
+
+
+def _require_netcdf(dataset: Any, size: int) -> None:
+    if dataset.disk_format == "NETCDF3":  # whose missing end would be read as zeros
+        needed = sum(math.prod(v.shape) * v.dtype.itemsize for v in dataset.variables.values())
+        if size < needed:
+            raise cut_short(size, needed)
+    elif all(name.startswith("phony_dim_") for name in dataset.dimensions) and not _from_netcdf(dataset):
+        raise Unreadable("file.not-netcdf", "the file is plain HDF5, without NetCDF-4's dimensions")
+
+
+def _from_netcdf(dataset: Any) -> bool:
+    try:
+        return bool(dataset.getncattr("_IsNetcdf4"))
+    except LIBRARY_ERRORS:
+        return False
+
+
+def _require_bounded(variable: Variable) -> None:
+    if variable.size > limits.LAYER_PIXELS:
+        grid = " x ".join(map(str, variable.shape))
+        raise over_limit(f"pixels in {variable.name}, a grid of {grid}", variable.size, limits.LAYER_PIXELS)
+    if variable.chunks:
+        size = math.prod(variable.chunks) * variable.dtype.itemsize
+        if size > limits.CHUNK_BYTES:
+            raise over_limit(f"bytes in a chunk of {variable.name}", size, limits.CHUNK_BYTES)
+        number = math.prod(-(-n // max(1, step)) for n, step in zip(variable.shape, variable.chunks, strict=True))
+        if number > limits.CHUNKS_PER_LAYER:
+            raise over_limit(f"chunks in {variable.name}", number, limits.CHUNKS_PER_LAYER)
+
+
+def _small_variables(header: Header) -> Iterator[Variable]:
+    coordinates = [variable for variable in header.variables.values() if variable.is_coordinate]
+    bounds = {name for c in coordinates for name in ((c.text("bounds") or "").strip(), f"{c.name}_bnds")}
+    for variable in header.variables.values():
+        is_bounds = variable.name in bounds and variable.shape[1:] == (2,)
+        is_list = len(variable.shape) <= 1 and variable.size <= _SMALL
+        if variable.numeric and (variable.is_coordinate or is_bounds or is_list):
+            yield variable
+
+
+def _read_structure(dataset: Any) -> Header:
+    if (number := len(dataset.variables)) > limits.VARIABLES:
+        raise over_limit("variables", number, limits.VARIABLES)
+    owners: Mapping[str | None, Any] = {None: dataset, **dataset.variables}
+    names = {key: owner.ncattrs() for key, owner in owners.items()}
+    if (number := sum(map(len, names.values()))) > limits.ATTRIBUTES:
+        raise over_limit("attributes", number, limits.ATTRIBUTES)
+    attributes: dict[str | None, dict[str, Value]] = {key: {} for key in owners}
+    strings: set[Place] = set()
+    with_nul: set[Place] = set()
+    for key, owner in owners.items():
+        for name in names[key]:
+            stored = read_attribute(owner, name)
+            attributes[key][name] = stored.value
+            if stored.is_string:
+                strings.add((key, name))
+            if stored.has_nul:
+                with_nul.add((key, name))
+    return Header(
+        data_model=dataset.data_model,
+        dimensions={name: len(dimension) for name, dimension in dataset.dimensions.items()},
+        variables={name: _variable(v, attributes[name]) for name, v in dataset.variables.items()},
+        attributes=attributes[None],
+        groups=_groups(dataset),
+        strings=frozenset(strings),
+        with_nul=frozenset(with_nul),
+    )
+
+
+def _variable(variable: Any, attributes: dict[str, Value]) -> Variable:
+    user_types = {netCDF4.EnumType: "enum", netCDF4.CompoundType: "compound", netCDF4.VLType: "vlen"}
+    kind = "string" if variable.dtype is str else user_types.get(type(variable.datatype))
+    kind = kind or type_name(variable.dtype)
+    chunking = variable.chunking()
+    chunks = tuple(chunking) if isinstance(chunking, list) else None
+    compressed = bool(chunks) and kind in DTYPES and any(map(variable.filters().get, _COMPRESSORS))
+    return Variable(variable.name, kind, variable.dimensions, variable.shape, attributes, None, chunks, compressed)
+
+
+def _groups(dataset: Any) -> dict[str, tuple[str, ...]]:
+    groups = list(dataset.groups.values())
+    for group in groups:
+        groups.extend(group.groups.values())
+    if len(groups) > limits.GROUPS:
+        raise over_limit("groups", len(groups), limits.GROUPS)
+    return {group.path: tuple(group.ncattrs()) for group in groups}

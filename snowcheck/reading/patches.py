@@ -1,0 +1,108 @@
+"""The pieces in which pixels are read, however they are stored."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Protocol
+
+import numpy as np
+
+from snowcheck.reading.header import Array, Header, Variable
+
+Region = tuple[slice, ...]
+
+
+class Damaged(Exception):
+    """A region that cannot be read. The message is the cause."""
+
+
+@dataclass(frozen=True, slots=True)
+class Patch:
+    """The pixels of one region, as one array or as HDF5's shuffled byte planes, highest byte first.
+
+    An array of a single element stands for a region that holds that value throughout.
+    """
+
+    planes: Sequence[Array]
+    dtype: np.dtype[Any]
+
+    @property
+    def constant(self) -> bool:
+        return self.planes[0].size == 1
+
+    def pixels(self) -> Array:
+        return _join(self.planes, self.dtype)
+
+    def as_map(self, rows: int, columns: int) -> "Patch":
+        """Two dimensions, for a region that is one step thick along the other axes."""
+        axes = range(self.planes[0].ndim)
+        index = tuple(slice(None) if axis in (rows, columns) else 0 for axis in axes)
+        planes = [plane[index] if rows < columns else plane[index].T for plane in self.planes]
+        return Patch(planes, self.dtype)
+
+    def rows(self, top: int, bottom: int) -> Array:
+        """Rows of a map: only their first column if they hold a single value, in 16 bits if they fit."""
+        if self.constant:
+            return self.pixels().repeat(bottom - top, axis=0)
+        planes = [plane[top:bottom] for plane in self.planes]
+        if all(map(is_uniform, planes)):
+            planes = [plane[:, :1] for plane in planes]
+        elif len(planes) == 4 and self.dtype.kind == "i" and _fit_16_bits(*planes[:3]):
+            return _join(planes[2:], np.dtype("i2"))
+        return _join(planes, self.dtype)
+
+
+class Source(Protocol):
+    thread_safe: ClassVar[bool]
+
+    def read(self, region: Region) -> Patch: ...
+
+
+class Readable(Protocol):
+    """A file or dataset."""
+
+    @property
+    def header(self) -> Header: ...
+
+    def source(self, variable: Variable) -> Source: ...
+
+
+def is_uniform(array: Array) -> bool:
+    first = array.flat[0]
+    return bool(first == array.flat[-1] and array.max() == first and array.min() == first)
+
+
+def _fit_16_bits(highest: Array, second: Array, third: Array) -> bool:
+    """Whether the two high bytes only repeat the sign. It halves the cost of all that follows."""
+    sign = np.negative((third > 127).view("u1"))
+    differences = sign ^ highest
+    sign ^= second
+    return not (differences.max() or sign.max())
+
+
+def _join(planes: Sequence[Array], dtype: np.dtype[Any]) -> Array:
+    if len(planes) == 1:
+        return np.ascontiguousarray(planes[0]).view(dtype)
+    joined = planes[0].astype(f"u{dtype.itemsize}", order="C")
+    for plane in planes[1:]:
+        joined <<= 8
+        joined |= plane
+    return joined.view(dtype)
+
+
+def regions(shape: Sequence[int], tile: Sequence[int]) -> Iterator[Region]:
+    """Cuts `shape` into tiles, in storage order."""
+    cuts = [
+        [slice(start, min(start + step, size)) for start in range(0, size, step)]
+        for size, step in zip(shape, tile, strict=True)
+    ]
+    return itertools.product(*cuts)
+
+
+def block_shape(shape: Sequence[int], chunks: Sequence[int] | None, pixels: int = 2**21) -> tuple[int, ...]:
+    """Whole chunks, grown from the last axis on while they stay within `pixels`."""
+    block = [max(1, min(step, size)) for step, size in zip(chunks or [1] * len(shape), shape, strict=True)]
+    for axis in reversed(range(len(block))):
+        room = pixels // int(np.prod(block))
+        block[axis] = max(1, min(shape[axis], block[axis] * max(1, room)))
+    return tuple(block)

@@ -1,0 +1,122 @@
+"""Says what a path is when it is no NetCDF file, before a C library gets to see it."""
+
+import errno
+import fcntl
+import os
+import re
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+HDF5 = b"\x89HDF\r\n\x1a\n"
+URL = re.compile(r"(\[[^\]]*\])*[A-Za-z][A-Za-z0-9+.-]+://")
+
+_IMPOSTORS = (
+    (rb"\x1f\x8b", "gzip-compressed; unpack it with gunzip"),
+    (rb"PK\x03\x04", "a zip archive; unpack it"),
+    (rb"BZh[1-9]", "bzip2-compressed; unpack it with bunzip2"),
+    (rb"version https://git-lfs", "a Git LFS pointer, not the data; run `git lfs pull`"),
+    (
+        rb"(?is)(\xef\xbb\xbf)?\s*<.*?(doctype html|html|head|body)",
+        "an HTML page, such as a download's login page",
+    ),
+    (rb"\x0e\x03\x13\x01", "an HDF4 file"),
+    (rb"II\*\0|MM\0\*", "a TIFF image"),
+    (rb"netcdf \S+ \{", "CDL text; build the NetCDF file with ncgen"),
+    (rb"\0+\Z", "all zeros at its start, as an unfinished download leaves it"),
+)
+
+
+class Unreadable(Exception):
+    """A file, or part of one, that cannot be judged. `rule` says which kind of cause."""
+
+    def __init__(self, rule: str, message: str) -> None:
+        super().__init__(message)
+        self.rule = rule
+
+
+def over_limit(what: str, found: int, limit: int) -> Unreadable:
+    return Unreadable("file.limit", f"{what}: {found:,}, where the limit is {limit:,}")
+
+
+@contextmanager
+def probed(path: str) -> Iterator[int]:
+    """A descriptor of a regular file that starts like NetCDF, with writers locked out."""
+    if URL.match(path):
+        raise Unreadable("file.unreadable", "this is a URL; snowcheck never uses the network")
+    try:
+        _require_regular(Path(path).stat().st_mode)
+        descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
+    except OSError as error:
+        raise Unreadable("file.unreadable", _explain(path, error)) from error
+    except ValueError as error:
+        raise Unreadable("file.unreadable", f"this is no possible path: {error}") from error
+    try:
+        _lock(descriptor)
+        _require_netcdf(descriptor)
+        yield descriptor
+    finally:
+        os.close(descriptor)
+
+
+def library_path(path: str, descriptor: int) -> str:
+    """A name that netCDF-C takes literally: it gives brackets, backslashes and more a meaning."""
+    absolute = str(Path(path).absolute())
+    return absolute if re.fullmatch(r"[\w/.+-]+", absolute, re.ASCII) else f"/dev/fd/{descriptor}"
+
+
+def _explain(path: str, error: OSError) -> str:
+    if error.errno == errno.ELOOP:
+        return "this is a symbolic link that goes in a loop"
+    if error.errno == errno.ENOENT and Path(path).is_symlink():
+        return f"this is a broken symbolic link to {Path(path).readlink()}"
+    return f"the file is unreadable: {error.strerror}"
+
+
+def _require_regular(mode: int) -> None:
+    if not stat.S_ISREG(mode):
+        kinds = {stat.S_IFDIR: "a directory", stat.S_IFIFO: "a named pipe", stat.S_IFSOCK: "a socket"}
+        raise Unreadable("file.not-netcdf", f"this is {kinds.get(stat.S_IFMT(mode), 'a device')}, not a file")
+
+
+def _lock(descriptor: int) -> None:
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)  # the lock that HDF5 uses
+    except BlockingIOError:
+        raise Unreadable("file.locked", "the file is locked by a program that has it open for writing") from None
+    except OSError:
+        pass  # a file system without locks, as some clusters have
+
+
+def _require_netcdf(descriptor: int) -> None:
+    size = os.fstat(descriptor).st_size
+    head = os.pread(descriptor, 512, 0)
+    if not head:
+        raise Unreadable("file.not-netcdf", "the file is empty")
+    if head.startswith(HDF5[: len(head)]):
+        return _require_whole(head, size)
+    if head[:4] in (b"CDF\x01", b"CDF\x02", b"CDF\x05"):
+        return None
+    if any(os.pread(descriptor, 8, 2**power) == HDF5 for power in range(9, size.bit_length())):
+        return None  # behind a user block
+    for pattern, what in _IMPOSTORS:
+        if re.match(pattern, head):
+            raise Unreadable("file.not-netcdf", f"the file is {what}")
+    raise Unreadable("file.not-netcdf", f"the file is not NetCDF: it starts with {head[:12]!r}")
+
+
+def _require_whole(head: bytes, size: int) -> None:
+    """The HDF5 superblock records where the file ends, as its third address."""
+    if len(head) < 64:
+        raise Unreadable("file.truncated", f"the file is cut short (truncated) after {size} bytes")
+    version = head[8]
+    width, addresses = (head[13], 24 + 4 * version) if version < 2 else (head[9], 12)
+    end = int.from_bytes(head[addresses + 2 * width : addresses + 3 * width], "little")
+    if width == 8 and size < end:
+        raise cut_short(size, end)
+
+
+def cut_short(size: int, declared: int) -> Unreadable:
+    message = f"the file is cut short (truncated), as by a broken download: {size:,} of {declared:,} bytes"
+    return Unreadable("file.truncated", message)
