@@ -1,0 +1,144 @@
+"""actual_range: its form, from the header, and its truth, from the values."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from snowcheck.checks.rule import ERROR, NOTE, Depth, Fault, Subject, rule, unwanted, wrong
+from snowcheck.profiles.model import Layer
+from snowcheck.reading.edits import SetAttribute
+from snowcheck.reading.header import Array, Variable, show, type_name
+from snowcheck.reading.scan import valid_extremes
+from snowcheck.reading.statistics import DISTINCT, LayerStatistics
+
+_NAME = "actual_range"
+Extremes = tuple[float, float] | None  # as stored; None if no value is valid
+
+
+def true_ranges(s: Subject, variable: Variable) -> list[Array | None]:
+    """The right values, CF's own reading first. None stands for 'no attribute'; empty if not known."""
+    layer = s.profile.product and s.product.layer(variable.name)
+    statistics = s.pixels.layers.get(variable.name)
+    readings: list[Extremes] = []
+    if layer and statistics:
+        if not statistics.damaged and len(statistics.strays) < DISTINCT:
+            readings = _layer_readings(s, layer, variable, statistics)
+    elif variable.values is not None:
+        readings = [valid_extremes(variable, iter([variable.values]))]
+    elif variable.name in s.pixels.extremes:
+        readings = [s.pixels.extremes[variable.name]]
+    return [None if ends is None else _as_attribute(variable, np.sort(variable.unpack(ends))) for ends in readings]
+
+
+def _layer_readings(s: Subject, layer: Layer, variable: Variable, statistics: LayerStatistics) -> list[Extremes]:
+    low, high = variable.valid_range
+
+    def extremes(values: Iterable[float]) -> Extremes:
+        valid = [value for value in values if low <= value <= high and value not in variable.missing]
+        return (min(valid), max(valid)) if valid else None
+
+    measured = statistics.extremes or ()
+    readings = [
+        extremes([*measured, *statistics.codes, *statistics.strays]),
+        extremes([*measured, *statistics.codes]),  # a stray value is a finding of its own
+    ]
+    if layer.flags:  # the released files count the measurements alone
+        readings.append(statistics.extremes)
+    hides_lowest = s.found.variables[layer.name].valid_range[0] > layer.measured[0]
+    if statistics.at_low and (layer is s.product.layers[0] or hides_lowest):  # and leave out bare ground
+        readings.append(None if statistics.above_low is None else (statistics.above_low, max(measured)))
+    return readings
+
+
+def _as_attribute(variable: Variable, numbers: Array) -> Array:
+    with np.errstate(all="ignore"):
+        cast = numbers.astype(variable.unpacked_dtype)
+    stored = variable.stored(cast) if cast.dtype == variable.dtype else None
+    return cast if stored is None else stored
+
+
+def _judged(s: Subject) -> Iterator[Variable]:
+    """Leaves out variables whose range is off only because of a fault that is already reported."""
+    for variable in s.header.variables.values():
+        on_grid = {"lat", "lon"}.intersection(variable.dimensions)
+        if (
+            not variable.numeric
+            or (s.off_grid and on_grid)
+            or s.failed("layer.packing", "time.value", on=variable.name)
+        ):
+            continue
+        layer = s.profile.product and s.product.layer(variable.name)
+        if not (layer and layer.packed and s.failed("layer.data-type", on=variable.name)):
+            yield variable
+
+
+def _recomputed(s: Subject, variable: Variable, why: str, **details: object) -> Fault:
+    right = next(iter(true_ranges(s, variable)), None)
+    return unwanted(s, variable.name, _NAME, why, fix=(SetAttribute(variable.name, _NAME, right),), **details)
+
+
+def _untrue(s: Subject, variable: Variable, found: Array) -> Iterator[Fault]:
+    rights = true_ranges(s, variable)
+    as_read = [
+        replace(variable, attributes={**variable.attributes, _NAME: r}).numbers(_NAME) for r in rights if r is not None
+    ]
+    # Released coordinates differ from their own actual_range by the rounding of single precision.
+    slack = 2e-7 if variable.unpacked_dtype.kind == "f" else 0
+    if any(right is not None and np.allclose(found, right, rtol=slack, atol=0) for right in as_read):
+        return
+    if rights and rights[0] is None:
+        yield _recomputed(s, variable, "expected none, as the variable has no valid value")
+    elif rights:
+        spelled = list(dict.fromkeys(show(right) for right in as_read))
+        yield _recomputed(s, variable, f"the values run over {' or, without the codes, '.join(spelled[:2])}")
+
+
+@rule("cf.actual-range", ERROR, "CF 2.5.1")
+def form(s: Subject) -> Iterator[Fault]:
+    """actual_range runs from low to high, in the unpacked type and units, inside the valid range.
+
+    On a coordinate it is also compared with the values.
+    """
+    for variable in _judged(s):
+        if (found := variable.numbers(_NAME)) is None:
+            continue
+        valid = s.found.variables.get(variable.name, variable).valid_range
+        low, high = np.sort(variable.unpack(valid))
+        slack = 1e-6 * np.abs(found.astype("f8")).max()
+        outside = found[0] < low - slack or found[1] > high + slack
+        wrong_type = found.dtype != variable.unpacked_dtype
+        if found[0] > found[1]:
+            yield _recomputed(s, variable, "expected the minimum first")
+        elif variable.packing != (1, 0) and (
+            (wrong_type and found.dtype.kind != "f") or (outside and valid[0] <= found[0] and found[1] <= valid[1])
+        ):
+            right = _as_attribute(variable, np.sort(variable.unpack(found)))
+            yield wrong(s, variable.name, _NAME, right, expected="unpacked values", condition="packed-units")
+        elif outside and not s.failed("layer.valid-range", on=variable.name):
+            only_zero = (found[0], low) == (0, 1) and found[1] <= high
+            why = f"expected it inside the valid range, {show([low, high])}"
+            if only_zero and variable.valid_range[0] <= 0:  # mending valid_range mends this too
+                yield unwanted(s, variable.name, _NAME, why, fix=(), condition="starts-at-zero-below-valid-range")
+            else:
+                yield _recomputed(s, variable, why)
+        elif wrong_type and not s.failed("layer.data-type", on=variable.name):
+            expected = f"the type {type_name(variable.unpacked_dtype)}, not {type_name(found.dtype)}"
+            yield wrong(s, variable.name, _NAME, _as_attribute(variable, found), expected=expected)
+        elif variable.values is not None:
+            yield from _untrue(s, variable, found)
+
+
+@rule("pixels.actual-range", ERROR, "CF 2.5.1", depth=Depth.PIXELS)
+def truth(s: Subject) -> Iterator[Fault]:
+    """actual_range is the true range of the pixels. A flagged layer without one gets a note.
+
+    CF counts every value inside valid_range, codes included. The released files count only the
+    measurements, and for `swe` leave out 0. Both readings are accepted; stamping writes CF's.
+    """
+    for variable in _judged(s):
+        layer = s.profile.product and s.product.layer(variable.name)
+        if (found := variable.numbers(_NAME)) is not None:
+            yield from _untrue(s, variable, found) if variable.values is None else ()
+        elif layer and layer.flags and (right := next(iter(true_ranges(s, variable)), None)) is not None:
+            yield wrong(s, variable.name, _NAME, right, expected="the range of the pixels", severity=NOTE)

@@ -1,0 +1,205 @@
+"""The one adapter to compliance-checker. It runs in-process, on a skeleton, and never downloads."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import Any
+
+from snowcheck import units
+from snowcheck.checks.expected import cf_version
+from snowcheck.checks.rule import ERROR, NOTE, WARNING, Fault, Rule, Subject, rule
+from snowcheck.checks.skeleton import Skeleton, in_memory, skeleton_of
+from snowcheck.findings import Severity
+from snowcheck.profiles.model import Version
+from snowcheck.reading.header import type_name
+
+_NEWEST_SUITE = (1, 11)
+_PRIORITIES = {3: ERROR, 2: WARNING, 1: NOTE}
+
+data_type = Rule("cf.data-type", ERROR, "CF 2.2", "Variables have types that the CF version allows.")
+naming = Rule(
+    "cf.naming", WARNING, "CF 2.3", "Names are letters, digits and underscores, and differ by more than case."
+)
+dimensions = Rule("cf.dimensions", WARNING, "CF 2.4", "A variable's dimensions differ, and run T, Z, Y, X.")
+missing_data = Rule("cf.missing-data", WARNING, "CF 2.5.1", "Fill value, missing value and valid range fit together.")
+standard_name = Rule(
+    "cf.standard-name", ERROR, "CF 3.3", "A standard name is in the table; a variable has it or a long name."
+)
+flags = Rule("cf.flags", ERROR, "CF 3.5", "Flag values are distinct, and each has one meaning.")
+coordinates = Rule(
+    "cf.coordinates", ERROR, "CF 4 and 5", "Coordinates can be identified, and belong to their variables."
+)
+grid_mapping = Rule("cf.grid-mapping", ERROR, "CF 5.6", "A grid mapping is a known one, with its parameters.")
+cells = Rule("cf.cells", ERROR, "CF 7", "Cell bounds, measures and methods are well formed.")
+
+# Checks that are not run, with the rule that does the job or the reason.
+_REPLACED = {
+    "check_actual_range": "pixels.actual-range; it reads whole layers, and rejects packed ones",
+    "check_add_offset_scale_factor_type": "cf.packing",
+    "check_packed_data": "cf.packing; it rejects packed unsigned types under 1.11",
+    "check_ancillary_variables": "cf.reference",
+    "check_cell_boundaries_interval": "cf.bounds",
+    "check_child_attr_data_types": "cf.attribute-type",
+    "check_convention_globals": "global.missing",
+    "check_conventions_version": "cf.conventions",
+    "check_coordinate_variables_strict_monotonicity": "cf.coordinate-values",
+    "check_invalid_coordinate_attr": "cf.coordinate-values",
+    "check_filename": "name.convention",
+    "check_time_units_metadata": "cf.units-metadata; it asks 1.11 for what 1.12 added",
+    "check_invalid_same_named_dimension_across_groups": "it fails any two groups",
+    "check_geographic_region": "it needs text values, which no gridded product has",
+    "check_taxa": "it uses the network",
+}
+
+
+@dataclass(frozen=True)
+class _Topic:
+    rule: str
+    attribute: str | None = None
+    severity: Severity | None = None  # where CF's conformance document differs from the priority
+
+
+_TOPICS = {
+    "check_data_types": _Topic("cf.data-type"),
+    "check_naming_conventions": _Topic("cf.naming"),
+    "check_names_unique": _Topic("cf.naming"),
+    "check_dimension_names": _Topic("cf.dimensions"),
+    "check_dimension_order": _Topic("cf.dimensions"),
+    "check_fill_value_equal_missing_value": _Topic("cf.missing-data", "missing_value"),
+    "check_fill_value_outside_valid_range": _Topic("cf.missing-data", "_FillValue"),
+    "check_valid_range_and_valid_min_max_present": _Topic("cf.missing-data", "valid_range", ERROR),
+    "check_units": _Topic("cf.units", "units"),
+    "check_time_coordinate": _Topic("cf.units", "units"),
+    "check_temperature_units_metadata": _Topic("cf.units-metadata", "units_metadata"),
+    "check_standard_name": _Topic("cf.standard-name", "standard_name"),
+    "check_flags": _Topic("cf.flags", "flag_values"),
+    "check_calendar": _Topic("cf.calendar", "calendar"),
+    "check_coordinate_types": _Topic("cf.coordinates", "axis"),
+    "check_latitude": _Topic("cf.coordinates", "units"),
+    "check_longitude": _Topic("cf.coordinates", "units"),
+    "check_aux_coordinates": _Topic("cf.coordinates", "coordinates"),
+    "check_spatiotemporal_dims_have_coordinate_vars": _Topic("cf.coordinates"),
+    "check_duplicate_axis": _Topic("cf.coordinates"),
+    "check_grid_coordinates": _Topic("cf.coordinates"),
+    "check_grid_mapping": _Topic("cf.grid-mapping"),
+    "check_cell_boundaries": _Topic("cf.cells"),
+    "check_bounds_inherit_attributes": _Topic("cf.cells"),
+    "check_cell_measures": _Topic("cf.cells", "cell_measures", ERROR),
+    "check_cell_methods": _Topic("cf.cells", "cell_methods"),
+    "check_climatological_statistics": _Topic("cf.cells"),
+    "check_external_variables": _Topic("cf.other", severity=ERROR),
+    "check_compression_gathering": _Topic("cf.other", severity=ERROR),
+}
+# Single messages whose check mixes requirements and recommendations.
+_RECOMMENDED = re.compile(r"highly recommended|should have standard_name=|deprecated by CF")
+_REQUIRED = re.compile(
+    r"number of dimensions of|improper order|must be a numeric|does not agree with|non matching|must appear on"
+    r"|contains an invalid method"
+)
+
+
+@rule("cf.other", ERROR, "CF")
+def compliance_checker(s: Subject) -> Iterator[Fault]:
+    """Any other finding of compliance-checker for the file's CF version.
+
+    Its high priority is an error, medium a warning and low a note, unless CF's conformance document
+    says otherwise. The same holds for the cf rules that it reports under their own names.
+    """
+    broken_axes = s.off_grid or s.failed("layer.dimensions", "time.steps")
+    for fault in _verdict(min(cf_version(s), _NEWEST_SUITE), skeleton_of(s.header)):
+        if broken_axes and fault.rule in ("cf.dimensions", "cf.coordinates", "cf.grid-mapping"):
+            continue
+        if fault.rule != "cf.data-type" or not s.failed("layer.data-type", on=fault.variable):
+            yield fault
+
+
+@cache
+def _suite(version: Version) -> Any:
+    """One instance for each version: making one parses the standard name table."""
+    with warnings.catch_warnings(action="ignore"):
+        from compliance_checker.cf import cf
+
+    class Offline(getattr(cf, "CF{}_{}Check".format(*version))):  # type: ignore[misc]
+        def _find_cf_standard_name_table(self, dataset: Any) -> bool:
+            return False  # keeps the bundled table, whatever version the file names
+
+    return Offline()
+
+
+@lru_cache(maxsize=256)
+def _verdict(version: Version, skeleton: Skeleton) -> tuple[Fault, ...]:
+    faults: dict[tuple[object, ...], Fault] = {}
+    with in_memory(skeleton) as dataset, warnings.catch_warnings(action="ignore"):
+        suite = _suite(version)
+        for memory in vars(suite).values():
+            if hasattr(memory, "default_factory"):
+                memory.clear()  # what it remembers of the previous dataset
+        suite.setup(dataset)
+        found = list(_flagged_units(suite, dataset))
+        for method in dir(suite):
+            if method.startswith("check_") and method not in _REPLACED:
+                found += sorted(_run(suite, method, dataset), key=lambda f: (f.severity is not ERROR, f.message))
+    for fault in found:
+        about = (fault.variable, fault.attribute) if fault.variable and fault.attribute else (fault.message,)
+        faults.setdefault((fault.rule, *about), fault)
+    return tuple(faults.values())
+
+
+def _run(suite: Any, method: str, dataset: Any) -> Iterator[Fault]:
+    topic = _TOPICS.get(method, _Topic("cf.other"))
+    try:
+        results = getattr(suite, method)(dataset) or []
+        results = list(results.values()) if isinstance(results, dict) else results
+        results = [
+            r.to_result() if hasattr(r, "to_result") else r
+            for r in (results if isinstance(results, list) else [results])
+        ]
+    except Exception as error:
+        yield Fault(f"compliance-checker's {method} failed: {error!r}", rule="file.rule-failed")
+        return
+    for result in results:
+        passed = result.value[0] == result.value[1] if isinstance(result.value, tuple) else result.value
+        if passed and method != "check_groups":  # which has messages but keeps no score
+            continue
+        for message in map(str, result.msgs or ([] if passed else [f"{result.name} is not met"])):
+            severity = topic.severity or _PRIORITIES[result.weight]
+            severity = WARNING if _RECOMMENDED.search(message) else ERROR if _REQUIRED.search(message) else severity
+            variable = _variable_in(message, topic.attribute, dataset)
+            found = type_name(dataset[variable].dtype) if variable and topic.rule == "cf.data-type" else None
+            source = "CF " + str(result.name).lstrip("§").split()[0].rstrip(".")
+            attribute = topic.attribute if variable else None
+            yield Fault(
+                " ".join(message.split()),
+                variable,
+                attribute,
+                found,
+                severity=severity,
+                source=source,
+                rule=topic.rule,
+            )
+
+
+def _variable_in(message: str, attribute: str | None, dataset: Any) -> str | None:
+    """Results carry no variable, but messages name it, or quote its attribute."""
+    words = re.findall(r"[\w.+-]*\w", message)
+    for name, variable in dataset.variables.items():
+        value = str(getattr(variable, attribute or "grid_mapping_name", "")).split()
+        if value and re.search(rf"(^standard_name|<epoch> not|^) ?{re.escape(value[0])}( is not |$)", message):
+            return str(name)
+    named = [word for word in words if word in dataset.variables]
+    # 'time' is also an English word, so it counts only where no other name stands.
+    return next((name for name in named if name != "time"), named[0] if named else None)
+
+
+def _flagged_units(suite: Any, dataset: Any) -> Iterator[Fault]:
+    """compliance-checker takes any variable with flags to have no units."""
+    for name, variable in dataset.variables.items():
+        if "flag_meanings" not in variable.ncattrs() or "units" not in variable.ncattrs():
+            continue
+        words = str(getattr(variable, "standard_name", "")).split()
+        entry = suite._std_names.get(words[0]) if words and words[1:] in ([], ["standard_error"]) else None
+        if entry and entry.canonical_units and not units.convertible(variable.units or "1", entry.canonical_units):
+            message = f"{name}:units is '{variable.units}'; {words[0]} needs units like '{entry.canonical_units}'"
+            yield Fault(message, name, "units", rule="cf.units")

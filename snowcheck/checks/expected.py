@@ -1,0 +1,144 @@
+"""The values that a file should have. Checks compare with them, and stamping writes them."""
+
+import re
+from collections.abc import Iterator
+from datetime import timedelta
+
+import numpy as np
+
+from snowcheck.checks.rule import Subject
+from snowcheck.isotime import format_timestamp, midnight
+from snowcheck.profiles.model import Crs, Grid, Layer, Version, version_key
+from snowcheck.reading.header import Array, Header, Value, Variable
+
+OLDEST_CF, NEWEST_CF = (1, 6), (1, 12)
+
+# CF 4.1, 4.2 and 4.4.
+AXES = {
+    "lat": {"standard_name": "latitude", "axis": "Y", "units": "degrees_north", "long_name": "latitude"},
+    "lon": {"standard_name": "longitude", "axis": "X", "units": "degrees_east", "long_name": "longitude"},
+    "time": {"standard_name": "time", "axis": "T", "long_name": "time"},
+}
+DEGREES = {
+    "lat": re.compile(r"degrees?(_north|_?N)"),
+    "lon": re.compile(r"degrees?(_east|_?E)"),
+}
+DIMENSIONS = ("time", "lat", "lon")
+
+CF_NAME = re.compile(r"(?<![^\s,])CF-([0-9]{1,3}\.[0-9]{1,3})(?![^\s,])")
+
+
+def claimed_cf(conventions: str) -> list[str]:
+    """The CF versions in a `Conventions` list, which blanks or commas separate."""
+    return CF_NAME.findall(conventions)
+
+
+def cf_version(s: Subject) -> Version:
+    """The product's; for any other file the one it claims."""
+    if s.profile.product:
+        return version_key(s.product.cf)
+    return max(OLDEST_CF, *map(version_key, claimed_cf(s.header.text("Conventions") or "")), OLDEST_CF)
+
+
+def present_layers(s: Subject) -> Iterator[tuple[Layer, Variable]]:
+    """The product's layers that the file has as numbers."""
+    for layer in s.product.layers:
+        if (variable := s.header.variables.get(layer.name)) and variable.numeric:
+            yield layer, variable
+
+
+def axis_values(header: Header, axis: str) -> Array | None:
+    variable = header.variables.get(axis)
+    if variable is None or variable.values is None or not variable.is_coordinate or not variable.size:
+        return None
+    return variable.unpack(variable.values)
+
+
+def extent_of(s: Subject, axis: str) -> tuple[float, float, float] | None:
+    """The outer edges and the step, by the coordinates."""
+    if s.profile.product and not s.off_grid:  # the same, free of their rounding errors
+        return (*s.product.grid.extent(axis), s.product.grid.step)
+    values = axis_values(s.header, axis)
+    if values is None or values.size < 2 or not (np.abs(values) <= 720).all():
+        return None
+    step = (values.max() - values.min()) / (values.size - 1)
+    return round(values.min() - step / 2, 6), round(values.max() + step / 2, 6), round(step, 6)
+
+
+def cell_edges(grid: Grid, axis: str, descending: bool) -> Array:
+    edges = np.linspace(*grid.extent(axis), grid.size(axis) + 1)
+    return edges[::-1] if descending else edges
+
+
+def bounds_variable(s: Subject, axis: str, name: str) -> Variable:
+    values = axis_values(s.header, axis)
+    assert values is not None
+    edges = cell_edges(s.product.grid, axis, bool(values[0] > values[-1])).round(10)
+    pair = next(dim for dim in ("nv", "bnds", "nv2") if s.header.dimensions.get(dim, 2) == 2 or dim == "nv2")
+    return Variable(name, "double", (axis, pair), (values.size, 2), {}, np.stack([edges[:-1], edges[1:]], axis=1))
+
+
+def geotransform(grid: Grid) -> tuple[float, ...]:
+    """North up, whichever way latitude runs."""
+    return grid.west, grid.step, 0, grid.north, 0, -grid.step
+
+
+def crs_attributes(crs: Crs, grid: Grid) -> dict[str, Value]:
+    wkt = (
+        f'GEOGCS["{crs.name}",DATUM["{crs.name}",'
+        f'SPHEROID["{crs.name}",{crs.semi_major_axis:.12g},{crs.inverse_flattening:.12g}]],'
+        f'PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433],'
+        f'AXIS["Latitude",NORTH],AXIS["Longitude",EAST],AUTHORITY["EPSG","{crs.epsg}"]]'
+    )
+    return {
+        "grid_mapping_name": "latitude_longitude",
+        "semi_major_axis": np.array([crs.semi_major_axis], "f8"),
+        "inverse_flattening": np.array([crs.inverse_flattening], "f8"),
+        "longitude_of_prime_meridian": np.zeros(1),
+        "spatial_ref": wkt,
+        "GeoTransform": " ".join(f"{number:.12g}" for number in geotransform(grid)),
+    }
+
+
+def global_value(s: Subject, name: str) -> Value | None:
+    """None for what only the producer knows."""
+    profile = s.profile
+    value = profile.fixed.get(name)
+    if value is not None:
+        return value if isinstance(value, str) else np.array([value], "f8")
+    if name in profile.choices:
+        return profile.choices[name][0]
+    if m := re.fullmatch(r"geospatial_(lat|lon)_(min|max|resolution|units)", name):
+        if m[2] == "units":
+            return AXES[m[1]]["units"]
+        extent = extent_of(s, m[1])
+        return extent and np.array([extent[("min", "max", "resolution").index(m[2])]], "f8")
+    derived = {
+        "tracking_id": s.occasion.tracking_id,
+        "date_created": format_timestamp(s.occasion.moment),
+        "history": s.occasion.history,
+        "id": None if s.name.flaws else s.name.text,
+        "format_version": ", ".join(
+            filter(None, [f"CCI Data Standards v{profile.standards}", str(profile.standards_year or "")])
+        ),
+    }
+    return derived.get(name) or _product_value(s, name) or profile.defaults.get(name)
+
+
+def _product_value(s: Subject, name: str) -> str | None:
+    if not (product := s.profile.product):
+        return None
+    extent = extent_of(s, "lat")
+    values = {
+        "Conventions": f"CF-{product.cf}",
+        "product_version": product.version,
+        "doi": product.doi,
+        "key_variables": product.layers[0].name,
+        "spatial_resolution": extent and f"{extent[2]:g} degree",
+        **{key: ", ".join(terms) for key, terms in product.terms.items()},
+    }
+    if s.day:
+        values["id"] = product.file_name(s.day)
+        values["time_coverage_start"] = format_timestamp(midnight(s.day))
+        values["time_coverage_end"] = format_timestamp(midnight(s.day) + timedelta(hours=24, seconds=-1))
+    return values.get(name)

@@ -1,0 +1,215 @@
+"""The grid of a product: coordinates, their bounds, and the reference system."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from snowcheck import units
+from snowcheck.checks.expected import (
+    AXES,
+    DEGREES,
+    axis_values,
+    bounds_variable,
+    cell_edges,
+    crs_attributes,
+    geotransform,
+)
+from snowcheck.checks.rule import ERROR, WARNING, Fault, Subject, rule, wrong
+from snowcheck.profiles.model import Grid
+from snowcheck.reading.edits import AddVariable, SetAttribute
+from snowcheck.reading.header import Array, Variable, show
+
+# In degrees. Released AVHRR coordinates went through single precision and are off by 1e-5.
+TOLERANCE = 5e-5
+_HORIZONTAL = ("lat", "lon")
+
+
+def _near(found: Array, expected: Array) -> bool:
+    return bool(np.abs(found - expected).max() <= TOLERANCE)
+
+
+def _edges(grid: Grid, axis: str, values: Array) -> Array:
+    return cell_edges(grid, axis, axis == "lat" and bool(values[0] > values[-1]))
+
+
+def _cells(s: Subject, axis: str) -> Array | None:
+    bounds = s.header.bounds_of(s.header.variables[axis])
+    if bounds is None or bounds.values is None or bounds.shape != (s.header.dimensions[axis], 2):
+        return None
+    return bounds.unpack(bounds.values)
+
+
+def _are_grid_cells(cells: Array, edges: Array) -> bool:
+    """Whichever way round each pair is; cf.bounds judges that."""
+    one, other = cells[:, 0], cells[:, 1]
+    low, high = (edges[:-1], edges[1:]) if edges[0] < edges[-1] else (edges[1:], edges[:-1])
+    return _near(np.minimum(one, other), low) and _near(np.maximum(one, other), high)
+
+
+@rule("grid.size", ERROR, "PSD 3.1", products_only=True)
+def size(s: Subject) -> Iterator[Fault]:
+    """The grid is global, at the product's spacing."""
+    grid = s.product.grid
+    found = [s.header.dimensions.get(axis) for axis in _HORIZONTAL]
+    expected = [grid.size(axis) for axis in _HORIZONTAL]
+    if None in found or found == expected:
+        return
+    steps = [np.abs(np.diff(v)) for axis in _HORIZONTAL if (v := axis_values(s.header, axis)) is not None]
+    subset = any(map(len, steps)) and all(np.allclose(step, grid.step, rtol=0.01) for step in steps)
+    what = ", a regional subset" if subset and np.less_equal(found, expected).all() else ""  # type: ignore[arg-type]
+    yield Fault(
+        f"the grid is {found[0]} x {found[1]} (lat x lon){what}; "
+        f"expected {expected[0]} x {expected[1]}, global at {grid.step:g} degree",
+        "lat" if found[0] != expected[0] else "lon",
+        source=s.profile.sources.get("grid"),
+    )
+
+
+@rule("grid.coordinates", ERROR, "PSD 3.1 and table 3.2", products_only=True)
+def coordinates(s: Subject) -> Iterator[Fault]:
+    """lat and lon are the centres of the grid's pixels. Latitude may run either way.
+
+    Corners are right too, where the bounds say so.
+    """
+    grid = s.product.grid
+    for axis in _HORIZONTAL if not s.off_grid else ():
+        values = axis_values(s.header, axis)
+        if values is None:
+            yield Fault(f"{axis} is missing, or is no numeric coordinate variable {axis}({axis})", axis)
+            continue
+        if values.size != grid.size(axis):
+            continue  # the other axis is missing, which is reported
+        edges = _edges(grid, axis, values)
+        centres = (edges[:-1] + edges[1:]) / 2
+        if _near(values, centres):
+            continue
+        corners = _near(values, edges[:-1]) or _near(values, edges[1:])
+        if corners and (cells := _cells(s, axis)) is not None and _are_grid_cells(cells, edges):
+            continue
+        off = np.flatnonzero(~(np.abs(values - centres) <= TOLERANCE))
+        hint = "; these are pixel corners, and no bounds say so" if corners else ""
+        yield Fault(
+            f"{axis} is off the grid at {off.size:,} of {values.size:,} values, first {axis}[{off[0]}] = "
+            f"{values[off[0]]:.8g}; expected {centres[off[0]]:.8g}, in steps of {grid.step:g}{hint}",
+            axis,
+        )
+
+
+@rule("grid.attributes", ERROR, "CF 4; released headers", products_only=True)
+def attributes(s: Subject) -> Iterator[Fault]:
+    """lat, lon and time say what they are. A missing axis or long name is a warning."""
+    for axis, expected in AXES.items():
+        if (variable := s.header.variables.get(axis)) is None:
+            continue
+        if variable.text("standard_name") != expected["standard_name"]:
+            yield wrong(s, axis, "standard_name", expected["standard_name"])
+        if ((found := variable.text("axis")) or "").upper() != expected["axis"]:
+            yield wrong(s, axis, "axis", expected["axis"], severity=None if found else WARNING)
+        if axis in DEGREES and not DEGREES[axis].fullmatch(found := variable.text("units") or ""):
+            degrees = not found or units.equal(found.replace(" ", "_"), "degree")
+            yield wrong(s, axis, "units", expected["units"], gives_meaning=not degrees)
+        if fault := _long_name(s, variable):
+            yield replace(fault, severity=WARNING)
+
+
+def _long_name(s: Subject, variable: Variable) -> Fault | None:
+    own, found = AXES[variable.name]["long_name"], variable.text("long_name")
+    if found is None:
+        return wrong(s, variable.name, "long_name", own, expected="a description")
+    other = {"latitude": "longitude", "longitude": "latitude"}.get(own)
+    if other and other in found.lower() and own not in found.lower():
+        return wrong(s, variable.name, "long_name", re.sub(other, own, found, flags=re.IGNORECASE))
+    return None
+
+
+@rule("grid.bounds", ERROR, "CF 7.1; released headers", products_only=True)
+def bounds(s: Subject) -> Iterator[Fault]:
+    """The bounds of lat and lon are the edges of the grid's pixels. Having none is a warning."""
+    for axis in _HORIZONTAL if not s.off_grid else ():
+        variable, values = s.header.variables[axis], axis_values(s.header, axis)
+        assert values is not None
+        edges = _edges(s.product.grid, axis, values)
+        if found := s.header.bounds_of(variable):
+            cells = _cells(s, axis)
+            if cells is None or not _are_grid_cells(cells, edges):
+                first = f"; they start with {show(cells[0])}, expected {show(edges[:2])}" if cells is not None else ""
+                yield Fault(f"{found.name} are not the edges of the grid's pixels{first}", found.name)
+            continue
+        name = f"{axis}_bnds"
+        severity = None if "bounds" in variable.attributes else WARNING
+        fault = wrong(
+            s, axis, "bounds", name, expected="the name of a variable with the pixel edges", severity=severity
+        )
+        if (unlinked := s.header.variables.get(name)) is None:
+            yield replace(fault, fix=(*fault.fix, AddVariable(bounds_variable(s, axis, name))))
+            continue
+        # A variable of that name is linked only if it is right, and is never replaced.
+        usable = unlinked.values is not None and unlinked.dimensions[:1] == (axis,) and unlinked.shape[1:] == (2,)
+        cells = unlinked.values if usable else None
+        if cells is not None and _near(cells, np.stack([edges[:-1], edges[1:]], axis=1)):
+            yield fault
+        else:
+            yield replace(fault, fix=(SetAttribute(axis, "bounds", None),), mendable=False)
+
+
+@rule("grid.crs", ERROR, "PSD 3.1 and table 3.2; released headers", products_only=True)
+def crs(s: Subject) -> Iterator[Fault]:
+    """The grid mapping variable is there, and says latitude and longitude on WGS 84."""
+    system = s.product.crs
+    expected = crs_attributes(system, s.product.grid)
+    variable = s.header.variables.get(system.variable)
+    if variable is None:
+        if s.off_grid:
+            del expected["GeoTransform"]
+        described = {"long_name": "Coordinate reference system", **expected}
+        fix = AddVariable(Variable(system.variable, "int", attributes=described, values=np.zeros((), "i4")))
+        yield Fault(
+            f"the grid mapping variable {system.variable} is missing",
+            system.variable,
+            fix=(fix,),
+            mendable=True,
+        )
+        return
+    for name, right in expected.items():
+        found = variable.attributes.get(name)
+        if name == "GeoTransform":
+            continue
+        if isinstance(right, np.ndarray):
+            agrees = isinstance(found, np.ndarray) and math.isclose(
+                found[0], right[0], rel_tol=1e-9 if found.itemsize > 4 else 1e-7
+            )
+        elif name == "spatial_ref":
+            found = variable.text(name) or variable.text("crs_wkt")
+            numbers = (f"{system.semi_major_axis:.12g}", f"{system.inverse_flattening:.12g}")
+            agrees = bool(found and re.match(r"\s*GEO[GD]CR?S\[", found) and all(n in found for n in numbers))
+        else:
+            agrees = isinstance(found, str) and found == right
+        if not agrees:
+            optional = found is None and name in ("spatial_ref", "longitude_of_prime_meridian")
+            words = f"the WKT of {system.name}" if name == "spatial_ref" else f"{show(right)}, for {system.name}"
+            details = {"severity": WARNING if optional else None, "mendable": found is None}
+            yield wrong(s, system.variable, name, right, expected=words, **details)  # type: ignore[arg-type]
+
+
+@rule("grid.geotransform", ERROR, "released headers", products_only=True)
+def geo_transform(s: Subject) -> Iterator[Fault]:
+    """GeoTransform, by which GDAL places the map, agrees with the coordinates. Having none is a warning."""
+    grid, name = s.product.grid, s.product.crs.variable
+    if s.off_grid or name not in s.header.variables:
+        return
+    found = s.header.variables[name].text("GeoTransform")
+    accepted = [geotransform(grid)]
+    if (lat := axis_values(s.header, "lat")) is not None and lat[0] < lat[-1]:
+        accepted.append((grid.west, grid.step, 0, grid.south, 0, grid.step))
+    try:
+        numbers = np.array([float(word) for word in (found or "").replace(",", " ").split()])
+    except ValueError:
+        numbers = np.empty(0)
+    # An error in the step adds up across the map.
+    slack = np.array([TOLERANCE, *[4 * TOLERANCE / grid.size("lon")] * 2] * 2)
+    if numbers.size != 6 or not any((np.abs(numbers - right) <= slack).all() for right in accepted):
+        right = crs_attributes(s.product.crs, grid)["GeoTransform"]
+        yield wrong(s, name, "GeoTransform", right, severity=None if found else WARNING)
