@@ -1,0 +1,26 @@
+"""Compliance checker and metadata writer for the ESA Snow CCI climate data records.
+
+`__all__` is the public interface. The submodules are not part of it.
+"""
+
+from snowcheck.api import check, stamp
+from snowcheck.errors import ComplianceError, SnowcheckError, StampError, UsageError
+from snowcheck.findings import Finding, LayerSummary, Report, Severity
+from snowcheck.version import __version__
+from snowcheck.writer.model import Change, StampResult
+
+__all__ = [
+    "Change",
+    "ComplianceError",
+    "Finding",
+    "LayerSummary",
+    "Report",
+    "Severity",
+    "SnowcheckError",
+    "StampError",
+    "StampResult",
+    "UsageError",
+    "__version__",
+    "check",
+    "stamp",
+]

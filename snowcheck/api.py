@@ -1,0 +1,155 @@
+"""The two library calls. They never print or exit, and import what is heavy only when called."""
+
+import datetime as dt
+import os
+import sys
+from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
+from typing import TYPE_CHECKING, Any
+
+from snowcheck.errors import UsageError
+from snowcheck.findings import Report
+from snowcheck.writer.model import Request, StampResult
+
+if TYPE_CHECKING:
+    import netCDF4
+    import xarray
+
+    from snowcheck.inspection import Options
+
+StrPath = str | os.PathLike[str]
+
+
+def check(
+    source: "StrPath | netCDF4.Dataset | xarray.Dataset",
+    *,
+    profile: str | None = None,
+    header_only: bool = False,
+    select: str | Iterable[str] = (),
+    ignore: str | Iterable[str] = (),
+    rules: StrPath | Iterable[StrPath] = (),
+    cache_dir: StrPath | None = None,
+) -> Report:
+    """Checks a file, an open netCDF4.Dataset, or what `to_netcdf` would write of an xarray.Dataset.
+
+    Args:
+        profile: such as "SCFV-MODIS_TERRA-fv4.0"; by default it is found from the name or the attributes.
+        header_only: read no layer.
+        select, ignore: rule ids, or prefixes of them.
+        rules: folders of further rule sets.
+        cache_dir: keep the result of a path there, and reuse it while the file is unchanged.
+
+    A file that cannot be read gives a report with an error. Bad arguments raise UsageError.
+    """
+    from snowcheck.cores import allowed_cores
+    from snowcheck.inspection import inspect, inspect_path
+    from snowcheck.reading.sharing import Cores
+
+    options = _options(profile, rules, header_only, select, ignore)
+    if _is_dataset(source, "xarray"):
+        from snowcheck.reading.xarrays import XarrayReader, name_of
+
+        dataset: Any = source
+        return inspect(name_of(dataset), lambda: nullcontext(XarrayReader(dataset)), options).report
+    if _is_dataset(source, "netCDF4"):
+        from snowcheck.reading.netcdf import borrowed, path_of
+
+        return inspect(path_of(source), lambda: borrowed(source), options).report
+    path = _path(source)
+    if cache_dir is None:
+        return inspect_path(path, options, Cores(allowed_cores())).report
+    from snowcheck.batch.cache import Cache
+
+    with Cache(cache_dir, options) as cache:
+        key = cache.key(path)
+        if (outcome := cache.get(key, path)) is None:
+            outcome = inspect_path(path, options, Cores(allowed_cores()))
+            cache.put(key, path, outcome)
+        return outcome.report
+
+
+def stamp(
+    source: "StrPath | netCDF4.Dataset | xarray.Dataset",
+    *,
+    profile: str | None = None,
+    date: dt.date | str | None = None,
+    attributes: Mapping[str, object] | None = None,
+    rename: bool = False,
+    output_dir: StrPath | None = None,
+    new_tracking_id: bool = False,
+    diff: bool = False,
+    rules: StrPath | Iterable[StrPath] = (),
+) -> StampResult:
+    """Writes compliant metadata, then checks the result. No stored pixel value changes.
+
+    A file is replaced atomically, an open netCDF4.Dataset is changed in place, and an xarray.Dataset
+    is left alone, with the new one in `result.dataset`.
+
+    Args:
+        profile: needed unless the name or the attributes say which product this is.
+        date: needed unless the name or the time variable gives it.
+        attributes: global attributes by name, or "variable:attribute". They win over the file's.
+        rename: give the file its compliant name.
+        output_dir: write it there under that name, and leave the original alone.
+        new_tracking_id: replace a valid tracking_id too.
+        diff: only say what would change, and which findings would remain.
+        rules: folders of further rule sets.
+
+    Faults that stamping must not hide remain in `result.report`. If the file cannot be stamped at
+    all, this raises StampError and the file is as it was.
+    """
+    from snowcheck.cores import allowed_cores
+    from snowcheck.reading.sharing import Cores
+    from snowcheck.writer.files import stamp_open, stamp_path
+
+    options = _options(profile, rules)
+    folder = None if output_dir is None else _path(output_dir)
+    request = Request(_day(date), attributes or {}, {}, rename, folder, new_tracking_id, diff)
+    if _is_dataset(source, "xarray"):
+        from snowcheck.writer.xarrays import stamp_xarray
+
+        if folder is not None:
+            raise UsageError("output_dir is for files; write result.dataset with to_netcdf instead")
+        dataset: Any = source
+        return stamp_xarray(dataset, request, options)
+    if _is_dataset(source, "netCDF4"):
+        if rename or folder is not None:
+            raise UsageError("an open dataset cannot be renamed or moved; close it and stamp its path")
+        return stamp_open(source, request, options)
+    return stamp_path(_path(source), request, options, Cores(allowed_cores()))
+
+
+def _options(
+    profile: str | None, rules: Any, header_only: bool = False, select: Any = (), ignore: Any = ()
+) -> "Options":
+    from snowcheck.checks.registry import Selection
+    from snowcheck.checks.rule import Depth
+    from snowcheck.inspection import Options
+    from snowcheck.profiles.loading import load_catalog
+
+    rules, select, ignore = ([x] if isinstance(x, str | os.PathLike) else x for x in (rules, select, ignore))
+    depth = Depth.HEADER if header_only else Depth.PIXELS
+    return Options(load_catalog(rules), profile, depth, Selection.of(select, ignore))
+
+
+def _is_dataset(source: object, module: str) -> bool:
+    """Whoever has such a dataset has imported its module."""
+    return module in sys.modules and isinstance(source, getattr(sys.modules[module], "Dataset", ()))
+
+
+def _path(source: Any) -> str:
+    try:
+        return os.fsdecode(source)
+    except TypeError:
+        raise UsageError(
+            f"expected a path, a netCDF4.Dataset or an xarray.Dataset, not {type(source).__name__}"
+        ) from None
+
+
+def _day(date: dt.date | str | None) -> dt.date | None:
+    if isinstance(date, dt.datetime):
+        return date.date()
+    try:
+        return date if date is None or isinstance(date, dt.date) else dt.date.fromisoformat(str(date))
+    except ValueError:
+        raise UsageError(f"the date {date!r} is not a real day as YYYY-MM-DD") from None

@@ -1,0 +1,1 @@
+"""Stamping: plan the changes from the checks' own findings, then carry them out safely."""

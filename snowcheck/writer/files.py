@@ -1,0 +1,131 @@
+"""Stamps a file, or a netCDF4.Dataset that is open for writing."""
+
+import os
+import shutil
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+
+from snowcheck.checks.rule import Subject
+from snowcheck.errors import StampError
+from snowcheck.inspection import Options, report_on, with_pixels
+from snowcheck.reading.netcdf import LIBRARY_ERRORS, LOCK, borrowed, opened, path_of
+from snowcheck.reading.patches import Readable
+from snowcheck.reading.probe import Unreadable, library_path, probed
+from snowcheck.reading.sharing import ONE_CORE, Cores
+from snowcheck.writer import replace as safely
+from snowcheck.writer.apply import apply
+from snowcheck.writer.model import Change, Request, StampResult
+from snowcheck.writer.plan import Plan, destined, plan, require_sound
+from snowcheck.writer.rebuild import needs_rebuild, rebuild
+
+
+def stamp_path(path: str, request: Request, options: Options, cores: Cores = ONE_CORE) -> StampResult:
+    try:
+        with probed(path) as descriptor:  # keeps writers out until the new file is in place
+            return _stamp(Path(path), descriptor, request, options, cores)
+    except Unreadable as error:
+        raise StampError(str(error), error.rule) from error
+    except OSError as error:
+        raise StampError(f"writing failed: {error.strerror or error}") from error
+
+
+def _stamp(source: Path, descriptor: int, request: Request, options: Options, cores: Cores) -> StampResult:
+    as_read = os.fstat(descriptor)
+    rename = request.rename or request.output_dir is not None
+    with opened(str(source)) as reader:
+        subject = destined(source.name, reader.header, request, options, rename=rename)
+        subject = with_pixels(subject, reader, options.depth, cores)
+    require_sound(subject)
+    planned = plan(subject, request, options)
+    target = Path(request.output_dir or source.parent, subject.name.text)
+    moves = target.name != source.name or target.parent.resolve() != source.parent.resolve()
+    changes = planned.changes
+    if moves:
+        safely.require_free(target, source)
+        changes += (Change(None, None, str(source), str(target)),)
+    result = planned.result
+    copies = moves and request.output_dir is not None
+    if not request.diff and changes:
+        real = source.resolve()  # so that a link stays a link
+        if copies:
+            target.parent.mkdir(parents=True, exist_ok=True)
+        else:
+            safely.require_writable(real)
+        if copies or planned.edits:
+            with safely.draft_in(target.parent if copies else real.parent) as (draft, draft_descriptor):
+                _write(library_path(str(source), descriptor), draft, draft_descriptor, planned)
+                with opened(str(draft)) as reader:
+                    result = _reread(reader, subject, options, cores)
+                safely.finish(draft, draft_descriptor, real)
+                if copies:
+                    safely.move(draft, target)
+                else:
+                    safely.replace(draft, real, as_read)
+        if moves and not copies:
+            safely.move(source, target)
+    return StampResult(target, changes, report_on(str(target), result, options))
+
+
+def _write(source: str, draft: Path, descriptor: int, planned: Plan) -> None:
+    name = library_path(str(draft), descriptor)
+    rebuilds = any(map(needs_rebuild, planned.edits))
+    if not rebuilds:
+        with Path(source).open("rb") as old, draft.open("wb") as new:
+            shutil.copyfileobj(old, new, 2**22)
+    if not planned.edits:
+        return
+    model: Any = planned.result.header.data_model
+    try:
+        with LOCK, netCDF4.Dataset(name, "w" if rebuilds else "a", format=model) as dataset:
+            if rebuilds:
+                rebuild(source, dataset, planned.edits)
+            apply(dataset, [edit for edit in planned.edits if not needs_rebuild(edit)])
+    except LIBRARY_ERRORS as error:
+        # HDF5 does not pass the cause on. If it is a full disk or a quota, writing more names it.
+        with draft.open("ab") as file:
+            file.write(bytes(2**22))
+        raise StampError(f"writing failed: {error}") from error
+
+
+def _reread(reader: Readable, before: Subject, options: Options, cores: Cores) -> Subject:
+    after = replace(before, header=reader.header, found=reader.header)
+    after = with_pixels(after, reader, options.depth, cores)
+    if _census(after) != _census(before):
+        raise StampError("the pixels of the new file differ from the original's, so it was discarded")
+    return after
+
+
+def _census(s: Subject) -> list[object]:
+    """Stamping may declare a fill value, so codes and strays are counted together."""
+    census: list[object] = []
+    for name, layer in s.pixels.layers.items():
+        others = Counter(layer.codes) + Counter({value: spots.count for value, spots in layer.strays.items()})
+        census.append((name, layer.digest, layer.measured, layer.extremes, others))
+    return census
+
+
+def stamp_open(dataset: Any, request: Request, options: Options) -> StampResult:
+    """In place: the caller is still writing the file, so there is no old one to keep safe."""
+    try:
+        with borrowed(dataset) as reader:
+            path = Path(path_of(dataset))
+            subject = destined(path.name, reader.header, request, options, rename=False)
+            subject = with_pixels(subject, reader, options.depth)
+        require_sound(subject)
+        # A variable that exists cannot be compressed any more; the note on that stays in the report.
+        ignored = options.selection.ignored | {"layer.compression"}
+        planned = plan(subject, request, replace(options, selection=replace(options.selection, ignored=ignored)))
+        result = planned.result
+        if planned.edits and not request.diff:
+            with borrowed(dataset) as reader:
+                apply(dataset, planned.edits)
+                result = replace(result, header=reader.header, found=reader.header)
+    except Unreadable as error:
+        raise StampError(str(error), error.rule) from error
+    except (OSError, RuntimeError, AttributeError) as error:
+        raise StampError(f"the dataset could not be changed ({error}); is it open for writing?") from error
+    return StampResult(path, planned.changes, report_on(str(path), result, options))

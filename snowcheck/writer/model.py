@@ -1,0 +1,46 @@
+"""What a stamping is asked for, and what it gives back."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from snowcheck.findings import Report
+
+
+@dataclass(frozen=True)
+class Request:
+    day: date | None = None
+    attributes: Mapping[str, object] = field(default_factory=dict)  # these win over the file's
+    identity: Mapping[str, str] = field(default_factory=dict)  # these fill in where the file's is faulty
+    rename: bool = False
+    output_dir: str | None = None
+    new_tracking_id: bool = False
+    diff: bool = False
+
+
+@dataclass(frozen=True)
+class Change:
+    """One difference that stamping made. Values are text, or tuples of numbers; None is 'not there'.
+
+    Without an attribute it is about the variable as a whole, and without either about the file's name.
+    """
+
+    variable: str | None
+    attribute: str | None
+    old: str | tuple[Any, ...] | None
+    new: str | tuple[Any, ...] | None
+
+
+@dataclass(frozen=True)
+class StampResult:
+    path: Path  # of the stamped file; for an xarray.Dataset, the name to write it under
+    changes: tuple[Change, ...]
+    report: Report  # the check of the result
+    dataset: Any = None  # the new xarray.Dataset, if one was stamped
+
+    @property
+    def missing(self) -> tuple[str, ...]:
+        """The global attributes that nobody supplied and no source gives."""
+        return tuple(f.attribute for f in self.report.errors if f.rule == "global.missing" and f.attribute)

@@ -1,0 +1,208 @@
+"""Decides what to change, without touching a file.
+
+A plan is the fixes that the checks attach to their own findings, so the two cannot disagree.
+"""
+
+import os
+import re
+import uuid
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime, timedelta
+
+import numpy as np
+
+from snowcheck.checks.actual_range import true_ranges
+from snowcheck.checks.engine import judge
+from snowcheck.checks.expected import present_layers
+from snowcheck.checks.identify import time_of
+from snowcheck.checks.registry import Selection
+from snowcheck.checks.rule import Depth, Occasion, Subject
+from snowcheck.errors import StampError, UsageError
+from snowcheck.inspection import Options
+from snowcheck.isotime import format_timestamp, midnight, parse_moment
+from snowcheck.reading.edits import AddVariable, Compress, Edit, SetAttribute, edited
+from snowcheck.reading.header import Header, Place, Value, same, to_value
+from snowcheck.version import __version__
+from snowcheck.wording import quoted
+from snowcheck.writer.model import Change, Request
+
+_ROUNDS = 6  # a fix can uncover a fault that it hid; real files need up to three
+_OUR_LINES = re.compile(r"(\n\S+: metadata stamped by snowcheck \S+)*\Z")
+
+
+@dataclass(frozen=True)
+class Plan:
+    result: Subject  # the file as it will be
+    edits: tuple[Edit, ...]
+    changes: tuple[Change, ...]
+
+
+def destined(name: str, header: Header, request: Request, options: Options, *, rename: bool) -> Subject:
+    """The file under the name that it is going to have."""
+    subject = options.identify(name, header)
+    product = subject.profile.product
+    day = request.day or subject.day or _guessed_day(subject)
+    if rename:
+        if product is None:
+            raise StampError("only a snow product can be given its name; say which with --profile")
+        if day is None:
+            raise StampError("neither the time variable nor the name gives the date; use --date")
+        return options.identify(product.file_name(day), header)
+    if subject.name.day not in (None, day):
+        raise StampError(f"--date is {day}, but the name says {subject.name.day}; add --rename if the name is wrong")
+    return replace(subject, day=day)
+
+
+def _guessed_day(s: Subject) -> date | None:
+    if (digits := re.search(r"(?<!\d)\d{8}(?!\d)", s.name.text)) and (named := parse_moment(digits[0])):
+        return named.date()
+    if not s.profile.product:
+        return None
+    # A time without units is believed if, in the product's own units, it is a midnight of the record.
+    moment = time_of(s.header.variables.get("time"), s.product.grid.time_units)
+    if moment and moment == midnight(moment.date()):
+        return moment.date() if s.product.calendar.start <= moment.date() <= date.today() + timedelta(1) else None
+    return None
+
+
+def require_sound(subject: Subject) -> None:
+    """A file that cannot be checked in full is not written to."""
+    causes = Selection.of(["file.format"])
+    for verdict in judge(subject, Depth.PIXELS, causes):
+        if verdict.finding.rule != "file.rule-failed":
+            raise StampError(verdict.finding.message, verdict.finding.rule)
+
+
+def plan(subject: Subject, request: Request, options: Options) -> Plan:
+    before = subject.header
+    subject = replace(subject, occasion=_occasion(subject))
+    given = parse_assignments(request.attributes)
+    if absent := [variable for variable, _ in given if variable and variable not in before.variables]:
+        raise StampError(f"cannot set an attribute of {quoted(absent[0])}: the file has no such variable")
+    if request.new_tracking_id:
+        given.setdefault((None, "tracking_id"), subject.occasion.tracking_id)
+    if isinstance(history := given.get((None, "history")), str) and history == _OUR_LINES.sub(
+        "", before.text("history") or ""
+    ):
+        del given[None, "history"]  # set by an earlier stamping, which then added its line
+    subject = _with(subject, [SetAttribute(*place, value) for place, value in given.items()])
+    tidied = judge(subject, Depth.HEADER, Selection.of(["attribute."]))
+    subject = _with(subject, [e for v in tidied if v.finding.mendable for e in v.fix if _place(e) in given])
+    subject = _mended(subject, set(given), request.identity, options)
+    subject = _with(subject, list(_furnishings(subject, before)))
+    history = subject.header.text("history")
+    # A file that had no history has just been given the line itself.
+    if any(_differences(before, subject.header)) and history and history is not subject.occasion.history:
+        subject = _with(subject, [SetAttribute(None, "history", f"{history.rstrip()}\n{subject.occasion.history}")])
+    differences = list(_differences(before, subject.header))
+    return Plan(subject, tuple(edit for edit, _ in differences), tuple(change for _, change in differences))
+
+
+def parse_assignments(attributes: Mapping[str, object]) -> dict[Place, Value]:
+    """Names are those of global attributes, or VARIABLE:ATTRIBUTE."""
+    parsed: dict[Place, Value] = {}
+    for key, given in attributes.items():
+        if not (match := re.fullmatch(r"(?:([^:]+):)?([A-Za-z]\w{0,200})", key, re.ASCII)):
+            raise UsageError(f"cannot set {quoted(key)}: a name starts with a letter and has no blanks")
+        if given is None or isinstance(given, Mapping | bool):
+            raise UsageError(f"cannot set {quoted(key)} to {given!r}: expected text or numbers")
+        value = to_value(given.isoformat() if isinstance(given, date) else given)
+        if isinstance(value, np.ndarray) and value.dtype == "i8" and (np.abs(value) < 2**31).all():
+            value = value.astype("i4")  # CF allows 64 bits only from 1.9
+        parsed[match[1], match[2]] = value
+    return parsed
+
+
+def source_date() -> datetime | None:
+    """SOURCE_DATE_EPOCH, the convention for reproducible builds."""
+    if not (epoch := os.environ.get("SOURCE_DATE_EPOCH")):
+        return None
+    try:
+        return datetime.fromtimestamp(int(epoch), UTC)
+    except (ValueError, OverflowError, OSError):
+        raise UsageError(f"SOURCE_DATE_EPOCH is {quoted(epoch)}; expected seconds since 1970") from None
+
+
+def _occasion(s: Subject) -> Occasion:
+    fixed = source_date()
+    moment = fixed or datetime.now(UTC)
+    # A reproducible id still differs between days, between maps, and from the one it replaces.
+    seed = [fixed, s.profile.name, s.day, s.name.text, s.header.text("tracking_id")]
+    seed += [statistics.digest for statistics in s.pixels.layers.values()]
+    tracking_id = uuid.uuid5(uuid.NAMESPACE_OID, ascii(seed)) if fixed else uuid.uuid4()
+    return Occasion(
+        moment, str(tracking_id), f"{format_timestamp(moment)}: metadata stamped by snowcheck {__version__}"
+    )
+
+
+def _with(subject: Subject, edits: list[Edit]) -> Subject:
+    header = edited(subject.header, edits)
+    return replace(subject, header=header, found=header)
+
+
+def _place(edit: Edit) -> Place | None:
+    return (edit.variable, edit.name) if isinstance(edit, SetAttribute) else None
+
+
+def _mended(subject: Subject, settled: set[Place], identity: Mapping[str, str], options: Options) -> Subject:
+    for _ in range(_ROUNDS):
+        verdicts = judge(subject, options.depth, options.selection)
+        faulty = {v.finding.attribute for v in verdicts if v.finding.variable is None and not v.form_only}
+        edits: list[Edit] = []
+        for name, value in identity.items():
+            if (None, name) not in settled and (name in faulty or name not in subject.header.attributes):
+                edits.append(SetAttribute(None, name, value))
+                settled.add((None, name))
+        edits += [edit for v in verdicts if v.finding.mendable for edit in v.fix if _place(edit) not in settled]
+        if not edits:
+            break
+        subject = _with(subject, edits)
+    return subject
+
+
+def _furnishings(s: Subject, before: Header) -> Iterator[Edit]:
+    """What released files have and no rule asks for. It goes only on variables that had no description."""
+    if not s.profile.product:
+        return
+    remaining = {v.finding.variable for v in judge(s, Depth.HEADER) if v.finding.severity.rank == 0}
+    layers = {layer.name: layer for layer, _ in present_layers(s)}
+    for name in [*layers, "lat", "lon"]:
+        old = before.variables.get(name)
+        if old is None or not old.numeric or name in remaining or {"long_name", "standard_name"} & set(old.attributes):
+            continue
+        variable = s.header.variables[name]
+        extras: dict[str, Value | None] = {"actual_range": next(iter(true_ranges(s, variable)), None)}
+        if name in layers and layers[name].flags:
+            extras["missing_value"] = variable.attributes.get("_FillValue")
+        if name in layers and layers[name].packed:
+            extras["add_offset"] = np.array([layers[name].add_offset], variable.unpacked_dtype)
+        for attribute, value in extras.items():
+            if value is not None and attribute not in variable.attributes:
+                yield SetAttribute(name, attribute, value)
+
+
+def _differences(before: Header, after: Header) -> Iterator[tuple[Edit, Change]]:
+    for name, variable in after.variables.items():
+        old = before.variables.get(name)
+        if old is None:
+            yield (
+                AddVariable(variable),
+                Change(name, None, None, f"{variable.type} {name}({', '.join(variable.dimensions)})"),
+            )
+        elif variable.values is not old.values:
+            yield AddVariable(variable), Change(name, None, "never written", _plain(variable.values))
+        if old and variable.compressed and not old.compressed:
+            yield Compress(name), Change(name, None, "uncompressed", "compressed")
+    restored = (before.strings - after.strings) | (before.with_nul - after.with_nul)
+    old_owners = dict(before.owners())
+    for owner, attributes in after.owners():
+        previous = old_owners.get(owner, {})
+        for name in {**previous, **attributes}:
+            was, now = previous.get(name), attributes.get(name)
+            if not same(was, now) or (owner, name) in restored:
+                yield SetAttribute(owner, name, now), Change(owner, name, _plain(was), _plain(now))
+
+
+def _plain(value: Value | None) -> str | tuple[object, ...] | None:
+    return tuple(value.ravel().tolist()) if isinstance(value, np.ndarray) else value

@@ -1,0 +1,97 @@
+"""Puts a new file in place so that, whenever this is cut short, the old or the new one is there whole."""
+
+import contextlib
+import errno
+import os
+import shutil
+import stat
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from snowcheck.errors import StampError
+
+DRAFT_SUFFIX = ".snowcheck-tmp"
+
+
+def require_writable(path: Path) -> None:
+    # A rename would get round the file's own permissions, and root passes every access test.
+    if not path.stat().st_mode & 0o222 or not os.access(path, os.W_OK):
+        raise StampError("the file is read-only; make it writable, or use --output-dir")
+    if not os.access(path.parent, os.W_OK):
+        raise StampError(f"the folder {path.parent} is read-only; use --output-dir")
+
+
+def require_free(target: Path, source: Path) -> None:
+    if os.path.lexists(target) and not _same_entry(target, source):
+        raise _taken(target)
+
+
+@contextlib.contextmanager
+def draft_in(folder: Path) -> Iterator[tuple[Path, int]]:
+    """A hidden, empty file and its descriptor. Its name does not look like a product's."""
+    descriptor, name = tempfile.mkstemp(DRAFT_SUFFIX, ".", folder)
+    try:
+        yield Path(name), descriptor
+    finally:
+        os.close(descriptor)
+        Path(name).unlink(missing_ok=True)
+
+
+def finish(draft: Path, descriptor: int, original: Path) -> None:
+    """Gives the draft the original's owner, permissions and extended attributes, and syncs it."""
+    status = original.stat()
+    for owner in (status.st_uid, -1):  # only root may give a file away; a member may keep its group
+        with contextlib.suppress(OSError):
+            os.fchown(descriptor, owner, status.st_gid)
+            break
+    with contextlib.suppress(OSError):
+        shutil.copystat(original, draft)
+    os.fchmod(descriptor, stat.S_IMODE(status.st_mode))
+    os.utime(descriptor)
+    os.fsync(descriptor)
+
+
+def replace(draft: Path, target: Path, as_read: os.stat_result) -> None:
+    now = target.stat()
+    if (now.st_ino, now.st_size, now.st_mtime_ns) != (as_read.st_ino, as_read.st_size, as_read.st_mtime_ns):
+        raise StampError("another program changed the file while it was being stamped")
+    draft.replace(target)
+    _sync(target.parent)
+
+
+def move(source: Path, target: Path) -> None:
+    """Renames without overwriting, even if another worker wants the same name."""
+    try:
+        os.link(source, target, follow_symlinks=False)
+    except FileExistsError:
+        if not _same_entry(target, source):  # which is what a move that was cut short leaves
+            raise _taken(target) from None
+    except OSError as error:
+        if error.errno not in (errno.EPERM, errno.EOPNOTSUPP, errno.ENOSYS):
+            raise
+        require_free(target, source)  # a file system without hard links
+        source.rename(target)
+    _sync(target.parent)
+    if os.path.lexists(source) and source.lstat().st_nlink > 1:
+        source.unlink()
+    else:  # one entry under two spellings, on a file system that ignores case
+        with contextlib.suppress(FileNotFoundError):
+            source.rename(target)
+
+
+def _same_entry(a: Path, b: Path) -> bool:
+    return os.path.samestat(a.lstat(), b.lstat())
+
+
+def _taken(target: Path) -> StampError:
+    return StampError(f"{target} already exists, and is not overwritten")
+
+
+def _sync(folder: Path) -> None:
+    with contextlib.suppress(OSError):  # some file systems cannot sync a folder
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -1,0 +1,114 @@
+"""Stamps an xarray.Dataset: a new one, with the attributes and encoding that make `to_netcdf` write a product."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from snowcheck import units
+from snowcheck.checks.rule import Depth
+from snowcheck.errors import StampError
+from snowcheck.inspection import Options, report_on, with_pixels
+from snowcheck.profiles.model import Layer, Product
+from snowcheck.reading.edits import AddVariable, Compress, Edit, SetAttribute
+from snowcheck.reading.header import DTYPES, Array, Value
+from snowcheck.reading.probe import Unreadable
+from snowcheck.reading.xarrays import XarrayReader, is_lazy, name_of
+from snowcheck.writer.model import Request, StampResult
+from snowcheck.writer.plan import destined, plan, require_sound
+from snowcheck.writer.rebuild import COMPRESSION, chunk_sizes
+
+
+def stamp_xarray(original: xr.Dataset, request: Request, options: Options) -> StampResult:
+    try:
+        return _stamp(original.copy(), request, options)
+    except Unreadable as error:
+        raise StampError(str(error), error.rule) from error
+
+
+def _stamp(dataset: xr.Dataset, request: Request, options: Options) -> StampResult:
+    if is_lazy(dataset):
+        options = replace(options, depth=Depth.HEADER)
+    name = Path(name_of(dataset)).name
+    product = options.identify(name, XarrayReader(dataset).header).profile.product
+    if product:
+        _encode(dataset, product)
+    reader = XarrayReader(dataset)
+    subject = destined(name, reader.header, request, options, rename=product is not None)
+    subject = with_pixels(subject, reader, options.depth)
+    require_sound(subject)
+    planned = plan(subject, request, options)
+    for edit in planned.edits:
+        _apply(dataset, edit)
+    header = XarrayReader(dataset).header
+    report = report_on(subject.name.text, replace(subject, header=header, found=header), options)
+    return StampResult(Path(subject.name.text), planned.changes, report, dataset)
+
+
+def _encode(dataset: xr.Dataset, product: Product) -> None:
+    """Chooses types and packing where the dataset has not. Those it has chosen stay, right or wrong."""
+    time = dataset.variables.get("time")
+    if time is not None and time.dtype.kind in "MO" and "units" not in time.encoding:
+        time.encoding.update(units=product.grid.time_units, calendar="standard", dtype="f8", _FillValue=None)
+    for layer in product.layers:
+        variable = dataset.variables.get(layer.name)
+        if variable is None or variable.dtype.kind not in "iuf" or "dtype" in variable.encoding:
+            continue
+        declared = variable.attrs | variable.encoding
+        if variable.dtype == DTYPES[layer.type] or not units.equal(
+            str(declared.get("units", layer.units)), layer.units
+        ):
+            continue
+        variable.encoding["dtype"] = DTYPES[layer.type]
+        if "_FillValue" not in declared:
+            variable.encoding["_FillValue"] = DTYPES[layer.type].type(layer.fill)
+        # Floats are physical values; integers are taken to be packed already.
+        if layer.packed and variable.dtype.kind == "f" and "scale_factor" not in declared:
+            variable.encoding.update(scale_factor=layer.scale_factor, add_offset=layer.add_offset)
+        packing = variable.encoding.get("scale_factor", 1), variable.encoding.get("add_offset", 0)
+        guard = partial(_fitting, layer=layer, packing=packing)
+        data = variable.data
+        variable.data = data.map_blocks(guard, meta=data._meta) if variable.chunks else guard(data)
+
+
+def _fitting(block: Array, layer: Layer, packing: tuple[float, float]) -> Array:
+    """A cast would wrap 300 round to 44, a legal value, and hide the fault for good."""
+    if block.size:
+        ends = np.array([np.fmin.reduce(block, None), np.fmax.reduce(block, None)], "f8")
+        stored, room = np.rint((ends - packing[1]) / packing[0]), np.iinfo(DTYPES[layer.type])
+        if (outside := ends[(stored < room.min) | (stored > room.max)]).size:
+            raise StampError(f"{layer.name} holds {outside[0]:g}, which does not fit its type, {layer.type}")
+    return block
+
+
+def _apply(dataset: xr.Dataset, edit: Edit) -> None:
+    match edit:
+        case AddVariable(variable):
+            kept = dataset.variables[variable.name].attrs if variable.name in dataset.variables else {}
+            dataset[variable.name] = xr.Variable(variable.dimensions, variable.values, kept, {"_FillValue": None})
+        case Compress(name):
+            target = dataset.variables[name]
+            target.encoding.update(COMPRESSION, chunksizes=chunk_sizes(target.shape), contiguous=False)
+            target.encoding.pop("original_shape", None)
+        case SetAttribute(None, name, value):
+            _set(dataset.attrs, name, value)
+        case SetAttribute(owner, name, value):
+            target = dataset.variables[owner]
+            if name == "_FillValue":  # None, because xarray would add NaN to floats otherwise
+                target.attrs.pop(name, None)
+                target.encoding[name] = None if value is None else value[0]
+            else:
+                decoded = name in ("units", "calendar") and target.dtype.kind in "MO"
+                _set(target.encoding if decoded or name in target.encoding else target.attrs, name, value)
+
+
+def _set(attributes: dict[Any, Any], name: str, value: Value | None) -> None:
+    if value is None:
+        attributes.pop(name, None)
+    elif isinstance(value, str):  # as bytes, text that is not ASCII is written as NC_CHAR
+        attributes[name] = value if value.isascii() else value.encode("utf-8", "surrogateescape")
+    else:
+        attributes[name] = value[0] if len(value) == 1 else value
