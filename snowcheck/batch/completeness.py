@@ -1,0 +1,133 @@
+"""Whether a release has every day that it should."""
+
+import bisect
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+from snowcheck.batch.series import ONE_DAY, Series, across_files, days_in, on_days, runs_of, spelled
+from snowcheck.checks import across
+from snowcheck.findings import Finding, Severity
+from snowcheck.inspection import Outcome
+from snowcheck.profiles.model import Calendar, Product, Span
+from snowcheck.wording import counted
+
+# From the first to the last day present, as documented, or as given.
+Period = Literal["present", "documented"] | Span
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """The days of one series; SWE's sensors count as one."""
+
+    name: str
+    span: Span
+    files: tuple[tuple[date, Outcome], ...]
+    products: tuple[Product, ...]  # of each file
+    missing: tuple[date, ...]
+
+    @property
+    def present(self) -> int:
+        return len({day for day, _ in self.files if self.span[0] <= day <= self.span[1]})
+
+    @property
+    def expected(self) -> int:
+        return self.present + len(self.missing)
+
+
+def coverages(all_series: Sequence[Series], period: Period) -> list[Coverage]:
+    records: dict[object, list[Series]] = {}
+    for series in all_series:
+        product = series.product
+        key = (product.family, product.data_type, product.version) if product.calendar.joined else series.name
+        records.setdefault(key, []).append(series)
+    return [_coverage(members, period) for members in records.values()]
+
+
+def _coverage(members: list[Series], period: Period) -> Coverage:
+    members = sorted(members, key=lambda series: series.files[0][0])
+    entries = sorted(((*entry, s.product) for s in members for entry in s.files), key=lambda entry: entry[0])
+    product = members[0].product
+    span = _span(product.calendar, entries[0][0], entries[-1][0], period)
+    missing = _missing(product.calendar, span, {day for day, _, _ in entries})
+    name = f"{product.data_type}-{'+'.join(s.product.string for s in members)}-fv{product.version}"
+    return Coverage(name, span, tuple(e[:2] for e in entries), tuple(e[2] for e in entries), tuple(missing))
+
+
+def _span(calendar: Calendar, first: date, last: date, period: Period) -> Span:
+    if period == "present":
+        return max(first, calendar.start), last
+    # No file is due before the series or a platform began, or after a platform ended.
+    own_first, own_last = (None, None) if calendar.joined else (calendar.first, calendar.last)
+    start, end = (calendar.start, calendar.end or own_last or last) if period == "documented" else period
+    return max(start, calendar.start, own_first or start), min(end, own_last or end)
+
+
+def _missing(calendar: Calendar, span: Span, present: set[date]) -> Iterator[date]:
+    documented = {day for gap in calendar.gaps for day in days_in(gap)}
+    for first, last in runs_of(day for day in days_in(span) if day not in present):
+        due = [
+            day
+            for day in days_in((first, last))
+            if day not in documented and not _in_break(calendar, day, (first, last), span)
+        ]
+        for day in due:
+            # Every second day is due, counted from the last file; the next file may be a day early.
+            alternate = calendar.every_second_day_until and day <= calendar.every_second_day_until
+            if not alternate or ((day - first).days % 2 and day != last):
+                yield day
+
+
+def _in_break(calendar: Calendar, day: date, run: Span, span: Span) -> bool:
+    """Whether a run of missing days is that year's summer break, as far as it may reach."""
+    if calendar.summer is None:
+        return False
+    earliest, latest = (date(day.year, *ends) for ends in calendar.summer.within)
+    core_start, core_end = (date(day.year, *ends) for ends in calendar.summer.core)
+    # A run at an end of the span may go on outside it.
+    reaches_back = run[0] <= core_start or run[0] == span[0]
+    reaches_on = run[1] >= core_end or run[1] == span[1]
+    return core_start <= day <= core_end or (earliest <= day <= latest and reaches_back and reaches_on)
+
+
+def missing_days(coverage: Coverage) -> Iterator[Finding]:
+    if not coverage.missing:
+        return
+    calendar = coverage.products[0].calendar
+    days = [day for day, _ in coverage.files]
+    names = [coverage.products[max(0, bisect.bisect(days, day) - 1)].file_name(day) for day in coverage.missing]
+    present = set(days)
+    runs: list[Span] = []
+    for first, last in runs_of(coverage.missing):
+        alternate = calendar.every_second_day_until and first <= calendar.every_second_day_until
+        if runs and alternate and (first - runs[-1][1]).days == 2 and first - ONE_DAY not in present:
+            first = runs.pop()[0]
+        runs.append((first, last))
+    yield across_files(
+        across.missing_days,
+        f"{coverage.name} is missing {counted(len(names), 'day')}",
+        names,
+        spelled(runs),
+        name_files=False,
+        count=len(names),
+        severity=Severity.ERROR if calendar.complete else Severity.WARNING,
+    )
+
+
+def missing_twins(all_series: Sequence[Series], period: Period) -> Iterator[Finding]:
+    days = {(s.product.data_type, s.product.string, s.product.version): {day for day, _ in s.files} for s in all_series}
+    in_batch = {(s.product.data_type, s.product.family, s.product.version) for s in all_series}
+    for series in all_series:
+        product = series.product
+        for twin in product.twins if product.data_type in product.twins else ():
+            if (twin, product.family, product.version) not in in_batch:
+                continue
+            twin_days = days.get((twin, product.string, product.version), set())
+            alone = [
+                (day, outcome)
+                for day, outcome in series.files
+                if day not in twin_days and (isinstance(period, str) or period[0] <= day <= period[1])
+            ]
+            if alone:
+                yield on_days(across.missing_twin, f"{series.name} has days without their {twin} twin", alone)

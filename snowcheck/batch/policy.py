@@ -1,0 +1,41 @@
+"""A team's own severities and waivers. They apply after the cache, so changing them rechecks nothing."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from snowcheck.checks import across
+from snowcheck.checks.registry import Selection
+from snowcheck.config import Config, Waiver
+from snowcheck.findings import Finding, Report, worst_first
+
+
+class Policy:
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self._used: set[Waiver] = set()
+
+    def on_report(self, report: Report) -> Report:
+        if not self._config.severities and not self._config.waivers:
+            return report
+        return replace(report, findings=self.on_findings(report.findings, report.path))
+
+    def on_findings(self, findings: Iterable[Finding], path: str | None = None) -> tuple[Finding, ...]:
+        return worst_first(self._apply(finding, (path,) if path else finding.files) for finding in findings)
+
+    def _apply(self, finding: Finding, paths: tuple[str, ...]) -> Finding:
+        waivers = [waiver for waiver in self._config.waivers if waiver.covers(finding, paths)]
+        self._used.update(waivers)
+        severity = self._config.severities.get(finding.rule, finding.severity)
+        if not waivers and severity is finding.severity:
+            return finding
+        return replace(finding, severity=severity, waived=waivers[0].reason if waivers else None)
+
+    def unused(self, ran: Selection) -> Iterator[Finding]:
+        """A waiver for rules that did not run had no chance to be used."""
+        for waiver in self._config.waivers:
+            if waiver not in self._used and any(map(ran.reports, waiver.rule_ids)):
+                message = (
+                    f"{waiver.place}: the waiver of {waiver.rule} for {waiver.files} is unused; it covers no finding"
+                )
+                severity = self._config.severities.get(across.unused_waiver.id, across.unused_waiver.severity)
+                yield across.unused_waiver.finding(message, severity=severity)

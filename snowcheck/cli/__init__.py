@@ -1,0 +1,61 @@
+"""The command line. Commands are thin, and import what is heavy only when they run."""
+
+import os
+import signal
+import sys
+
+import click
+
+from snowcheck.cli.check import check
+from snowcheck.cli.explain import demo, profiles, rules, validate
+from snowcheck.cli.stamp import stamp
+from snowcheck.errors import UsageError
+from snowcheck.version import __version__
+from snowcheck.wording import printable
+
+_EXAMPLES = """\b
+Examples:
+  snowcheck demo
+  snowcheck check --release archive/scfv/modis/v4.0
+  snowcheck stamp out.nc --profile SWE-SSMIS_DMSP-fv4.0 --rename
+
+\b
+Exit status: 0 no error; 1 findings; 2 the run could not be done.
+"""
+
+
+@click.group(
+    commands=[check, stamp, profiles, rules, validate, demo],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog=_EXAMPLES,
+)
+@click.version_option(__version__, "-V", "--version", prog_name="snowcheck", message="%(prog)s %(version)s")
+def cli() -> None:
+    """Check ESA Snow CCI NetCDF files, and stamp compliant metadata onto them."""
+
+
+def main() -> None:
+    # No linear algebra is done, and a thread for each core in each worker would only cost time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    sys.exit(_run())
+
+
+def _run() -> int:
+    """The one place where an exception becomes a message and an exit status."""
+    try:
+        return cli.main(prog_name="snowcheck", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+        return 2
+    except (UsageError, OSError) as error:
+        click.echo(f"snowcheck: error: {printable(str(error))}", err=True)
+        return 2
+    except (click.Abort, KeyboardInterrupt):
+        click.echo("snowcheck: interrupted", err=True)
+        return 130
+    except Exception as error:  # a bug of ours; status 1 would read as a verdict on the files
+        if os.environ.get("SNOWCHECK_TRACEBACK"):
+            raise
+        click.echo(f"snowcheck: internal error: {printable(repr(error))}; SNOWCHECK_TRACEBACK=1 shows where", err=True)
+        return 2

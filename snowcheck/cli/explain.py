@@ -1,0 +1,61 @@
+"""snowcheck profiles, rules, validate and demo"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from snowcheck.cli.options import RuleFlags, rule_options
+from snowcheck.cli.terminal import write
+from snowcheck.errors import UsageError
+from snowcheck.wording import counted, printable
+
+
+@click.command(epilog="\b\nExamples:\n  snowcheck profiles\n  snowcheck profiles SCFV-MODIS_TERRA-fv4.0")
+@click.argument("name", metavar="[P]", required=False)
+@rule_options
+def profiles(name: str | None, **shared: Any) -> None:
+    """List the profiles, or show one resolved."""
+    from snowcheck.reports.reference import profile_line, profile_lines
+
+    _, catalog = RuleFlags(**shared).load()
+    listing = (*catalog.listing(), *catalog.standards.values())
+    write(profile_lines(catalog.named(name)) if name else map(profile_line, listing))
+
+
+@click.command(epilog="\b\nExamples:\n  snowcheck rules pixels\n  snowcheck rules pixels.undefined-code")
+@click.argument("name", metavar="[RULE]", required=False)
+def rules(name: str | None) -> None:
+    """List the rules, or those that start so, or explain one."""
+    from snowcheck.checks.registry import RULES, matching
+    from snowcheck.reports.reference import rule_line, rule_lines
+
+    chosen = matching(name) if name else sorted(RULES.values(), key=lambda rule: rule.id)
+    write(rule_lines(chosen[0]) if len(chosen) == 1 else map(rule_line, chosen))
+
+
+@click.command(epilog="\b\nExample:\n  snowcheck validate my-rules/modis-5.yaml")
+@click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
+def validate(paths: tuple[Path, ...]) -> int:
+    """Validate rule sets.
+
+    A file is validated with the others in its folder, since it may build on them.
+    """
+    from snowcheck.profiles.loading import load_catalog, rule_sets_beside
+
+    try:
+        load_catalog([*paths, *(other for path in paths if path.is_file() for other in rule_sets_beside(path))])
+    except UsageError as error:
+        write([printable(str(error))])
+        return 1
+    write([f"{counted(len(paths), 'path')} of valid rule sets"])
+    return 0
+
+
+@click.command(epilog="\b\nExample:\n  snowcheck demo /tmp/try-snowcheck")
+@click.argument("folder", metavar="[DIR]", default="snowcheck-demo", type=click.Path(file_okay=False, path_type=Path))
+def demo(folder: Path) -> None:
+    """Build a small batch with planted faults, then check and stamp it."""
+    from snowcheck.cli.tour import run_demo
+
+    run_demo(folder)

@@ -1,0 +1,87 @@
+"""snowcheck stamp"""
+
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+import click
+
+from snowcheck.cli.options import RunFlags, run_options
+from snowcheck.cli.terminal import progress, write
+
+_EXAMPLES = """\b
+Examples:
+  snowcheck stamp out.nc --profile SWE-SSMIS_DMSP-fv4.0 --rename --set institution="My institute"
+  snowcheck stamp archive/ --diff
+  snowcheck stamp archive/ --output-dir mended/
+"""
+
+
+def _assignments(_context: click.Context, _option: click.Parameter, entries: tuple[str, ...]) -> dict[str, str]:
+    if odd := [entry for entry in entries if "=" not in entry]:
+        raise click.BadParameter(f"{odd[0]!r} is not NAME=VALUE")
+    return dict(entry.split("=", 1) for entry in entries)
+
+
+@click.command(epilog=_EXAMPLES)
+@click.option(
+    "--date",
+    type=click.DateTime(["%Y-%m-%d"]),
+    metavar="YYYY-MM-DD",
+    help="If neither name nor time gives it.",
+)
+@click.option(
+    "--set",
+    "attributes",
+    metavar="NAME=VALUE",
+    multiple=True,
+    callback=_assignments,
+    help="Write this global attribute, or VARIABLE:ATTRIBUTE.",
+)
+@click.option("--diff", is_flag=True, help="Show what would change and what would remain; write nothing.")
+@click.option("--rename", is_flag=True, help="Give each file its compliant name.")
+@click.option("--output-dir", metavar="DIR", help="Write there, under the compliant name; leave the original.")
+@click.option("--new-tracking-id", is_flag=True, help="Replace a valid tracking_id too.")
+@click.option("--exit-non-zero-on-change", is_flag=True, help="Exit 1 if a file changed, as a hook should.")
+@run_options
+def stamp(
+    date: datetime | None,
+    attributes: dict[str, str],
+    diff: bool,
+    rename: bool,
+    output_dir: str | None,
+    new_tracking_id: bool,
+    exit_non_zero_on_change: bool,
+    **shared: Any,
+) -> int:
+    """Write compliant metadata, and check the result.
+
+    No pixel changes, no fault in the data is hidden, and each file is replaced whole or not at all.
+    """
+    from snowcheck.batch.policy import Policy
+    from snowcheck.batch.result import BatchResult
+    from snowcheck.batch.run import stamp_files
+    from snowcheck.checks.rule import Depth
+    from snowcheck.reports import stamping
+    from snowcheck.writer.model import Request
+    from snowcheck.writer.plan import parse_assignments, source_date
+
+    flags = RunFlags(**shared)
+    config, options = flags.settings(Depth.PIXELS)
+    # What would be wrong for every file stops the run before the first.
+    parse_assignments(attributes)
+    source_date()
+    found = flags.find()
+    if len(found.paths) > 1 and (own := {"tracking_id", "id"}.intersection(attributes)):
+        raise click.UsageError(f"--set {min(own)} would give several files the same one.")
+    request = Request(date and date.date(), attributes, config.identity, rename, output_dir, new_tracking_id, diff)
+    with progress(len(found.paths), flags.verbosity) as advance:
+        results = stamp_files(found.paths, request, options, replace(flags.machinery(), advance=advance))
+    policy = Policy(config)
+    results = [replace(result, report=policy.on_report(result.report)) for result in results]
+    reports = tuple(result.report for result in results)
+    checked = BatchResult(
+        reports, policy.on_findings(found.findings), strict=config.strict, passed_over=found.passed_over
+    )
+    write(stamping.lines(results, checked, diff=diff, verbosity=flags.verbosity))
+    return int(not checked.ok or (exit_non_zero_on_change and any(result.changes for result in results)))

@@ -1,0 +1,37 @@
+"""snowcheck's rules as a compliance-checker suite: `compliance-checker --test snow_cci FILE`."""
+
+from pathlib import Path
+from typing import Any
+
+from compliance_checker.base import BaseCheck, BaseNCCheck, Result
+
+import snowcheck
+
+_WEIGHTS = {"error": BaseCheck.HIGH, "warning": BaseCheck.MEDIUM, "note": BaseCheck.LOW}
+
+
+class SnowCciCheck(BaseNCCheck, BaseCheck):  # type: ignore[misc]
+    register_checker = True
+    _cc_spec = "snow_cci"
+    _cc_spec_version = "1"
+    _cc_checker_version = snowcheck.__version__
+    _cc_description = "ESA Snow CCI products, by snowcheck"
+    _cc_url = "http://snow-cci.enveo.at/"
+    _cc_display_headers = {3: "Errors", 2: "Warnings", 1: "Notes"}  # noqa: RUF012
+
+    def setup(self, ds: Any) -> None:
+        """Nothing to prepare."""
+
+    def check_snow_cci(self, ds: Any) -> list[Result]:
+        """Runs every snowcheck rule for one file."""
+        from snowcheck.checks.registry import RULES
+        from snowcheck.reading.netcdf import path_of
+        from snowcheck.wording import printable
+
+        # By its path a file takes the tuned path; compliance-checker also opens what has none.
+        path = Path(path_of(ds))
+        report = snowcheck.check(path if path.is_file() else ds)
+        failed = [Result(_WEIGHTS[f.severity], False, f.rule, [printable(f.message)]) for f in report.findings]
+        found = {finding.rule for finding in report.findings}
+        passed = [Result(_WEIGHTS[r.severity], True, id) for id, r in RULES.items() if r.check and id not in found]
+        return failed + passed

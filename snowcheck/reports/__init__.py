@@ -1,0 +1,1 @@
+"""A batch's result as text, JSON, JUnit XML or HTML."""

@@ -1,0 +1,87 @@
+"""The JSON report, as schemas/report.schema.json describes it. One line a file, written as it goes."""
+
+import json
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from snowcheck.batch.result import BatchResult
+from snowcheck.findings import Finding, Report
+from snowcheck.version import __version__
+
+SCHEMA_VERSION = 1
+
+_KEYS = (
+    "rule",
+    "severity",
+    "message",
+    "variable",
+    "attribute",
+    "count",
+    "source",
+    "deviation",
+    "mendable",
+    "waived",
+)
+
+
+def lines(result: BatchResult) -> Iterator[str]:
+    yield f'{{"schema_version": {SCHEMA_VERSION}, "snowcheck": "{__version__}",'
+    yield f' "summary": {json.dumps(_summary(result))},'
+    yield ' "files": ['
+    yield from _items(map(_file, result.reports))
+    yield ' ],\n "batch": {"findings": ['
+    yield from _items(_finding(f) | {"files": f.files, "days": f.days} for f in result.findings)
+    yield " ]}}"
+
+
+def _items(items: Iterable[object]) -> Iterator[str]:
+    previous = None
+    for item in items:
+        if previous:
+            yield f"  {previous},"
+        previous = json.dumps(item)
+    if previous:
+        yield f"  {previous}"
+
+
+def _summary(result: BatchResult) -> dict[str, Any]:
+    series = [
+        {
+            "series": coverage.name,
+            "first": str(coverage.span[0]),
+            "last": str(coverage.span[1]),
+            "expected": coverage.expected,
+            "present": coverage.present,
+            "missing": len(coverage.missing),
+        }
+        for coverage in (result.coverages if result.release else ())
+    ]
+    return {
+        "ok": result.ok,
+        "files": len(result.reports),
+        "errors": result.counts["error"],
+        "warnings": result.counts["warning"],
+        "notes": result.counts["note"],
+        "waived": result.counts["waived"],
+        "failed_files": len(result.failed),
+        "passed_over": result.passed_over,
+        "depth": result.depth.name.lower(),
+        "series": series,
+    }
+
+
+def _file(report: Report) -> dict[str, Any]:
+    layers = {
+        name: {"pixels": layer.pixels, "shares": layer.shares, "range": layer.range}
+        for name, layer in report.layers.items()
+    }
+    return {
+        "path": report.path,
+        "profile": report.profile,
+        "findings": [*map(_finding, report.findings)],
+        "layers": layers,
+    }
+
+
+def _finding(finding: Finding) -> dict[str, Any]:
+    return {key: getattr(finding, key) for key in _KEYS}

@@ -1,0 +1,38 @@
+"""Folds equal findings together: one defect in 8,642 files is one entry."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from snowcheck.findings import Finding, Report
+
+# Up to this many files, findings that differ in their numbers are each worth a line.
+_FEW = 3
+_NUMBERS = re.compile(r"[0-9a-f]{8}-[0-9a-f-]{27}|-?[0-9][0-9.,]*[0-9]|-?[0-9]|(?<= pixel)s")
+
+
+@dataclass(frozen=True)
+class Group:
+    finding: Finding  # that of the first file
+    paths: tuple[str, ...]
+    varies: bool  # in its numbers, from file to file
+
+
+def grouped(reports: Iterable[Report]) -> list[Group]:
+    """The worst first, and otherwise in the order of their first file."""
+    equal: dict[Finding, list[str]] = {}
+    for report in reports:
+        for finding in report.findings:
+            equal.setdefault(finding, []).append(report.path)
+    alike: dict[object, list[Finding]] = {}
+    for f in equal:
+        gist = f.deviation or _NUMBERS.sub("", f.message)
+        alike.setdefault((f.rule, f.severity, f.variable, f.attribute, f.mendable, f.waived, gist), []).append(f)
+    groups = []
+    for findings in alike.values():
+        if len(findings) > _FEW:
+            paths = sorted({path for finding in findings for path in equal[finding]})
+            groups.append(Group(findings[0], tuple(paths), varies=True))
+        else:
+            groups += [Group(finding, tuple(equal[finding]), varies=False) for finding in findings]
+    return sorted(groups, key=lambda group: (group.finding.severity.rank, group.paths[0]))

@@ -1,0 +1,129 @@
+"""One self-contained page. Everything on it is bounded, so that it opens quickly for any batch."""
+
+import base64
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import groupby
+from pathlib import Path
+
+import jinja2
+
+from snowcheck.batch.completeness import Coverage
+from snowcheck.batch.result import BatchResult
+from snowcheck.batch.series import days_in
+from snowcheck.checks.registry import RULES
+from snowcheck.checks.rule import Depth, Rule
+from snowcheck.findings import Finding
+from snowcheck.reports.grouping import Group, grouped
+from snowcheck.reports.quicklook import FAULT, RAMP, Quicklook
+from snowcheck.reports.text import tally
+from snowcheck.version import __version__
+from snowcheck.wording import printable
+
+MAPS, SAMPLE_MAPS = 12, 3
+ENTRIES_PER_RULE = 20
+CALENDARS, CALENDAR_YEARS = 100, 80
+_EXAMPLES = 5
+
+_HERE = Path(__file__).parent
+
+
+@dataclass(frozen=True)
+class _Section:
+    rule: Rule
+    groups: Sequence[Group]
+    files: int
+
+
+@dataclass(frozen=True)
+class _Calendar:
+    coverage: Coverage
+    years: Sequence[int]
+    paths: dict[str, str]  # state -> an SVG path with a day as the unit
+    counts: dict[str, int]
+
+
+def files_to_map(result: BatchResult) -> list[str]:
+    """Files with pixel findings, the worst first, and a sample day of the first few series."""
+    scanned = {report.path for report in result.reports if report.layers}
+    faults = [(f, report.path) for report in result.reports for f in report.findings]
+    faults += [(f, path) for f in result.findings for path in f.files[:2]]
+    faults = [(f, path) for f, path in faults if RULES[f.rule].depth is Depth.PIXELS and f.count and path in scanned]
+    faulty = dict.fromkeys(path for _, path in sorted(faults, key=lambda entry: entry[0].severity.rank))
+    sound = (
+        [o.report.path for _, o in c.files if o.report.path in scanned and o.report.path not in faulty]
+        for c in result.coverages
+    )
+    samples = [paths[0] for paths in sound if paths][:SAMPLE_MAPS]
+    return [*list(faulty)[: MAPS - len(samples)], *samples]
+
+
+def lines(result: BatchResult, maps: Sequence[Quicklook]) -> Iterator[str]:
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters |= {"text": _text, "base64": _base64, "thousands": "{:,}".format}
+    script = (_HERE / "page.js").read_text("utf-8")
+    mapped = {quicklook.path for quicklook in maps}
+    at_fault = result.failed | {path for finding in result.findings if result.fails(finding) for path in finding.files}
+    page = environment.from_string((_HERE / "page.html").read_text("utf-8")).render(
+        result=result,
+        tally=tally(result),
+        version=__version__,
+        sections=_sections(result),
+        entries_per_rule=ENTRIES_PER_RULE,
+        examples=_EXAMPLES,
+        calendars=[_calendar(coverage, at_fault) for coverage in result.coverages[:CALENDARS]],
+        maps=maps,
+        captions={path: _caption(result, path) for path in mapped},
+        ramp=RAMP,
+        fault=FAULT,
+        style=(_HERE / "page.css").read_text("utf-8"),
+        script=script,
+        script_hash=_base64(hashlib.sha256(script.encode()).digest()),
+    )
+    yield page.encode("ascii", "xmlcharrefreplace").decode()
+
+
+def _text(text: str) -> str:
+    return printable(text if len(text) <= 700 else text[:700] + "...")
+
+
+def _base64(data: bytes) -> str:
+    return base64.b64encode(data).decode()
+
+
+def _sections(result: BatchResult) -> list[_Section]:
+    by_rule: dict[str, list[Group]] = {}
+    groups = [*grouped(result.reports), *(Group(f, f.files, varies=False) for f in result.findings)]
+    for group in sorted(groups, key=lambda g: (g.finding.waived is not None, g.finding.severity.rank, -len(g.paths))):
+        by_rule.setdefault(group.finding.rule, []).append(group)
+    return [_Section(RULES[id], own, len({path for g in own for path in g.paths})) for id, own in by_rule.items()]
+
+
+def _caption(result: BatchResult, path: str) -> list[Finding]:
+    own = next(report.findings for report in result.reports if report.path == path)
+    findings = (*own, *(finding for finding in result.findings if path in finding.files))
+    return [finding for finding in findings if RULES[finding.rule].depth is Depth.PIXELS and finding.count][:4]
+
+
+def _calendar(coverage: Coverage, at_fault: frozenset[str]) -> _Calendar:
+    states = dict.fromkeys(days_in(coverage.span), "gap") | dict.fromkeys(coverage.missing, "missing")
+    for day, outcome in coverage.files:
+        states[day] = "failed" if outcome.report.path in at_fault or states.get(day) == "failed" else "passed"
+    # The years with files come first, in case a stray date stretches the span over centuries.
+    years = sorted(
+        list(dict.fromkeys([*(day.year for day, _ in coverage.files), *(day.year for day in states)]))[:CALENDAR_YEARS]
+    )
+    paths = dict.fromkeys(("passed", "gap", "missing", "failed"), "")
+    for row, year in enumerate(years):
+        column = 0
+        for state, run in groupby(states.get(day) for day in days_in((date(year, 1, 1), date(year, 12, 31)))):
+            length = sum(1 for _ in run)
+            if state:
+                paths[state] += f"M{column} {row * 6 + 3}h{length}"
+            column += length
+    counts = {state: sum(found == state for found in states.values()) for state in paths}
+    return _Calendar(coverage, years, paths, counts)

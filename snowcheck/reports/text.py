@@ -1,0 +1,98 @@
+"""Text for people. It always carries colour; the caller strips that unless it goes to a terminal."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from click import style
+
+from snowcheck.batch.result import BatchResult
+from snowcheck.checks.rule import Depth
+from snowcheck.findings import Finding, Severity
+from snowcheck.reports.grouping import Group, grouped
+from snowcheck.wording import counted, printable
+
+_COLOURS = {Severity.ERROR: "red", Severity.WARNING: "yellow", Severity.NOTE: "cyan"}
+_EXAMPLES = 3
+_PER_RULE = 10  # findings across files
+_UNREAD = {Depth.NAMES: "names only, no file opened", Depth.HEADER: "headers only, no pixel read"}
+
+
+def lines(result: BatchResult, verbosity: int = 0) -> Iterator[str]:
+    """Below 0, only what fails the run; above, also notes and waived findings."""
+    yield from finding_lines(result, verbosity)
+    if result.release and verbosity >= 0:
+        for coverage in result.coverages:
+            yield (
+                f"{coverage.name}, {coverage.span[0]}/{coverage.span[1]}: {counted(coverage.expected, 'day')} "
+                f"expected, {coverage.present:,} present, {len(coverage.missing):,} missing"
+            )
+    mendable = sum(f.mendable and _shown(f, result, verbosity) for r in result.reports for f in r.findings)
+    if mendable and verbosity >= 0:
+        yield f"[*] `snowcheck stamp` would mend {counted(mendable, 'finding')}."
+    if verbosity >= 0 or not result.ok:
+        yield summary(result)
+
+
+def finding_lines(result: BatchResult, verbosity: int) -> Iterator[str]:
+    sections: dict[tuple[str, ...], list[Group]] = {}
+    for group in grouped(result.reports):
+        if _shown(group.finding, result, verbosity):
+            sections.setdefault(group.paths, []).append(group)
+    for paths, groups in sections.items():
+        if len(paths) == 1:
+            yield style(printable(paths[0]), bold=True)
+        else:
+            yield style(f"In {len(paths):,} files" + (", such as" if len(paths) > _EXAMPLES else ""), bold=True)
+            yield from (style(f"  {printable(path)}", bold=True) for path in paths[:_EXAMPLES])
+        yield from (finding_line(group.finding, "as in the first file: " if group.varies else "") for group in groups)
+        yield ""
+    if across := [finding for finding in result.findings if _shown(finding, result, verbosity)]:
+        yield style("Across files", bold=True)
+        yield from _across_lines(across)
+        yield ""
+
+
+def _across_lines(findings: Iterable[Finding]) -> Iterator[str]:
+    seen: Counter[str] = Counter()
+    for finding in findings:
+        seen[finding.rule] += 1
+        if seen[finding.rule] <= _PER_RULE:
+            yield finding_line(finding)
+    for rule, number in seen.items():
+        if number > _PER_RULE:
+            yield f"  and {number - _PER_RULE:,} more of {rule}; --format json lists them all"
+
+
+def _shown(finding: Finding, result: BatchResult, verbosity: int) -> bool:
+    if verbosity < 0:
+        return result.fails(finding)
+    return verbosity > 0 or (finding.severity is not Severity.NOTE and finding.waived is None)
+
+
+def finding_line(finding: Finding, lead: str = "") -> str:
+    level = style(f"{'waived' if finding.waived else finding.severity:<7}", fg=_COLOURS[finding.severity], bold=True)
+    mark = style(" [*]", fg="cyan") if finding.mendable else ""
+    waiver = f" (waived: {finding.waived})" if finding.waived else ""
+    message = printable(lead + (finding.brief or finding.message) + waiver)
+    source = "" if finding.source.startswith("snowcheck") else style(f" [{printable(finding.source)}]", dim=True)
+    return f"  {level} {finding.rule}{mark}: {message}{source}"
+
+
+def tally(result: BatchResult) -> str:
+    counts = result.counts
+    errors = counted(counts["error"], "error")
+    parts = [errors, counted(counts["warning"], "warning")]
+    parts += [counted(counts["note"], "note")] if counts["note"] else []
+    parts += [f"{counts['waived']:,} waived"] if counts["waived"] else []
+    remarks = [f"{counted(len(result.failed), 'file')} at fault"] if result.failed else []
+    remarks += ["strict"] if result.strict else []
+    remarks += [_UNREAD[result.depth]] if result.depth in _UNREAD else []
+    remarks += [f"{counted(result.passed_over, 'other file')} passed over"] if result.passed_over else []
+    return f"{counted(len(result.reports), 'file')}, {', '.join(parts)}" + (
+        f" ({'; '.join(remarks)})" if remarks else ""
+    )
+
+
+def summary(result: BatchResult) -> str:
+    verdict = style("Passed", fg="green", bold=True) if result.ok else style("Failed", fg="red", bold=True)
+    return f"{verdict}: {tally(result)}"
