@@ -78,7 +78,7 @@ def _scene(product: Product, lat: Array, lon: Array, day: date) -> Iterator[tupl
     unseen = (
         lat < 0
         if key.northern
-        else _waves(lat, lon, seed + 1, 9) + 0.5 * _waves(lat, lon, seed + 2, 0.7) + 0.1 * noise > 0.3
+        else _waves(lat, lon, seed + 1, 9) + 0.5 * _waves(lat, lon, seed + 2, 0.7) + 0.06 * noise > 0.3
     )
     fixed = {code.surface: code.value for code in key.masks if code.static}
     masks = [

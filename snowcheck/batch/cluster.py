@@ -56,9 +56,11 @@ class DaskWorkers:
 def dask_workers(address: str) -> Iterator[DaskWorkers]:
     try:
         from distributed import Client
+        from distributed.comm import resolve_address
     except ImportError:
         raise UsageError("--scheduler needs Dask: install snowcheck with its `dask` extra") from None
     try:
+        resolve_address(address)  # a client that is given nonsense takes 20 s to go away
         client = Client(address, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
         raise UsageError(f"cannot reach a Dask scheduler at {address}: {error}") from error

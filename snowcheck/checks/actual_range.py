@@ -65,7 +65,7 @@ def _judged(s: Subject) -> Iterator[Variable]:
         if (
             not variable.numeric
             or (s.off_grid and on_grid)
-            or s.failed("layer.packing", "time.value", on=variable.name)
+            or s.failed("layer.packing", "layer.fill-value", "time.value", on=variable.name)
         ):
             continue
         layer = s.profile.product and s.product.layer(variable.name)

@@ -32,6 +32,14 @@ def _time_coordinates(s: Subject) -> Iterator[Variable]:
             yield variable
 
 
+@rule("cf.data-type", ERROR, "CF 2.2")
+def data_type(s: Subject) -> Iterator[Fault]:
+    """Variables have types that the CF version allows: no user-defined ones, and unsigned or 64-bit from 1.9."""
+    for variable in s.header.variables.values():  # compliance-checker judges the numeric ones
+        if variable.type in ("enum", "compound", "vlen") and not s.failed("layer.data-type", on=variable.name):
+            yield Fault(f"{variable.name} has a user-defined ({variable.type}) type, which CF lacks", variable.name)
+
+
 @rule("cf.reference", ERROR, "CF 3.4, 5, 5.6 and 7.1")
 def reference(s: Subject) -> Iterator[Fault]:
     """ancillary_variables, grid_mapping, bounds and coordinates name other variables of the file."""
@@ -140,7 +148,7 @@ def bounds(s: Subject) -> Iterator[Fault]:
         if s.failed("grid.bounds", on=cells.name) or s.failed("grid.coordinates", "time.value", on=variable.name):
             continue
         values, (one, other) = variable.unpack(variable.values), cells.unpack(cells.values).T
-        slack = 1e-6 * np.abs(values)
+        slack = 1e-6 * np.abs(values).max(initial=0)
         if variable.size > 1 and (one > other if values[0] < values[-1] else one < other).any():
             severity = None if cf_version(s) >= (1, 12) else WARNING
             yield Fault(f"{cells.name} are reversed: they run against {variable.name}", cells.name, severity=severity)

@@ -18,7 +18,7 @@ from snowcheck.reading.header import type_name
 _NEWEST_SUITE = (1, 11)
 _PRIORITIES = {3: ERROR, 2: WARNING, 1: NOTE}
 
-data_type = Rule("cf.data-type", ERROR, "CF 2.2", "Variables have types that the CF version allows.")
+
 naming = Rule(
     "cf.naming", WARNING, "CF 2.3", "Names are letters, digits and underscores, and differ by more than case."
 )
@@ -142,13 +142,16 @@ def _verdict(version: Version, skeleton: Skeleton) -> tuple[Fault, ...]:
             if method.startswith("check_") and method not in _REPLACED:
                 found += sorted(_run(suite, method, dataset), key=lambda f: (f.severity is not ERROR, f.message))
     for fault in found:
-        about = (fault.variable, fault.attribute) if fault.variable and fault.attribute else (fault.message,)
+        one_topic = fault.variable and (fault.attribute or fault.rule == "cf.cells")
+        about = (fault.variable, fault.attribute) if one_topic else (fault.message,)
         faults.setdefault((fault.rule, *about), fault)
     return tuple(faults.values())
 
 
 def _run(suite: Any, method: str, dataset: Any) -> Iterator[Fault]:
     topic = _TOPICS.get(method, _Topic("cf.other"))
+    if method == "check_domain_variables" and not any("dimensions" in v.ncattrs() for v in dataset.variables.values()):
+        return  # there is nothing to check, and it would raise on a featureType that another check reports
     try:
         results = getattr(suite, method)(dataset) or []
         results = list(results.values()) if isinstance(results, dict) else results

@@ -1,5 +1,6 @@
 """Runs the rules on one subject, so that one fault gives one finding."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,28 +29,36 @@ class Verdict:
 def judge(subject: Subject, depth: Depth, selection: Selection = EVERYTHING) -> list[Verdict]:
     verdicts: list[Verdict] = []
     on_attribute: dict[tuple[str | None, str | None], int] = {}
-    for rule in RULES.values():
-        if rule.depth > depth or (rule.products_only and not subject.profile.product):
-            continue
-        if rule is compliance_checker and not any(id.startswith("cf.") for id in selection.selected):
-            continue  # the costly one, and no rule depends on it
+    for rule in _applicable(subject, depth, selection):
         for fault in _faults(rule, subject):
+            if fault.variable in subject.header.variables and fault.variable not in subject.found.variables:
+                continue  # on a variable that only an earlier fix has added
             finding = _finding(RULES[fault.rule or rule.id], fault, subject)
             if finding.severity is ERROR:
                 subject = replace(subject, errors=subject.errors | {(finding.rule, finding.variable)})
             # A fault that is not asked for is left in place, for the rules that are asked for to see.
-            if finding.rule not in selection.selected and not finding.deviation and not _tidies(rule):
+            if finding.rule in selection.selected or finding.deviation or _tidies(rule):
+                subject = replace(subject, header=edited(subject.header, fault.fix))
+            if not selection.reports(finding.rule):
                 continue
             key = fault.variable, fault.attribute
             earlier = verdicts[on_attribute[key]] if key in on_attribute else None
             if earlier and (earlier.finding.severity is ERROR or fault.condition == "absent"):
                 verdicts[on_attribute[key]] = _merged(earlier, finding, fault)
-            else:
-                if fault.attribute and selection.reports(finding.rule):
-                    on_attribute[key] = len(verdicts)
-                verdicts.append(Verdict(finding, fault.fix, _tidies(rule)))
-            subject = replace(subject, header=edited(subject.header, fault.fix))
-    return [verdict for verdict in verdicts if selection.reports(verdict.finding.rule)]
+                continue
+            if fault.attribute:
+                on_attribute[key] = len(verdicts)
+            verdicts.append(Verdict(finding, fault.fix, _tidies(rule)))
+    return verdicts
+
+
+def _applicable(subject: Subject, depth: Depth, selection: Selection) -> Iterator[Rule]:
+    wants_cf = any(id.startswith("cf.") for id in selection.selected)
+    for rule in RULES.values():
+        fits = rule.depth <= depth and (subject.profile.product or not rule.products_only)
+        # Rules that are not selected run too, for the sake of later ones. None needs the costly one.
+        if fits and (wants_cf or rule is not compliance_checker):
+            yield rule
 
 
 def _tidies(rule: Rule) -> bool:

@@ -15,11 +15,13 @@ def identify(text: str, catalog: Catalog, profile: Profile | None = None, header
     """`profile` is one that the user asked for."""
     name = parse_product_name(text, catalog)
     own_id = parse_product_name((header.text("id") or "").strip(), catalog) if name.flaws else name
-    chosen = profile or name.profile or own_id.profile or _by_description(header, catalog) or catalog.generic
-    if not chosen.product:
-        any_cci = parse_cci_name(text, chosen.levels)
-        if profile or _of_another_project(any_cci, catalog):
-            name = any_cci
+    chosen = profile or name.profile or own_id.profile
+    if chosen is None or not chosen.product:
+        any_cci = parse_cci_name(text, (chosen or catalog.generic).levels)
+        if chosen or _of_another_project(any_cci, catalog):
+            name, chosen = any_cci, chosen or catalog.generic
+        else:
+            chosen = _by_description(header, catalog) or catalog.generic
     moment = time_of(header.variables.get("time")) if name.day is None else None
     day: date | None = name.day or (moment.date() if moment else own_id.day)
     return Subject(name, chosen, day, header, header)

@@ -4,9 +4,9 @@ h5py only lists where the chunks are. What it lists is checked, and storage that
 in every respect is left to netCDF4.
 """
 
-import itertools
 import math
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -15,7 +15,7 @@ import numpy as np
 
 from snowcheck.reading import filters
 from snowcheck.reading.header import DTYPES, Variable
-from snowcheck.reading.patches import Damaged, Patch, Region, is_uniform
+from snowcheck.reading.patches import Damaged, Patch, Region, cut_at_chunks, is_uniform
 
 # A chunk of one value deflates about a thousandfold; anything much larger is not worth a look.
 _UNIFORM_RATIO = 100
@@ -37,20 +37,17 @@ class ChunkSource:
     uniform: dict[tuple[bytes, int, tuple[int, ...]], Patch] = field(default_factory=dict)
 
     def read(self, region: Region) -> Patch:
-        spans = list(zip(region, self.chunk, strict=True))
-        corners = list(itertools.product(*(range(s.start - s.start % n, s.stop, n) for s, n in spans)))
-        if len(corners) == 1:
-            return self._part(corners[0], region)
+        parts = cut_at_chunks(region, self.chunk)
+        if len(parts) == 1:
+            return self._part(region)
         pixels = np.empty([span.stop - span.start for span in region], self.dtype)
-        for corner in corners:
-            overlap = tuple(
-                slice(max(s.start, at), min(s.stop, at + n)) for (s, n), at in zip(spans, corner, strict=True)
-            )
-            pixels[_relative(overlap, [span.start for span in region])] = self._part(corner, overlap).pixels()
+        for part in parts:
+            pixels[_relative(part, [span.start for span in region])] = self._part(part).pixels()
         return Patch([pixels], self.dtype)
 
-    def _part(self, corner: tuple[int, ...], region: Region) -> Patch:
-        """The part of one chunk that lies in `region`, which leaves out an edge chunk's padding."""
+    def _part(self, region: Region) -> Patch:
+        """A region inside one chunk, which leaves out an edge chunk's padding."""
+        corner = tuple(span.start - span.start % n for span, n in zip(region, self.chunk, strict=True))
         stored = self.index.get(corner)
         if stored is None:
             if self.unwritten is None:
@@ -84,7 +81,7 @@ class ChunkSource:
         return Patch([as_stored.reshape(self.chunk)[inside].astype(self.dtype, copy=False)], self.dtype)
 
 
-def _relative(region: Region, origin: Any) -> Region:
+def _relative(region: Region, origin: Sequence[int]) -> Region:
     return tuple(slice(span.start - at, span.stop - at) for span, at in zip(region, origin, strict=True))
 
 

@@ -77,6 +77,9 @@ class Reader:
         except LIBRARY_ERRORS as error:
             raise _damaged(error) from error
         wanted = list(_small_variables(header))
+        for variable in wanted:
+            if variable.is_coordinate and variable.size > limits.COORDINATE_VALUES:
+                raise over_limit(f"grid size along {variable.name}", variable.size, limits.COORDINATE_VALUES)
         if (total := sum(variable.size for variable in wanted)) > limits.HEADER_VALUES:
             raise over_limit("values of coordinates and bounds", total, limits.HEADER_VALUES)
         filled = {variable.name: replace(variable, values=self._values(variable)) for variable in wanted}
@@ -101,8 +104,6 @@ class Reader:
         return None if file is None else self.resources.enter_context(file)
 
     def _values(self, variable: Variable) -> Array:
-        if variable.is_coordinate and variable.size > limits.COORDINATE_VALUES:
-            raise over_limit(f"grid size along {variable.name}", variable.size, limits.COORDINATE_VALUES)
         if not variable.size:
             return np.empty(variable.shape, variable.dtype)
         _require_bounded(variable)

@@ -1,7 +1,7 @@
 """The pieces in which pixels are read, however they are stored."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol
 
@@ -40,16 +40,18 @@ class Patch:
         planes = [plane[index] if rows < columns else plane[index].T for plane in self.planes]
         return Patch(planes, self.dtype)
 
-    def rows(self, top: int, bottom: int) -> Array:
-        """Rows of a map: only their first column if they hold a single value, in 16 bits if they fit."""
+    def rows(self, top: int, bottom: int) -> "Patch":
+        """Rows of a map; only their first column if they hold a single value."""
         if self.constant:
-            return self.pixels().repeat(bottom - top, axis=0)
+            return Patch([plane.repeat(bottom - top, axis=0) for plane in self.planes], self.dtype)
         planes = [plane[top:bottom] for plane in self.planes]
-        if all(map(is_uniform, planes)):
-            planes = [plane[:, :1] for plane in planes]
-        elif len(planes) == 4 and self.dtype.kind == "i" and _fit_16_bits(*planes[:3]):
-            return _join(planes[2:], np.dtype("i2"))
-        return _join(planes, self.dtype)
+        return Patch([plane[:, :1] for plane in planes] if all(map(is_uniform, planes)) else planes, self.dtype)
+
+    def narrowed(self) -> Array:
+        """The pixels, in 16 bits if they fit."""
+        if len(self.planes) == 4 and self.dtype.kind == "i" and _fit_16_bits(*self.planes[:3]):
+            return _join(self.planes[2:], np.dtype("i2"))
+        return self.pixels()
 
 
 class Source(Protocol):
@@ -68,8 +70,9 @@ class Readable(Protocol):
 
 
 def is_uniform(array: Array) -> bool:
-    first = array.flat[0]
-    return bool(first == array.flat[-1] and array.max() == first and array.min() == first)
+    first = array.item(0)
+    glance = first == array.item(-1) == array.item(array.size * 4 // 7)
+    return bool(glance and array.max() == first and array.min() == first)
 
 
 def _fit_16_bits(highest: Array, second: Array, third: Array) -> bool:
@@ -90,13 +93,18 @@ def _join(planes: Sequence[Array], dtype: np.dtype[Any]) -> Array:
     return joined.view(dtype)
 
 
-def regions(shape: Sequence[int], tile: Sequence[int]) -> Iterator[Region]:
+def regions(shape: Sequence[int], tile: Sequence[int]) -> list[Region]:
     """Cuts `shape` into tiles, in storage order."""
+    return cut_at_chunks(tuple(slice(0, size) for size in shape), tile)
+
+
+def cut_at_chunks(region: Region, chunk: Sequence[int]) -> list[Region]:
+    """The parts of `region` that each lie in one chunk."""
     cuts = [
-        [slice(start, min(start + step, size)) for start in range(0, size, step)]
-        for size, step in zip(shape, tile, strict=True)
+        [slice(max(at, span.start), min(at + n, span.stop)) for at in range(span.start - span.start % n, span.stop, n)]
+        for span, n in zip(region, chunk, strict=True)
     ]
-    return itertools.product(*cuts)
+    return list(itertools.product(*cuts))
 
 
 def block_shape(shape: Sequence[int], chunks: Sequence[int] | None, pixels: int = 2**21) -> tuple[int, ...]:

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from snowcheck.reading.header import Array, Header, Variable
-from snowcheck.reading.patches import Damaged, Patch, Readable, Region, Source, block_shape, regions
+from snowcheck.reading.patches import Damaged, Patch, Readable, Region, Source, block_shape, cut_at_chunks, regions
 from snowcheck.reading.probe import Unreadable
 from snowcheck.reading.sharing import ONE_CORE, Cores, share
 from snowcheck.reading.statistics import Coding, Pixels
@@ -16,8 +16,9 @@ from snowcheck.reading.strips import Frame
 from snowcheck.reading.tally import Tally
 
 # Large enough that NumPy's call overhead fades, small enough that a strip's passes stay in cache.
-STRIP_PIXELS = 2**19
-_TILE_PIXELS = 2**25
+STRIP_PIXELS = 2**20
+TILE_PIXELS = 2**20  # small chunks are read together, up to this
+_MIXED_TILE_PIXELS = 2**25  # for two layers whose chunks differ
 CHUNK_MEMORY = 2**29  # for all cores together
 PIXELS_PER_CORE = 2**24  # fewer are done before a helper has started
 
@@ -42,9 +43,9 @@ class _Group:
         shape, (rows, columns) = self.frame.shape, self.frame.map_axes
         chunkings = [member.variable.chunks or (1,) * len(shape) for member in self.members]
         sizes = [max(chunks[axis] for chunks in chunkings) for axis in (rows, columns)]
-        height, width = block_shape((shape[rows], shape[columns]), sizes, 2**20)
+        height, width = block_shape((shape[rows], shape[columns]), sizes, TILE_PIXELS)
         if len(set(chunkings)) > 1:
-            height = min(height, max(1, _TILE_PIXELS // width))
+            height = min(height, max(1, _MIXED_TILE_PIXELS // width))
         return tuple({rows: height, columns: width}.get(axis, 1) for axis in range(len(shape)))
 
 
@@ -141,11 +142,20 @@ def _useful_cores(groups: list[_Group]) -> int:
 
 def _tally_tile(group: _Group, tile: Region, tallies: list[Tally]) -> None:
     readable: list[tuple[Tally, Patch]] = []
+    damaged: list[tuple[Tally, str]] = []
     for member, tally in zip(group.members, tallies, strict=True):
         try:
             readable.append((tally, member.source.read(tile).as_map(*group.frame.map_axes)))
         except Damaged as damage:
-            tally.damaged.append((tile, str(damage)))
+            if (
+                len(parts := cut_at_chunks(tile, member.variable.chunks or member.variable.shape)) > 1
+            ):  # to tell which of them it is
+                for part in parts:
+                    _tally_tile(group, part, tallies)
+                return
+            damaged.append((tally, str(damage)))
+    for tally, cause in damaged:
+        tally.damaged.append((tile, cause))
     if not readable:
         return
     (first, patch), *others = readable
@@ -153,6 +163,8 @@ def _tally_tile(group: _Group, tile: Region, tallies: list[Tally]) -> None:
     uniform = all(patch.constant for _, patch in readable)
     for strip in group.frame.strips(tile, None if uniform else STRIP_PIXELS):
         rows = strip.top - origin, strip.bottom - origin
-        codes, runs = first.add(strip, patch.rows(*rows))
-        for uncertainty, its_patch in others:
-            uncertainty.add_uncertainty(strip, its_patch.rows(*rows), first, codes, runs)
+        own = patch.rows(*rows)
+        if others or not first.add_without_codes(strip, own):
+            codes, runs = first.add(strip, own.narrowed())
+            for uncertainty, its_patch in others:
+                uncertainty.add_uncertainty(strip, its_patch.rows(*rows).narrowed(), first, codes, runs)

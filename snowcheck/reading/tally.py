@@ -9,7 +9,8 @@ import numpy as np
 
 from snowcheck.reading import runs as kernel
 from snowcheck.reading.header import Array
-from snowcheck.reading.patches import Region
+from snowcheck.reading.patches import Patch, Region
+from snowcheck.reading.planes import fill_and_range
 from snowcheck.reading.statistics import BANDS, DISTINCT, THUMBNAIL, Coding, LayerStatistics, Spots
 from snowcheck.reading.strips import Frame, Strip, united
 
@@ -20,6 +21,7 @@ class Tally:
         self.frame = frame
 
         self.known = {_key(value) for value in (*coding.masks, *coding.fills)}
+        self.fill_bytes = _sole_code(coding, dtype)
         self.measured = self.at_low = 0
         self.lowest: float = math.inf
         self.above_low: float = math.inf
@@ -44,6 +46,20 @@ class Tally:
             self._digest(strip, block, runs)
             self._sample(strip, block)
         return codes, runs
+
+    def add_without_codes(self, strip: Strip, patch: Patch) -> bool:
+        """False if the strip needs `add` after all."""
+        if self.fill_bytes is None or len(patch.planes) < 2:
+            return False
+        if not (found := fill_and_range(patch.planes, self.fill_bytes, self.coding.high, self.lowest, self.highest)):
+            return False
+        fills, self.lowest, self.highest = found
+        height, width = patch.planes[0].shape
+        fills *= strip.width // width
+        self.measured += height * strip.width - fills
+        if fills:
+            self.codes[self.coding.fills[0]] += fills
+        return True
 
     def add_uncertainty(self, strip: Strip, block: Array, parent: "Tally", codes: Array, runs: kernel.Runs) -> None:
         """Nearly always its masks are the parent's, and then so are its runs."""
@@ -196,3 +212,13 @@ class Tally:
 def _key(value: float) -> float:
     """NaN equals nothing, but as a key it is found by identity."""
     return value if value == value else math.nan
+
+
+def _sole_code(coding: Coding, dtype: np.dtype[Any]) -> bytes | None:
+    """The fill value's bytes, highest first, for a layer that has only numbers from 0 up beside it."""
+    plain = not (coding.masks or coding.key or coding.low_is_flag or coding.northern) and coding.high < 2**16
+    if not (plain and coding.fills and kernel.from_zero(dtype, coding.low, coding.high)):
+        return None
+    fill, room = coding.fills[0], np.iinfo(dtype)
+    usable = isinstance(fill, int) and room.min <= fill <= room.max and not 0 <= fill <= coding.high
+    return np.array(fill, dtype.newbyteorder(">")).tobytes() if usable else None

@@ -102,7 +102,7 @@ def _copy_values(source: Any, target: Any) -> None:
     chunks = target.chunking() if isinstance(target.chunking(), list) else None
     with raw(source), raw(target):
         if not source.shape:
-            target[0 if source.dtype is str else ...] = source[...]
+            target[...] = source[...]
             return
         for region in regions(source.shape, block_shape(source.shape, chunks, 2**24)):
             target[region] = source[region]

@@ -1,0 +1,61 @@
+"""Stamps a copy of a file once for each line of the writer, and stops it at that line.
+
+    python interrupter.py FILE PROFILE kill|fail rename|output_dir FOLDER
+
+Each attempt leaves what it leaves in FOLDER/<number>, and the exit status in FOLDER/<number>.status.
+"""
+
+import errno
+import os
+import shutil
+import signal
+import sys
+from pathlib import Path
+
+import snowcheck
+
+source, profile, how, move, folder = sys.argv[1:]
+WRITER = tuple(f"writer/{name}.py" for name in ("files", "replace", "apply", "rebuild"))
+
+
+def stamp(number, on_line):
+    def trace(frame, event, _):
+        if not frame.f_code.co_filename.endswith(WRITER):
+            return None
+        if event == "line":
+            on_line((frame.f_code.co_filename, frame.f_lineno, frame.f_code.co_name))
+        return trace
+
+    place = Path(folder, str(number))
+    place.mkdir(parents=True)
+    options = {"rename": True} if move == "rename" else {"output_dir": place}
+    sys.settrace(trace)
+    try:
+        snowcheck.stamp(shutil.copy(source, place), profile=profile, **options)
+    finally:
+        sys.settrace(None)
+
+
+seen = {}
+stamp("whole", lambda line: seen.setdefault(line))
+lines = list(seen)
+lines = lines[next(n for n, line in enumerate(lines) if line[2] == "draft_in") :]  # nothing is written before
+# In the code that only fills the draft, each function stands for its lines.
+steps = {line if line[0].endswith(WRITER[:2]) else line[2]: line for line in lines}
+
+for number, step in enumerate(steps.values()):
+
+    def interrupt(line, step=step):
+        if line == step:
+            if how == "kill":
+                os.kill(os.getpid(), signal.SIGKILL)
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    if (child := os.fork()) == 0:
+        status = 0
+        try:
+            stamp(number, interrupt)
+        except (snowcheck.StampError, OSError):
+            status = 1
+        os._exit(status)
+    Path(folder, f"{number}.status").write_text(str(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])))
