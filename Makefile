@@ -23,3 +23,6 @@ $(READY): pyproject.toml
 bench: $(READY)
 	$(BIN)/python benchmarks/pixels.py
 	$(BIN)/python benchmarks/batches.py
+
+docs: $(READY)
+	$(BIN)/python tools/make_reference.py

@@ -52,17 +52,14 @@ def main():
         for count in (10_000, 30_000, 100_000):
             listing.write_text("\n".join(every_name[:count]))
             run = run_check("--names-only", "--release", "--ignore", "batch.missing-twin", "--files-from", listing)
-            print(
-                f"{count:,} names: {run.seconds:.2f} s, {run.seconds / count * 1e6:.0f} us a name, {run.megabytes:.0f} MB"
-            )
+            each = run.seconds / count * 1e6
+            print(f"{count:,} names: {run.seconds:.2f} s, {each:.0f} us a name, {run.megabytes:.0f} MB")
         listing.write_text("\n".join(map(str, days_of("SWE", 4000))))
         for depth in ((), ("--header-only",)):
             first, second = (
                 run_check("--cache-dir", folder, "--files-from", listing, *depth).seconds for _ in range(2)
             )
-            print(
-                f"4,000 SWE days {' '.join(depth)}: {first:.1f} s, then from the cache {second:.2f} s, 1/{first / second:.0f}"
-            )
+            print(f"4,000 SWE days {' '.join(depth)}: {first:.1f} s, cached {second:.2f} s, 1/{first / second:.0f}")
 
 
 if __name__ == "__main__":

@@ -74,7 +74,7 @@ def find_config(start: Path) -> Config:
 def read_config(path: Path) -> Config:
     text = read_settings(path)
     try:
-        data = tomllib.loads(text)
+        data = tomllib.loads(text + "\n")  # or a fault on the last line has no line number
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise UsageError(f"{path}: not valid TOML: {error}") from error
     prefix: Keys = ()

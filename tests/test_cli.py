@@ -3,9 +3,10 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
-from products import COARSE, IDENTITY, attributes_of, product
+from products import COARSE, IDENTITY, ROOT, attributes_of, product
 from test_across_files import series
 
 import snowcheck
@@ -113,12 +114,14 @@ def test_help_version_and_the_listings(cli):
 
 
 def test_the_demo(tmp_path, cli):
-    ran = cli("demo", "shown")
+    ran = cli("demo")
     assert ran.status == 0
     assert all(
         word in ran.out for word in ("product-version", "undefined-code", "upside down", "missing 1 day", "Passed")
     )
-    assert "data:image/png" in (tmp_path / "shown/report.html").read_text()
+    assert "data:image/png" in (tmp_path / "snowcheck-demo/report.html").read_text()
+    sample = (ROOT / "README.md").read_text().partition("```text\n")[2].partition("```")[0]
+    assert all(line.removesuffix(" ...") in ran.out for line in sample.splitlines() if line != "...") and sample
     (tmp_path / "mine/batch").mkdir(parents=True)
     assert cli("demo", "mine").status == 2
 
@@ -209,7 +212,7 @@ def test_a_fault_in_the_configuration_stops_the_run(faulty, cli, tmp_path, text,
 
 def test_the_compliance_checker_suite(faulty, tmp_path):
     def run(path):
-        command = [sys.executable, "-c", "import cchecker; cchecker.main()", "--test", "snow_cci", "-f", "text", path]
+        command = [Path(sys.executable).with_name("compliance-checker"), "--test", "snow_cci", "-f", "text", path]
         return subprocess.run(command, capture_output=True, text=True)
 
     assert "swe:units is 'm'; expected 'mm'" in run(faulty).stdout.partition("Errors")[2].partition("Warnings")[0]

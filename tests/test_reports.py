@@ -91,6 +91,7 @@ def test_verdict_filter_calendar_and_maps(show, tmp_path):
     assert visible() == ["layer.long-name"]
     page.fill("#words", "")
     page.uncheck("[value=warning]")
+    page.uncheck("[value=note]")
     assert visible() == ["pixels.undefined-code"]
 
     colour = """(image, [lat, lon]) => {

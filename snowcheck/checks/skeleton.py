@@ -63,6 +63,8 @@ def _bone(variable: Variable, names: set[str]) -> _Bone:
     for name in REFERENCES:
         if (text := variable.text(name)) and not names.issuperset(text.replace(":", " ").split()):
             del attributes[name]
+    if not variable.numeric:
+        attributes.pop("calendar", None)  # text would be compared with a date
     if axis := variable.text("axis"):
         attributes["axis"] = axis.upper()  # CF takes either case
     if (text := variable.text("units")) and "month" not in text and "year" not in text:

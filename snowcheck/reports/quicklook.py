@@ -21,6 +21,7 @@ RAMP = ("#5d7f4e", "#ffffff")  # from no snow to the most
 FAULT = "#ff1744"
 _FILL, _HALO = "#14181d", "#ffe600"
 _STEPS = 16
+_FEW_MARKS = 2000
 
 
 @dataclass(frozen=True)
@@ -75,9 +76,10 @@ def _draw(layer: Layer, thumbnail: Array, faults: Array) -> bytes:
     picture[measured] = np.ceil((thumbnail[measured].astype("f8") - low) / max(1, high - low) * (_STEPS - 1))
     for index, code in enumerate(layer.masks):
         picture[thumbnail == code.value] = _STEPS + 3 + index
-    # One pixel in 648 million has to catch the eye.
-    picture[_grown(faults, 5)] = _STEPS + 1
-    picture[_grown(faults, 3)] = _STEPS + 2
+    few = np.count_nonzero(faults) < _FEW_MARKS
+    if few:  # one pixel in 648 million has to catch the eye
+        picture[_grown(faults, 5)] = _STEPS + 1
+    picture[_grown(faults, 3) if few else faults] = _STEPS + 2
     return _png(picture, palette)
 
 
