@@ -8,6 +8,7 @@ demo: $(READY)
 	$(BIN)/snowcheck demo
 
 test: $(READY)
+	$(BIN)/python -m compileall -q snowcheck  # once, for the many tests that start the command
 	$(BIN)/pytest -n auto --dist worksteal
 
 lint: $(READY)

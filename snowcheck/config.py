@@ -102,9 +102,6 @@ def read_config(path: Path) -> Config:
     for key in ("select", "ignore"):
         for entry in data.get(key, ()):
             rule_ids((key,), entry, may_silence=key == "ignore")
-    for name in data.get("identity", ()):
-        if not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
-            raise complaint(locate, ("identity", name), "not the name of a global attribute")
     return Config(
         path=path,
         select=tuple(data.get("select", ())),

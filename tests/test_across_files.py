@@ -80,6 +80,22 @@ def test_no_file_is_due_outside_a_platforms_span(listing):
     assert (ran.across, coverage(ran)) == ({}, [(2160, 2160, 0)])
 
 
+def test_a_platform_that_has_gone_on_is_due_over_the_whole_period(listing):
+    paths = names("SCFV-AVHRR_METOPC-fv5.0", [date("2021-01-01")])
+    assert listing(paths, "--period", "2021-01-01/2021-01-31").across["batch.missing-days"]["count"] == 30
+
+
+@pytest.mark.parametrize(
+    ("present", "missing"),
+    [((1, 3, 6, 8, 10), None), ((1, 4, 7, 10), 2), ((3, 5, 7, 9), 1), ((2, 4, 6, 8), 1)],
+)
+def test_every_second_day_may_slip_once(listing, present, missing):
+    paths = names("SWE-SMMR_NIMBUS7-fv5.0", [dt.date(1980, 1, day) for day in present])
+    assert (
+        listing(paths, "--period", "1980-01-01/1980-01-10").across.get("batch.missing-days", {}).get("count") == missing
+    )
+
+
 def test_swe_joins_its_sensors_and_keeps_its_rhythm(listing):
     smmr = (
         days("1985-10-17", "1986-05-15", 2) + days("1986-09-28", "1986-12-31", 2) + days("1987-01-02", "1987-05-22", 2)

@@ -171,7 +171,9 @@ def test_a_waived_finding_stays_in_the_report_and_an_unused_waiver_is_reported(f
 
 def test_identity_and_rule_folders_from_the_configuration(tmp_path, cli):
     identity = "".join(f'{name} = "{value}"\n' for name, value in IDENTITY.items())
-    (tmp_path / "snowcheck.toml").write_text(f'rules = ["own"]\nprofile = "{COARSE}"\n[identity]\n{identity}')
+    (tmp_path / "snowcheck.toml").write_text(
+        f'select = ["pixels"]\nrules = ["own"]\nprofile = "{COARSE}"\n[identity]\n{identity}'
+    )
     (tmp_path / "own").mkdir()
     (tmp_path / "own/swe.yaml").write_text("format: 1\nname: swe\ndefaults: {comment: Ours.}")
     product(COARSE).strip().set({"institution": "The file's own"}).write(tmp_path)
@@ -202,6 +204,10 @@ def test_identity_and_rule_folders_from_the_configuration(tmp_path, cli):
         ),
         ("strict = true\nstrict = false", "line 2"),
         ("format = 2", "needs a newer snowcheck"),
+        (
+            '[identity]\ninstitutoin = "x"',
+            ":2: identity.institutoin: unknown key 'institutoin'; did you mean 'institution'?",
+        ),
     ],
 )
 def test_a_fault_in_the_configuration_stops_the_run(faulty, cli, tmp_path, text, words):

@@ -38,6 +38,11 @@ def uncompressed(spec):
     spec["swe"].storage["zlib"] = False
 
 
+def called_crs(spec):
+    spec.variables["crs"] = spec.variables.pop("spatial_ref")
+    spec.set({f"{name}:grid_mapping": "crs" for name in spec.layers})
+
+
 def north_first(spec):
     spec["lat"].values, spec["lat_bnds"].values = spec["lat"].values[::-1], spec["lat_bnds"].values[::-1, ::-1]
 
@@ -105,9 +110,9 @@ FAULTS = [
     ("layer.flags", E, {"scfv:flag_values": None, "scfv:flag_meanings": None}, "missing"),
     ("layer.valid-range", E, {"scfv:valid_range": u1(0, 50)}, "0, 50; expected 0, 254"),
     ("layer.valid-range", W, {"scfv:valid_range": None}, "missing"),
-    ("layer.links", E, {"scfv:grid_mapping": "crs"}, "'crs'; expected 'spatial_ref'"),
-    ("layer.links", E, {"scfv:ancillary_variables": "nothing"}, "expected 'scfv_unc'"),
-    ("layer.links", W, {"scfv:ancillary_variables": None}, "missing"),
+    ("grid.mapping", E, {"scfv:grid_mapping": "crs"}, "'crs'; expected 'spatial_ref'"),
+    ("layer.ancillary", E, {"scfv:ancillary_variables": "nothing"}, "expected 'scfv_unc'"),
+    ("layer.ancillary", W, {"scfv:ancillary_variables": None}, "missing"),
     ("layer.compression", N, uncompressed, "not compressed", COARSE),
     ("grid.coordinates", E, values("lon", lambda lon: lon + 180), "lon[0] = 0.025; expected -179.975"),
     ("grid.coordinates", E, values("lon", lambda lon: lon[::-1]), "off the grid"),
@@ -126,6 +131,29 @@ FAULTS = [
     ("grid.crs", E, {"spatial_ref:grid_mapping_name": "mercator"}, "latitude_longitude"),
     ("grid.crs", E, {"spatial_ref:spatial_ref": f'PROJCS["UTM",{WKT}]'}, "WKT of WGS 84"),
     ("grid.crs", E, lambda s: s.variables.pop("spatial_ref"), "spatial_ref is missing"),
+    ("grid.crs", E, {"spatial_ref:crs_wkt": WKT.replace("6378137", "6378388")}, "crs_wkt"),
+    ("grid.crs", E, {"spatial_ref:spatial_ref": WKT.replace('Greenwich",0', 'Paris",2.3')}, "WKT of WGS 84"),
+    ("grid.crs", E, {"spatial_ref:earth_radius": 6371000.0}, "no sphere"),
+    ("grid.crs", E, called_crs, "the layers name crs"),
+    ("grid.crs", E, both(called_crs, {"crs:semi_major_axis": 6371228.0}), "crs, which is not WGS 84"),
+    ("grid.bounds", E, {"lat:bounds": "lon_bnds"}, "lat:bounds is 'lon_bnds'"),
+    ("grid.bounds", E, values("lat_bnds", lambda b: np.where(np.abs(b) < 0.01, 3, b)), "lat_bnds[1799] is -0.05, 3"),
+    ("cf.coordinate-values", E, {"lat:valid_range": np.array([0.0, 10.0])}, "hides 3,400"),
+    ("global.geospatial", E, {"spatial_resolution": "0.25 degree (25 km)"}, "expected 0.05"),
+    ("global.geospatial", E, {"spatial_resolution": "500 km"}, "expected 0.05"),
+    ("global.geospatial", E, {"geospatial_lon_max": "180W"}, "expected 180"),
+    (
+        "global.time-coverage",
+        E,
+        {"time_coverage_start": "19881108T230000Z", "time_coverage_end": "19881108T010000Z"},
+        "after",
+    ),
+    (
+        "pixels.undefined-code",
+        E,
+        pixels("satzen", {(0, 0): -2147483647}),
+        "default fill; expected the layer's own, 99900",
+    ),
     ("grid.geotransform", E, {"spatial_ref:GeoTransform": "-180 0.0501 0 90 0 -0.05"}, "'-180 0.05 0 90 0 -0.05'"),
     ("time.steps", E, both(lambda s: s.dims.update(time=2), values("time", lambda t: [t[0], t[0] + 1])), "2 steps"),
     ("time.steps", E, lambda s: s.variables.pop("time"), "missing"),
@@ -176,6 +204,7 @@ FAULTS = [
     ("cf.reference", E, {"satzen:ancillary_variables": "quality"}, "no variable quality"),
     ("cf.reference", E, {"scfv:coordinates": "scfv"}, "itself"),
     ("cf.reference", E, {"time:bounds": "time"}, "itself"),
+    ("cf.reference", E, {"time:bounds": "lat"}, "one more"),
     ("cf.attribute-type", E, {"scfv:flag_values": np.array([205, 206, 210, 215, 254], "i4")}, "int; expected ubyte"),
     ("cf.packing", E, {"satzen:add_offset": np.float32(0)}, "one type"),
     ("cf.packing", E, {"satzen:scale_factor": np.float32(0.01), "satzen:add_offset": None}, "int packed with float"),
@@ -215,7 +244,7 @@ FAULTS = [
         "repeated",
     ),
     ("cf.coordinates", E, add("x", "f4", ("time",), EXTRA | {"axis": "Q"}), "axis"),
-    ("cf.grid-mapping", E, {"spatial_ref:crs_wkt": "GEOGCS[nonsense"}, "crs_wkt"),
+    ("cf.grid-mapping", E, {"spatial_ref:crs_wkt": WKT[:-30]}, "crs_wkt"),
     ("cf.cells", E, {"scfv:cell_methods": "time: guess"}, "invalid method"),
     ("cf.cells", E, {"lat_bnds:units": "m"}, "lat_bnds", SWE),
     ("cf.other", E, {"featureType": "Grid"}, "featureType"),
@@ -257,6 +286,16 @@ ACCEPTED = [
         ("time",),
         {"standard_name": "air_temperature", "units": "degC", "units_metadata": "temperature: on_scale"},
     ),
+    {
+        "lat:valid_range": np.array([-90.0, 90.0]),
+        "lat_bnds:valid_range": np.array([-90.0, 90.0]),
+        "lat_bnds:comment": "x",
+    },
+    {
+        "scfv:grid_mapping": "spatial_ref: lat lon",
+        "spatial_resolution": "3 arcmin",
+        "spatial_ref:semi_minor_axis": 6356752.314,
+    },
     north_first,
     CORNERS,
 ]

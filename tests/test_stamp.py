@@ -71,7 +71,8 @@ def test_packed_layers_get_their_range_unpacked(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"rename": True}, {"attributes": {"history": "made", "swe:valid_range": "-30 500"}}]
+    "options",
+    [{}, {"rename": True}, {"attributes": {"history": "made", "authors": ["a", "b"], "swe:valid_range": "-30 500"}}],
 )
 def test_a_second_stamp_changes_not_a_byte(tmp_path, options):
     options = {**options, "profile": COARSE, "attributes": IDENTITY | options.get("attributes", {})}
@@ -269,3 +270,35 @@ def test_a_read_only_or_locked_file_is_named_and_the_batch_goes_on(tmp_path, cli
     assert ran.status == 1
     assert "stamp.failed" in ran.out and "read-only" in ran.out and "locked" in ran.out
     assert [attributes_of(path)["id"] for path in paths] == ["wrong", "wrong", paths[2].name]
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"profile": AVHRR, "rename": True}, "no layer of"),
+        ({"profile": SWE}, "the name says"),
+        ({"output_dir": ".", "attributes": {"comment": "new"}}, "would replace it"),
+    ],
+)
+def test_a_mistaken_call_changes_nothing(tmp_path, monkeypatch, options, words):
+    monkeypatch.chdir(tmp_path)
+    path = product(COARSE).write(tmp_path)
+    before = path.read_bytes()
+    with pytest.raises(snowcheck.StampError, match=words):
+        snowcheck.stamp(path, **options)
+    assert path.read_bytes() == before
+
+
+def test_a_file_that_netcdf4_would_copy_wrongly_is_not_rewritten(tmp_path):
+    path = plain_bare().write(tmp_path)
+    with netCDF4.Dataset(path, "a") as dataset:
+        group = dataset.createGroup("g")
+        group.createVariable("y", "f8", ("lat",))[:] = 1
+        group.createDimension("lat", 3)
+    with pytest.raises(snowcheck.StampError, match="dimension lat that hides another"):
+        snowcheck.stamp(path, profile=COARSE)
+
+
+def test_a_readable_date_of_creation_is_kept(tmp_path):
+    path = product(COARSE).set({"date_created": "Wed Mar  3 12:00:00 2021"}).write(tmp_path)
+    assert attributes_of(snowcheck.stamp(path).path)["date_created"] == "20210303T120000Z"

@@ -97,5 +97,40 @@ def test_a_released_file_is_mended_through_xarray(tmp_path, options):
     source = released("SWE-SMMR-NIMBUS7-fv1.0").write(tmp_path / "in")
     with xr.open_dataset(source, **options) as dataset:
         path = written(snowcheck.stamp(dataset), tmp_path)
-    assert {finding.rule for finding in snowcheck.check(path).findings} == {"layer.data-type"}
+    assert {finding.rule for finding in snowcheck.check(path).findings if finding.severity != "note"} == {
+        "layer.data-type"
+    }
     assert stored_pixels(path, ["swe", "time"]) == stored_pixels(source, ["swe", "time"])
+
+
+@pytest.mark.parametrize("where", ["attrs", "encoding"])
+@pytest.mark.parametrize(
+    ("name", "value", "fill"),
+    [("_FillValue", -9999, -9999), ("_FillValue", np.nan, -32767), ("missing_value", -9999, -9999)],
+)
+def test_nan_becomes_fill_however_that_is_declared(tmp_path, where, name, value, fill):
+    dataset = arrays(dtype="f4")
+    dataset["swe"][0, 600, 1120] = np.nan
+    getattr(dataset["swe"], where)[name] = value
+    path = written(snowcheck.stamp(dataset, profile=COARSE, attributes=IDENTITY), tmp_path)
+    report = snowcheck.check(path)
+    assert (report.findings, report.layers["swe"].counts["fill"], attributes_of(path)["swe:_FillValue"]) == (
+        (),
+        1,
+        fill,
+    )
+
+
+@pytest.mark.parametrize("encoding", [{}, {"dtype": "i2"}])
+def test_values_are_never_rounded_away(encoding):
+    dataset = arrays(dtype="f4")
+    dataset["swe"][0, 600, 1120] = 0.12
+    dataset["swe"].encoding = encoding
+    with pytest.raises(snowcheck.StampError, match=r"swe holds 0\.12"):
+        snowcheck.stamp(dataset, profile=COARSE)
+
+
+def test_a_lazy_layer_keeps_no_range_that_may_be_stale():
+    dataset = arrays().chunk()
+    dataset["swe"].attrs["actual_range"] = np.array([0, 7], "i2")
+    assert "actual_range" not in snowcheck.stamp(dataset, profile=COARSE).dataset["swe"].attrs

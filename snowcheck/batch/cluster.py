@@ -56,7 +56,7 @@ class DaskWorkers:
 def dask_workers(address: str) -> Iterator[DaskWorkers]:
     try:
         from distributed import Client
-        from distributed.comm import resolve_address
+        from distributed.comm.addressing import resolve_address
     except ImportError:
         raise UsageError("--scheduler needs Dask: install snowcheck with its `dask` extra") from None
     try:

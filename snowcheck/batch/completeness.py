@@ -16,6 +16,8 @@ from snowcheck.wording import counted
 # From the first to the last day present, as documented, or as given.
 Period = Literal["present", "documented"] | Span
 
+_SWITCH_DAYS = 25  # the rhythm may slip by a day at the turn of a month, and no more often
+
 
 @dataclass(frozen=True)
 class Coverage:
@@ -52,31 +54,33 @@ def _coverage(members: list[Series], period: Period) -> Coverage:
     span = _span(product.calendar, entries[0][0], entries[-1][0], period)
     missing = _missing(product.calendar, span, {day for day, _, _ in entries})
     name = f"{product.data_type}-{'+'.join(s.product.string for s in members)}-fv{product.version}"
+    if span[1] < span[0]:  # nothing is due; the report shows what was asked for
+        span = (entries[0][0], entries[0][0]) if isinstance(period, str) else period
     return Coverage(name, span, tuple(e[:2] for e in entries), tuple(e[2] for e in entries), tuple(missing))
 
 
 def _span(calendar: Calendar, first: date, last: date, period: Period) -> Span:
     if period == "present":
         return max(first, calendar.start), last
-    # No file is due before the series or a platform began, or after a platform ended.
-    own_first, own_last = (None, None) if calendar.joined else (calendar.first, calendar.last)
+    # No file is due outside a platform's span, unless the batch shows that the span has grown.
+    own_first = calendar.first if not calendar.joined and first >= (calendar.first or first) else None
+    own_last = calendar.last if not calendar.joined and last <= (calendar.last or last) else None
     start, end = (calendar.start, calendar.end or own_last or last) if period == "documented" else period
     return max(start, calendar.start, own_first or start), min(end, own_last or end)
 
 
 def _missing(calendar: Calendar, span: Span, present: set[date]) -> Iterator[date]:
     documented = {day for gap in calendar.gaps for day in days_in(gap)}
+    last_switch = date.min
     for first, last in runs_of(day for day in days_in(span) if day not in present):
-        due = [
-            day
-            for day in days_in((first, last))
-            if day not in documented and not _in_break(calendar, day, (first, last), span)
-        ]
-        for day in due:
-            # Every second day is due, counted from the last file; the next file may be a day early.
-            alternate = calendar.every_second_day_until and day <= calendar.every_second_day_until
-            if not alternate or ((day - first).days % 2 and day != last):
-                yield day
+        due = list(days_in((first, last)))
+        if (until := calendar.every_second_day_until) and first <= until:
+            # Every second day is due, counted from the file before, or at the start from the one after.
+            anchor = last + ONE_DAY if first == span[0] else first - ONE_DAY
+            due = [day for day in due if day > until or (day - anchor).days % 2 == 0]
+            if due == [last] and span[0] < first and last < span[1] and (first - last_switch).days > _SWITCH_DAYS:
+                last_switch, due = first, []  # from odd to even days, or back
+        yield from (day for day in due if day not in documented and not _in_break(calendar, day, (first, last), span))
 
 
 def _in_break(calendar: Calendar, day: date, run: Span, span: Span) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -73,7 +74,7 @@ def _judged(s: Subject) -> Iterator[Variable]:
             yield variable
 
 
-def _recomputed(s: Subject, variable: Variable, why: str, **details: object) -> Fault:
+def _recomputed(s: Subject, variable: Variable, why: str, **details: Any) -> Fault:
     right = next(iter(true_ranges(s, variable)), None)
     return unwanted(s, variable.name, _NAME, why, fix=(SetAttribute(variable.name, _NAME, right),), **details)
 
@@ -90,7 +91,10 @@ def _untrue(s: Subject, variable: Variable, found: Array) -> Iterator[Fault]:
     if rights and rights[0] is None:
         yield _recomputed(s, variable, "expected none, as the variable has no valid value")
     elif rights:
-        spelled = list(dict.fromkeys(show(right) for right in as_read))
+        # Where a release's valid_range is too narrow, name a reading that lies inside it.
+        low, high = np.sort(variable.unpack(s.found.variables.get(variable.name, variable).valid_range))
+        inside = [right for right in as_read if right is not None and low <= right[0] and right[1] <= high]
+        spelled = list(dict.fromkeys(map(show, inside or as_read)))
         yield _recomputed(s, variable, f"the values run over {' or, without the codes, '.join(spelled[:2])}")
 
 

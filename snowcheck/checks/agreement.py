@@ -6,16 +6,21 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from snowcheck.checks.expected import DEGREES, extent_of, global_value
-from snowcheck.checks.globals import SOURCE, differs, leading_number
+from snowcheck.checks.globals import SOURCE, differs, quantity
 from snowcheck.checks.grid import TOLERANCE
 from snowcheck.checks.identify import time_of
 from snowcheck.checks.rule import ERROR, WARNING, Fault, Subject, rule, wrong
 from snowcheck.isotime import DAY, midnight, parse_duration, parse_timestamp
 from snowcheck.profiles.model import version_key
 from snowcheck.profiles.names import parse_version
+from snowcheck.reading.edits import SetAttribute
 from snowcheck.wording import listed, quoted
 
 _START, _END = "time_coverage_start", "time_coverage_end"
+# In degrees.
+_ANGLES = dict.fromkeys(("", "deg", "degree", "degrees", "°", "degrees_north", "degrees_east", "n", "e"), 1.0)
+_ANGLES |= {"s": -1, "w": -1, "arcmin": 1 / 60, "arcsec": 1 / 3600}
+_LENGTHS = {"km": 1 / 111, "m": 1 / 111_000}
 
 
 @rule("global.id", ERROR, "PSD table 3.1", products_only=True)
@@ -58,16 +63,14 @@ def geospatial(s: Subject) -> Iterator[Fault]:
         if (found := s.header.text(prefix + "units")) is not None and not degrees.fullmatch(found):
             yield differs(s, prefix + "units")
         extents = _extents(s, axis)
-        for name, accepted, slack in (
-            ("min", [low + share * step for low, _, step in extents for share in (0, 0.5)], TOLERANCE),
-            ("max", [high - share * step for _, high, step in extents for share in (0, 0.5)], TOLERANCE),
-            ("resolution", [step for _, _, step in extents], TOLERANCE),
-        ):
-            if not s.profile.product and extents:  # whose coordinates may be corners, or rounded
-                slack = extents[0][2] * (0.05 if name == "resolution" else 0.51)
-            yield from _compare(s, prefix + name, accepted, slack)
-    if s.profile.product and (text := s.header.text("spatial_resolution")) and not re.search(r"\dk?m\b| k?m\b", text):
-        yield from _compare(s, "spatial_resolution", [step for _, _, step in _extents(s, "lat")], TOLERANCE)
+        cell = extents[0][2] if extents and not s.profile.product else None  # others' may be corners, or rounded
+        lows = [low + share * step for low, _, step in extents for share in (0, 0.5)]
+        highs = [high - share * step for _, high, step in extents for share in (0, 0.5)]
+        yield from _compare(s, prefix + "min", lows, 0.51 * cell if cell else TOLERANCE)
+        yield from _compare(s, prefix + "max", highs, 0.51 * cell if cell else TOLERANCE)
+        yield from _compare(s, prefix + "resolution", [e[2] for e in extents], 0.05 * cell if cell else TOLERANCE)
+    if s.profile.product:
+        yield from _compare(s, "spatial_resolution", [extent[2] for extent in _extents(s, "lat")], TOLERANCE)
 
 
 def _extents(s: Subject, axis: str) -> list[tuple[float, float, float]]:
@@ -81,14 +84,16 @@ def _extents(s: Subject, axis: str) -> list[tuple[float, float, float]]:
 def _compare(s: Subject, name: str, accepted: list[float], slack: float) -> Iterator[Fault]:
     if (found := s.header.attributes.get(name)) is None:
         return
-    number = leading_number(found)
-    if number is None:
-        if s.profile.product or not name.endswith("resolution"):  # other projects describe theirs in words
-            yield differs(s, name, None if global_value(s, name) is not None else "a number")
-    elif accepted and not any(math.isclose(number, right, abs_tol=slack) for right in accepted):
-        in_metres = not s.profile.product and isinstance(found, str) and found.endswith("m")
-        if not in_metres:
-            yield differs(s, name, f"{accepted[0]:g}, by the coordinates")
+    is_resolution = name.endswith("resolution")
+    number, unit = quantity(found) or (math.nan, "?")
+    if unit in _ANGLES:
+        agrees = not accepted or any(abs(number * _ANGLES[unit] - right) <= slack for right in accepted)
+    elif is_resolution and unit in _LENGTHS and s.profile.product:  # a round figure: 0.05 degree is "5 km"
+        agrees = any(abs(number * _LENGTHS[unit] - right) <= right / 4 for right in accepted)
+    else:
+        agrees = is_resolution and not s.profile.product  # other projects describe theirs in words
+    if not agrees:
+        yield differs(s, name, f"{accepted[0]:g}, by the coordinates" if accepted else "a number")
 
 
 @rule("global.duration", ERROR, SOURCE)
@@ -114,12 +119,18 @@ def time_coverage(s: Subject) -> Iterator[Fault]:
             moments[name] = moment
         else:
             yield differs(s, name, "a time as yyyymmddThhmmssZ")
-    if s.profile.product and s.day:
+    if len(moments) == 2 and moments[_END] < moments[_START] and not _is_off_the_day(s, moments):
+        fix = tuple(SetAttribute(None, name, right) for name in moments if (right := global_value(s, name)))
+        yield wrong(s, None, _END, None, expected=f"a time after {_START}", fix=fix, mendable=bool(fix))
+    elif s.profile.product and s.day:
         yield from _whole_day(s, midnight(s.day), moments)
-    elif len(moments) == 2 and moments[_END] < moments[_START]:
-        yield wrong(s, None, _END, None, expected=f"a time after {_START}")
     elif s.name.day:
         yield from _around_the_name(s, midnight(s.name.day), moments)
+
+
+def _is_off_the_day(s: Subject, moments: dict[str, datetime]) -> bool:
+    """Then that is the fault in a product, and says which of the two to mend."""
+    return bool(s.profile.product and s.day) and any(moment.date() != s.day for moment in moments.values())
 
 
 def _whole_day(s: Subject, start: datetime, moments: dict[str, datetime]) -> Iterator[Fault]:

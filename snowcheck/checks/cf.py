@@ -44,6 +44,7 @@ def data_type(s: Subject) -> Iterator[Fault]:
 def reference(s: Subject) -> Iterator[Fault]:
     """ancillary_variables, grid_mapping, bounds and coordinates name other variables of the file."""
     reported = {variable for rule, variable in s.errors if rule in ("layer.missing", "grid.coordinates", "time.steps")}
+    reported |= {"time"} if s.failed("layer.dimensions") else set()
     for variable in s.header.variables.values():
         for attribute in REFERENCES:
             if (text := variable.text(attribute)) is None:
@@ -52,10 +53,18 @@ def reference(s: Subject) -> Iterator[Fault]:
             absent = [n for n in names if n not in s.header.variables and n not in reported and not _in_group(s, n)]
             if variable.name in names and not (attribute == "coordinates" and variable.is_coordinate):
                 yield unwanted(s, variable.name, attribute, "a variable cannot name itself", mendable=len(names) == 1)
+            elif attribute == "bounds" and not absent and not _fits_as_bounds(s.header.variables.get(text), variable):
+                yield unwanted(s, variable.name, attribute, "bounds have its dimensions and one more", mendable=False)
             elif absent:
                 yield unwanted(
                     s, variable.name, attribute, f"the file has no variable {listed(absent)}", mendable=False
                 )
+
+
+def _fits_as_bounds(bounds: Variable | None, parent: Variable) -> bool:
+    return bounds is None or (
+        bounds.numeric and bool(bounds.dimensions) and bounds.dimensions[:-1] == parent.dimensions
+    )
 
 
 def _in_group(s: Subject, name: str) -> bool:
@@ -129,6 +138,7 @@ def coordinate_values(s: Subject) -> Iterator[Fault]:
                     unused = owner.values is not None and not np.isin(owner.values, marks).any()
                     severity = None if owner is variable else WARNING
                     yield unwanted(s, owner.name, name, "coordinates have none", mendable=unused, severity=severity)
+        low, high = variable.valid_range
         later, earlier = variable.values[1:], variable.values[:-1]
         monotonic = (later > earlier).all() or (later < earlier).all()
         if not s.failed("grid.coordinates", "time.steps", "time.value", on=variable.name):
@@ -136,6 +146,11 @@ def coordinate_values(s: Subject) -> Iterator[Fault]:
                 yield Fault(f"coordinate {variable.name} holds NaN or infinity", variable.name)
             elif not monotonic:
                 yield Fault(f"coordinate {variable.name} is not strictly monotonic", variable.name)
+            elif hidden := np.count_nonzero((variable.values < low) | (variable.values > high)):
+                message = (
+                    f"the valid range of {variable.name}, {show(variable.valid_range)}, hides {hidden:,} of its values"
+                )
+                yield Fault(message, variable.name)
 
 
 @rule("cf.bounds", ERROR, "CF 7.1")

@@ -94,10 +94,7 @@ _TOPICS = {
 }
 # Single messages whose check mixes requirements and recommendations.
 _RECOMMENDED = re.compile(r"highly recommended|should have standard_name=|deprecated by CF")
-_REQUIRED = re.compile(
-    r"number of dimensions of|improper order|must be a numeric|does not agree with|non matching|must appear on"
-    r"|contains an invalid method"
-)
+_REQUIRED = re.compile(r"does not agree with|non matching|must appear on|contains an invalid method")
 
 
 @rule("cf.other", ERROR, "CF")

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -9,7 +11,7 @@ import numpy as np
 
 from snowcheck.checks.expected import CF_NAME, NEWEST_CF, cf_version, claimed_cf, global_value
 from snowcheck.checks.rule import ERROR, NOTE, WARNING, Fault, Subject, rule, wrong
-from snowcheck.isotime import parse_duration, parse_moment
+from snowcheck.isotime import format_timestamp, parse_duration, parse_moment
 from snowcheck.profiles.vocabulary import split_terms, term_key
 from snowcheck.reading.header import Value, show
 from snowcheck.wording import did_you_mean, listed, quoted
@@ -17,9 +19,11 @@ from snowcheck.wording import did_you_mean, listed, quoted
 SOURCE = "CCI Data Standards; PUG table 5.1"
 
 UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
-_DOI = re.compile(r"(?:doi:|https?://(?:dx\.)?doi\.org/)?(10\.[0-9]{4,9}/\S+)", re.IGNORECASE)
+DOI = re.compile(r"(?:doi:|https?://(?:dx\.)?doi\.org/)?(10\.[0-9]{4,9}/\S+)", re.IGNORECASE)
 _HOST = r"[a-z0-9-]{1,63}(?:\.[a-z0-9-]{1,63}){1,9}"
 _ADDRESS = re.compile(rf"[\w.%+'-]{{1,64}}@{_HOST}", re.IGNORECASE)
+_QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,3})?) ?([a-z_°]*)(?: \(.*\))?", re.I | re.A)
+_OTHER_DATES = ("%a %b %d %H:%M:%S %Y", "%d %B %Y", "%d %b %Y", "%Y/%m/%d")
 _STANDARDS = re.compile(r"CCI Data Standards v([0-9.]+?)(?:,? (?:\d\d/\d\d/)?(\d{4}))?")
 _NAME_TABLE = re.compile(r"standard[ _-]name[ _-]table\D{0,12}(\d{1,4})", re.IGNORECASE)
 
@@ -28,12 +32,12 @@ def differs(s: Subject, name: str, expected: str | None = None, **details: Any) 
     return wrong(s, None, name, global_value(s, name), expected=expected, **details)
 
 
-def leading_number(value: Value | None) -> float | None:
-    """Most producers store numbers as text, some with a unit after them."""
+def quantity(value: Value | None) -> tuple[float, str] | None:
+    """A number and its unit. Most producers store numbers as text, some with a remark in brackets."""
     if isinstance(value, np.ndarray):
-        return float(value[0])
-    match = re.fullmatch(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?) ?[a-zA-Z_°]*", str(value)[:60], re.ASCII)
-    return float(match[1]) if match else None
+        return float(value[0]), ""
+    match = _QUANTITY.fullmatch(str(value)[:100])
+    return (float(match[1]), match[2].lower()) if match else None
 
 
 @rule("global.missing", ERROR, SOURCE)
@@ -84,7 +88,7 @@ def fixed_value(s: Subject) -> Iterator[Fault]:
             duration = parse_duration(right)
             agrees = str(found) == right or (duration is not None and parse_duration(str(found)) == duration)
         else:
-            agrees = leading_number(found) == right
+            agrees = (quantity(found) or (None,))[0] == right
         if found is not None and not agrees:
             yield differs(s, name)
     for name, choices in s.profile.choices.items():
@@ -107,8 +111,12 @@ def date_created(s: Subject) -> Iterator[Fault]:
     expected = "ISO 8601, such as '20250131T120000Z'"
     if parse_moment(with_t := found.replace(" ", "T", 1)):
         yield wrong(s, None, "date_created", with_t, expected=expected, condition="blank-for-t")
-    else:
-        yield differs(s, "date_created", expected)
+        return
+    right = global_value(s, "date_created")
+    for form in _OTHER_DATES:  # a date that can be read is kept
+        with suppress(ValueError):
+            right = format_timestamp(datetime.strptime(found, form))
+    yield wrong(s, None, "date_created", right, expected=expected)
 
 
 @rule("global.contact", ERROR, "CCI Data Standards; INSPIRE responsible party")
@@ -155,7 +163,7 @@ def doi(s: Subject) -> Iterator[Fault]:
     """doi is that of the release. A new version may have any, but an earlier release's is a warning."""
     if (found := s.header.text("doi")) is None:
         return
-    match = _DOI.fullmatch(found)
+    match = DOI.fullmatch(found)
     if s.product.doi and (not match or match[1].lower() != s.product.doi.lower()):
         yield differs(s, "doi", source=s.profile.sources.get("version"))
     elif not match:

@@ -1,6 +1,5 @@
-"""The grid of a product: coordinates, their bounds, and the reference system."""
+"""The grid of a product: its coordinates and their bounds."""
 
-import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,8 +13,6 @@ from snowcheck.checks.expected import (
     axis_values,
     bounds_variable,
     cell_edges,
-    crs_attributes,
-    geotransform,
 )
 from snowcheck.checks.rule import ERROR, WARNING, Fault, Subject, rule, wrong
 from snowcheck.profiles.model import Grid
@@ -42,11 +39,12 @@ def _cells(s: Subject, axis: str) -> Array | None:
     return bounds.unpack(bounds.values)
 
 
-def _are_grid_cells(cells: Array, edges: Array) -> bool:
-    """Whichever way round each pair is; cf.bounds judges that."""
+def _off_cells(cells: Array, edges: Array) -> Array:
+    """The cells that are not the grid's, whichever way round each pair is; cf.bounds judges that."""
     one, other = cells[:, 0], cells[:, 1]
     low, high = (edges[:-1], edges[1:]) if edges[0] < edges[-1] else (edges[1:], edges[:-1])
-    return _near(np.minimum(one, other), low) and _near(np.maximum(one, other), high)
+    errors = np.maximum(np.abs(np.minimum(one, other) - low), np.abs(np.maximum(one, other) - high))
+    return np.flatnonzero(~(errors <= TOLERANCE))
 
 
 @rule("grid.size", ERROR, "PSD 3.1", products_only=True)
@@ -87,7 +85,7 @@ def coordinates(s: Subject) -> Iterator[Fault]:
         if _near(values, centres):
             continue
         corners = _near(values, edges[:-1]) or _near(values, edges[1:])
-        if corners and (cells := _cells(s, axis)) is not None and _are_grid_cells(cells, edges):
+        if corners and (cells := _cells(s, axis)) is not None and not _off_cells(cells, edges).size:
             continue
         off = np.flatnonzero(~(np.abs(values - centres) <= TOLERANCE))
         hint = "; these are pixel corners, and no bounds say so" if corners else ""
@@ -132,11 +130,11 @@ def bounds(s: Subject) -> Iterator[Fault]:
         variable, values = s.header.variables[axis], axis_values(s.header, axis)
         assert values is not None
         edges = _edges(s.product.grid, axis, values)
-        if found := s.header.bounds_of(variable):
-            cells = _cells(s, axis)
-            if cells is None or not _are_grid_cells(cells, edges):
-                first = f"; they start with {show(cells[0])}, expected {show(edges[:2])}" if cells is not None else ""
-                yield Fault(f"{found.name} are not the edges of the grid's pixels{first}", found.name)
+        if (cells := _cells(s, axis)) is not None:
+            if (off := _off_cells(cells, edges)).size:
+                found, at = variable.text("bounds"), off[0]
+                message = f"{found} are not the edges of the grid's pixels: {found}[{at}] is {show(cells[at].round(6))}"
+                yield Fault(f"{message}; expected {show(edges[at : at + 2].round(6))}", found)
             continue
         name = f"{axis}_bnds"
         severity = None if "bounds" in variable.attributes else WARNING
@@ -153,63 +151,3 @@ def bounds(s: Subject) -> Iterator[Fault]:
             yield fault
         else:
             yield replace(fault, fix=(SetAttribute(axis, "bounds", None),), mendable=False)
-
-
-@rule("grid.crs", ERROR, "PSD 3.1 and table 3.2; released headers", products_only=True)
-def crs(s: Subject) -> Iterator[Fault]:
-    """The grid mapping variable is there, and says latitude and longitude on WGS 84."""
-    system = s.product.crs
-    expected = crs_attributes(system, s.product.grid)
-    variable = s.header.variables.get(system.variable)
-    if variable is None:
-        if s.off_grid:
-            del expected["GeoTransform"]
-        described = {"long_name": "Coordinate reference system", **expected}
-        fix = AddVariable(Variable(system.variable, "int", attributes=described, values=np.zeros((), "i4")))
-        yield Fault(
-            f"the grid mapping variable {system.variable} is missing",
-            system.variable,
-            fix=(fix,),
-            mendable=True,
-        )
-        return
-    for name, right in expected.items():
-        found = variable.attributes.get(name)
-        if name == "GeoTransform":
-            continue
-        if isinstance(right, np.ndarray):
-            agrees = isinstance(found, np.ndarray) and math.isclose(
-                found[0], right[0], rel_tol=1e-9 if found.itemsize > 4 else 1e-7
-            )
-        elif name == "spatial_ref":
-            found = variable.text(name) or variable.text("crs_wkt")
-            numbers = (f"{system.semi_major_axis:.12g}", f"{system.inverse_flattening:.12g}")
-            agrees = bool(found and re.match(r"\s*GEO[GD]CR?S\[", found) and all(n in found for n in numbers))
-        else:
-            agrees = isinstance(found, str) and found == right
-        if not agrees:
-            optional = found is None and name in ("spatial_ref", "longitude_of_prime_meridian")
-            words = f"the WKT of {system.name}" if name == "spatial_ref" else f"{show(right)}, for {system.name}"
-            details = {"severity": WARNING if optional else None, "mendable": found is None}
-            yield wrong(s, system.variable, name, right, expected=words, **details)  # type: ignore[arg-type]
-
-
-@rule("grid.geotransform", ERROR, "released headers", products_only=True)
-def geo_transform(s: Subject) -> Iterator[Fault]:
-    """GeoTransform, by which GDAL places the map, agrees with the coordinates. Having none is a warning."""
-    grid, name = s.product.grid, s.product.crs.variable
-    if s.off_grid or name not in s.header.variables:
-        return
-    found = s.header.variables[name].text("GeoTransform")
-    accepted = [geotransform(grid)]
-    if (lat := axis_values(s.header, "lat")) is not None and lat[0] < lat[-1]:
-        accepted.append((grid.west, grid.step, 0, grid.south, 0, grid.step))
-    try:
-        numbers = np.array([float(word) for word in (found or "").replace(",", " ").split()])
-    except ValueError:
-        numbers = np.empty(0)
-    # An error in the step adds up across the map.
-    slack = np.array([TOLERANCE, *[4 * TOLERANCE / grid.size("lon")] * 2] * 2)
-    if numbers.size != 6 or not any((np.abs(numbers - right) <= slack).all() for right in accepted):
-        right = crs_attributes(s.product.crs, grid)["GeoTransform"]
-        yield wrong(s, name, "GeoTransform", right, severity=None if found else WARNING)

@@ -202,16 +202,13 @@ def valid_range(s: Subject) -> Iterator[Fault]:
             yield replace(fault, fix=fix, severity=WARNING if absent else None)
 
 
-@rule("layer.links", ERROR, "PSD table 3.2; released headers", products_only=True)
-def links(s: Subject) -> Iterator[Fault]:
-    """Each layer names the grid mapping, and the key variable names its uncertainty.
+@rule("layer.ancillary", ERROR, "released headers", products_only=True)
+def ancillary(s: Subject) -> Iterator[Fault]:
+    """The key variable names its uncertainty in ancillary_variables.
 
-    Leaving the uncertainty out of ancillary_variables is a warning; naming what is not there is an error.
+    Leaving it out is a warning; naming in its place what is not there is an error.
     """
     for layer, variable in present_layers(s):
-        mappings = (variable.text("grid_mapping") or "").replace(":", " ").split()
-        if s.product.crs.variable not in mappings:
-            yield wrong(s, layer.name, "grid_mapping", s.product.crs.variable)
         named = (variable.text("ancillary_variables") or "").split()
         if layer.uncertainty in s.header.variables and layer.uncertainty not in named:
             sound = [name for name in named if name in s.header.variables and name != layer.name]

@@ -118,10 +118,15 @@ def _undefined(
     first: Pixel | None = None,
 ) -> Fault:
     count = unlisted + sum(spots.count for spots in strays.values())
+    remarks: dict[float, str] = {
+        variable.default_fill: f"NetCDF's default fill; expected the layer's own, {layer.fill}"
+    }
+    if layer.flags:
+        remarks |= {value: f"reserved for {meaning}" for value, meaning in s.product.reserved.items()}
     values = [
         spell([value])
-        + (f" (reserved for {s.product.reserved[int(value)]})" if layer.flags and value in s.product.reserved else "")
-        + (f" x {spots.count:,}" if len(strays) > 1 else "")
+        + (f" ({remarks[value]})" if value in remarks else "")
+        + (f" x {spots.count:,}" * (len(strays) > 1))
         for value, spots in strays.items()
     ]
     return Fault(

@@ -4,9 +4,10 @@ Whatever is left out here is judged by one of our own rules. So the days of a se
 skeletons and can share a verdict, while any difference that could change it makes a new skeleton.
 """
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,8 @@ _Frozen = str | tuple[str, bytes]  # text, or a dtype and its bytes
 _Attributes = tuple[tuple[str, _Frozen], ...]
 
 _GLOBALS_IT_READS = ("featureType", "external_variables")
-_OURS = ("actual_range", "scale_factor", "add_offset")
+_INHERITED = ("units", "standard_name", "axis", "positive", "calendar", "formula_terms")  # CF 7.1
+_OURS = ("actual_range", "scale_factor", "add_offset", "_Unsigned", "_Encoding")
 
 
 @dataclass(frozen=True)
@@ -44,12 +46,19 @@ def skeleton_of(header: Header) -> Skeleton:
     attributes = {name: value if name in _GLOBALS_IT_READS else "text" for name, value in header.attributes.items()}
     variables = [v for v in header.variables.values() if v.numeric or v.type in ("char", "string")]
     names = {variable.name for variable in variables}
+    bounds = {variable.text("bounds") for variable in variables}
     return Skeleton(
         tuple(header.dimensions.items()),
-        tuple(_bone(variable, names) for variable in variables),
+        tuple(_bone(_as_bounds(variable) if variable.name in bounds else variable, names) for variable in variables),
         _freeze(attributes),
         tuple(header.groups.items()),
     )
+
+
+def _as_bounds(variable: Variable) -> Variable:
+    """compliance-checker would have every attribute agree with the parent's, and raises on arrays."""
+    kept = {name: text for name in _INHERITED if (text := variable.text(name))}
+    return replace(variable, attributes=kept)
 
 
 def _bone(variable: Variable, names: set[str]) -> _Bone:
@@ -63,6 +72,8 @@ def _bone(variable: Variable, names: set[str]) -> _Bone:
     for name in REFERENCES:
         if (text := variable.text(name)) and not names.issuperset(text.replace(":", " ").split()):
             del attributes[name]
+    if ":" in (mapping := str(attributes.get("grid_mapping"))):  # it takes 1.10 to be older than this form
+        attributes["grid_mapping"] = " ".join(re.findall(r"(\S+):", mapping)) or mapping
     if not variable.numeric:
         attributes.pop("calendar", None)  # text would be compared with a date
     if axis := variable.text("axis"):

@@ -8,7 +8,7 @@ import numpy as np
 
 from snowcheck import units
 from snowcheck.checks.expected import axis_values, present_layers
-from snowcheck.checks.globals import UUID
+from snowcheck.checks.globals import DOI, UUID
 from snowcheck.checks.rule import Subject, label
 from snowcheck.profiles.model import Layer
 from snowcheck.reading.header import Value, Variable, show, spell
@@ -54,6 +54,8 @@ def _constants(s: Subject) -> Iterator[tuple[str, str]]:
         value = s.found.attributes.get(name)
         if isinstance(value, str) and name == "format_version":
             value = value.replace(",", "").removesuffix(f" {s.profile.standards_year}")
+        elif isinstance(value, str) and name == "doi" and (match := DOI.fullmatch(value)):
+            value = match[1].lower()
         elif isinstance(value, str) and name in s.profile.choices:
             value = value.capitalize()
         yield name, _brief(value)

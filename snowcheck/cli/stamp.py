@@ -61,6 +61,7 @@ def stamp(
     from snowcheck.batch.policy import Policy
     from snowcheck.batch.result import BatchResult
     from snowcheck.batch.run import stamp_files
+    from snowcheck.checks.registry import Selection
     from snowcheck.checks.rule import Depth
     from snowcheck.reports import stamping
     from snowcheck.writer.model import Request
@@ -68,6 +69,8 @@ def stamp(
 
     flags = RunFlags(**shared)
     config, options = flags.settings(Depth.PIXELS)
+    # `select` narrows a check. Here it would leave a bare file under the name of a product.
+    options = replace(options, selection=Selection(ignored=options.selection.ignored))
     # What would be wrong for every file stops the run before the first.
     parse_assignments(attributes)
     source_date()

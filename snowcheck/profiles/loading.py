@@ -1,13 +1,16 @@
 """Finds, validates and combines rule sets."""
 
+import math
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from os import PathLike
 from pathlib import Path
 
+from snowcheck import units
 from snowcheck.errors import UsageError
 from snowcheck.profiles.catalog import Catalog
+from snowcheck.profiles.model import Product
 from snowcheck.profiles.resolve import Facts, merge
 from snowcheck.profiles.yamlfile import Document, read_yaml
 from snowcheck.resources import RULES
@@ -67,6 +70,14 @@ def _combine(base: Mapping[str, Facts], documents: Sequence[Document]) -> dict[s
     return rule_sets
 
 
+def _scopes(facts: Facts, keys: Keys = ()) -> Iterator[tuple[Keys, Facts]]:
+    """A rule set, and each data type, product and version in it."""
+    yield keys, facts
+    for kind in ("data_types", "products", "versions"):
+        for name, inner in facts.get(kind, {}).items():
+            yield from _scopes(inner, (*keys, kind, name))
+
+
 def _verify_references(document: Document, catalog: Catalog) -> None:
     from snowcheck.checks.registry import RULES as KNOWN_RULES
 
@@ -94,6 +105,14 @@ def _verify_references(document: Document, catalog: Catalog) -> None:
     data_types = {kind for rule_set in rule_sets.values() for kind in rule_set.get("data_types", ())}
     strings = {string for rule_set in rule_sets.values() for string in rule_set.get("products", ())}
     releases = {f"{name} {v}" for name, rule_set in rule_sets.items() for v in rule_set.get("versions", ())}
+    roles = {
+        role for rule_set in rule_sets.values() for _, facts in _scopes(rule_set) for role in facts.get("carries", ())
+    }
+    for keys, facts in _scopes(data):
+        for role in facts.get("layers", ()):
+            if role not in roles:
+                message = f"no `carries` has this role; layers go by role: {', '.join(sorted(roles))}"
+                raise complaint(document.locate, (*keys, "layers", role), message + did_you_mean(role, roles))
     for kind in data.get("only_data_types", ()):
         known(("only_data_types",), "data type", kind, data_types)
     for version, release in data.get("versions", {}).items():
@@ -121,11 +140,28 @@ def _verify_profiles(document: Document, catalog: Catalog) -> None:
         if ancestor is None:
             continue
         try:
-            catalog.standards  # noqa: B018
-            if any(profile.product and not profile.product.layers for profile in catalog.listing(family)):
-                raise ValueError("`carries` is empty")
+            for profile in (*catalog.standards.values(), *catalog.listing(family)):
+                if profile.product:
+                    _verify_product(profile.product)
         except KeyError as error:
             hint = "; state it, or let the version extend one that does"
             raise UsageError(f"{document.path}: a profile of {family} has no {error}{hint}") from error
         except ValueError as error:
             raise UsageError(f"{document.path}: {error}") from error
+
+
+def _verify_product(product: Product) -> None:
+    grid, calendar = product.grid, product.calendar
+    if not product.layers:
+        raise ValueError("`carries` is empty")
+    for layer in product.layers:
+        if not units.valid(layer.units):
+            raise ValueError(f"UDUNITS does not know the units of {layer.name}, {quoted(layer.units)}")
+    if not units.readable_time(grid.time_units):
+        raise ValueError(f"time_units is {quoted(grid.time_units)}; expected '<unit> since <date>'")
+    for axis in ("lat", "lon"):
+        low, high = grid.extent(axis)
+        if grid.size(axis) < 2 or not math.isclose(grid.size(axis) * grid.step, high - low, abs_tol=1e-6):
+            raise ValueError(f"a step of {grid.step:g} does not divide {axis} from {low:g} to {high:g}")
+    if calendar.end and calendar.end < calendar.start:
+        raise ValueError(f"v{product.version} ends on {calendar.end}, before its start on {calendar.start}")

@@ -47,6 +47,8 @@ def _stamp(source: Path, descriptor: int, request: Request, options: Options, co
     if moves:
         safely.require_free(target, source)
         changes += (Change(None, None, str(source), str(target)),)
+    elif changes and request.output_dir is not None:
+        raise StampError("--output-dir is where the file is, and would replace it; leave that out to stamp in place")
     result = planned.result
     copies = moves and request.output_dir is not None
     if not request.diff and changes:

@@ -43,6 +43,12 @@ def destined(name: str, header: Header, request: Request, options: Options, *, r
     subject = options.identify(name, header)
     product = subject.profile.product
     day = request.day or subject.day or _guessed_day(subject)
+    if product and not any(layer.name in header.variables for layer in product.layers):
+        raise StampError(f"the file has no layer of {subject.profile.name}; is that the right profile?")
+    if not rename and product and subject.name.profile and subject.name.profile.name != subject.profile.name:
+        raise StampError(
+            f"the name says {subject.name.profile.name}, not {subject.profile.name}; --rename would make it so"
+        )
     if rename:
         if product is None:
             raise StampError("only a snow product can be given its name; say which with --profile")
@@ -104,10 +110,14 @@ def parse_assignments(attributes: Mapping[str, object]) -> dict[Place, Value]:
     parsed: dict[Place, Value] = {}
     for key, given in attributes.items():
         if not (match := re.fullmatch(r"(?:([^:]+):)?([A-Za-z]\w{0,200})", key, re.ASCII)):
-            raise UsageError(f"cannot set {quoted(key)}: a name starts with a letter and has no blanks")
+            raise UsageError(
+                f"cannot set {quoted(key)}: a name starts with a letter (_FillValue and its like are not set by hand)"
+            )
         if given is None or isinstance(given, Mapping | bool):
             raise UsageError(f"cannot set {quoted(key)} to {given!r}: expected text or numbers")
         value = to_value(given.isoformat() if isinstance(given, date) else given)
+        if isinstance(value, tuple):  # NC_CHAR holds one text
+            value = (" " if match[1] else ", ").join(value)
         if isinstance(value, np.ndarray) and value.dtype == "i8" and (np.abs(value) < 2**31).all():
             value = value.astype("i4")  # CF allows 64 bits only from 1.9
         parsed[match[1], match[2]] = value

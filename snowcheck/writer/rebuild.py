@@ -50,6 +50,8 @@ def rebuild(source_path: str, target: Any, edits: Iterable[Edit]) -> None:
 
 def _copy_group(source: Any, target: Any, storage: Mapping[str, Mapping[str, Any]], types: dict[int, Any]) -> None:
     for name, dimension in source.dimensions.items():
+        if _inherits(source, name):  # netCDF4 knows dimensions by name, and would take the wrong one
+            raise StampError(f"the file must be rewritten, and {source.path} has a dimension {name} that hides another")
         target.createDimension(name, None if dimension.isunlimited() else len(dimension))
     for name, kind in source.enumtypes.items():
         types[kind._nc_type] = target.createEnumType(kind.dtype, name, kind.enum_dict)
@@ -64,9 +66,16 @@ def _copy_group(source: Any, target: Any, storage: Mapping[str, Mapping[str, Any
             name, kind, variable.dimensions, **_storage_of(variable) | dict(storage.get(name, {}))
         )
         _copy_attributes(variable, copy)
-        _copy_values(variable, copy)
+        try:
+            _copy_values(variable, copy)
+        except ValueError as error:
+            raise StampError(f"the file must be rewritten, and netCDF4 cannot copy {name}: {error}") from error
     for name, group in source.groups.items():
         _copy_group(group, target.createGroup(name), {}, types)
+
+
+def _inherits(group: Any, dimension: str) -> bool:
+    return group.parent is not None and (dimension in group.parent.dimensions or _inherits(group.parent, dimension))
 
 
 def _storage_of(variable: Any) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from snowcheck.errors import StampError
 from snowcheck.inspection import Options, report_on, with_pixels
 from snowcheck.profiles.model import Layer, Product
 from snowcheck.reading.edits import AddVariable, Compress, Edit, SetAttribute
-from snowcheck.reading.header import DTYPES, Array, Value
+from snowcheck.reading.header import DTYPES, Array, Value, type_name
 from snowcheck.reading.probe import Unreadable
 from snowcheck.reading.xarrays import XarrayReader, is_lazy, name_of
 from snowcheck.writer.model import Request, StampResult
@@ -32,6 +32,9 @@ def stamp_xarray(original: xr.Dataset, request: Request, options: Options) -> St
 def _stamp(dataset: xr.Dataset, request: Request, options: Options) -> StampResult:
     if is_lazy(dataset):
         options = replace(options, depth=Depth.HEADER)
+        # A range that cannot be checked may be stale. An empty value removes it.
+        unchecked = {f"{name}:actual_range": "" for name, v in dataset.data_vars.items() if v.chunks and v.ndim > 2}
+        request = replace(request, attributes={**unchecked, **request.attributes})
     name = Path(name_of(dataset)).name
     product = options.identify(name, XarrayReader(dataset).header).profile.product
     if product:
@@ -55,32 +58,50 @@ def _encode(dataset: xr.Dataset, product: Product) -> None:
         time.encoding.update(units=product.grid.time_units, calendar="standard", dtype="f8", _FillValue=None)
     for layer in product.layers:
         variable = dataset.variables.get(layer.name)
-        if variable is None or variable.dtype.kind not in "iuf" or "dtype" in variable.encoding:
-            continue
-        declared = variable.attrs | variable.encoding
-        if variable.dtype == DTYPES[layer.type] or not units.equal(
-            str(declared.get("units", layer.units)), layer.units
-        ):
-            continue
-        variable.encoding["dtype"] = DTYPES[layer.type]
-        if "_FillValue" not in declared:
-            variable.encoding["_FillValue"] = DTYPES[layer.type].type(layer.fill)
-        # Floats are physical values; integers are taken to be packed already.
-        if layer.packed and variable.dtype.kind == "f" and "scale_factor" not in declared:
-            variable.encoding.update(scale_factor=layer.scale_factor, add_offset=layer.add_offset)
+        if variable is not None and variable.dtype.kind in "iuf":
+            if "dtype" not in variable.encoding:
+                _choose_type(variable, layer)
+            _guard(variable, layer)
+
+
+def _choose_type(variable: xr.Variable, layer: Layer) -> None:
+    dtype, declared = DTYPES[layer.type], variable.attrs | variable.encoding
+    marks = {name: declared[name] for name in ("_FillValue", "missing_value") if declared.get(name) is not None}
+    numbers = {name: value for name, value in marks.items() if np.all(value == value)}
+    fits = all(
+        np.size(value) == 1 and np.iinfo(dtype).min <= value <= np.iinfo(dtype).max for value in numbers.values()
+    )
+    if variable.dtype == dtype or not fits or not units.equal(str(declared.get("units", layer.units)), layer.units):
+        return
+    # xarray turns NaN into the fill value only if that is in the encoding.
+    for name in marks:
+        variable.attrs.pop(name, None)
+        variable.encoding.pop(name, None)
+    encoding = {"_FillValue": next(iter(numbers.values()), layer.fill), **numbers}
+    variable.encoding |= {"dtype": dtype, **{name: np.ravel(n).astype(dtype)[0] for name, n in encoding.items()}}
+    # Floats are physical values; integers are taken to be packed already.
+    if layer.packed and variable.dtype.kind == "f" and "scale_factor" not in declared:
+        variable.encoding.update(scale_factor=layer.scale_factor, add_offset=layer.add_offset)
+
+
+def _guard(variable: xr.Variable, layer: Layer) -> None:
+    stored = np.dtype(variable.encoding.get("dtype", variable.dtype))
+    untouched = not variable.chunks and not variable._in_memory  # still in its file, so it fits
+    if stored.kind in "iu" and stored != variable.dtype and not untouched and "_Unsigned" not in variable.encoding:
         packing = variable.encoding.get("scale_factor", 1), variable.encoding.get("add_offset", 0)
-        guard = partial(_fitting, layer=layer, packing=packing)
-        data = variable.data
+        guard, data = partial(_fitting, name=layer.name, dtype=stored, packing=packing), variable.data
         variable.data = data.map_blocks(guard, meta=data._meta) if variable.chunks else guard(data)
 
 
-def _fitting(block: Array, layer: Layer, packing: tuple[float, float]) -> Array:
-    """A cast would wrap 300 round to 44, a legal value, and hide the fault for good."""
+def _fitting(block: Array, name: str, dtype: np.dtype[Any], packing: tuple[float, float]) -> Array:
+    """A cast would wrap 300 round to 44, or round 0.12 m to 0 mm, and hide the fault for good."""
     if block.size:
         ends = np.array([np.fmin.reduce(block, None), np.fmax.reduce(block, None)], "f8")
-        stored, room = np.rint((ends - packing[1]) / packing[0]), np.iinfo(DTYPES[layer.type])
+        stored, room = np.rint((ends - packing[1]) / packing[0]), np.iinfo(dtype)
         if (outside := ends[(stored < room.min) | (stored > room.max)]).size:
-            raise StampError(f"{layer.name} holds {outside[0]:g}, which does not fit its type, {layer.type}")
+            raise StampError(f"{name} holds {outside[0]:g}, which does not fit its type, {type_name(dtype)}")
+        if packing == (1, 0) and block.dtype.kind == "f" and (broken := block[np.modf(np.abs(block))[0] > 0]).size:
+            raise StampError(f"{name} holds {broken[0]:g}, but stores whole numbers; check its units, then round it")
     return block
 
 
