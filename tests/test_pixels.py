@@ -248,6 +248,16 @@ def test_a_damaged_chunk_is_an_error_that_names_layer_and_region(tmp_path, monke
     assert snowcheck.check(path, header_only=True).ok
 
 
+@pytest.mark.parametrize(("offset", "cause"), [(26, "past"), (58, "index of its chunks is corrupt")])
+def test_a_damaged_index_does_not_pass_where_readers_would_miss_the_chunk(tmp_path, offset, cause):
+    path = product(COARSE).write(tmp_path)
+    data = bytearray(path.read_bytes())
+    data[data.index(b"TREE") + offset] = 0x7F  # the size, or the key, of the only chunk
+    path.write_bytes(data)
+    (finding,) = snowcheck.check(path).errors
+    assert finding.rule == "pixels.damaged" and cause in finding.message
+
+
 def test_chunks_never_written_without_filling_are_not_taken_for_fill(tmp_path):
     spec = product(COARSE)
     spec["swe"].attrs["_FillValue"] = [False]

@@ -32,6 +32,7 @@ class ChunkSource:
     chunk: tuple[int, ...]
     pipeline: tuple[int, ...]
     index: dict[tuple[int, ...], Any]  # a chunk's first element -> h5py's StoreInfo
+    lost: frozenset[tuple[int, ...]]  # chunks that are listed, but that a look-up does not find
     unwritten: Patch | None  # what a chunk that was never written holds
     # Open ocean and polar night are the same bytes many times over. Kept for this layer alone.
     uniform: dict[tuple[bytes, int, tuple[int, ...]], Patch] = field(default_factory=dict)
@@ -48,6 +49,8 @@ class ChunkSource:
     def _part(self, region: Region) -> Patch:
         """A region inside one chunk, which leaves out an edge chunk's padding."""
         corner = tuple(span.start - span.start % n for span, n in zip(region, self.chunk, strict=True))
+        if corner in self.lost:
+            raise Damaged("the index of its chunks is corrupt, so readers get fill in its place")
         stored = self.index.get(corner)
         if stored is None:
             if self.unwritten is None:
@@ -60,6 +63,8 @@ class ChunkSource:
             raw = os.pread(self.descriptor, stored.size, stored.byte_offset)
         except (OSError, OverflowError) as error:
             raise Damaged(f"its chunk cannot be read: {error}") from error
+        if len(raw) < stored.size:
+            raise Damaged("its chunk lies past the end of the file")
         inside = _relative(region, corner)
         if len(raw) * _UNIFORM_RATIO > size:
             return self._decode(raw, stored.filter_mask, size, inside)
@@ -124,10 +129,22 @@ def _list_chunks(dataset: Any, descriptor: int, variable: Variable) -> ChunkSour
     index = {stored.chunk_offset: stored for stored in listing}
     if len(index) < len(listing) or (index and np.any(np.array(list(index), "u8") >= variable.shape)):
         return None
+    lost = frozenset(corner for corner in index if not _is_found(dataset, corner))
     unwritten = None
     if storage.get_fill_time() != h5py.h5d.FILL_TIME_NEVER:
         fill = np.zeros((1,) * len(variable.shape), DTYPES[variable.type])
         storage.get_fill_value(fill)
         unwritten = Patch([fill.view(variable.dtype)], variable.dtype)
     big_endian = stored_type.str.startswith(">")
-    return ChunkSource(descriptor, variable.dtype, big_endian, storage.get_chunk(), pipeline, index, unwritten)
+    return ChunkSource(descriptor, variable.dtype, big_endian, storage.get_chunk(), pipeline, index, lost, unwritten)
+
+
+def _is_found(dataset: Any, corner: tuple[int, ...]) -> bool:
+    """Readers search the index, where listing only walks it. A damaged key misleads just the search."""
+    try:
+        dataset.read_direct_chunk(corner, out=bytearray(0))
+    except ValueError:  # h5py has found the chunk, and the buffer too small: nothing is read
+        return True
+    except (OSError, RuntimeError):
+        return False
+    return True
