@@ -2,7 +2,7 @@
 
     python tools/fuzz.py [--inputs 200000] [--files 1000] [--seed 0]
 
-Exits 1 on any exception, traceback or hang of a run, or if a file with changed pixels passes unseen.
+Exits 1 on any exception, traceback or hang of a run, or if a file passes of which netCDF4 reads other pixels.
 """
 
 import argparse
@@ -17,6 +17,8 @@ import time
 import zlib
 from collections import Counter
 from pathlib import Path
+
+import netCDF4
 
 import snowcheck
 from snowcheck import isotime, units
@@ -89,30 +91,37 @@ def run(*arguments):
     return done.stdout, time.monotonic() - start
 
 
+def pixels_of(path):
+    with contextlib.suppress(RuntimeError), netCDF4.Dataset(path) as dataset:
+        dataset.set_auto_maskandscale(False)
+        return [variable[:].tobytes() for variable in dataset.variables.values() if variable.ndim == 3]
+    return None
+
+
 def fuzz_files(rng, count, folder):
     write_bare(folder / "out.nc", load_catalog().named(PROFILE).product, dt.date(2000, 2, 1))
     whole = snowcheck.stamp(folder / "out.nc", profile=PROFILE, attributes=IDENTITY, rename=True)
-    data, truth = whole.path.read_bytes(), {name: layer.shares for name, layer in whole.report.layers.items()}
+    data, truth = whole.path.read_bytes(), pixels_of(whole.path)
     for number in range(count):
         (place := folder / "files" / str(number)).mkdir(parents=True)
         (place / whole.path.name).write_bytes(corrupted(rng, data, rng.choice([None, 12_000, 70_000])))
     options = folder / "files", "--isolated", "--timeout", 20
     output, seconds = run("check", *options, "--no-cache", "--format", "json")
-    outcomes = Counter()
+    outcomes, misread = Counter(), []
     for file in json.loads(output)["files"]:
         errors = [finding["rule"] for finding in file["findings"] if finding["severity"] == "error"]
         outcomes[errors[0] if errors else "no error"] += 1
-        if not errors and {name: layer["shares"] for name, layer in file["layers"].items()} != truth:
-            outcomes["no error, though its pixels changed"] += 1
-    print(
-        f"{sum(n for key, n in outcomes.items() if 'though' not in key):,} corrupted files checked in {seconds:.0f} s"
-    )
+        if not errors and pixels_of(file["path"]) != truth:
+            misread.append(file["path"])
+    print(f"{outcomes.total():,} corrupted files checked in {seconds:.0f} s; {len(misread)} passed with other pixels")
     for outcome, number in outcomes.most_common():
         print(f"  {number:5} {outcome}")
     output, seconds = run("stamp", *options, "--set", "comment=fuzzed")
     print(f"Stamped in {seconds:.0f} s. {output.splitlines()[-1]}")
     if outcomes["file.rule-failed"] or "file.rule-failed" in output:
         sys.exit("an internal error was reported")
+    if misread:
+        sys.exit(f"passed, though netCDF4 reads other pixels: {misread}")
 
 
 if __name__ == "__main__":
