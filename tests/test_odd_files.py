@@ -215,6 +215,12 @@ def declared(rows, chunks):
     return spec
 
 
+def with_steps(count):
+    spec = declared(2, (1, 2, 2))
+    spec.dims["time"], spec["time"].values = count, None
+    return spec
+
+
 def with_variables(count):
     spec = product(COARSE)
     spec.variables |= {f"v{n}": Var("i1", (), {}) for n in range(count)}
@@ -231,6 +237,7 @@ def with_variables(count):
         ),
         (lambda: declared(18_000, (1, 18_000, 36_000)), "chunk of swe: 1,296,000,000, where the limit is 268,435,456"),
         (lambda: declared(18_000, (1, 1, 2)), "chunks in swe: 324,000,000, where the limit is 500,000"),
+        (lambda: with_steps(100_000), "maps in swe: 100,000, where the limit is 1,000"),
         (lambda: with_variables(500), "variables: 508, where the limit is 500"),
         (
             lambda: product(COARSE).set({f"a{n}": "x" for n in range(2000)}),

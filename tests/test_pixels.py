@@ -153,6 +153,14 @@ def test_digests_depend_on_the_map_alone(tmp_path):
     assert digests(one_more)[0] != usual[0] and digests(one_more)[1] == usual[1]
 
 
+def test_digests_tell_maps_of_floats_apart(tmp_path):
+    spec = product(COARSE).retype("swe", "f4")
+    digests = {
+        both_paths(spec.paint(*world(spec, day)).write(tmp_path), [SWE_CODING])[0]["swe"].digest for day in (0, 1)
+    }
+    assert len(digests) == 2
+
+
 def test_other_filters_take_the_plain_path(tmp_path):
     spec = painted()
     spec["swe"].storage = {"compression": "zstd"}

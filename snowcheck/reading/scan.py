@@ -7,9 +7,10 @@ from functools import cache
 
 import numpy as np
 
+from snowcheck import limits
 from snowcheck.reading.header import Array, Header, Variable
 from snowcheck.reading.patches import Damaged, Patch, Readable, Region, Source, block_shape, cut_at_chunks, regions
-from snowcheck.reading.probe import Unreadable
+from snowcheck.reading.probe import Unreadable, over_limit
 from snowcheck.reading.sharing import ONE_CORE, Cores, share
 from snowcheck.reading.statistics import Coding, Pixels
 from snowcheck.reading.strips import Frame
@@ -62,6 +63,7 @@ def scan(
         try:
             if name in layers:
                 if variable.numeric and len(variable.shape) >= 2 and variable.size:
+                    _require_map(Frame.of(variable, header), name)
                     members[name] = _Member(layers[name], variable, reader.source(variable))
             elif variable.numeric and variable.values is None and "actual_range" in variable.attributes:
                 extremes[name] = valid_extremes(variable, _blocks(variable, reader.source(variable)))
@@ -71,6 +73,13 @@ def scan(
             refused[name] = "pixels.damaged", f"{name} is damaged: {damage}"
     tallies = _tally_all(_pair_up(members, header), cores, meanwhile)
     return Pixels({name: tallies[name].statistics() for name in members}, extremes, refused)
+
+
+def _require_map(frame: Frame, name: str) -> None:
+    if (side := max(frame.height, frame.width)) > limits.COORDINATE_VALUES:
+        raise over_limit(f"grid size along a side of {name}", side, limits.COORDINATE_VALUES)
+    if (maps := math.prod(frame.shape) // (frame.height * frame.width)) > limits.MAPS_PER_LAYER:
+        raise over_limit(f"maps in {name}", maps, limits.MAPS_PER_LAYER)
 
 
 @cache
@@ -147,9 +156,8 @@ def _tally_tile(group: _Group, tile: Region, tallies: list[Tally]) -> None:
         try:
             readable.append((tally, member.source.read(tile).as_map(*group.frame.map_axes)))
         except Damaged as damage:
-            if (
-                len(parts := cut_at_chunks(tile, member.variable.chunks or member.variable.shape)) > 1
-            ):  # to tell which of them it is
+            parts = cut_at_chunks(tile, member.variable.chunks or member.variable.shape)
+            if len(parts) > 1:  # to tell which of them it is
                 for part in parts:
                     _tally_tile(group, part, tallies)
                 return

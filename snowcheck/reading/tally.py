@@ -19,7 +19,6 @@ class Tally:
     def __init__(self, coding: Coding, frame: Frame, dtype: np.dtype[Any]) -> None:
         self.coding = coding
         self.frame = frame
-
         self.known = {_key(value) for value in (*coding.masks, *coding.fills)}
         self.fill_bytes = _sole_code(coding, dtype)
         self.measured = self.at_low = 0
@@ -34,7 +33,8 @@ class Tally:
         self.damaged: list[tuple[Region, str]] = []
         self.mask_sums = np.zeros((BANDS, len(coding.masks)), np.int64)
         # With the mask sums, these tell two maps apart however each is chunked.
-        self.row_sums = np.zeros(frame.height if coding.key else 0, "u1" if dtype.itemsize == 1 else "u2")
+        width = dtype.itemsize if dtype.kind == "f" else min(dtype.itemsize, 2)  # the same for short and int
+        self.row_sums = np.zeros(frame.height if coding.key else 0, f"u{width}")
         self.column_sums = np.zeros(frame.width if coding.key else 0, self.row_sums.dtype)
         self.thumbnail = np.zeros(THUMBNAIL if coding.key else 0, dtype)
 
