@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date
 
+from snowcheck.isotime import parse_moment
 from snowcheck.profiles.catalog import VERSION, Catalog
 from snowcheck.profiles.model import Profile
 from snowcheck.wording import nearest, quoted
@@ -89,11 +90,8 @@ def _day(digits: str) -> date | None:
     if not re.fullmatch(r"[0-9]{4}([0-9]{2}){0,5}", digits):
         return None
     full = digits + "00000101000000"[len(digits) :]
-    fields = [int(full[:4]), *(int(full[i : i + 2]) for i in range(4, 14, 2))]
-    try:
-        return datetime(*fields).date()  # type: ignore[arg-type]
-    except ValueError:
-        return None
+    moment = parse_moment(f"{full[:8]}T{full[8:]}")
+    return moment and moment.date()
 
 
 def parse_version(text: str) -> str | None:

@@ -5,18 +5,7 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any
 
-from snowcheck.profiles.model import (
-    Calendar,
-    Code,
-    Crs,
-    Deviation,
-    Grid,
-    Layer,
-    Product,
-    Profile,
-    Span,
-    Summer,
-)
+from snowcheck.profiles.model import Calendar, Code, Crs, Deviation, Grid, Layer, Product, Profile, Span, Summer
 from snowcheck.profiles.vocabulary import expand
 from snowcheck.wording import did_you_mean, quoted
 

@@ -19,8 +19,9 @@ from snowcheck.reading.sharing import ONE_CORE, Cores
 from snowcheck.writer import replace as safely
 from snowcheck.writer.apply import apply
 from snowcheck.writer.model import Change, Request, StampResult
-from snowcheck.writer.plan import Plan, destined, plan, require_sound
+from snowcheck.writer.plan import Plan, plan
 from snowcheck.writer.rebuild import needs_rebuild, rebuild
+from snowcheck.writer.target import destined, require_sound
 
 
 def stamp_path(path: str, request: Request, options: Options, cores: Cores = ONE_CORE) -> StampResult:
@@ -49,26 +50,27 @@ def _stamp(source: Path, descriptor: int, request: Request, options: Options, co
         changes += (Change(None, None, str(source), str(target)),)
     elif changes and request.output_dir is not None:
         raise StampError("--output-dir is where the file is, and would replace it; leave that out to stamp in place")
+    if request.diff or not changes:
+        return StampResult(target, changes, report_on(str(target), planned.result, options))
+    real = source.resolve()  # so that a link stays a link
+    in_place = request.output_dir is None
+    if in_place:
+        safely.require_writable(real)
+    else:
+        target.parent.mkdir(parents=True, exist_ok=True)
     result = planned.result
-    copies = moves and request.output_dir is not None
-    if not request.diff and changes:
-        real = source.resolve()  # so that a link stays a link
-        if copies:
-            target.parent.mkdir(parents=True, exist_ok=True)
-        else:
-            safely.require_writable(real)
-        if copies or planned.edits:
-            with safely.draft_in(target.parent if copies else real.parent) as (draft, draft_descriptor):
-                _write(library_path(str(source), descriptor), draft, draft_descriptor, planned)
-                with opened(str(draft)) as reader:
-                    result = _reread(reader, subject, options, cores)
-                safely.finish(draft, draft_descriptor, real)
-                if copies:
-                    safely.move(draft, target)
-                else:
-                    safely.replace(draft, real, as_read)
-        if moves and not copies:
-            safely.move(source, target)
+    if planned.edits or not in_place:
+        with safely.draft_in(real.parent if in_place else target.parent) as (draft, draft_descriptor):
+            _write(library_path(str(source), descriptor), draft, draft_descriptor, planned)
+            with opened(str(draft)) as reader:
+                result = _reread(reader, subject, options, cores)
+            safely.finish(draft, draft_descriptor, real)
+            if in_place:
+                safely.replace(draft, real, as_read)
+            else:
+                safely.move(draft, target)
+    if in_place and moves:
+        safely.move(source, target)
     return StampResult(target, changes, report_on(str(target), result, options))
 
 

@@ -8,26 +8,26 @@ import re
 import uuid
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime
 
 import numpy as np
 
 from snowcheck.checks.actual_range import true_ranges
 from snowcheck.checks.engine import judge
 from snowcheck.checks.expected import present_layers
-from snowcheck.checks.identify import time_of
 from snowcheck.checks.registry import Selection
-from snowcheck.checks.rule import Depth, Occasion, Subject
+from snowcheck.checks.rule import ERROR, Depth, Occasion, Subject
 from snowcheck.errors import StampError, UsageError
 from snowcheck.inspection import Options
-from snowcheck.isotime import format_timestamp, midnight, parse_moment
-from snowcheck.reading.edits import AddVariable, Compress, Edit, SetAttribute, edited
+from snowcheck.isotime import format_timestamp
+from snowcheck.reading.edits import Edit, SetAttribute, edited
 from snowcheck.reading.header import Header, Place, Value, same, to_value
 from snowcheck.version import __version__
 from snowcheck.wording import quoted
+from snowcheck.writer.differences import differences
 from snowcheck.writer.model import Change, Request
 
-_ROUNDS = 6  # a fix can uncover a fault that it hid; real files need up to three
+_ROUNDS = 6  # a fix can uncover a fault that it hid, as a missing scale_factor hides actual_range
 _OUR_LINES = re.compile(r"(\n\S+: metadata stamped by snowcheck \S+)*\Z")
 
 
@@ -38,71 +38,33 @@ class Plan:
     changes: tuple[Change, ...]
 
 
-def destined(name: str, header: Header, request: Request, options: Options, *, rename: bool) -> Subject:
-    """The file under the name that it is going to have."""
-    subject = options.identify(name, header)
-    product = subject.profile.product
-    day = request.day or subject.day or _guessed_day(subject)
-    if product and not any(layer.name in header.variables for layer in product.layers):
-        raise StampError(f"the file has no layer of {subject.profile.name}; is that the right profile?")
-    if not rename and product and subject.name.profile and subject.name.profile.name != subject.profile.name:
-        raise StampError(
-            f"the name says {subject.name.profile.name}, not {subject.profile.name}; --rename would make it so"
-        )
-    if rename:
-        if product is None:
-            raise StampError("only a snow product can be given its name; say which with --profile")
-        if day is None:
-            raise StampError("neither the time variable nor the name gives the date; use --date")
-        return options.identify(product.file_name(day), header)
-    if subject.name.day not in (None, day):
-        raise StampError(f"--date is {day}, but the name says {subject.name.day}; add --rename if the name is wrong")
-    return replace(subject, day=day)
-
-
-def _guessed_day(s: Subject) -> date | None:
-    if (digits := re.search(r"(?<!\d)\d{8}(?!\d)", s.name.text)) and (named := parse_moment(digits[0])):
-        return named.date()
-    if not s.profile.product:
-        return None
-    # A time without units is believed if, in the product's own units, it is a midnight of the record.
-    moment = time_of(s.header.variables.get("time"), s.product.grid.time_units)
-    if moment and moment == midnight(moment.date()):
-        return moment.date() if s.product.calendar.start <= moment.date() <= date.today() + timedelta(1) else None
-    return None
-
-
-def require_sound(subject: Subject) -> None:
-    """A file that cannot be checked in full is not written to."""
-    causes = Selection.of(["file.format"])
-    for verdict in judge(subject, Depth.PIXELS, causes):
-        if verdict.finding.rule != "file.rule-failed":
-            raise StampError(verdict.finding.message, verdict.finding.rule)
-
-
 def plan(subject: Subject, request: Request, options: Options) -> Plan:
     before = subject.header
     subject = replace(subject, occasion=_occasion(subject))
-    given = parse_assignments(request.attributes)
-    if absent := [variable for variable, _ in given if variable and variable not in before.variables]:
-        raise StampError(f"cannot set an attribute of {quoted(absent[0])}: the file has no such variable")
-    if request.new_tracking_id:
-        given.setdefault((None, "tracking_id"), subject.occasion.tracking_id)
-    if isinstance(history := given.get((None, "history")), str) and history == _OUR_LINES.sub(
-        "", before.text("history") or ""
-    ):
-        del given[None, "history"]  # set by an earlier stamping, which then added its line
+    given = _given(subject, request)
     subject = _with(subject, [SetAttribute(*place, value) for place, value in given.items()])
+    # A given value is never replaced, but it is put in the right form: text becomes numbers where they belong.
     tidied = judge(subject, Depth.HEADER, Selection.of(["attribute."]))
     subject = _with(subject, [e for v in tidied if v.finding.mendable for e in v.fix if _place(e) in given])
     subject = _mended(subject, set(given), request.identity, options)
     subject = _with(subject, list(_furnishings(subject, before)))
     history = subject.header.text("history")
     # A file that had no history has just been given the line itself.
-    if any(_differences(before, subject.header)) and history and history is not subject.occasion.history:
+    if any(differences(before, subject.header)) and history and history is not subject.occasion.history:
         subject = _with(subject, [SetAttribute(None, "history", f"{history.rstrip()}\n{subject.occasion.history}")])
-    differences = list(_differences(before, subject.header))
-    return Plan(subject, tuple(edit for edit, _ in differences), tuple(change for _, change in differences))
+    pairs = list(differences(before, subject.header))
+    return Plan(subject, tuple(edit for edit, _ in pairs), tuple(change for _, change in pairs))
+
+
+def _given(s: Subject, request: Request) -> dict[Place, Value]:
+    given = parse_assignments(request.attributes)
+    if absent := [variable for variable, _ in given if variable and variable not in s.header.variables]:
+        raise StampError(f"cannot set an attribute of {quoted(absent[0])}: the file has no such variable")
+    if request.new_tracking_id:
+        given.setdefault((None, "tracking_id"), s.occasion.tracking_id)
+    if same(given.get((None, "history")), _OUR_LINES.sub("", s.header.text("history") or "")):
+        del given[None, "history"]  # set by an earlier stamping, which then added its line
+    return given
 
 
 def parse_assignments(attributes: Mapping[str, object]) -> dict[Place, Value]:
@@ -141,9 +103,8 @@ def _occasion(s: Subject) -> Occasion:
     seed = [fixed, s.profile.name, s.day, s.name.text, s.header.text("tracking_id")]
     seed += [statistics.digest for statistics in s.pixels.layers.values()]
     tracking_id = uuid.uuid5(uuid.NAMESPACE_OID, ascii(seed)) if fixed else uuid.uuid4()
-    return Occasion(
-        moment, str(tracking_id), f"{format_timestamp(moment)}: metadata stamped by snowcheck {__version__}"
-    )
+    line = f"{format_timestamp(moment)}: metadata stamped by snowcheck {__version__}"
+    return Occasion(moment, str(tracking_id), line)
 
 
 def _with(subject: Subject, edits: list[Edit]) -> Subject:
@@ -175,7 +136,7 @@ def _furnishings(s: Subject, before: Header) -> Iterator[Edit]:
     """What released files have and no rule asks for. It goes only on variables that had no description."""
     if not s.profile.product:
         return
-    remaining = {v.finding.variable for v in judge(s, Depth.HEADER) if v.finding.severity.rank == 0}
+    remaining = {v.finding.variable for v in judge(s, Depth.HEADER) if v.finding.severity is ERROR}
     layers = {layer.name: layer for layer, _ in present_layers(s)}
     for name in [*layers, "lat", "lon"]:
         old = before.variables.get(name)
@@ -190,29 +151,3 @@ def _furnishings(s: Subject, before: Header) -> Iterator[Edit]:
         for attribute, value in extras.items():
             if value is not None and attribute not in variable.attributes:
                 yield SetAttribute(name, attribute, value)
-
-
-def _differences(before: Header, after: Header) -> Iterator[tuple[Edit, Change]]:
-    for name, variable in after.variables.items():
-        old = before.variables.get(name)
-        if old is None:
-            yield (
-                AddVariable(variable),
-                Change(name, None, None, f"{variable.type} {name}({', '.join(variable.dimensions)})"),
-            )
-        elif variable.values is not old.values:
-            yield AddVariable(variable), Change(name, None, "never written", _plain(variable.values))
-        if old and variable.compressed and not old.compressed:
-            yield Compress(name), Change(name, None, "uncompressed", "compressed")
-    restored = (before.strings - after.strings) | (before.with_nul - after.with_nul)
-    old_owners = dict(before.owners())
-    for owner, attributes in after.owners():
-        previous = old_owners.get(owner, {})
-        for name in {**previous, **attributes}:
-            was, now = previous.get(name), attributes.get(name)
-            if not same(was, now) or (owner, name) in restored:
-                yield SetAttribute(owner, name, now), Change(owner, name, _plain(was), _plain(now))
-
-
-def _plain(value: Value | None) -> str | tuple[object, ...] | None:
-    return tuple(value.ravel().tolist()) if isinstance(value, np.ndarray) else value

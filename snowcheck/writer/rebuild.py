@@ -80,11 +80,7 @@ def _inherits(group: Any, dimension: str) -> bool:
 
 def _storage_of(variable: Any) -> dict[str, Any]:
     filters, chunking = variable.filters(), variable.chunking()
-    storage = {
-        "endian": variable.endian(),
-        "fletcher32": filters["fletcher32"],
-        "shuffle": filters["shuffle"],
-    }
+    storage = {"endian": variable.endian(), "fletcher32": filters["fletcher32"], "shuffle": filters["shuffle"]}
     if isinstance(chunking, list):
         storage["chunksizes"] = chunking
     if kind := next((name for name in ("zlib", "zstd", "bzip2") if filters.get(name)), None):

@@ -18,8 +18,9 @@ from snowcheck.reading.header import DTYPES, Array, Value, type_name
 from snowcheck.reading.probe import Unreadable
 from snowcheck.reading.xarrays import XarrayReader, is_lazy, name_of
 from snowcheck.writer.model import Request, StampResult
-from snowcheck.writer.plan import destined, plan, require_sound
+from snowcheck.writer.plan import plan
 from snowcheck.writer.rebuild import COMPRESSION, chunk_sizes
+from snowcheck.writer.target import destined, require_sound
 
 
 def stamp_xarray(original: xr.Dataset, request: Request, options: Options) -> StampResult:

@@ -1,0 +1,33 @@
+"""What separates two headers: as edits to carry out, and as changes to show."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from snowcheck.reading.edits import AddVariable, Compress, Edit, SetAttribute
+from snowcheck.reading.header import Header, Value, same
+from snowcheck.writer.model import Change
+
+
+def differences(before: Header, after: Header) -> Iterator[tuple[Edit, Change]]:
+    for name, variable in after.variables.items():
+        old = before.variables.get(name)
+        if old is None:
+            declaration = f"{variable.type} {name}({', '.join(variable.dimensions)})"
+            yield AddVariable(variable), Change(name, None, None, declaration)
+        elif variable.values is not old.values:
+            yield AddVariable(variable), Change(name, None, "never written", _plain(variable.values))
+        if old and variable.compressed and not old.compressed:
+            yield Compress(name), Change(name, None, "uncompressed", "compressed")
+    restored = (before.strings - after.strings) | (before.with_nul - after.with_nul)
+    old_owners = dict(before.owners())
+    for owner, attributes in after.owners():
+        previous = old_owners.get(owner, {})
+        for name in {**previous, **attributes}:
+            was, now = previous.get(name), attributes.get(name)
+            if not same(was, now) or (owner, name) in restored:
+                yield SetAttribute(owner, name, now), Change(owner, name, _plain(was), _plain(now))
+
+
+def _plain(value: Value | None) -> str | tuple[object, ...] | None:
+    return tuple(value.ravel().tolist()) if isinstance(value, np.ndarray) else value

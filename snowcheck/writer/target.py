@@ -1,0 +1,57 @@
+"""Which product and day a file is to become, and whether it may be written to at all."""
+
+import re
+from dataclasses import replace
+from datetime import date, timedelta
+
+from snowcheck.checks.engine import judge
+from snowcheck.checks.identify import time_of
+from snowcheck.checks.registry import Selection
+from snowcheck.checks.rule import Depth, Subject
+from snowcheck.errors import StampError
+from snowcheck.inspection import Options
+from snowcheck.isotime import midnight, parse_moment
+from snowcheck.reading.header import Header
+from snowcheck.writer.model import Request
+
+
+def destined(name: str, header: Header, request: Request, options: Options, *, rename: bool) -> Subject:
+    """The file under the name that it is going to have."""
+    subject = options.identify(name, header)
+    product = subject.profile.product
+    day = request.day or subject.day or _guessed_day(subject)
+    if product and not any(layer.name in header.variables for layer in product.layers):
+        raise StampError(f"the file has no layer of {subject.profile.name}; is that the right profile?")
+    if not rename and product and subject.name.profile and subject.name.profile.name != subject.profile.name:
+        raise StampError(
+            f"the name says {subject.name.profile.name}, not {subject.profile.name}; --rename would make it so"
+        )
+    if rename:
+        if product is None:
+            raise StampError("only a snow product can be given its name; say which with --profile")
+        if day is None:
+            raise StampError("neither the time variable nor the name gives the date; use --date")
+        return options.identify(product.file_name(day), header)
+    if subject.name.day not in (None, day):
+        raise StampError(f"--date is {day}, but the name says {subject.name.day}; add --rename if the name is wrong")
+    return replace(subject, day=day)
+
+
+def _guessed_day(s: Subject) -> date | None:
+    if (digits := re.search(r"(?<!\d)\d{8}(?!\d)", s.name.text)) and (named := parse_moment(digits[0])):
+        return named.date()
+    if not s.profile.product:
+        return None
+    # A time without units is believed if, in the product's own units, it is a midnight of the record.
+    moment = time_of(s.header.variables.get("time"), s.product.grid.time_units)
+    if moment and moment == midnight(moment.date()):
+        return moment.date() if s.product.calendar.start <= moment.date() <= date.today() + timedelta(1) else None
+    return None
+
+
+def require_sound(subject: Subject) -> None:
+    """A file that cannot be checked in full is not written to."""
+    causes = Selection.of(["file.format"])
+    for verdict in judge(subject, Depth.PIXELS, causes):
+        if verdict.finding.rule != "file.rule-failed":
+            raise StampError(verdict.finding.message, verdict.finding.rule)
