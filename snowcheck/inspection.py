@@ -12,7 +12,7 @@ from snowcheck.checks.identify import identify
 from snowcheck.checks.pixels import codings, summaries
 from snowcheck.checks.registry import RULES, Selection
 from snowcheck.checks.rule import NO_HEADER, Depth, Subject
-from snowcheck.checks.traits import Traits, traits_of
+from snowcheck.checks.traits import NO_TRAITS, Traits, traits_of
 from snowcheck.findings import Finding, Report
 from snowcheck.profiles.catalog import Catalog
 from snowcheck.reading.header import Header
@@ -43,7 +43,7 @@ class Options:
 class Outcome:
     report: Report
     day: date | None = None  # in the name
-    traits: Traits | None = None
+    traits: Traits = NO_TRAITS
 
 
 def inspect_path(path: str, options: Options, cores: Cores = ONE_CORE) -> Outcome:

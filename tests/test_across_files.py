@@ -86,8 +86,7 @@ def test_a_platform_that_has_gone_on_is_due_over_the_whole_period(listing):
 
 
 @pytest.mark.parametrize(
-    ("present", "missing"),
-    [((1, 3, 6, 8, 10), None), ((1, 4, 7, 10), 2), ((3, 5, 7, 9), 1), ((2, 4, 6, 8), 1)],
+    ("present", "missing"), [((1, 3, 6, 8, 10), None), ((1, 4, 7, 10), 2), ((3, 5, 7, 9), 1), ((2, 4, 6, 8), 1)]
 )
 def test_every_second_day_may_slip_once(listing, present, missing):
     paths = names("SWE-SMMR_NIMBUS7-fv5.0", [dt.date(1980, 1, day) for day in present])

@@ -25,6 +25,9 @@ from snowcheck.version import __version__
 FILE_NAME = "results-v1.sqlite"
 
 
+_FINDING_FIELDS = Finding.__slots__[: Finding.__slots__.index("waived")]  # the rest is set later
+
+
 def default_folder() -> Path:
     from platformdirs import user_cache_path
 
@@ -81,7 +84,7 @@ class Cache:
         if self._database is None:
             return None
         try:
-            status = os.stat(path)  # noqa: PTH116
+            status = os.stat(path)
         except (OSError, ValueError):
             return None
         # A second write within one tick of the file system's clock leaves the times as they are.
@@ -118,7 +121,7 @@ class Cache:
             self._give_up(error)
 
     def _slot(self, path: str) -> str:
-        return _digest(self._options, os.path.abspath(path))  # noqa: PTH100
+        return _digest(self._options, os.path.abspath(path))
 
 
 def _digest(*parts: object) -> str:
@@ -139,10 +142,10 @@ def _entry(outcome: Outcome) -> dict[str, Any]:
     report, traits = outcome.report, outcome.traits
     return {
         "profile": report.profile,
-        "findings": [[getattr(finding, name) for name in Finding.__slots__[:9]] for finding in report.findings],
+        "findings": [[getattr(finding, name) for name in _FINDING_FIELDS] for finding in report.findings],
         "layers": {name: asdict(layer) for name, layer in report.layers.items()},
         "day": outcome.day and outcome.day.isoformat(),
-        "traits": traits and [getattr(traits, name) for name in Traits.__slots__],
+        "traits": [getattr(traits, name) for name in Traits.__slots__],
     }
 
 
@@ -152,6 +155,6 @@ def _outcome(entry: dict[str, Any], path: str) -> Outcome:
         name: LayerSummary(layer["pixels"], layer["counts"], layer["range"] and tuple(layer["range"]))
         for name, layer in entry["layers"].items()
     }
-    values: list[Any] = [tuple(map(tuple, v)) if isinstance(v, list) else v for v in entry["traits"] or ()]
+    values: list[Any] = [tuple(map(tuple, v)) if isinstance(v, list) else v for v in entry["traits"]]
     day = entry["day"] and date.fromisoformat(entry["day"])
-    return Outcome(Report(path, entry["profile"], findings, layers), day, Traits(*values) if values else None)
+    return Outcome(Report(path, entry["profile"], findings, layers), day, Traits(*values))

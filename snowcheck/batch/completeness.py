@@ -4,13 +4,13 @@ import bisect
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Literal
 
-from snowcheck.batch.series import ONE_DAY, Series, across_files, days_in, on_days, runs_of, spelled
+from snowcheck.batch.series import ONE_DAY, DayFile, Series, across_files, days_in, on_days, runs_of, spelled
 from snowcheck.checks import across
 from snowcheck.findings import Finding, Severity
-from snowcheck.inspection import Outcome
-from snowcheck.profiles.model import Calendar, Product, Span
+from snowcheck.profiles.model import Calendar, Span
 from snowcheck.wording import counted
 
 # From the first to the last day present, as documented, or as given.
@@ -25,13 +25,16 @@ class Coverage:
 
     name: str
     span: Span
-    files: tuple[tuple[date, Outcome], ...]
-    products: tuple[Product, ...]  # of each file
+    members: tuple[Series, ...]  # by their first day
     missing: tuple[date, ...]
+
+    @cached_property
+    def files(self) -> list[DayFile]:
+        return sorted(file for series in self.members for file in series.files)
 
     @property
     def present(self) -> int:
-        return len({day for day, _ in self.files if self.span[0] <= day <= self.span[1]})
+        return len({file.day for file in self.files if self.span[0] <= file.day <= self.span[1]})
 
     @property
     def expected(self) -> int:
@@ -48,15 +51,15 @@ def coverages(all_series: Sequence[Series], period: Period) -> list[Coverage]:
 
 
 def _coverage(members: list[Series], period: Period) -> Coverage:
-    members = sorted(members, key=lambda series: series.files[0][0])
-    entries = sorted(((*entry, s.product) for s in members for entry in s.files), key=lambda entry: entry[0])
+    members = sorted(members, key=lambda series: series.files[0])
     product = members[0].product
-    span = _span(product.calendar, entries[0][0], entries[-1][0], period)
-    missing = _missing(product.calendar, span, {day for day, _, _ in entries})
-    name = f"{product.data_type}-{'+'.join(s.product.string for s in members)}-fv{product.version}"
+    days = {file.day for series in members for file in series.files}
+    span = _span(product.calendar, min(days), max(days), period)
+    missing = tuple(_missing(product.calendar, span, days))
     if span[1] < span[0]:  # nothing is due; the report shows what was asked for
-        span = (entries[0][0], entries[0][0]) if isinstance(period, str) else period
-    return Coverage(name, span, tuple(e[:2] for e in entries), tuple(e[2] for e in entries), tuple(missing))
+        span = (min(days), max(days)) if isinstance(period, str) else period
+    name = f"{product.data_type}-{'+'.join(series.product.string for series in members)}-fv{product.version}"
+    return Coverage(name, span, tuple(members), missing)
 
 
 def _span(calendar: Calendar, first: date, last: date, period: Period) -> Span:
@@ -98,10 +101,12 @@ def _in_break(calendar: Calendar, day: date, run: Span, span: Span) -> bool:
 def missing_days(coverage: Coverage) -> Iterator[Finding]:
     if not coverage.missing:
         return
-    calendar = coverage.products[0].calendar
-    days = [day for day, _ in coverage.files]
-    names = [coverage.products[max(0, bisect.bisect(days, day) - 1)].file_name(day) for day in coverage.missing]
-    present = set(days)
+    calendar = coverage.members[0].product.calendar
+    starts = [series.files[0].day for series in coverage.members]
+    names = [
+        coverage.members[max(0, bisect.bisect(starts, day) - 1)].product.file_name(day) for day in coverage.missing
+    ]
+    present = {file.day for file in coverage.files}
     runs: list[Span] = []
     for first, last in runs_of(coverage.missing):
         alternate = calendar.every_second_day_until and first <= calendar.every_second_day_until
@@ -120,7 +125,9 @@ def missing_days(coverage: Coverage) -> Iterator[Finding]:
 
 
 def missing_twins(all_series: Sequence[Series], period: Period) -> Iterator[Finding]:
-    days = {(s.product.data_type, s.product.string, s.product.version): {day for day, _ in s.files} for s in all_series}
+    days = {
+        (s.product.data_type, s.product.string, s.product.version): {file.day for file in s.files} for s in all_series
+    }
     in_batch = {(s.product.data_type, s.product.family, s.product.version) for s in all_series}
     for series in all_series:
         product = series.product
@@ -129,9 +136,9 @@ def missing_twins(all_series: Sequence[Series], period: Period) -> Iterator[Find
                 continue
             twin_days = days.get((twin, product.string, product.version), set())
             alone = [
-                (day, outcome)
-                for day, outcome in series.files
-                if day not in twin_days and (isinstance(period, str) or period[0] <= day <= period[1])
+                file
+                for file in series.files
+                if file.day not in twin_days and (isinstance(period, str) or period[0] <= file.day <= period[1])
             ]
             if alone:
                 yield on_days(across.missing_twin, f"{series.name} has days without their {twin} twin", alone)

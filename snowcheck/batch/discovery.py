@@ -94,7 +94,7 @@ def _walk(top: str, found: Found, visited: set[tuple[int, int]]) -> None:
             found.unreadable.append(file.unreadable.finding(message, files=(folder,)))
             continue
         for entry in reversed(entries):
-            if entry.name.endswith(".nc") or not os.path.isdir(entry):  # noqa: PTH112
+            if entry.name.endswith(".nc") or not os.path.isdir(entry):
                 found.sort_in(entry.path)
             elif not entry.name.startswith("."):
                 folders.append(entry.path)
@@ -105,10 +105,10 @@ def _once_each(paths: Iterable[str]) -> Iterator[str]:
     aliases: dict[object, dict[str, str]] = {}
     for path in paths:
         try:
-            status = os.stat(path)  # noqa: PTH116
+            status = os.stat(path)
             identity: object = status.st_dev, status.st_ino
         except OSError:
-            identity = os.path.abspath(path)  # noqa: PTH100
+            identity = os.path.abspath(path)
         aliases.setdefault(identity, {}).setdefault(path.rpartition("/")[2], path)
     for by_name in aliases.values():
         yield from [path for name, path in by_name.items() if "ESACCI" in name] or [next(iter(by_name.values()))]

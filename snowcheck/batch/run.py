@@ -18,6 +18,7 @@ from snowcheck.batch.workers import CAN_FORK, Call, Lost, Workers, local_workers
 from snowcheck.checks import file
 from snowcheck.checks.registry import RULES, Selection
 from snowcheck.checks.rule import Depth
+from snowcheck.checks.traits import NO_TRAITS
 from snowcheck.config import Config
 from snowcheck.errors import StampError
 from snowcheck.findings import Report
@@ -67,7 +68,7 @@ class Machinery:
     def _timeout(self, path: str, writes: bool) -> float:
         megabytes = 0.0
         with suppress(OSError):
-            megabytes = os.stat(path).st_size / 1e6  # noqa: PTH116
+            megabytes = os.stat(path).st_size / 1e6
         return self.timeout or (600 if writes else 60) + 2 * megabytes
 
 
@@ -102,7 +103,7 @@ def _compact(outcome: Outcome, path: str, shared: dict[Any, Any]) -> Outcome:
 
     report, traits = outcome.report, outcome.traits
     report = Report(path, once(report.profile), once(tuple(map(once, report.findings))), report.layers)
-    if traits:
+    if traits != NO_TRAITS:
         masks = tuple(map(once, traits.masks))
         traits = replace(traits, constants=once(traits.constants), structure=once(traits.structure), masks=masks)
     return Outcome(report, outcome.day, traits)

@@ -25,6 +25,9 @@ class Traits:
     masks: Pairs = ()  # by meaning: a digest for each band of latitude, separated by blanks
 
 
+NO_TRAITS = Traits()  # of a file that was not opened
+
+
 def traits_of(s: Subject) -> Traits:
     tracking_id = (s.found.text("tracking_id") or "").strip().lower()
     tracking = tracking_id if UUID.fullmatch(tracking_id) else None
@@ -33,7 +36,8 @@ def traits_of(s: Subject) -> Traits:
     key = s.product.layers[0]
     statistics = s.pixels.layers.get(key.name)
     digest, masks = None, []
-    if statistics and statistics.measured:  # an empty day is reported as that
+    on_grid = all(s.found.dimensions.get(axis) == s.product.grid.size(axis) for axis in ("lat", "lon"))
+    if statistics and statistics.measured and on_grid:  # an empty day, or another grid, is reported as that
         digest = statistics.digest
         for code in key.masks if statistics.mask_digests else ():
             masks.append((code.meaning, " ".join(f"{n % 2**28:x}" for n in statistics.mask_digests[code.value])))

@@ -53,8 +53,7 @@ def files_to_map(result: BatchResult) -> list[str]:
     faults = [(f, path) for f, path in faults if RULES[f.rule].depth is Depth.PIXELS and f.count and path in scanned]
     faulty = dict.fromkeys(path for _, path in sorted(faults, key=lambda entry: entry[0].severity.rank))
     sound = (
-        [o.report.path for _, o in c.files if o.report.path in scanned and o.report.path not in faulty]
-        for c in result.coverages
+        [file.path for file in c.files if file.path in scanned and file.path not in faulty] for c in result.coverages
     )
     samples = [paths[0] for paths in sound if paths][:SAMPLE_MAPS]
     return [*list(faulty)[: MAPS - len(samples)], *samples]
@@ -111,12 +110,11 @@ def _caption(result: BatchResult, path: str) -> list[Finding]:
 
 def _calendar(coverage: Coverage, at_fault: frozenset[str]) -> _Calendar:
     states = dict.fromkeys(days_in(coverage.span), "gap") | dict.fromkeys(coverage.missing, "missing")
-    for day, outcome in coverage.files:
-        states[day] = "failed" if outcome.report.path in at_fault or states.get(day) == "failed" else "passed"
+    for file in coverage.files:
+        states[file.day] = "failed" if file.path in at_fault or states.get(file.day) == "failed" else "passed"
     # The years with files come first, in case a stray date stretches the span over centuries.
-    years = sorted(
-        list(dict.fromkeys([*(day.year for day, _ in coverage.files), *(day.year for day in states)]))[:CALENDAR_YEARS]
-    )
+    ranked = dict.fromkeys([*(file.day.year for file in coverage.files), *(day.year for day in states)])
+    years = sorted(list(ranked)[:CALENDAR_YEARS])
     paths = dict.fromkeys(("passed", "gap", "missing", "failed"), "")
     for row, year in enumerate(years):
         column = 0
