@@ -39,7 +39,7 @@ class Waiver:
         if "/" not in self.files:
             return fnmatchcase(path.rpartition("/")[2], self.files)
         pattern = self.files.removeprefix("./")
-        spellings = (os.path.relpath(path, self.folder), os.path.abspath(path))  # noqa: PTH100
+        spellings = (os.path.relpath(path, self.folder), os.path.abspath(path))
         return any(fnmatchcase(spelling, p) for spelling in spellings for p in (pattern, pattern.replace("**/", "")))
 
 

@@ -31,24 +31,17 @@ def write_bare(
     """`storage` gives a layer another type and chunk shape."""
     grid = product.grid
     axes = {a: grid.extent(a)[0] + (np.arange(grid.size(a)) + 0.5) * grid.step for a in ("lat", "lon")}
+    time = np.array([units.encode_time(midnight(day), grid.time_units)])
     shape = (1, *(values.size for values in axes.values()))
     with netCDF4.Dataset(path, "w") as dataset:
-        for name, values in {
-            "time": np.array([units.encode_time(midnight(day), grid.time_units)]),
-            **axes,
-        }.items():
+        for name, values in {"time": time, **axes}.items():
             dataset.createDimension(name, values.size)
             dataset.createVariable(name, "f8", (name,))[:] = values
         dataset["time"].units = grid.time_units
         for layer in product.layers:
             kind, chunks = (storage or {}).get(layer.name, (layer.type, chunk_sizes(shape)))
             variable = dataset.createVariable(  # type: ignore[call-overload]
-                layer.name,
-                DTYPES[kind],
-                ("time", *axes),
-                fill_value=layer.fill,
-                chunksizes=chunks,
-                **COMPRESSION,
+                layer.name, DTYPES[kind], ("time", *axes), fill_value=layer.fill, chunksizes=chunks, **COMPRESSION
             )
             variable.set_var_chunk_cache(2**28)  # a whole row of chunks, so that each is compressed once
         for top in range(0, shape[1], _ROWS):
@@ -71,38 +64,28 @@ def _scene(product: Product, lat: Array, lon: Array, day: date) -> Iterator[tupl
     cells = land.reference()[(90 - lat[:, 0]).astype(int)][:, (lon[0] + 180).astype(int)]
     ground = (cells == land.LAND) | ((cells == land.MIXED) & (_waves(lat, lon, 0, 0.4) > 0))
     ice = ground & ((lat < -60) | ((lat > 64) & (np.abs(lon + 41) < 12)))
-    key, *others = product.layers
+    key = product.layers[0]
     share = np.clip((lat.astype("f4") - 44) / 22 + 0.3 * _waves(lat, lon, seed, 3) + 0.1 * noise, 0, 1)
-    value = (share * key.measured[1] * (0.6 if key.northern else 1)).astype(DTYPES[key.type])
+    snow = (share * key.measured[1] * (0.6 if key.northern else 1)).astype(DTYPES[key.type])
+    cloud = _waves(lat, lon, seed + 1, 9) + 0.5 * _waves(lat, lon, seed + 2, 0.7) + 0.06 * noise > 0.3
     # The first code that says nothing of the surface is cloud, or for SWE the unmapped south.
-    unseen = (
-        lat < 0
-        if key.northern
-        else _waves(lat, lon, seed + 1, 9) + 0.5 * _waves(lat, lon, seed + 2, 0.7) + 0.06 * noise > 0.3
-    )
-    fixed = {code.surface: code.value for code in key.masks if code.static}
-    masks = [
-        (next(c.value for c in key.masks if not c.surface), unseen),
-        (fixed["land"], ice),
-        (fixed["water"], ~ground),
-    ]
-    for layer in (key, *others):
-        if layer.flags:
-            pixels = (
-                value.copy()
-                if layer is key
-                else np.where(value > 0, value // 6 + (noise > 0.5) + 5, 0).astype(value.dtype)
-            )
-            for code, where in masks:
+    unseen = next(code.value for code in key.masks if not code.surface)
+    static = {code.surface: code.value for code in key.masks if code.static}
+    masks = {unseen: lat < 0 if key.northern else cloud, static["land"]: ice, static["water"]: ~ground}
+    for layer in product.layers:
+        if not layer.flags:
+            pixels = np.where(ground & ~ice, _geometry(layer, product.grid.step, lat, lon, noise), layer.fill)
+        else:
+            pixels = snow.copy() if layer is key else np.where(snow > 0, snow // 6 + (noise > 0.5) + 5, 0)
+            for code, where in masks.items():
                 np.copyto(pixels, code, where=where)
-        else:  # viewing geometry, in swaths; on a coarse grid an angle is nearly noise
-            swath = (lon + 0.2 * lat).astype("f4") % 24 / 24
-            top = layer.measured[1] * 0.7
-            rough = 0.15 if product.grid.step < 0.02 else 12
-            angle = np.abs(swath * top + rough * noise)
-            pixels = np.where(
-                ground & ~ice,
-                angle if "degree" in layer.units else (lon + 180) // 24 * top / 15 + lat // 15 + 6,
-                layer.fill,
-            )
         yield layer, pixels.astype(DTYPES[layer.type], copy=False)
+
+
+def _geometry(layer: Layer, step: float, lat: Array, lon: Array, noise: Array) -> Array:
+    """An angle or an hour, in swaths. The noise gives files their released size."""
+    top = layer.measured[1] * 0.7
+    if "degree" not in layer.units:
+        return np.asarray((lon + 180) // 24 * top / 15 + lat // 15 + 6)
+    swath = (lon + 0.2 * lat).astype("f4") % 24 / 24
+    return np.asarray(np.abs(swath * top + (0.15 if step < 0.02 else 12) * noise))

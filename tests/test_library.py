@@ -89,7 +89,7 @@ def test_bad_arguments_raise(faulty, arguments, message):
 
 def test_no_cache_is_used_unless_asked(faulty, tmp_path):
     report = snowcheck.check(faulty)
-    assert os.listdir(os.environ["SNOWCHECK_CACHE_DIR"]) == []  # noqa: PTH208
+    assert os.listdir(os.environ["SNOWCHECK_CACHE_DIR"]) == []
     assert [snowcheck.check(faulty, cache_dir=tmp_path / "cache") for _ in range(2)] == [report] * 2
     assert any((tmp_path / "cache").iterdir())
 

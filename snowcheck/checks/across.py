@@ -43,11 +43,7 @@ missing_twin = Rule(
     release_only=True,
 )
 repeated_day = Rule(
-    "batch.repeated-pixels",
-    WARNING,
-    _SERIES,
-    "No day of a series repeats the map of another.",
-    depth=Depth.PIXELS,
+    "batch.repeated-pixels", WARNING, _SERIES, "No day of a series repeats the map of another.", depth=Depth.PIXELS
 )
 static_mask = Rule(
     "batch.static-mask",
@@ -57,11 +53,7 @@ static_mask = Rule(
     depth=Depth.PIXELS,
 )
 twin_masks = Rule(
-    "batch.twin-masks",
-    WARNING,
-    "PUG 3.2.2",
-    "SCFV and SCFG of one day have the same masks.",
-    depth=Depth.PIXELS,
+    "batch.twin-masks", WARNING, "PUG 3.2.2", "SCFV and SCFG of one day have the same masks.", depth=Depth.PIXELS
 )
 unused_waiver = Rule("config.unused-waiver", WARNING, "the configuration", "Every waiver covers at least one finding.")
 stamp_failed = Rule(

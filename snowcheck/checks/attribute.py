@@ -19,49 +19,18 @@ MEANING = {
     *("scale_factor", "add_offset", "units", "calendar", "_FillValue", "missing_value"),
     *("flag_values", "flag_masks", "flag_meanings"),
 }
-PROSE = {
-    "title",
-    "summary",
-    "comment",
-    "history",
-    "source",
-    "references",
-    "institution",
-    "keywords",
-    "long_name",
-}
+PROSE = {"title", "summary", "comment", "history", "source", "references", "institution", "keywords", "long_name"}
 PROSE |= {"creator_name", "keywords_vocabulary", "spatial_ref", "crs_wkt"}
 
 _TEXT = {
-    *(
-        "units",
-        "units_metadata",
-        "standard_name",
-        "long_name",
-        "flag_meanings",
-        "axis",
-        "positive",
-        "calendar",
-    ),
+    *("units", "units_metadata", "standard_name", "long_name", "flag_meanings", "axis", "positive", "calendar"),
     *("ancillary_variables", "grid_mapping", "bounds", "coordinates", "climatology", "formula_terms"),
-    *(
-        "cell_methods",
-        "cell_measures",
-        "cf_role",
-        "compress",
-        "comment",
-        "institution",
-        "references",
-        "source",
-    ),
+    *("cell_methods", "cell_measures", "cf_role", "compress", "comment", "institution", "references", "source"),
     *("grid_mapping_name", "GeoTransform", "spatial_ref", "crs_wkt"),
 }
 _GLOBAL_TEXT = {"featureType", "external_variables"}
 # How many numbers each has; None for one or more.
-_NUMBERS = dict.fromkeys(("flag_values", "flag_masks", "missing_value")) | {
-    "valid_range": 2,
-    "actual_range": 2,
-}
+_NUMBERS = dict.fromkeys(("flag_values", "flag_masks", "missing_value")) | {"valid_range": 2, "actual_range": 2}
 _NUMBERS |= dict.fromkeys(("valid_min", "valid_max", "scale_factor", "add_offset", "_FillValue"), 1)
 _NUMBERS |= dict.fromkeys(("semi_major_axis", "inverse_flattening", "longitude_of_prime_meridian"), 1)
 _OF_STORED_TYPE = {"flag_values", "flag_masks", "missing_value", "valid_range", "valid_min", "valid_max"}
@@ -185,10 +154,7 @@ def encoding(s: Subject) -> Iterator[Fault]:
             # Bytes 0x80 to 0x9f are no Latin-1 characters; they belong to some other code page.
             if re.search("[\udc80-\udc9f]", text):
                 yield Fault(
-                    f"{label(a.owner, a.name)} {problem}",
-                    a.owner,
-                    a.name,
-                    severity=ERROR if required else None,
+                    f"{label(a.owner, a.name)} {problem}", a.owner, a.name, severity=ERROR if required else None
                 )
             else:
                 latin = _UNDECODED.sub(lambda byte: chr(ord(byte[0]) - 0xDC00), text)

@@ -192,10 +192,7 @@ def units_metadata(s: Subject) -> Iterator[Fault]:
         return
     for variable in s.header.variables.values():
         found, text = variable.text("units_metadata"), variable.text("units") or ""
-        has_leap_seconds = units.is_reference_time(text) and calendar_of(variable) in (
-            *units.REAL_CALENDARS,
-            "julian",
-        )
+        has_leap_seconds = units.is_reference_time(text) and calendar_of(variable) in (*units.REAL_CALENDARS, "julian")
         if found is None:
             if has_leap_seconds and variable.is_coordinate and cf_version(s) == (1, 12):
                 # A product's time is checked to be a whole day of 86,400 s; of others nothing is known.

@@ -146,39 +146,40 @@ def _verdict(version: Version, skeleton: Skeleton) -> tuple[Fault, ...]:
 
 
 def _run(suite: Any, method: str, dataset: Any) -> Iterator[Fault]:
-    topic = _TOPICS.get(method, _Topic("cf.other"))
     if method == "check_domain_variables" and not any("dimensions" in v.ncattrs() for v in dataset.variables.values()):
         return  # there is nothing to check, and it would raise on a featureType that another check reports
     try:
-        results = getattr(suite, method)(dataset) or []
-        results = list(results.values()) if isinstance(results, dict) else results
-        results = [
-            r.to_result() if hasattr(r, "to_result") else r
-            for r in (results if isinstance(results, list) else [results])
-        ]
+        results = _as_list(getattr(suite, method)(dataset))
     except Exception as error:
         yield Fault(f"compliance-checker's {method} failed: {error!r}", rule="file.rule-failed")
         return
     for result in results:
         passed = result.value[0] == result.value[1] if isinstance(result.value, tuple) else result.value
-        if passed and method != "check_groups":  # which has messages but keeps no score
-            continue
-        for message in map(str, result.msgs or ([] if passed else [f"{result.name} is not met"])):
-            severity = topic.severity or _PRIORITIES[result.weight]
-            severity = WARNING if _RECOMMENDED.search(message) else ERROR if _REQUIRED.search(message) else severity
-            variable = _variable_in(message, topic.attribute, dataset)
-            found = type_name(dataset[variable].dtype) if variable and topic.rule == "cf.data-type" else None
-            source = "CF " + str(result.name).lstrip("§").split()[0].rstrip(".")
-            attribute = topic.attribute if variable else None
-            yield Fault(
-                " ".join(message.split()),
-                variable,
-                attribute,
-                found,
-                severity=severity,
-                source=source,
-                rule=topic.rule,
-            )
+        if not passed or (method == "check_groups" and result.msgs):  # that one keeps no score
+            for message in result.msgs or [f"{result.name} is not met"]:
+                yield _fault(" ".join(str(message).split()), result, _TOPICS.get(method, _Topic("cf.other")), dataset)
+
+
+def _as_list(returned: Any) -> list[Any]:
+    """A check gives nothing, a result, a list or a dict of them, or by mistake an unfinished one."""
+    if isinstance(returned, dict):
+        returned = list(returned.values())
+    results = returned if isinstance(returned, list) else [returned]
+    return [result.to_result() if hasattr(result, "to_result") else result for result in results if result]
+
+
+def _fault(message: str, result: Any, topic: _Topic, dataset: Any) -> Fault:
+    severity = topic.severity or _PRIORITIES[result.weight]
+    variable = _variable_in(message, topic.attribute, dataset)
+    return Fault(
+        message,
+        variable,
+        topic.attribute if variable else None,
+        found=type_name(dataset[variable].dtype) if variable and topic.rule == "cf.data-type" else None,
+        severity=WARNING if _RECOMMENDED.search(message) else ERROR if _REQUIRED.search(message) else severity,
+        source="CF " + str(result.name).lstrip("§").split()[0].rstrip("."),
+        rule=topic.rule,
+    )
 
 
 def _variable_in(message: str, attribute: str | None, dataset: Any) -> str | None:

@@ -130,14 +130,7 @@ def contact(s: Subject) -> Iterator[Fault]:
         addresses = _ADDRESS.findall(email[:2000])
         condition = "address-in-free-text" if addresses else None
         right = ", ".join(addresses) or None
-        yield wrong(
-            s,
-            None,
-            "creator_email",
-            right,
-            expected="an e-mail address and nothing else",
-            condition=condition,
-        )
+        yield wrong(s, None, "creator_email", right, expected="an e-mail address and nothing else", condition=condition)
 
 
 @rule("global.naming-authority", WARNING, "PUG table 5.1; released headers", products_only=True)

@@ -7,13 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from snowcheck import units
-from snowcheck.checks.expected import (
-    AXES,
-    DEGREES,
-    axis_values,
-    bounds_variable,
-    cell_edges,
-)
+from snowcheck.checks.expected import AXES, DEGREES, axis_values, bounds_variable, cell_edges
 from snowcheck.checks.rule import ERROR, WARNING, Fault, Subject, rule, wrong
 from snowcheck.profiles.model import Grid
 from snowcheck.reading.edits import AddVariable, SetAttribute
@@ -51,13 +45,13 @@ def _off_cells(cells: Array, edges: Array) -> Array:
 def size(s: Subject) -> Iterator[Fault]:
     """The grid is global, at the product's spacing."""
     grid = s.product.grid
-    found = [s.header.dimensions.get(axis) for axis in _HORIZONTAL]
+    found = [s.header.dimensions[axis] for axis in _HORIZONTAL if axis in s.header.dimensions]
     expected = [grid.size(axis) for axis in _HORIZONTAL]
-    if None in found or found == expected:
+    if len(found) < 2 or found == expected:
         return
     steps = [np.abs(np.diff(v)) for axis in _HORIZONTAL if (v := axis_values(s.header, axis)) is not None]
     subset = any(map(len, steps)) and all(np.allclose(step, grid.step, rtol=0.01) for step in steps)
-    what = ", a regional subset" if subset and np.less_equal(found, expected).all() else ""  # type: ignore[arg-type]
+    what = ", a regional subset" if subset and np.less_equal(found, expected).all() else ""
     yield Fault(
         f"the grid is {found[0]} x {found[1]} (lat x lon){what}; "
         f"expected {expected[0]} x {expected[1]}, global at {grid.step:g} degree",

@@ -44,7 +44,7 @@ def _of_another_project(name: Name, catalog: Catalog) -> bool:
 
 
 def _by_description(header: Header, catalog: Catalog) -> Profile | None:
-    """The one product whose key variable, sensor, platform and level the header has."""
+    """The one product whose key variable, sensor and platform the header has."""
     version = parse_version((header.text("product_version") or "").strip())
     if version is None:
         return None

@@ -90,12 +90,7 @@ def fill_value(s: Subject) -> Iterator[Fault]:
         if spare is not None and not np.array_equal(spare, [fill], equal_nan=True):
             right = variable.stored([fill])
             yield wrong(
-                s,
-                layer.name,
-                "missing_value",
-                right,
-                expected=f"the fill value, {spell([fill])}",
-                gives_meaning=True,
+                s, layer.name, "missing_value", right, expected=f"the fill value, {spell([fill])}", gives_meaning=True
             )
 
 

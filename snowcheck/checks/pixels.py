@@ -71,13 +71,7 @@ def _region(s: Subject, variable: Variable, region: Region) -> str:
     return f"from {place(s, variable, first)} to {place(s, variable, last)}"
 
 
-@rule(
-    "pixels.damaged",
-    ERROR,
-    "snowcheck: what could not be checked never passes",
-    depth=Depth.PIXELS,
-    always=True,
-)
+@rule("pixels.damaged", ERROR, "snowcheck: what could not be checked never passes", depth=Depth.PIXELS, always=True)
 def damaged(s: Subject) -> Iterator[Fault]:
     """Every chunk of every layer can be read: it inflates to its declared size and passes its checksums."""
     for layer, variable, statistics in scanned_layers(s):

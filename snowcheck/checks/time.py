@@ -49,8 +49,10 @@ def time_units(s: Subject) -> Iterator[Fault]:
     usual = s.product.grid.time_units
     if (found := time.text("units")) is None:
         # Units are added only where they make the value say the day that the file is known to have.
-        choices = [usual, f"days since {s.day}"] if s.day and time.size == 1 else []
-        right = next((u for u in choices if _unwritten(time) or time_of(time, u) == midnight(s.day)), None)  # type: ignore[arg-type]
+        right = None
+        if s.day and time.size == 1:
+            choices = (usual, f"days since {s.day}")
+            right = next((u for u in choices if _unwritten(time) or time_of(time, u) == midnight(s.day)), None)
         yield wrong(s, "time", "units", right or usual, expected=f"units such as {show(usual)}", mendable=bool(right))
     elif not units.readable_time(found):
         yield wrong(s, "time", "units", usual, expected=f"readable units such as {show(usual)}", gives_meaning=True)

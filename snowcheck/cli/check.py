@@ -48,12 +48,7 @@ def _period(_context: click.Context, _option: click.Parameter, text: str | None)
 @click.option("--ignore", metavar="R", multiple=True, help="Leave out this rule, or those that start so.")
 @click.option("--format", "formats", type=click.Choice(FORMATS), multiple=True, help="Repeat it for several reports.")
 @click.option(
-    "-o",
-    "--output",
-    "files",
-    metavar="FILE",
-    multiple=True,
-    help="One for each --format; or let its suffix choose.",
+    "-o", "--output", "files", metavar="FILE", multiple=True, help="One for each --format; or let its suffix choose."
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 @click.option("--cache-dir", metavar="DIR", envvar="SNOWCHECK_CACHE_DIR", help="Default: the user's cache folder.")

@@ -60,11 +60,7 @@ def _require_writable(path: Path) -> None:
 
 
 def write_outputs(
-    outputs: Sequence[Output],
-    result: "BatchResult",
-    options: "Options",
-    machinery: "Machinery",
-    verbosity: int = 0,
+    outputs: Sequence[Output], result: "BatchResult", options: "Options", machinery: "Machinery", verbosity: int = 0
 ) -> None:
     from snowcheck.reports.text import summary
 

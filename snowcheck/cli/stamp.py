@@ -25,10 +25,7 @@ def _assignments(_context: click.Context, _option: click.Parameter, entries: tup
 
 @click.command(epilog=_EXAMPLES)
 @click.option(
-    "--date",
-    type=click.DateTime(["%Y-%m-%d"]),
-    metavar="YYYY-MM-DD",
-    help="If neither name nor time gives it.",
+    "--date", type=click.DateTime(["%Y-%m-%d"]), metavar="YYYY-MM-DD", help="If neither name nor time gives it."
 )
 @click.option(
     "--set",

@@ -17,10 +17,7 @@ _IMPOSTORS = (
     (rb"PK\x03\x04", "a zip archive; unpack it"),
     (rb"BZh[1-9]", "bzip2-compressed; unpack it with bunzip2"),
     (rb"version https://git-lfs", "a Git LFS pointer, not the data; run `git lfs pull`"),
-    (
-        rb"(?is)(\xef\xbb\xbf)?\s*<.*?(doctype html|html|head|body)",
-        "an HTML page, such as a download's login page",
-    ),
+    (rb"(?is)(\xef\xbb\xbf)?\s*<.*?(doctype html|html|head|body)", "an HTML page, such as a download's login page"),
     (rb"\x0e\x03\x13\x01", "an HDF4 file"),
     (rb"II\*\0|MM\0\*", "a TIFF image"),
     (rb"netcdf \S+ \{", "CDL text; build the NetCDF file with ncgen"),

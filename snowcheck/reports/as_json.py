@@ -10,18 +10,7 @@ from snowcheck.version import __version__
 
 SCHEMA_VERSION = 1
 
-_KEYS = (
-    "rule",
-    "severity",
-    "message",
-    "variable",
-    "attribute",
-    "count",
-    "source",
-    "deviation",
-    "mendable",
-    "waived",
-)
+_KEYS = ("rule", "severity", "message", "variable", "attribute", "count", "source", "deviation", "mendable", "waived")
 
 
 def lines(result: BatchResult) -> Iterator[str]:
