@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import netCDF4
 import numpy as np
 import pytest
-from products import COARSE, brief, product
+from products import COARSE, Var, brief, product
 
 import snowcheck
 
@@ -121,3 +121,15 @@ import snowcheck
 print(snowcheck.check(sys.argv[1]).ok, snowcheck.stamp(sys.argv[1]).report.ok, calls)
 """
     assert python(code, product().write(tmp_path)) == "True True []\n"
+
+
+def test_a_cf_fault_among_many_variables_is_found_and_compliance_checker_is_left_as_it_was(tmp_path):
+    from compliance_checker.cf import util
+
+    spec = product(COARSE)
+    spec.variables |= {f"v{n}": Var("i2", ("time", "lat", "lon"), {"long_name": "x", "units": "m"}) for n in range(80)}
+    spec.set({"v41:units": "buckets"})
+    before = dict(vars(util))
+    report = snowcheck.check(spec.write(tmp_path), header_only=True)
+    assert [(f.rule, f.variable) for f in report.findings if f.rule.startswith("cf.")] == [("cf.units", "v41")]
+    assert vars(util) == before

@@ -2,7 +2,9 @@
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
@@ -52,6 +54,13 @@ _REPLACED = {
     "check_geographic_region": "it needs text values, which no gridded product has",
     "check_taxa": "it uses the network",
 }
+
+
+# What it looks for again and again, each with a get_<kind>_variables(dataset).
+_SEARCHED = (
+    *("auxiliary_coordinate", "axis", "coordinate", "latitude", "longitude", "time", "z"),
+    *("bounds", "cell_boundary", "forecast_metadata", "geophysical", "instrument", "platform"),
+)
 
 
 @dataclass(frozen=True)
@@ -128,7 +137,7 @@ def _suite(version: Version) -> Any:
 @lru_cache(maxsize=256)
 def _verdict(version: Version, skeleton: Skeleton) -> tuple[Fault, ...]:
     faults: dict[tuple[object, ...], Fault] = {}
-    with in_memory(skeleton) as dataset, warnings.catch_warnings(action="ignore"):
+    with in_memory(skeleton) as dataset, warnings.catch_warnings(action="ignore"), _searching_once(dataset):
         suite = _suite(version)
         for memory in vars(suite).values():
             if hasattr(memory, "default_factory"):
@@ -143,6 +152,23 @@ def _verdict(version: Version, skeleton: Skeleton) -> tuple[Fault, ...]:
         about = (fault.variable, fault.attribute) if one_topic else (fault.message,)
         faults.setdefault((fault.rule, *about), fault)
     return tuple(faults.values())
+
+
+@contextmanager
+def _searching_once(skeleton: Any) -> Iterator[None]:
+    """For each variable, compliance-checker searches all variables many times: minutes for a few hundred."""
+    from compliance_checker.cf import util
+
+    def remembering(search: Callable[[Any], Any]) -> Callable[[Any], Any]:
+        answer = cache(lambda: search(skeleton))
+        return lambda dataset: copy(answer()) if dataset is skeleton else search(dataset)
+
+    searches = {name: getattr(util, name) for name in map("get_{}_variables".format, _SEARCHED)}
+    vars(util).update({name: remembering(search) for name, search in searches.items()})
+    try:
+        yield
+    finally:
+        vars(util).update(searches)
 
 
 def _run(suite: Any, method: str, dataset: Any) -> Iterator[Fault]:
