@@ -134,3 +134,12 @@ def test_a_lazy_layer_keeps_no_range_that_may_be_stale():
     dataset = arrays().chunk()
     dataset["swe"].attrs["actual_range"] = np.array([0, 7], "i2")
     assert "actual_range" not in snowcheck.stamp(dataset, profile=COARSE).dataset["swe"].attrs
+
+
+@pytest.mark.parametrize("calendar", ["standard", "julian", "360_day"])
+def test_cftime_dates_keep_their_calendar(tmp_path, calendar):
+    dataset = arrays().assign_coords(time=xr.date_range("1992-01-03", periods=1, calendar=calendar, use_cftime=True))
+    result = snowcheck.stamp(dataset, profile=COARSE, attributes=IDENTITY)
+    path = written(result, tmp_path)
+    assert attributes_of(path)["time:calendar"] == calendar
+    assert result.report.ok == snowcheck.check(path).ok == (calendar == "standard")

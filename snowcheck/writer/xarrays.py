@@ -56,7 +56,9 @@ def _encode(dataset: xr.Dataset, product: Product) -> None:
     """Chooses types and packing where the dataset has not. Those it has chosen stay, right or wrong."""
     time = dataset.variables.get("time")
     if time is not None and time.dtype.kind in "MO" and "units" not in time.encoding:
-        time.encoding.update(units=product.grid.time_units, calendar="standard", dtype="f8", _FillValue=None)
+        time.encoding.update(units=product.grid.time_units, dtype="f8", _FillValue=None)
+        if time.dtype.kind == "M":  # cftime dates bring their own calendar
+            time.encoding.setdefault("calendar", "standard")
     for layer in product.layers:
         variable = dataset.variables.get(layer.name)
         if variable is not None and variable.dtype.kind in "iuf":
