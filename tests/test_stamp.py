@@ -275,7 +275,7 @@ def test_a_read_only_or_locked_file_is_named_and_the_batch_goes_on(tmp_path, cli
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"profile": AVHRR, "rename": True}, "no layer of"),
+        ({"profile": AVHRR, "rename": True}, "no layer scfv"),
         ({"profile": SWE}, "the name says"),
         ({"output_dir": ".", "attributes": {"comment": "new"}}, "would replace it"),
     ],
@@ -287,6 +287,28 @@ def test_a_mistaken_call_changes_nothing(tmp_path, monkeypatch, options, words):
     with pytest.raises(snowcheck.StampError, match=words):
         snowcheck.stamp(path, **options)
     assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [("NOAA11", "NOAA12", f"id, platform and sensor say {AVHRR}"), ("SCFV", "SCFG", "no layer scfg")],
+)
+def test_a_misnamed_file_is_not_made_into_another_product(tmp_path, old, new, words):
+    right = product(AVHRR, "1992-01-03").write(tmp_path)
+    path = right.rename(tmp_path / right.name.replace(old, new))
+    before = path.read_bytes()
+    with pytest.raises(snowcheck.StampError, match=words):
+        snowcheck.stamp(path)
+    assert path.read_bytes() == before
+    assert snowcheck.stamp(path, profile=AVHRR, rename=True).path == right
+    assert right.read_bytes() == before
+
+
+def test_a_profile_settles_which_satellite_it_is(tmp_path):
+    spec = product(AVHRR, "1992-01-03")
+    spec.name = spec.name.replace("NOAA11", "NOAA12")
+    result = snowcheck.stamp(spec.write(tmp_path), profile="SCFV-AVHRR_NOAA12-fv4.0")
+    assert result.report.ok and attributes_of(result.path)["platform"] == "NOAA-12"
 
 
 def test_a_file_that_netcdf4_would_copy_wrongly_is_not_rewritten(tmp_path):

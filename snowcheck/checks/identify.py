@@ -5,7 +5,7 @@ from datetime import date, datetime
 from snowcheck import units
 from snowcheck.checks.rule import NO_HEADER, Subject
 from snowcheck.profiles.catalog import Catalog
-from snowcheck.profiles.model import Profile
+from snowcheck.profiles.model import Product, Profile
 from snowcheck.profiles.names import Name, parse_cci_name, parse_product_name, parse_version
 from snowcheck.profiles.vocabulary import split_terms, term_key
 from snowcheck.reading.header import Header, Variable
@@ -43,6 +43,14 @@ def _of_another_project(name: Name, catalog: Catalog) -> bool:
     return bool(name.project) and str(name.project).upper() not in catalog.projects
 
 
+def same_instrument(header: Header, product: Product) -> bool:
+    """Whether every sensor and platform that the header names is one of the product's."""
+    return all(
+        {*map(term_key, split_terms(header.text(key) or "", terms))} <= {*map(term_key, terms)}
+        for key, terms in product.accepted.items()
+    )
+
+
 def _by_description(header: Header, catalog: Catalog) -> Profile | None:
     """The one product whose key variable, sensor and platform the header has."""
     version = parse_version((header.text("product_version") or "").strip())
@@ -52,9 +60,8 @@ def _by_description(header: Header, catalog: Catalog) -> Profile | None:
     for data_type, strings in catalog.products.items():
         for spelling in strings:
             profile = catalog.profile(data_type, spelling, version)
-            if (product := profile.product) and product.layers[0].name in header.variables:
-                found = {key: split_terms(header.text(key) or "", terms) for key, terms in product.accepted.items()}
-                if all({*map(term_key, found[key])} <= {*map(term_key, product.accepted[key])} for key in found):
-                    # A released version beats an unknown one, and a single satellite a merged series.
-                    fitting[product.follows is not None, len(product.terms["platform"])] = profile
+            product = profile.product
+            if product and product.layers[0].name in header.variables and same_instrument(header, product):
+                # A released version beats an unknown one, and a single satellite a merged series.
+                fitting[product.follows is not None, len(product.terms["platform"])] = profile
     return fitting[min(fitting)] if fitting else None

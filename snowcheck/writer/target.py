@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 from snowcheck.checks.engine import judge
-from snowcheck.checks.identify import time_of
+from snowcheck.checks.identify import same_instrument, time_of
 from snowcheck.checks.registry import Selection
 from snowcheck.checks.rule import Depth, Subject
 from snowcheck.errors import StampError
@@ -20,8 +20,8 @@ def destined(name: str, header: Header, request: Request, options: Options, *, r
     subject = options.identify(name, header)
     product = subject.profile.product
     day = request.day or subject.day or _guessed_day(subject)
-    if product and not any(layer.name in header.variables for layer in product.layers):
-        raise StampError(f"the file has no layer of {subject.profile.name}; is that the right profile?")
+    if product:
+        _require_own_product(subject, options)
     if not rename and product and subject.name.profile and subject.name.profile.name != subject.profile.name:
         raise StampError(
             f"the name says {subject.name.profile.name}, not {subject.profile.name}; --rename would make it so"
@@ -35,6 +35,20 @@ def destined(name: str, header: Header, request: Request, options: Options, *, r
     if subject.name.day not in (None, day):
         raise StampError(f"--date is {day}, but the name says {subject.name.day}; add --rename if the name is wrong")
     return replace(subject, day=day)
+
+
+def _require_own_product(s: Subject, options: Options) -> None:
+    """Stamping a misnamed file would erase the evidence of what it is."""
+    key = s.product.layers[0]  # other layers, such as the viewing angle, are common to several products
+    if not {key.name, key.uncertainty} & s.header.variables.keys():
+        raise StampError(f"the file has no layer {key.name}; is {s.profile.name} the right profile?")
+    claimed = options.identify(s.header.text("id") or "", s.header)  # a profile that was asked for wins here too
+    other = claimed.profile.product if claimed.name.profile else None
+    if other and same_instrument(s.header, other) and not same_instrument(s.header, s.product):
+        raise StampError(
+            f"id, platform and sensor say {claimed.profile.name}, but the name says {s.profile.name}; "
+            "say which is right with --profile, and add --rename if the name is wrong"
+        )
 
 
 def _guessed_day(s: Subject) -> date | None:
