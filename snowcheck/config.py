@@ -27,15 +27,14 @@ class Waiver:
     folder: Path  # that a pattern with a slash is relative to
     place: str
 
-    def covers(self, finding: Finding, paths: tuple[str, ...]) -> bool:
+    def concerns(self, finding: Finding) -> bool:
         return (
             finding.rule in self.rule_ids
             and self.variable in (None, finding.variable)
             and self.attribute in (None, finding.attribute)
-            and all(map(self._matches, paths))
         )
 
-    def _matches(self, path: str) -> bool:
+    def matches(self, path: str) -> bool:
         if "/" not in self.files:
             return fnmatchcase(path.rpartition("/")[2], self.files)
         pattern = self.files.removeprefix("./")

@@ -23,12 +23,22 @@ class Policy:
         return worst_first(self._apply(finding, (path,) if path else finding.files) for finding in findings)
 
     def _apply(self, finding: Finding, paths: tuple[str, ...]) -> Finding:
-        waivers = [waiver for waiver in self._config.waivers if waiver.covers(finding, paths)]
-        self._used.update(waivers)
+        reason = self._waived(finding, paths)
         severity = self._config.severities.get(finding.rule, finding.severity)
-        if not waivers and severity is finding.severity:
+        if reason is None and severity is finding.severity:
             return finding
-        return replace(finding, severity=severity, waived=waivers[0].reason if waivers else None)
+        return replace(finding, severity=severity, waived=reason)
+
+    def _waived(self, finding: Finding, paths: tuple[str, ...]) -> str | None:
+        """Each outage of a series has its own waiver, so several may share one finding."""
+        uncovered, reasons = set(paths), []
+        for waiver in self._config.waivers:
+            if waiver.concerns(finding) and (matched := set(filter(waiver.matches, paths))):
+                self._used.add(waiver)
+                if matched & uncovered:
+                    reasons.append(waiver.reason)
+                uncovered -= matched
+        return "; ".join(dict.fromkeys(reasons)) if reasons and not uncovered else None
 
     def unused(self, ran: Selection) -> Iterator[Finding]:
         """A waiver for rules that did not run had no chance to be used."""
