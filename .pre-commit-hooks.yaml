@@ -5,7 +5,7 @@
   description: Check Snow CCI NetCDF files.
   entry: snowcheck check --partial
   language: python
-  files: \.nc$
+  files: (?i)\.nc4?$  # a wrong suffix is a finding, so it must not be skipped
   require_serial: true
 - id: snowcheck-stamp
   name: snowcheck stamp

@@ -133,6 +133,43 @@ def test_the_same_day_twice_and_mixed_versions(listing):
     assert across["batch.mixed-versions"]["files"] == paths[3:]
 
 
+def test_twins_of_different_versions_are_mixed(listing):
+    paths = names(MODIS, days("2022-03-01", "2022-03-02")) + names("SCFG-MODIS_TERRA-fv3.0", [date("2022-03-01")])
+    assert listing(paths).across["batch.mixed-versions"]["files"] == paths[2:]
+
+
+@pytest.mark.parametrize(
+    ("options", "severity"),
+    [(("--period", "1970-01-01/1970-12-31"), "warning"), (("--release", "--profile", "cci-2.3"), "error")],
+)
+def test_completeness_that_judged_nothing_says_so(listing, options, severity):
+    finding = listing(names(MODIS, days("2022-03-01", "2022-03-05", 2)), *options).across["batch.missing-days"]
+    assert finding["severity"] == severity and "judged" in finding["message"]
+
+
+@pytest.mark.parametrize(("outages", "waived"), [("2", None), ("24", "outage 2; outage 4")])
+def test_each_outage_has_its_own_waiver(listing, tmp_path, outages, waived):
+    entry = '[[waivers]]\nrule = "batch.missing-days"\nfiles = "2022030{0}-*"\nreason = "outage {0}"\n'
+    (tmp_path / "snowcheck.toml").write_text("".join(map(entry.format, outages)))
+    ran = listing(names(MODIS, days("2022-03-01", "2022-03-05", 2)), "--release")
+    assert {rule: finding["waived"] for rule, finding in ran.across.items()} == {"batch.missing-days": waived}
+    assert ran.status == (waived is None)
+
+
+def test_a_broken_link_that_may_be_a_folder_is_reported(cli, tmp_path):
+    product(COARSE).write(tmp_path / "archive")
+    for name in ("v4.0", "errata.txt"):
+        (tmp_path / "archive" / name).symlink_to("not-mounted")
+    assert cli("check", "archive", "--format", "json").across["batch.near-miss"]["files"] == ["archive/v4.0"]
+
+
+def test_the_verdict_says_that_rules_were_left_out(listing, cli):
+    paths = names(MODIS, days("2022-03-01", "2022-03-03", 2))
+    options = ("--release", "--ignore", "batch.missing")
+    assert listing(paths, *options).json["summary"]["rules_left_out"] == ["batch.missing-days", "batch.missing-twin"]
+    assert "2 rules left out" in cli("check", "--names-only", *options, *paths).out
+
+
 def test_text_shortens_a_list_and_json_holds_all_of_it(listing, cli):
     paths = names(MODIS, days("2010-01-01", "2010-12-31", 2))
     missing = listing(paths, "--release").across["batch.missing-days"]

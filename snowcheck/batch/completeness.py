@@ -98,9 +98,18 @@ def _in_break(calendar: Calendar, day: date, run: Span, span: Span) -> bool:
     return core_start <= day <= core_end or (earliest <= day <= latest and reaches_back and reaches_on)
 
 
-def missing_days(coverage: Coverage) -> Iterator[Finding]:
-    if not coverage.missing:
-        return
+def missing_days(covered: Sequence[Coverage]) -> Iterator[Finding]:
+    if not covered:
+        yield across.missing_days.finding(
+            "completeness cannot be judged: no file is checked as a day of a snow product"
+        )
+    elif not any(coverage.expected for coverage in covered):
+        message = "completeness was not judged: no day of any series is due in this period"
+        yield across.missing_days.finding(message, severity=Severity.WARNING)
+    yield from (_missing_days_of(coverage) for coverage in covered if coverage.missing)
+
+
+def _missing_days_of(coverage: Coverage) -> Finding:
     calendar = coverage.members[0].product.calendar
     starts = [series.files[0].day for series in coverage.members]
     names = [
@@ -113,7 +122,7 @@ def missing_days(coverage: Coverage) -> Iterator[Finding]:
         if runs and alternate and (first - runs[-1][1]).days == 2 and first - ONE_DAY not in present:
             first = runs.pop()[0]
         runs.append((first, last))
-    yield across_files(
+    return across_files(
         across.missing_days,
         f"{coverage.name} is missing {counted(len(names), 'day')}",
         names,

@@ -129,7 +129,7 @@ def _twin_masks(all_series: Sequence[Series]) -> Iterator[Finding]:
 
 
 def _mixed_versions(all_series: Sequence[Series]) -> Iterator[Finding]:
-    for (kind, family), members in _grouped(all_series, lambda s: (s.product.data_type, s.product.family)).items():
+    for family, members in _grouped(all_series, lambda series: series.product.family).items():
         sizes: Counter[str] = Counter()
         for series in members:
             sizes[series.product.version] += len(series.files)
@@ -137,4 +137,5 @@ def _mixed_versions(all_series: Sequence[Series]) -> Iterator[Finding]:
             usual = max(sizes, key=lambda version: (sizes[version], version))
             tally = ", ".join(f"v{version} ({counted(size, 'file')})" for version, size in sorted(sizes.items()))
             odd = [file for series in members if series.product.version != usual for file in series.files]
-            yield on_days(across.mixed_versions, f"{kind} ({family}) has mixed versions, {tally}; the odd days", odd)
+            kinds = " and ".join(sorted({series.product.data_type for series in members}))
+            yield on_days(across.mixed_versions, f"mixed versions of {kinds} ({family}), {tally}; the odd days", odd)

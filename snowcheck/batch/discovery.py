@@ -15,6 +15,7 @@ from snowcheck.textfiles import decode
 from snowcheck.wording import counted, listed, quoted
 
 _NEAR_MISS = re.compile(r"(?i)\.(nc[34]?|netcdf|cdf)(\.[\w.-]{1,20}|[\s~]+)?$|\.snowcheck-tmp$")
+_FILE_OR_HIDDEN = re.compile(r"(?i)\.[a-z]\w*$|^\.")
 _CHECKSUM = re.compile(r"(?i)\.(md5|sha\d*)(sum)?$|\.(xml|json|png|txt|cdl|sig|asc)$")
 
 
@@ -94,10 +95,18 @@ def _walk(top: str, found: Found, visited: set[tuple[int, int]]) -> None:
             found.unreadable.append(file.unreadable.finding(message, files=(folder,)))
             continue
         for entry in reversed(entries):
-            if entry.name.endswith(".nc") or not os.path.isdir(entry):
+            if _lost_folder(entry):
+                message = f"{entry.path} is a broken link; if it stands for a folder, its files went unchecked"
+                found.unreadable.append(across.near_miss.finding(message, files=(entry.path,)))
+            elif entry.name.endswith(".nc") or not os.path.isdir(entry):
                 found.sort_in(entry.path)
             elif not entry.name.startswith("."):
                 folders.append(entry.path)
+
+
+def _lost_folder(entry: os.DirEntry[str]) -> bool:
+    """Such as a year on a disk that is not mounted."""
+    return entry.is_symlink() and not _FILE_OR_HIDDEN.search(entry.name) and not os.path.exists(entry)
 
 
 def _once_each(paths: Iterable[str]) -> Iterator[str]:

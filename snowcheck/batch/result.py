@@ -18,6 +18,7 @@ class BatchResult:
     strict: bool = False
     release: bool = False  # whether completeness was judged
     passed_over: int = 0
+    left_out: tuple[str, ...] = ()  # rule ids
 
     @cached_property
     def counts(self) -> Counter[str]:

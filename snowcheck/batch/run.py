@@ -123,7 +123,7 @@ def conclude(
     covered = coverages(series, period or "present")
     across = [*found.findings, *consistency(outcomes, series)]
     if period:
-        across += [finding for coverage in covered for finding in missing_days(coverage)]
+        across += missing_days(covered)
         across += missing_twins(series, period)
     policy = Policy(config)
     reports = tuple(policy.on_report(outcome.report) for outcome in outcomes)
@@ -131,7 +131,10 @@ def conclude(
     if not partial and options.selection.reports("config.unused-waiver"):
         idle = {id for id, rule in RULES.items() if rule.depth > options.depth or (rule.release_only and not period)}
         findings += tuple(policy.unused(Selection(options.selection.selected, options.selection.ignored | idle)))
-    return BatchResult(reports, findings, tuple(covered), options.depth, config.strict, bool(period), found.passed_over)
+    left_out = tuple(id for id in RULES if not options.selection.reports(id))
+    return BatchResult(
+        reports, findings, tuple(covered), options.depth, config.strict, bool(period), found.passed_over, left_out
+    )
 
 
 def stamp_files(paths: Sequence[str], request: Request, options: Options, machinery: Machinery) -> list[StampResult]:

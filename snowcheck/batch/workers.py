@@ -81,7 +81,7 @@ class LocalWorkers:
         try:
             return future.result()
         except TimeoutError as error:
-            raise Lost(f"the worker timed out on this file after {error.args[-1]:.0f} s") from None
+            raise Lost(f"the worker timed out on this file after {error.args[-1]:.4g} s") from None
         except ProcessExpired as error:
             how = signal.strsignal(-error.exitcode) if error.exitcode < 0 else f"exit status {error.exitcode}"
             raise Lost(f"the worker crashed on this file ({how})", worth_retrying=True) from None

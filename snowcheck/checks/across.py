@@ -8,10 +8,16 @@ near_miss = Rule(
     "batch.near-miss",
     WARNING,
     "CCI Data Standards",
-    "A file in the tree looks like a product but does not end in .nc, as .NC, .nc4 or .nc.part. It is not checked.",
+    "A file in the tree looks like a product but does not end in .nc, as .NC, .nc4 or .nc.part. It is not checked.\n\n"
+    "Nor is what lies behind a broken link that may stand for a folder.",
     depth=Depth.NAMES,
 )
-tracking_id = Rule("batch.tracking-id", ERROR, "CCI Data Standards", "No two files have the same tracking_id.")
+tracking_id = Rule(
+    "batch.tracking-id",
+    ERROR,
+    "CCI Data Standards",
+    "No two files have the same tracking_id. `snowcheck stamp --new-tracking-id` gives a file another.",
+)
 duplicate_day = Rule("batch.duplicate-day", ERROR, _SERIES, "A series has one file a day.", depth=Depth.NAMES)
 drift = Rule(
     "batch.attribute-drift",
@@ -23,7 +29,11 @@ structure = Rule(
     "batch.structure", ERROR, _SERIES, "The grid and the layers' data types do not change within a series."
 )
 mixed_versions = Rule(
-    "batch.mixed-versions", WARNING, _SERIES, "A batch has one version of each product.", depth=Depth.NAMES
+    "batch.mixed-versions",
+    WARNING,
+    _SERIES,
+    "A batch has one version of each product, the same for SCFV and SCFG.",
+    depth=Depth.NAMES,
 )
 missing_days = Rule(
     "batch.missing-days",

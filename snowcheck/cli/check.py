@@ -43,7 +43,7 @@ def _period(_context: click.Context, _option: click.Parameter, text: str | None)
 @click.option("--names-only", is_flag=True, help="Open no file, so that a listing of an archive will do.")
 @click.option("--release", is_flag=True, help="Also check that each series has every day from its first to its last.")
 @click.option("--period", metavar="START/END", callback=_period, help="As --release, over these days, or 'documented'.")
-@click.option("--partial", is_flag=True, help="The files are an arbitrary part, as in a hook: report no unused waiver.")
+@click.option("--partial", is_flag=True, help="The files are a part, as in a hook: no completeness, no unused waiver.")
 @click.option("--select", metavar="R", multiple=True, help="Run only this rule, or those that start so.")
 @click.option("--ignore", metavar="R", multiple=True, help="Leave out this rule, or those that start so.")
 @click.option("--format", "formats", type=click.Choice(FORMATS), multiple=True, help="Repeat it for several reports.")
@@ -89,6 +89,8 @@ def check(
         log(f"went on without the cache, {cache.problem}")
     if flags.verbose:
         log(f"configuration: {config.path or 'none'}; {remembered:,} of {len(outcomes):,} results from the cache")
+    if partial and (release or period):
+        log("completeness is not judged, because --partial says that these are only some of the files")
     period = None if partial else period or ("present" if release else None)
     result = conclude(found, outcomes, options, config, period=period, partial=partial)
     write_outputs(outputs, result, options, machinery, flags.verbosity)

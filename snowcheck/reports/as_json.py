@@ -55,6 +55,7 @@ def _summary(result: BatchResult) -> dict[str, Any]:
         "failed_files": len(result.failed),
         "passed_over": result.passed_over,
         "depth": result.depth.name.lower(),
+        "rules_left_out": result.left_out,
         "series": series,
     }
 

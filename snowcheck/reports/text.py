@@ -86,6 +86,7 @@ def tally(result: BatchResult) -> str:
     parts += [f"{counts['waived']:,} waived"] if counts["waived"] else []
     remarks = [f"{counted(len(result.failed), 'file')} at fault"] if result.failed else []
     remarks += ["strict"] if result.strict else []
+    remarks += [f"{counted(len(result.left_out), 'rule')} left out"] if result.left_out else []
     remarks += [_UNREAD[result.depth]] if result.depth in _UNREAD else []
     remarks += [f"{counted(result.passed_over, 'other file')} passed over"] if result.passed_over else []
     return f"{counted(len(result.reports), 'file')}, {', '.join(parts)}" + (
