@@ -24,15 +24,15 @@ class Found:
     paths: list[str] = field(default_factory=list)
     passed_over: int = 0
     near_misses: list[str] = field(default_factory=list)
-    unreadable: list[Finding] = field(default_factory=list)
+    unsearched: list[Finding] = field(default_factory=list)  # folders, and links that may be
 
     @property
     def findings(self) -> list[Finding]:
         if not (paths := sorted(set(self.near_misses))):
-            return self.unreadable
+            return self.unsearched
         what = f"{counted(len(paths), 'file')} like a product, but not ending in .nc, went unchecked: "
         near_miss = across.near_miss.finding(what + ", ".join(paths), brief=what + listed(paths, 3), files=tuple(paths))
-        return [*self.unreadable, near_miss]
+        return [*self.unsearched, near_miss]
 
     def sort_in(self, path: str) -> None:
         if path.endswith(".nc"):
@@ -74,7 +74,7 @@ def discover(arguments: Iterable[str], listed_paths: Iterable[str] = (), *, name
     found.paths = sorted(set(found.paths) if names_only else _once_each(found.paths))
     if not found.paths:
         near = f"; near misses: {listed(found.near_misses, 3)}" if found.near_misses else ""
-        causes = "".join(f"; {finding.message}" for finding in found.unreadable[:3])
+        causes = "".join(f"; {finding.message}" for finding in found.unsearched[:3])
         raise UsageError(f"no NetCDF file (*.nc) found{near}{causes}")
     return found
 
@@ -92,12 +92,12 @@ def _walk(top: str, found: Found, visited: set[tuple[int, int]]) -> None:
                 entries = sorted(listing, key=lambda entry: (entry.is_symlink(), entry.name))
         except OSError as error:
             message = f"the folder {folder} cannot be searched: {error.strerror}"
-            found.unreadable.append(file.unreadable.finding(message, files=(folder,)))
+            found.unsearched.append(file.unreadable.finding(message, files=(folder,)))
             continue
         for entry in reversed(entries):
             if _lost_folder(entry):
                 message = f"{entry.path} is a broken link; if it stands for a folder, its files went unchecked"
-                found.unreadable.append(across.near_miss.finding(message, files=(entry.path,)))
+                found.unsearched.append(across.near_miss.finding(message, files=(entry.path,)))
             elif entry.name.endswith(".nc") or not os.path.isdir(entry):
                 found.sort_in(entry.path)
             elif not entry.name.startswith("."):
