@@ -12,7 +12,7 @@ import numpy as np
 from snowcheck.checks.expected import CF_NAME, NEWEST_CF, cf_version, claimed_cf, global_value
 from snowcheck.checks.rule import ERROR, NOTE, WARNING, Fault, Subject, rule, wrong
 from snowcheck.isotime import format_timestamp, parse_duration, parse_moment
-from snowcheck.profiles.vocabulary import split_terms, term_key
+from snowcheck.profiles.vocabulary import other_terms
 from snowcheck.reading.header import Value, show
 from snowcheck.wording import did_you_mean, listed, quoted
 
@@ -176,8 +176,7 @@ def vocabulary(s: Subject) -> Iterator[Fault]:
         if (found := s.header.text(name)) is None:
             continue
         accepted = s.product.accepted[name] if s.profile.product else known
-        keys = set(map(term_key, accepted))
-        odd = [term for term in split_terms(found, (*known, *accepted)) if term_key(term) not in keys]
+        odd = other_terms(found, accepted, known)
         if odd and s.profile.product:
             yield differs(s, name, f"{listed(s.product.terms[name])} for {s.product.string}")
         elif odd:

@@ -7,7 +7,7 @@ from snowcheck.checks.rule import NO_HEADER, Subject
 from snowcheck.profiles.catalog import Catalog
 from snowcheck.profiles.model import Product, Profile
 from snowcheck.profiles.names import Name, parse_cci_name, parse_product_name, parse_version
-from snowcheck.profiles.vocabulary import split_terms, term_key
+from snowcheck.profiles.vocabulary import other_terms
 from snowcheck.reading.header import Header, Variable
 
 
@@ -45,10 +45,7 @@ def _of_another_project(name: Name, catalog: Catalog) -> bool:
 
 def same_instrument(header: Header, product: Product) -> bool:
     """Whether every sensor and platform that the header names is one of the product's."""
-    return all(
-        {*map(term_key, split_terms(header.text(key) or "", terms))} <= {*map(term_key, terms)}
-        for key, terms in product.accepted.items()
-    )
+    return not any(other_terms(header.text(key) or "", terms) for key, terms in product.accepted.items())
 
 
 def _by_description(header: Header, catalog: Catalog) -> Profile | None:

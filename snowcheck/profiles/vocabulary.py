@@ -31,3 +31,9 @@ def split_terms(text: str, vocabulary: Collection[str]) -> list[str]:
         in_long_form = len(levels) > 1
         terms.append(term or levels[0])
     return terms
+
+
+def other_terms(text: str, accepted: Collection[str], known: Collection[str] = ()) -> list[str]:
+    """The terms of a list that are not accepted. Those that are `known` only help to split it."""
+    keys = set(map(term_key, accepted))
+    return [term for term in split_terms(text, (*known, *accepted)) if term_key(term) not in keys]
