@@ -22,7 +22,7 @@ from test_stamp import bare, plain_bare
 def test_an_interruption_at_each_step(tmp_path, monkeypatch, spec, how, move):
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "1700000000")
     source = spec().write(tmp_path)
-    driver = Path(__file__).with_name("interrupter.py")
+    driver = Path(__file__).with_name("support") / "interrupter.py"
     subprocess.run([sys.executable, driver, source, COARSE, how, move, tmp_path / "runs"], check=True)
     old, pixels = source.read_bytes(), stored_pixels(source, ["swe", "swe_std"])
     new = attributes_of(next((tmp_path / "runs/whole").glob("*ESACCI*")))

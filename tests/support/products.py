@@ -1,4 +1,4 @@
-"""Builds real NetCDF products for the tests, from tests/documents.py and never from rules/."""
+"""Builds real NetCDF products for the tests, from documents.py and never from rules/."""
 
 import datetime as dt
 import gzip
@@ -10,7 +10,7 @@ import netCDF4
 import numpy as np
 from documents import MEANINGS, RELEASES
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 
 AVHRR = "SCFV-AVHRR_NOAA11-fv4.0"  # four layers, CF-1.12
 MODIS = "SCFV-MODIS_TERRA-fv4.0"

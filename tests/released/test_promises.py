@@ -1,0 +1,81 @@
+"""What 3632d96 released keeps working. That commit wrote all that is in stored/; never regenerate it."""
+
+import json
+import shutil
+import sqlite3
+import tarfile
+from contextlib import closing
+from pathlib import Path
+
+import jsonschema
+import pytest
+import surface
+from products import ROOT
+
+STORED = Path(__file__).with_name("stored")
+RELEASED = json.loads((STORED / "surface.json").read_text())
+
+
+@pytest.fixture(scope="module")
+def today():
+    return surface.describe(ROOT)
+
+
+@pytest.fixture
+def users_folder(tmp_path):
+    """A rule set, a configuration, three stamped files, their report and their cache."""
+    shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
+    with tarfile.open(STORED / "batch-and-cache.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    return tmp_path
+
+
+@pytest.mark.parametrize("name", RELEASED["names"])
+def test_a_public_name_keeps_its_signature(today, name):
+    then, now = RELEASED["names"][name], today["names"][name]
+    for kind in ("bases", "members"):
+        assert set(then.get(kind, ())) <= set(now.get(kind, ()))
+    old, new = then.get("parameters", []), now.get("parameters", [])
+    positional = [parameter for parameter in old if parameter[1] != "KEYWORD_ONLY"]
+    assert new[: len(positional)] == positional
+    assert [parameter for parameter in old if parameter not in new] == []
+    assert [parameter for parameter in new if parameter not in old and parameter[2] == "required"] == []
+
+
+@pytest.mark.parametrize("command", RELEASED["commands"])
+def test_a_command_keeps_its_flags(today, command):
+    assert set(RELEASED["commands"][command]) <= set(today["commands"][command])
+
+
+@pytest.mark.parametrize("kind", ["rules", "profiles", "hooks", "entry points"])
+def test_no_id_is_gone(today, kind):
+    assert set(RELEASED[kind]) <= set(today[kind])
+
+
+def keys(value, path=""):
+    if isinstance(value, dict):
+        return {path, *(key for name, inner in value.items() for key in keys(inner, f"{path}.{name}"))}
+    return {path, *(key for item in value for key in keys(item, path))} if isinstance(value, list) else {path}
+
+
+def test_stored_settings_and_files_give_their_report_again(users_folder, cli):
+    then = json.loads((STORED / "report.json").read_text())
+    now = cli("check", "batch", "--release", "--cache-dir", "cache", "--format", "json").json
+    assert keys(then) <= keys(now) and now["schema_version"] == 1
+    for key in ("ok", "files", "errors", "waived", "rules_left_out", "series"):
+        assert now["summary"][key] == then["summary"][key]
+    for old, new in zip(then["files"], now["files"], strict=True):
+        assert (new["path"], new["profile"], new["layers"]) == (old["path"], old["profile"], old["layers"])
+        assert [finding for finding in old["findings"] if finding not in new["findings"]] == []
+    assert now["batch"]["findings"][0] == then["batch"]["findings"][0]
+
+
+def test_a_stored_cache_opens_whole(users_folder, cli):
+    assert "cache" not in cli("check", "batch", "--cache-dir", "cache").err
+    with closing(sqlite3.connect(users_folder / "cache/results-v1.sqlite")) as database:
+        assert database.execute("SELECT count(*) FROM results").fetchone() == (6,)
+
+
+def test_a_stored_report_fits_todays_schema():
+    schema = json.loads((ROOT / "schemas/report.schema.json").read_text())
+    jsonschema.validate(json.loads((STORED / "report.json").read_text()), schema)
