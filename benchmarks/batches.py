@@ -14,8 +14,8 @@ from common import days_of, describe_machine, run_check, timed
 from compliance_checker.cf.cf_base import CFBaseCheck
 from compliance_checker.suite import CheckSuite
 
-from snowcheck.batch.series import days_in
-from snowcheck.profiles.loading import load_catalog
+from snowcheck.checks.series.days import days_in
+from snowcheck.engine.options import load_catalog
 
 
 def stock_checker(paths):
@@ -37,7 +37,7 @@ def names():
                 max(calendar.start, calendar.first or calendar.start),
                 min(calendar.end, calendar.last or dt.date.max),
             )
-            yield from map(product.file_name, days_in(span))
+            yield from map(product.file_name, days_in(*span))
 
 
 def main():

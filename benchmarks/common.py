@@ -15,9 +15,9 @@ from pathlib import Path
 import netCDF4
 
 import snowcheck
-from snowcheck.cores import allowed_cores
-from snowcheck.profiles.loading import load_catalog
-from snowcheck.synthetic import IDENTITY, write_bare
+from snowcheck.demo.synthetic import IDENTITY, write_bare
+from snowcheck.engine.options import load_catalog
+from snowcheck.pixels.cores import allowed_cores
 
 FIRST_DAY = dt.date(2010, 1, 1)
 FOLDER = Path(os.environ.get("SNOWCHECK_BENCH_DIR", Path(tempfile.gettempdir(), "snowcheck-bench")))

@@ -3,9 +3,11 @@
 `__all__` is the public interface. The submodules are not part of it.
 """
 
+import logging
+
 from snowcheck.api import check, stamp
-from snowcheck.errors import ComplianceError, SnowcheckError, StampError, UsageError
-from snowcheck.findings import Finding, LayerSummary, Report, Severity
+from snowcheck.common.errors import ComplianceError, SnowcheckError, StampError, UsageError
+from snowcheck.common.findings import Finding, LayerSummary, Report, Severity
 from snowcheck.version import __version__
 from snowcheck.writer.model import Change, StampResult
 
@@ -24,3 +26,5 @@ __all__ = [
     "check",
     "stamp",
 ]
+
+logging.getLogger(__name__).addHandler(logging.NullHandler())  # silent, unless the caller sets up logging

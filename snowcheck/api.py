@@ -7,15 +7,15 @@ from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
 
-from snowcheck.errors import UsageError
-from snowcheck.findings import Report
+from snowcheck.common.errors import UsageError
+from snowcheck.common.findings import Report
 from snowcheck.writer.model import Request, StampResult
 
 if TYPE_CHECKING:
     import netCDF4
     import xarray
 
-    from snowcheck.inspection import Options
+    from snowcheck.engine.options import Options
 
 StrPath = str | os.PathLike[str]
 
@@ -41,9 +41,9 @@ def check(
 
     A file that cannot be read gives a report with an error. Bad arguments raise UsageError.
     """
-    from snowcheck.cores import allowed_cores
-    from snowcheck.inspection import inspect, inspect_path
-    from snowcheck.reading.sharing import Cores
+    from snowcheck.engine.inspection import inspect, inspect_path
+    from snowcheck.pixels.cores import allowed_cores
+    from snowcheck.pixels.sharing import Cores
 
     options = _options(profile, rules, header_only, select, ignore)
     if _is_dataset(source, "xarray"):
@@ -62,10 +62,10 @@ def check(
 
     with Cache(cache_dir, options) as cache:
         key = cache.key(path)
-        if (outcome := cache.get(key, path)) is None:
-            outcome = inspect_path(path, options, Cores(allowed_cores()))
-            cache.put(key, path, outcome)
-        return outcome.report
+        if (checked := cache.get(key, path)) is None:
+            checked = inspect_path(path, options, Cores(allowed_cores()))
+            cache.put(key, path, checked)
+        return checked.report
 
 
 def stamp(
@@ -98,13 +98,20 @@ def stamp(
     Faults that stamping must not hide remain in `result.report`. If the file cannot be stamped at
     all, this raises StampError and the file is as it was.
     """
-    from snowcheck.cores import allowed_cores
-    from snowcheck.reading.sharing import Cores
+    from snowcheck.pixels.cores import allowed_cores
+    from snowcheck.pixels.sharing import Cores
     from snowcheck.writer.files import stamp_open, stamp_path
 
     options = _options(profile, rules)
     folder = None if output_dir is None else _path(output_dir)
-    request = Request(_day(date), attributes or {}, {}, rename, folder, new_tracking_id, diff)
+    request = Request(
+        day=_day(date),
+        attributes=attributes or {},
+        rename=rename,
+        output_dir=folder,
+        new_tracking_id=new_tracking_id,
+        diff=diff,
+    )
     if _is_dataset(source, "xarray"):
         from snowcheck.writer.xarrays import stamp_xarray
 
@@ -122,14 +129,12 @@ def stamp(
 def _options(
     profile: str | None, rules: Any, header_only: bool = False, select: Any = (), ignore: Any = ()
 ) -> "Options":
-    from snowcheck.checks.registry import Selection
-    from snowcheck.checks.rule import Depth
-    from snowcheck.inspection import Options
-    from snowcheck.profiles.loading import load_catalog
+    from snowcheck.batch.config import Config
+    from snowcheck.batch.settings import depth_of, resolve_settings
 
-    rules, select, ignore = ([x] if isinstance(x, str | os.PathLike) else x for x in (rules, select, ignore))
-    depth = Depth.HEADER if header_only else Depth.PIXELS
-    return Options(load_catalog(rules), profile, depth, Selection.of(select, ignore))
+    rules, select, ignore = ([x] if isinstance(x, str | os.PathLike) else list(x) for x in (rules, select, ignore))
+    depth = depth_of(header_only)
+    return resolve_settings(Config(), rules=rules, profile=profile, depth=depth, select=select, ignore=ignore).options
 
 
 def _is_dataset(source: object, module: str) -> bool:

@@ -24,9 +24,9 @@ class SnowCciCheck(BaseNCCheck, BaseCheck):  # type: ignore[misc]
 
     def check_snow_cci(self, ds: Any) -> list[Result]:
         """Runs every snowcheck rule for one file."""
-        from snowcheck.checks.registry import RULES
+        from snowcheck.common.wording import printable
+        from snowcheck.engine.order import RULES
         from snowcheck.reading.netcdf import path_of
-        from snowcheck.wording import printable
 
         # By its path a file takes the tuned path; compliance-checker also opens what has none.
         path = Path(path_of(ds))

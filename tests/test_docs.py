@@ -8,10 +8,10 @@ import sys
 
 import pytest
 import yaml
+from batches import series
 from products import ROOT, SWE, product
-from test_across_files import series
 
-from snowcheck import limits
+from snowcheck.common import limits
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(?ms)(?<!<!-- needs a cluster -->\n)^```(console|python|toml|yaml)\n(.*?)^```")

@@ -103,7 +103,7 @@ def test_the_bundled_udunits_is_loaded_and_nothing_is_left_changed():
     code = """
 import ctypes.util, os, sys
 before = ctypes.util.find_library, dict(os.environ)
-from snowcheck import units
+from snowcheck.common import units
 assert units.equal("%", "percent") and not units.equal("mm", "m")
 assert before == (ctypes.util.find_library, dict(os.environ))
 print(sys.modules["cfunits.units"]._udunits._name)

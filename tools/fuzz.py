@@ -21,14 +21,14 @@ from pathlib import Path
 import netCDF4
 
 import snowcheck
-from snowcheck import isotime, units
 from snowcheck.checks.expected import claimed_cf
-from snowcheck.profiles.loading import load_catalog
+from snowcheck.common import isotime, units
+from snowcheck.demo.synthetic import IDENTITY, write_bare
+from snowcheck.engine.options import load_catalog
 from snowcheck.profiles.names import parse_cci_name, parse_product_name
 from snowcheck.profiles.vocabulary import split_terms
 from snowcheck.reading import filters
 from snowcheck.reading.patches import Damaged
-from snowcheck.synthetic import IDENTITY, write_bare
 
 PROFILE = "SWE-SSMIS-DMSP-fv1.0"  # the smallest product
 PIECES = [*"0123456789-_.,:;<>+ TZPDMYHSfv\n\0\u0661\udcfc", "", "ESACCI", ".nc", "CF-", "9" * 30, "since"]

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from snowcheck.checks.registry import RULES
-from snowcheck.profiles.loading import load_catalog
+from snowcheck.engine.options import load_catalog
+from snowcheck.engine.order import RULES
 from snowcheck.reports.reference import profile_row
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"

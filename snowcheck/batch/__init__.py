@@ -1,1 +1,1 @@
-"""Many files: finding them, running them on workers, remembering results, and the rules across them."""
+"""Many files: configuration, discovery, workers and the cache."""

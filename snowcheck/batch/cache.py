@@ -1,4 +1,4 @@
-"""Remembers each file's outcome in SQLite. Whatever goes wrong here costs time and nothing else."""
+"""Remembers what was found in each file in SQLite. Whatever goes wrong here costs time and nothing else."""
 
 import hashlib
 import json
@@ -14,11 +14,12 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any, Self
 
-from snowcheck.checks.registry import RULES
-from snowcheck.checks.traits import Traits
-from snowcheck.findings import Finding, LayerSummary, Report, Severity
-from snowcheck.inspection import Options, Outcome
-from snowcheck.resources import PACKAGE
+from snowcheck.checks.series.facts import SeriesFacts
+from snowcheck.checks.series.model import CheckedFile
+from snowcheck.common.findings import Finding, LayerSummary, Report, Severity
+from snowcheck.common.resources import PACKAGE
+from snowcheck.engine.options import Options
+from snowcheck.engine.order import RULES
 from snowcheck.version import __version__
 
 # Each format has a file of its own, so releases can share a folder.
@@ -93,7 +94,7 @@ class Cache:
             return None
         return _digest(self._software, status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino)
 
-    def get(self, key: str | None, path: str) -> Outcome | None:
+    def get(self, key: str | None, path: str) -> CheckedFile | None:
         if key is None or self._database is None:
             return None
         slot = self._slot(path)
@@ -104,17 +105,17 @@ class Cache:
             return None
         try:
             entry = json.loads(zlib.decompress(row[0])) if row else None
-            return _outcome(entry, path) if entry and entry["key"] == [slot, key] else None
+            return _checked_file(entry, path) if entry and entry["key"] == [slot, key] else None
         except (zlib.error, ValueError, TypeError, LookupError):
             return None
 
-    def put(self, key: str | None, path: str, outcome: Outcome) -> None:
+    def put(self, key: str | None, path: str, checked: CheckedFile) -> None:
         # A file that could not be checked may be fine next time: a lock goes, a mount comes back.
-        if key is None or key != self.key(path) or any(RULES[f.rule].always for f in outcome.report.findings):
+        if key is None or key != self.key(path) or any(RULES[f.rule].always for f in checked.report.findings):
             return
         assert self._database is not None
         slot = self._slot(path)
-        entry = zlib.compress(json.dumps({"key": [slot, key], **_entry(outcome)}).encode(), 1)
+        entry = zlib.compress(json.dumps({"key": [slot, key], **_entry(checked)}).encode(), 1)
         try:
             self._database.execute("INSERT OR REPLACE INTO results VALUES (?, ?)", (slot, entry))
         except sqlite3.Error as error:
@@ -138,18 +139,18 @@ def _software() -> str:
     return _digest(__version__, versions, os.environ.get("CF_STANDARD_NAME_TABLE"), code.hexdigest())
 
 
-def _entry(outcome: Outcome) -> dict[str, Any]:
-    report, traits = outcome.report, outcome.traits
+def _entry(checked: CheckedFile) -> dict[str, Any]:
+    report, facts = checked.report, checked.facts
     return {
         "profile": report.profile,
         "findings": [[getattr(finding, name) for name in _FINDING_FIELDS] for finding in report.findings],
         "layers": {name: asdict(layer) for name, layer in report.layers.items()},
-        "day": outcome.day and outcome.day.isoformat(),
-        "traits": [getattr(traits, name) for name in Traits.__slots__],
+        "day": checked.named_day and checked.named_day.isoformat(),
+        "traits": [getattr(facts, name) for name in SeriesFacts.__slots__],
     }
 
 
-def _outcome(entry: dict[str, Any], path: str) -> Outcome:
+def _checked_file(entry: dict[str, Any], path: str) -> CheckedFile:
     findings = tuple(Finding(rule, Severity(severity), *rest) for rule, severity, *rest in entry["findings"])
     layers = {
         name: LayerSummary(layer["pixels"], layer["counts"], layer["range"] and tuple(layer["range"]))
@@ -157,4 +158,4 @@ def _outcome(entry: dict[str, Any], path: str) -> Outcome:
     }
     values: list[Any] = [tuple(map(tuple, v)) if isinstance(v, list) else v for v in entry["traits"]]
     day = entry["day"] and date.fromisoformat(entry["day"])
-    return Outcome(Report(path, entry["profile"], findings, layers), day, Traits(*values))
+    return CheckedFile(Report(path, entry["profile"], findings, layers), day, SeriesFacts(*values))

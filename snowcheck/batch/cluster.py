@@ -12,8 +12,8 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from snowcheck.batch.workers import Call, Lost, local_workers
-from snowcheck.errors import UsageError
+from snowcheck.batch.workers import Call, WorkerLost, local_workers
+from snowcheck.common.errors import UsageError
 from snowcheck.version import __version__
 
 _per_thread = threading.local()
@@ -45,7 +45,7 @@ class DaskWorkers:
         try:
             return future.result()
         except KilledWorker:
-            raise Lost("several Dask workers died while they had this file", worth_retrying=True) from None
+            raise WorkerLost("several Dask workers died while they had this file", worth_retrying=True) from None
         except (CancelledError, OSError) as error:
             raise UsageError(f"the Dask scheduler was lost ({error!r}); run again to resume") from error
         except ImportError as error:

@@ -7,12 +7,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from snowcheck.checks import across, file
-from snowcheck.errors import UsageError
-from snowcheck.findings import Finding
+from snowcheck.checks.series.model import Unchecked
+from snowcheck.common.errors import UsageError
+from snowcheck.common.wording import listed, quoted
 from snowcheck.reading.probe import URL
-from snowcheck.textfiles import decode
-from snowcheck.wording import counted, listed, quoted
+from snowcheck.settings.textfiles import decode
 
 _NEAR_MISS = re.compile(r"(?i)\.(nc[34]?|netcdf|cdf)(\.[\w.-]{1,20}|[\s~]+)?$|\.snowcheck-tmp$")
 _FILE_OR_HIDDEN = re.compile(r"(?i)\.[a-z]\w*$|^\.")
@@ -20,19 +19,16 @@ _CHECKSUM = re.compile(r"(?i)\.(md5|sha\d*)(sum)?$|\.(xml|json|png|txt|cdl|sig|a
 
 
 @dataclass
-class Found:
+class FoundFiles:
     paths: list[str] = field(default_factory=list)
     passed_over: int = 0
     near_misses: list[str] = field(default_factory=list)
-    unsearched: list[Finding] = field(default_factory=list)  # folders, and links that may be
+    broken_links: list[str] = field(default_factory=list)
+    closed_folders: list[tuple[str, str]] = field(default_factory=list)
 
     @property
-    def findings(self) -> list[Finding]:
-        if not (paths := sorted(set(self.near_misses))):
-            return self.unsearched
-        what = f"{counted(len(paths), 'file')} like a product, but not ending in .nc, went unchecked: "
-        near_miss = across.near_miss.finding(what + ", ".join(paths), brief=what + listed(paths, 3), files=tuple(paths))
-        return [*self.unsearched, near_miss]
+    def unchecked(self) -> Unchecked:
+        return Unchecked(self.near_misses, self.broken_links, self.closed_folders)
 
     def sort_in(self, path: str) -> None:
         if path.endswith(".nc"):
@@ -54,9 +50,9 @@ def read_list(name: str) -> list[str]:
     return [line[1:-1] if re.fullmatch('".+"', line) else line for line in lines if line and not line.startswith("#")]
 
 
-def discover(arguments: Iterable[str], listed_paths: Iterable[str] = (), *, names_only: bool = False) -> Found:
+def discover(arguments: Iterable[str], listed_paths: Iterable[str] = (), *, names_only: bool = False) -> FoundFiles:
     """A file that is named on the command line is checked whatever its name; others only if it ends in .nc."""
-    found = Found()
+    found = FoundFiles()
     visited: set[tuple[int, int]] = set()
     for path, named in [*((p, True) for p in arguments), *((p, False) for p in listed_paths)]:
         if names_only and (not named or path.endswith(".nc")):
@@ -73,13 +69,14 @@ def discover(arguments: Iterable[str], listed_paths: Iterable[str] = (), *, name
             found.sort_in(path)
     found.paths = sorted(set(found.paths) if names_only else _once_each(found.paths))
     if not found.paths:
-        near = f"; near misses: {listed(found.near_misses, 3)}" if found.near_misses else ""
-        causes = "".join(f"; {finding.message}" for finding in found.unsearched[:3])
-        raise UsageError(f"no NetCDF file (*.nc) found{near}{causes}")
+        causes = [f"near misses: {listed(found.near_misses, 3)}"] if found.near_misses else []
+        causes += [f"the folder {folder} cannot be searched: {cause}" for folder, cause in found.closed_folders[:3]]
+        causes += [f"{link} is a broken link" for link in found.broken_links[:3]]
+        raise UsageError("; ".join(["no NetCDF file (*.nc) found", *causes]))
     return found
 
 
-def _walk(top: str, found: Found, visited: set[tuple[int, int]]) -> None:
+def _walk(top: str, found: FoundFiles, visited: set[tuple[int, int]]) -> None:
     folders = [top]
     while folders:
         folder = folders.pop()
@@ -91,13 +88,11 @@ def _walk(top: str, found: Found, visited: set[tuple[int, int]]) -> None:
             with os.scandir(folder) as listing:
                 entries = sorted(listing, key=lambda entry: (entry.is_symlink(), entry.name))
         except OSError as error:
-            message = f"the folder {folder} cannot be searched: {error.strerror}"
-            found.unsearched.append(file.unreadable.finding(message, files=(folder,)))
+            found.closed_folders.append((folder, str(error.strerror)))
             continue
         for entry in reversed(entries):
             if _lost_folder(entry):
-                message = f"{entry.path} is a broken link; if it stands for a folder, its files went unchecked"
-                found.unsearched.append(across.near_miss.finding(message, files=(entry.path,)))
+                found.broken_links.append(entry.path)
             elif entry.name.endswith(".nc") or not os.path.isdir(entry):
                 found.sort_in(entry.path)
             elif not entry.name.startswith("."):

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from snowcheck.checks import across
-from snowcheck.checks.registry import Selection
-from snowcheck.config import Config, Waiver
-from snowcheck.findings import Finding, Report, worst_first
+from snowcheck.batch.config import Config, Waiver
+from snowcheck.checks.series.run import unused_waiver
+from snowcheck.common.findings import Finding, Report, worst_first
+from snowcheck.engine.selection import Selection
 
 
 class Policy:
@@ -47,5 +47,5 @@ class Policy:
                 message = (
                     f"{waiver.place}: the waiver of {waiver.rule} for {waiver.files} is unused; it covers no finding"
                 )
-                severity = self._config.severities.get(across.unused_waiver.id, across.unused_waiver.severity)
-                yield across.unused_waiver.finding(message, severity=severity)
+                severity = self._config.severities.get(unused_waiver.id, unused_waiver.severity)
+                yield unused_waiver.finding(message, severity=severity)

@@ -1,24 +1,48 @@
 """All that a run found, as the reports get it."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from snowcheck.batch.completeness import Coverage
+from snowcheck.batch.running import RunSettings
+from snowcheck.batch.settings import Settings
 from snowcheck.checks.rule import Depth
-from snowcheck.findings import Finding, Report, Severity
+from snowcheck.checks.series.model import Batch, Coverage
+from snowcheck.common.findings import Finding, Report, Severity
+from snowcheck.engine.order import RULES
 
 
 @dataclass(frozen=True)
 class BatchResult:
     reports: tuple[Report, ...]  # by path
-    findings: tuple[Finding, ...] = ()  # across files
-    coverages: tuple[Coverage, ...] = ()
-    depth: Depth = Depth.PIXELS
-    strict: bool = False
-    release: bool = False  # whether completeness was judged
-    passed_over: int = 0
-    left_out: tuple[str, ...] = ()  # rule ids
+    findings: tuple[Finding, ...]  # across files
+    settings: Settings
+    run: RunSettings
+    batch: Batch
+    passed_over: int
+
+    @property
+    def depth(self) -> Depth:
+        return self.settings.options.depth
+
+    @property
+    def strict(self) -> bool:
+        return self.settings.config.strict
+
+    @property
+    def release(self) -> bool:
+        """Whether completeness was judged."""
+        return self.batch.period is not None
+
+    @property
+    def coverages(self) -> Sequence[Coverage]:
+        return self.batch.coverages
+
+    @property
+    def left_out(self) -> tuple[str, ...]:
+        """The ids of the rules that the selection turned off."""
+        return tuple(id for id in RULES if not self.settings.options.selection.reports(id))
 
     @cached_property
     def counts(self) -> Counter[str]:

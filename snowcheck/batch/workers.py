@@ -22,7 +22,7 @@ class Call:
     timeout: float
 
 
-class Lost(Exception):
+class WorkerLost(Exception):
     """A call that never returned. The message says what became of it."""
 
     def __init__(self, message: str, worth_retrying: bool = False) -> None:
@@ -39,11 +39,11 @@ class Workers(Protocol):
     def submit(self, call: Call) -> Future[Any]: ...
 
     def result(self, future: Future[Any]) -> Any:
-        """Raises Lost."""
+        """Raises WorkerLost."""
 
 
 def run_all(workers: Workers, calls: Iterable[tuple[int, Call]]) -> Iterator[tuple[int, Any]]:
-    """Each call's number and its result, or a Lost, as they finish."""
+    """Each call's number and its result, or a WorkerLost, as they finish."""
     waiting = iter(calls)
     retries: deque[tuple[int, Call]] = deque()
     retried: set[int] = set()
@@ -57,7 +57,7 @@ def run_all(workers: Workers, calls: Iterable[tuple[int, Call]]) -> Iterator[tup
             number, call = running.pop(future)
             try:
                 yield number, workers.result(future)
-            except Lost as lost:
+            except WorkerLost as lost:
                 # An earlier file, or the system, may have killed the worker. Twice is this file's doing.
                 if lost.worth_retrying and number not in retried:
                     retried.add(number)
@@ -81,10 +81,10 @@ class LocalWorkers:
         try:
             return future.result()
         except TimeoutError as error:
-            raise Lost(f"the worker timed out on this file after {error.args[-1]:.4g} s") from None
+            raise WorkerLost(f"the worker timed out on this file after {error.args[-1]:.4g} s") from None
         except ProcessExpired as error:
             how = signal.strsignal(-error.exitcode) if error.exitcode < 0 else f"exit status {error.exitcode}"
-            raise Lost(f"the worker crashed on this file ({how})", worth_retrying=True) from None
+            raise WorkerLost(f"the worker crashed on this file ({how})", worth_retrying=True) from None
 
 
 @contextmanager
@@ -104,6 +104,7 @@ def local_workers(count: int, *, fork: bool = CAN_FORK, tidy_up: bool = False) -
 
 
 def _prepare_worker(tidy_up: bool) -> None:
+    multiprocessing.current_process().daemon = False  # or it may start no helpers for a large file
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides
     signal.signal(signal.SIGTERM, (lambda *_: sys.exit(1)) if tidy_up else signal.SIG_DFL)
     threading.Thread(target=_follow_parent, daemon=True).start()

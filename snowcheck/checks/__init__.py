@@ -1,1 +1,1 @@
-"""The rules: from a header, its pixel statistics and a profile to findings. None opens a file."""
+"""The rules and nothing else. They open no file and name no product."""

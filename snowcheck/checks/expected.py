@@ -3,13 +3,14 @@
 import re
 from collections.abc import Iterator
 from datetime import timedelta
+from typing import NamedTuple
 
 import numpy as np
 
-from snowcheck.checks.rule import Subject
-from snowcheck.isotime import format_timestamp, midnight
+from snowcheck.checks.subject import Subject
+from snowcheck.common.isotime import format_timestamp, midnight
+from snowcheck.header.model import Array, Header, Value, Variable
 from snowcheck.profiles.model import Crs, Grid, Layer, Version, version_key
-from snowcheck.reading.header import Array, Header, Value, Variable
 
 OLDEST_CF, NEWEST_CF = (1, 6), (1, 12)
 
@@ -51,15 +52,27 @@ def axis_values(header: Header, axis: str) -> Array | None:
     return variable.unpack(variable.values)
 
 
-def extent_of(s: Subject, axis: str) -> tuple[float, float, float] | None:
-    """The outer edges and the step, by the coordinates."""
-    if s.profile.product and not s.off_grid:  # the same, free of their rounding errors
-        return (*s.product.grid.extent(axis), s.product.grid.step)
+class Extent(NamedTuple):
+    """The outer edges of an axis and its step, named as the geospatial attributes are."""
+
+    min: float
+    max: float
+    resolution: float
+
+
+def grid_extent(grid: Grid, axis: str) -> Extent:
+    return Extent(*grid.extent(axis), grid.step)
+
+
+def extent_of(s: Subject, axis: str) -> Extent | None:
+    """By the coordinates."""
+    if s.profile.product and s.on_grid:  # the same, free of their rounding errors
+        return grid_extent(s.product.grid, axis)
     values = axis_values(s.header, axis)
     if values is None or values.size < 2 or not (np.abs(values) <= 720).all():
         return None
     step = (values.max() - values.min()) / (values.size - 1)
-    return round(values.min() - step / 2, 6), round(values.max() + step / 2, 6), round(step, 6)
+    return Extent(round(values.min() - step / 2, 6), round(values.max() + step / 2, 6), round(step, 6))
 
 
 def cell_edges(grid: Grid, axis: str, descending: bool) -> Array:
@@ -105,16 +118,17 @@ def global_value(s: Subject, name: str) -> Value | None:
         return value if isinstance(value, str) else np.array([value], "f8")
     if name in profile.choices:
         return profile.choices[name][0]
-    if m := re.fullmatch(r"geospatial_(lat|lon)_(min|max|resolution|units)", name):
-        if m[2] == "units":
-            return AXES[m[1]]["units"]
-        extent = extent_of(s, m[1])
-        return extent and np.array([extent[("min", "max", "resolution").index(m[2])]], "f8")
+    if match := re.fullmatch(r"geospatial_(lat|lon)_(min|max|resolution|units)", name):
+        axis, part = match.groups()
+        if part == "units":
+            return AXES[axis]["units"]
+        extent = extent_of(s, axis)
+        return np.array([getattr(extent, part)], "f8") if extent else None
     derived = {
-        "tracking_id": s.occasion.tracking_id,
-        "date_created": format_timestamp(s.occasion.moment),
-        "history": s.occasion.history,
-        "id": None if s.name.flaws else s.name.text,
+        "tracking_id": s.provenance.tracking_id,
+        "date_created": format_timestamp(s.provenance.moment),
+        "history": s.provenance.history,
+        "id": None if s.name.bad_parts else s.name.text,
         "format_version": ", ".join(
             filter(None, [f"CCI Data Standards v{profile.standards}", str(profile.standards_year or "")])
         ),
@@ -131,7 +145,7 @@ def _product_value(s: Subject, name: str) -> str | None:
         "product_version": product.version,
         "doi": product.doi,
         "key_variables": product.layers[0].name,
-        "spatial_resolution": extent and f"{extent[2]:g} degree",
+        "spatial_resolution": f"{extent.resolution:g} degree" if extent else None,
         **{key: ", ".join(terms) for key, terms in product.terms.items()},
     }
     if s.day:

@@ -1,22 +1,20 @@
-"""What a rule is, what it looks at, and what it gives back."""
+"""What a rule is, and how a module declares its rules."""
 
 import inspect
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
-from datetime import date, datetime
+from dataclasses import KW_ONLY, dataclass
 from enum import IntEnum
-from typing import Any
+from typing import Any, Generic, TypedDict, TypeVar, Unpack
 
-from snowcheck.findings import Finding, Severity
-from snowcheck.profiles.model import Product, Profile
-from snowcheck.profiles.names import Name
-from snowcheck.reading.edits import Edit, SetAttribute
-from snowcheck.reading.header import Header, Value, show, spell
-from snowcheck.reading.statistics import Pixels
+from snowcheck.checks.fault import Fault
+from snowcheck.checks.premises import Premise
+from snowcheck.common.findings import Finding, Severity
 
 ERROR, WARNING, NOTE = Severity.ERROR, Severity.WARNING, Severity.NOTE
 
-NO_HEADER = Header("", {}, {}, {})
+NEVER_UNCHECKED = "snowcheck: what could not be checked never passes"
+
+_Input = TypeVar("_Input")
 
 
 class Depth(IntEnum):
@@ -28,75 +26,21 @@ class Depth(IntEnum):
 
 
 @dataclass(frozen=True)
-class Occasion:
-    """What a stamping would make up on the spot. A check only needs these to be valid."""
-
-    moment: datetime = datetime(2000, 1, 1)
-    tracking_id: str = "00000000-0000-4000-8000-000000000000"
-    history: str = "stamped"
-
-
-@dataclass(frozen=True)
-class Subject:
-    """One file, as a rule sees it.
-
-    `header` has the faults of earlier rules set right, so that one fault gives one finding and not
-    its consequences too. `found` is the header as it was read.
-    """
-
-    name: Name
-    profile: Profile
-    day: date | None
-    header: Header = NO_HEADER
-    found: Header = NO_HEADER
-    pixels: Pixels = field(default_factory=Pixels)
-    occasion: Occasion = Occasion()
-    errors: frozenset[tuple[str, str | None]] = frozenset()  # rule and variable, so far
-
-    @property
-    def product(self) -> Product:
-        assert self.profile.product is not None, "only for rules declared with products_only"
-        return self.profile.product
-
-    def failed(self, *rules: str, on: str | None = None) -> bool:
-        return any(rule in rules and on in (None, variable) for rule, variable in self.errors)
-
-    @property
-    def off_grid(self) -> bool:
-        return self.failed("grid.size", "grid.coordinates")
-
-
-@dataclass(frozen=True)
-class Fault:
-    """A finding before deviations and selection have had their say."""
-
-    message: str
-    variable: str | None = None
-    attribute: str | None = None
-    found: str | None = None  # this and `condition` are what a known deviation is matched on
-    condition: str | None = None
-    count: int | None = None
-    fix: tuple[Edit, ...] = ()  # what would set it right
-    mendable: bool = False  # whether stamping may apply `fix`
-    severity: Severity | None = None  # these three default to the rule's
-    source: str | None = None
-    rule: str | None = None
-
-
-Check = Callable[[Subject], Iterable[Fault]]
-
-
-@dataclass(frozen=True)
 class Rule:
     id: str
     severity: Severity
     source: str
     explanation: str
-    check: Check | None = None  # None if the reader, the batch or the writer reports it
+    check: Callable[[Any], Iterable[Fault]] | None  # None if the reader, the writer or another rule reports it
+    _: KW_ONLY
     depth: Depth = Depth.HEADER
     products_only: bool = False
-    always: bool = False  # it says that something went unchecked, so nothing may silence it
     release_only: bool = False
+    always: bool = False  # it says that something went unchecked, so nothing may silence it
+    tidies: bool = False  # its fixes change only the form of a value, which all later rules rely on
+    verifies: Premise = Premise.NONE  # an error of this rule breaks it
+    needs: Premise = Premise.NONE  # the rule runs only if these hold of the whole file
+    needs_of_variable: Premise = Premise.NONE  # and is silent on a variable of which these do not hold
 
     @property
     def summary(self) -> str:
@@ -106,59 +50,41 @@ class Rule:
         return Finding(self.id, **{"severity": self.severity, "source": self.source, **details}, message=message)
 
 
-def rule(
-    id: str,
-    severity: Severity,
-    source: str,
-    *,
-    depth: Depth = Depth.HEADER,
-    products_only: bool = False,
-    always: bool = False,
-) -> Callable[[Check], Rule]:
-    """Declares a check. Its docstring is the explanation that users read."""
+class RuleOptions(TypedDict, total=False):
+    """The keywords of Rule."""
 
-    def declare(check: Check) -> Rule:
-        return Rule(id, severity, source, inspect.getdoc(check) or "", check, depth, products_only, always)
-
-    return declare
+    depth: Depth
+    products_only: bool
+    release_only: bool
+    always: bool
+    tidies: bool
+    verifies: Premise
+    needs: Premise
+    needs_of_variable: Premise
 
 
-def label(variable: str | None, attribute: str) -> str:
-    return f"{variable}:{attribute}" if variable else attribute
+class RuleGroup(Generic[_Input]):
+    """The rules of one module. They run from top to bottom; engine/order.py orders the modules."""
 
+    def __init__(self, **defaults: Unpack[RuleOptions]) -> None:
+        self.members: list[Rule] = []
+        self._defaults = defaults
 
-def wrong(
-    subject: Subject,
-    variable: str | None,
-    attribute: str,
-    right: Value | None,
-    *,
-    expected: str | None = None,
-    gives_meaning: bool = False,
-    **details: Any,
-) -> Fault:
-    """An attribute that is missing or is not `right`; `expected` says that in other words.
+    def add(
+        self, id: str, severity: Severity, source: str, **options: Unpack[RuleOptions]
+    ) -> Callable[[Callable[[_Input], Iterable[Fault]]], Rule]:
+        """Makes a rule of a function. Its docstring is the explanation that users read."""
 
-    One that gives the stored numbers their meaning may be added but never replaced: that would hide
-    a fault in the data.
-    """
-    found = subject.header.get(variable, attribute)
-    fault = Fault(
-        f"{label(variable, attribute)} is {show(found)}; expected {expected or show(right)}",
-        variable,
-        attribute,
-        found=None if found is None else spell(found),
-        condition="absent" if found is None else None,
-        fix=() if right is None else (SetAttribute(variable, attribute, right),),
-        mendable=right is not None and (found is None or not gives_meaning),
-    )
-    return replace(fault, **details)
+        def register(check: Callable[[_Input], Iterable[Fault]]) -> Rule:
+            explanation = inspect.getdoc(check) or ""
+            self.members.append(Rule(id, severity, source, explanation, check, **self._defaults | options))
+            return self.members[-1]
 
+        return register
 
-def unwanted(subject: Subject, variable: str | None, attribute: str, why: str, **details: Any) -> Fault:
-    """An attribute that should not be there."""
-    return replace(
-        wrong(subject, variable, attribute, None),
-        message=f"{label(variable, attribute)} is {show(subject.header.get(variable, attribute))}; {why}",
-        **{"fix": (SetAttribute(variable, attribute, None),), "mendable": True, **details},
-    )
+    def declare(
+        self, id: str, severity: Severity, source: str, explanation: str, **options: Unpack[RuleOptions]
+    ) -> Rule:
+        """A rule without a function: the code that meets the fault reports it."""
+        self.members.append(Rule(id, severity, source, explanation, None, **self._defaults | options))
+        return self.members[-1]

@@ -9,9 +9,9 @@ import click
 from snowcheck.cli.check import check
 from snowcheck.cli.explain import demo, profiles, rules, validate
 from snowcheck.cli.stamp import stamp
-from snowcheck.errors import UsageError
+from snowcheck.common.errors import UsageError
+from snowcheck.common.wording import printable
 from snowcheck.version import __version__
-from snowcheck.wording import printable
 
 _EXAMPLES = """\b
 Examples:

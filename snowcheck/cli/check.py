@@ -1,17 +1,12 @@
 """snowcheck check"""
 
-from dataclasses import replace
-from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from snowcheck.cli.options import RunFlags, run_options
-from snowcheck.cli.outputs import FORMATS, plan_outputs, write_outputs
-from snowcheck.cli.terminal import log, progress
-
-if TYPE_CHECKING:
-    from snowcheck.batch.completeness import Period
+from snowcheck.cli.outputs import plan_outputs, write_outputs
+from snowcheck.reports.formats import FORMATS
 
 _EXAMPLES = """\b
 Examples:
@@ -22,27 +17,11 @@ Examples:
 """
 
 
-def _period(_context: click.Context, _option: click.Parameter, text: str | None) -> "Period | None":
-    if text is None:
-        return None
-    if text == "documented":
-        return "documented"
-    try:
-        start, end = map(date.fromisoformat, text.split("/"))
-    except ValueError:
-        raise click.BadParameter(
-            f"{text!r} is neither two real days as YYYY-MM-DD/YYYY-MM-DD nor 'documented'"
-        ) from None
-    if end < start:
-        raise click.BadParameter(f"{text!r} ends before it starts")
-    return start, end
-
-
 @click.command(epilog=_EXAMPLES)
 @click.option("--header-only", is_flag=True, help="Read no layer.")
 @click.option("--names-only", is_flag=True, help="Open no file, so that a listing of an archive will do.")
 @click.option("--release", is_flag=True, help="Also check that each series has every day from its first to its last.")
-@click.option("--period", metavar="START/END", callback=_period, help="As --release, over these days, or 'documented'.")
+@click.option("--period", metavar="START/END", help="As --release, over these days, or 'documented'.")
 @click.option("--partial", is_flag=True, help="The files are a part, as in a hook: no completeness, no unused waiver.")
 @click.option("--select", metavar="R", multiple=True, help="Run only this rule, or those that start so.")
 @click.option("--ignore", metavar="R", multiple=True, help="Leave out this rule, or those that start so.")
@@ -58,7 +37,7 @@ def check(
     header_only: bool,
     names_only: bool,
     release: bool,
-    period: "Period | None",
+    period: str | None,
     partial: bool,
     select: tuple[str, ...],
     ignore: tuple[str, ...],
@@ -70,28 +49,15 @@ def check(
     **shared: Any,
 ) -> int:
     """Check files, and all *.nc files below folders."""
-    from snowcheck.batch.cache import Cache, default_folder
-    from snowcheck.batch.run import check_files, conclude
-    from snowcheck.checks.rule import Depth
+    from snowcheck.batch.cache import default_folder
+    from snowcheck.batch.checking import check_batch
+    from snowcheck.batch.settings import depth_of, period_of
 
-    if header_only and names_only:
-        raise click.UsageError("--header-only and --names-only exclude each other.")
     flags = RunFlags(**shared)
-    depth = Depth.NAMES if names_only else Depth.HEADER if header_only else Depth.PIXELS
-    config, options = flags.settings(depth, select, ignore)
+    days_due = period_of(release, period)
+    settings = flags.settings(depth=depth_of(header_only, names_only), select=select, ignore=ignore)
     outputs = plan_outputs(formats, files)
-    found = flags.find(names_only)
-    machinery = flags.machinery(scheduler)
-    folder = None if no_cache or names_only else cache_dir or default_folder()
-    with Cache(folder, options) as cache, progress(len(found.paths), flags.verbosity) as advance:
-        outcomes, remembered = check_files(found.paths, options, replace(machinery, advance=advance), cache)
-    if cache.problem and flags.verbosity >= 0:
-        log(f"went on without the cache, {cache.problem}")
-    if flags.verbose:
-        log(f"configuration: {config.path or 'none'}; {remembered:,} of {len(outcomes):,} results from the cache")
-    if partial and (release or period):
-        log("completeness is not judged, because --partial says that these are only some of the files")
-    period = None if partial else period or ("present" if release else None)
-    result = conclude(found, outcomes, options, config, period=period, partial=partial)
-    write_outputs(outputs, result, options, machinery, flags.verbosity)
+    run = flags.run_settings(scheduler=scheduler, cache_dir=None if no_cache else cache_dir or default_folder())
+    result = check_batch(flags.find(names_only), settings, run, period=days_due, partial=partial)
+    write_outputs(outputs, result, flags.verbosity)
     return int(not result.ok)

@@ -7,8 +7,8 @@ import click
 
 from snowcheck.cli.options import RuleFlags, rule_options
 from snowcheck.cli.terminal import write
-from snowcheck.errors import UsageError
-from snowcheck.wording import counted, printable
+from snowcheck.common.errors import UsageError
+from snowcheck.common.wording import counted, printable
 
 
 @click.command(epilog="\b\nExamples:\n  snowcheck profiles\n  snowcheck profiles SCFV-MODIS_TERRA-fv4.0")
@@ -18,7 +18,7 @@ def profiles(name: str | None, **shared: Any) -> None:
     """List the profiles, or show one resolved."""
     from snowcheck.reports.reference import profile_line, profile_lines
 
-    _, catalog = RuleFlags(**shared).load()
+    catalog = RuleFlags(**shared).catalog()
     listing = (*catalog.listing(), *catalog.standards.values())
     write(profile_lines(catalog.named(name)) if name else map(profile_line, listing))
 
@@ -27,7 +27,8 @@ def profiles(name: str | None, **shared: Any) -> None:
 @click.argument("name", metavar="[RULE]", required=False)
 def rules(name: str | None) -> None:
     """List the rules, or those that start so, or explain one."""
-    from snowcheck.checks.registry import RULES, matching
+    from snowcheck.engine.order import RULES
+    from snowcheck.engine.selection import matching
     from snowcheck.reports.reference import rule_line, rule_lines
 
     chosen = matching(name) if name else sorted(RULES.values(), key=lambda rule: rule.id)
@@ -41,7 +42,8 @@ def validate(paths: tuple[Path, ...]) -> int:
 
     A file is validated with the others in its folder, since it may build on them.
     """
-    from snowcheck.profiles.loading import load_catalog, rule_sets_beside
+    from snowcheck.engine.options import load_catalog
+    from snowcheck.profiles.loading import rule_sets_beside
 
     try:
         load_catalog([*paths, *(other for path in paths if path.is_file() for other in rule_sets_beside(path))])
@@ -56,6 +58,6 @@ def validate(paths: tuple[Path, ...]) -> int:
 @click.argument("folder", metavar="[DIR]", default="snowcheck-demo", type=click.Path(file_okay=False, path_type=Path))
 def demo(folder: Path) -> None:
     """Build a small batch with planted faults, then check and stamp it."""
-    from snowcheck.cli.tour import run_demo
+    from snowcheck.demo.steps import run_demo
 
-    run_demo(folder)
+    run_demo(folder, write)

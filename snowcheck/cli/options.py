@@ -1,20 +1,19 @@
 """The options that several commands share, and the settings that they and the configuration make."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from snowcheck.errors import UsageError
+from snowcheck.cli.terminal import progress, show_logs
 
 if TYPE_CHECKING:
-    from snowcheck.batch.discovery import Found
-    from snowcheck.batch.run import Machinery
-    from snowcheck.checks.rule import Depth
-    from snowcheck.config import Config
-    from snowcheck.inspection import Options
+    from snowcheck.batch.config import Config
+    from snowcheck.batch.discovery import FoundFiles
+    from snowcheck.batch.running import RunSettings
+    from snowcheck.batch.settings import Settings
     from snowcheck.profiles.catalog import Catalog
 
 Decorator = Callable[[Any], Any]
@@ -59,15 +58,15 @@ class RuleFlags:
     config_file: str | None
     isolated: bool
 
-    def load(self) -> tuple["Config", "Catalog"]:
-        from snowcheck.config import Config, find_config, read_config
-        from snowcheck.profiles.loading import load_catalog
+    def config(self) -> "Config":
+        from snowcheck.batch.config import load_config
 
-        if self.config_file:
-            config = read_config(Path(self.config_file))
-        else:
-            config = Config() if self.isolated else find_config(Path.cwd())
-        return config, load_catalog([*config.rules, *self.rules])
+        return load_config(self.config_file or not self.isolated)
+
+    def catalog(self) -> "Catalog":
+        from snowcheck.engine.options import load_catalog
+
+        return load_catalog([*self.config().rules, *self.rules])
 
 
 @dataclass(frozen=True)
@@ -81,36 +80,28 @@ class RunFlags(RuleFlags):
     quiet: bool
     verbose: bool
 
+    def __post_init__(self) -> None:
+        show_logs(self.verbosity)
+
     @property
     def verbosity(self) -> int:
         return self.verbose - self.quiet
 
-    def settings(
-        self, depth: "Depth", select: tuple[str, ...] = (), ignore: tuple[str, ...] = ()
-    ) -> tuple["Config", "Options"]:
-        """Flags override the file."""
-        from snowcheck.checks.registry import Selection
-        from snowcheck.inspection import Options
+    def settings(self, **choice: Any) -> "Settings":
+        from snowcheck.batch.settings import resolve_settings
 
-        config, catalog = self.load()
-        if config.profile:
-            try:
-                catalog.named(config.profile)
-            except UsageError as error:
-                raise UsageError(f"{config.profile_place}: profile: {error}") from None
-        selection = Selection.of(select or config.select, ignore or (() if select else config.ignore))
-        config = config if self.strict is None else replace(config, strict=self.strict)
-        return config, Options(catalog, self.profile or config.profile, depth, selection)
+        return resolve_settings(self.config(), rules=self.rules, profile=self.profile, strict=self.strict, **choice)
 
-    def find(self, names_only: bool = False) -> "Found":
+    def find(self, names_only: bool = False) -> "FoundFiles":
         from snowcheck.batch.discovery import discover, read_list
 
         if not self.paths and self.files_from is None:
             raise click.UsageError("Give a PATH, or --files-from.")
         return discover(self.paths, read_list(self.files_from) if self.files_from else (), names_only=names_only)
 
-    def machinery(self, scheduler: str | None = None) -> "Machinery":
-        from snowcheck.batch.run import Machinery
-        from snowcheck.cores import allowed_cores
+    def run_settings(self, **more: Any) -> "RunSettings":
+        from snowcheck.batch.running import RunSettings
+        from snowcheck.pixels.cores import allowed_cores
 
-        return Machinery(self.jobs or allowed_cores(), scheduler, self.timeout)
+        bar = partial(progress, verbosity=self.verbosity)
+        return RunSettings(self.jobs or allowed_cores(), timeout=self.timeout, progress=bar, **more)

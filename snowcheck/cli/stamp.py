@@ -1,13 +1,12 @@
 """snowcheck stamp"""
 
-from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
 import click
 
 from snowcheck.cli.options import RunFlags, run_options
-from snowcheck.cli.terminal import progress, write
+from snowcheck.cli.terminal import write
 
 _EXAMPLES = """\b
 Examples:
@@ -55,33 +54,22 @@ def stamp(
 
     No pixel changes, no fault in the data is hidden, and each file is replaced whole or not at all.
     """
-    from snowcheck.batch.policy import Policy
-    from snowcheck.batch.result import BatchResult
-    from snowcheck.batch.run import stamp_files
-    from snowcheck.checks.registry import Selection
-    from snowcheck.checks.rule import Depth
+    from snowcheck.batch.stamping import stamp_batch
     from snowcheck.reports import stamping
     from snowcheck.writer.model import Request
-    from snowcheck.writer.plan import parse_assignments, source_date
+    from snowcheck.writer.plan import require_valid
 
     flags = RunFlags(**shared)
-    config, options = flags.settings(Depth.PIXELS)
-    # `select` narrows a check. Here it would leave a bare file under the name of a product.
-    options = replace(options, selection=Selection(ignored=options.selection.ignored))
-    # What would be wrong for every file stops the run before the first.
-    parse_assignments(attributes)
-    source_date()
-    found = flags.find()
-    if len(found.paths) > 1 and (own := {"tracking_id", "id"}.intersection(attributes)):
-        raise click.UsageError(f"--set {min(own)} would give several files the same one.")
-    request = Request(date and date.date(), attributes, config.identity, rename, output_dir, new_tracking_id, diff)
-    with progress(len(found.paths), flags.verbosity) as advance:
-        results = stamp_files(found.paths, request, options, replace(flags.machinery(), advance=advance))
-    policy = Policy(config)
-    results = [replace(result, report=policy.on_report(result.report)) for result in results]
-    reports = tuple(result.report for result in results)
-    checked = BatchResult(
-        reports, policy.on_findings(found.findings), strict=config.strict, passed_over=found.passed_over
+    settings = flags.settings()
+    request = Request(
+        day=date.date() if date else None,
+        attributes=attributes,
+        rename=rename,
+        output_dir=output_dir,
+        new_tracking_id=new_tracking_id,
+        diff=diff,
     )
+    require_valid(request)
+    results, checked = stamp_batch(flags.find(), request, settings, flags.run_settings())
     write(stamping.lines(results, checked, diff=diff, verbosity=flags.verbosity))
     return int(not checked.ok or (exit_non_zero_on_change and any(result.changes for result in results)))

@@ -1,5 +1,6 @@
 """Standard output for reports, standard error for progress."""
 
+import logging
 import os
 import sys
 import time
@@ -9,7 +10,7 @@ from typing import TextIO
 
 import click
 
-from snowcheck.wording import printable
+from snowcheck.common.wording import printable
 
 
 def write(lines: Iterable[str], stream: TextIO | None = None) -> None:
@@ -30,8 +31,15 @@ def write(lines: Iterable[str], stream: TextIO | None = None) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
-def log(message: str) -> None:
-    write([f"snowcheck: {printable(message)}"], sys.stderr)
+class _ToStandardError(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        write([f"snowcheck: {printable(record.getMessage())}"], sys.stderr)
+
+
+def show_logs(verbosity: int) -> None:
+    logger = logging.getLogger("snowcheck")
+    logger.handlers = [_ToStandardError()]
+    logger.setLevel(logging.INFO if verbosity > 0 else logging.WARNING if verbosity == 0 else logging.ERROR)
 
 
 @contextmanager

@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 
-from snowcheck.errors import UsageError
+from snowcheck.common.errors import UsageError
+from snowcheck.common.wording import did_you_mean, quoted
 from snowcheck.profiles.model import Profile, version_key
 from snowcheck.profiles.resolve import Facts, build_product, build_profile, merge
-from snowcheck.wording import did_you_mean, quoted
 
 VERSION = r"[0-9]{1,6}(?:\.[0-9]{1,6})?"
 

@@ -1,22 +1,22 @@
 """Finds, validates and combines rule sets."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache
 from os import PathLike
 from pathlib import Path
 
-from snowcheck.errors import UsageError
+from snowcheck.common.errors import UsageError
+from snowcheck.common.resources import RULES
 from snowcheck.profiles.catalog import Catalog
 from snowcheck.profiles.resolve import Facts, merge
 from snowcheck.profiles.verifying import verify_profiles, verify_references
-from snowcheck.profiles.yamlfile import Document, read_yaml
-from snowcheck.resources import RULES
-from snowcheck.schema import validate
+from snowcheck.settings.schema import validate
+from snowcheck.settings.yamlfile import Document, read_yaml
 
 
-def load_catalog(places: Iterable[str | PathLike[str]] = ()) -> Catalog:
-    """The built-in rule sets, and on top of them those in the given folders or files."""
+def read_rule_sets(places: Iterable[str | PathLike[str]], rule_ids: Collection[str]) -> Catalog:
+    """The built-in rule sets, and on top of them those in `places`, whose deviations may name `rule_ids`."""
     paths = {path.resolve(): path for place in places for path in _yaml_files(Path(place))}
     documents = [read_yaml(path) for path in paths.values()]
     if not documents:
@@ -25,7 +25,7 @@ def load_catalog(places: Iterable[str | PathLike[str]] = ()) -> Catalog:
         validate(document.data, "rule-set", document.locate)
     catalog = Catalog(_combine(_built_in().rule_sets, documents))
     for document in documents:
-        verify_references(document, catalog)
+        verify_references(document, catalog, rule_ids)
     for document in documents:
         verify_profiles(document, catalog)
     return catalog

@@ -4,9 +4,18 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
+
+from snowcheck.common.ranges import Range
 
 Version = tuple[int, int]
-Span = tuple[date, date]  # both days included
+
+
+class Span(NamedTuple):
+    """Both days are included."""
+
+    first: date
+    last: date
 
 
 def version_key(text: str) -> Version:
@@ -31,8 +40,8 @@ class Layer:
     type: str  # as CDL spells it
     fill: int
     units: str
-    valid_range: tuple[int, int]
-    measured: tuple[int, int]  # the stored values that are measurements
+    valid_range: Range[int]
+    measured: Range[int]  # the stored values that are measurements
     flags: tuple[Code, ...] = ()
     standard_name: str | None = None
     name_table: int = 0

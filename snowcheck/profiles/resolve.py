@@ -5,9 +5,10 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any
 
+from snowcheck.common.ranges import Range
+from snowcheck.common.wording import did_you_mean, quoted
 from snowcheck.profiles.model import Calendar, Code, Crs, Deviation, Grid, Layer, Product, Profile, Span, Summer
 from snowcheck.profiles.vocabulary import expand
-from snowcheck.wording import did_you_mean, quoted
 
 Facts = dict[str, Any]
 
@@ -118,8 +119,8 @@ def _layer(role: str, facts: Facts) -> Layer:
     if unknown := [value for value in own.get("flags", ()) if "meaning" not in codes.get(value, ())]:
         raise ValueError(f"flag {unknown[0]} of layer {quoted(role)} has no meaning under `codes`")
     own["flags"] = tuple(Code(value, **codes[value]) for value in own.get("flags", ()))
-    own["valid_range"] = tuple(own["valid_range"])
-    own["measured"] = tuple(own.get("measured") or own["valid_range"])
+    own["valid_range"] = Range(*own["valid_range"])
+    own["measured"] = Range(*own.get("measured") or own["valid_range"])
     required = [own.pop(key) for key in ("name", "long_name", "type", "fill", "units")]
     layer = Layer(*required, **own)
     _verify(layer)
@@ -134,7 +135,7 @@ def _verify(layer: Layer) -> None:
         if not lowest <= value < lowest + 2**bits:
             raise ValueError(f"{value} does not fit {layer.name}, a layer of type {layer.type}")
     low, high = layer.measured
-    if low > high or layer.valid_range[0] > layer.valid_range[1]:
+    if low > high or layer.valid_range.low > layer.valid_range.high:
         raise ValueError(f"a range of {layer.name} runs from high to low")
     if low <= layer.fill <= high or layer.fill in flags:
         raise ValueError(f"the fill value of {layer.name}, {layer.fill}, is a measurement or a flag")
@@ -173,7 +174,7 @@ def _span(text: str) -> Span:
     first, _, last = text.partition("/")
     if (last or first) < first:
         raise ValueError(f"the gap {text} ends before it starts")
-    return _day(first), _day(last or first)
+    return Span(_day(first), _day(last or first))
 
 
 def _season(text: str) -> tuple[tuple[int, int], ...]:

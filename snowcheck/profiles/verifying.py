@@ -4,14 +4,14 @@ import math
 import re
 from collections.abc import Collection, Iterator, Mapping
 
-from snowcheck import units
-from snowcheck.errors import UsageError
+from snowcheck.common import units
+from snowcheck.common.errors import UsageError
+from snowcheck.common.wording import did_you_mean, quoted
 from snowcheck.profiles.catalog import Catalog
 from snowcheck.profiles.model import Product
 from snowcheck.profiles.resolve import Facts
-from snowcheck.profiles.yamlfile import Document
-from snowcheck.schema import Keys, complaint
-from snowcheck.wording import did_you_mean, quoted
+from snowcheck.settings.schema import Keys, complaint
+from snowcheck.settings.yamlfile import Document
 
 
 def _scopes(facts: Facts, keys: Keys = ()) -> Iterator[tuple[Keys, Facts]]:
@@ -22,9 +22,7 @@ def _scopes(facts: Facts, keys: Keys = ()) -> Iterator[tuple[Keys, Facts]]:
             yield from _scopes(inner, (*keys, kind, name))
 
 
-def verify_references(document: Document, catalog: Catalog) -> None:
-    from snowcheck.checks.registry import RULES  # which imports this package
-
+def verify_references(document: Document, catalog: Catalog, rule_ids: Collection[str]) -> None:
     def known(keys: Keys, kind: str, word: str, choices: Collection[str]) -> None:
         if word not in choices:
             raise complaint(document.locate, keys, f"unknown {kind} {quoted(word)}{did_you_mean(word, choices, 0.4)}")
@@ -64,7 +62,7 @@ def verify_references(document: Document, catalog: Catalog) -> None:
             for word in release.get(key, ()):
                 known(("versions", version, key, word), "key", word, choices)
     for index, entry in enumerate(data.get("deviations", ())):
-        known(("deviations", index, "rule"), "rule", entry["rule"], RULES)
+        known(("deviations", index, "rule"), "rule", entry["rule"], rule_ids)
         for key, choices in (("releases", releases), ("data_types", data_types), ("products", strings)):
             for word in entry.get(key, ()):
                 known(("deviations", index, key), key.removesuffix("s").replace("_", " "), word, choices)

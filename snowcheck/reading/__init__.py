@@ -1,1 +1,1 @@
-"""From a file or dataset to a plain Header, and from its layers to pixel statistics."""
+"""A file or dataset -> a Header and decoded chunks."""

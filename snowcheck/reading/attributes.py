@@ -11,8 +11,8 @@ from typing import Any
 
 import netCDF4
 
-from snowcheck import limits
-from snowcheck.reading.header import Value, to_value
+from snowcheck.common import limits
+from snowcheck.header.model import Value, to_value
 from snowcheck.reading.probe import over_limit
 
 _NC_GLOBAL, _NC_CHAR, _NC_STRING = -1, 2, 12

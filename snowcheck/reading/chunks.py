@@ -13,8 +13,8 @@ from typing import Any, ClassVar
 import h5py
 import numpy as np
 
+from snowcheck.header.model import DTYPES, Variable
 from snowcheck.reading import filters
-from snowcheck.reading.header import DTYPES, Variable
 from snowcheck.reading.patches import Damaged, Patch, Region, cut_at_chunks, is_uniform
 
 # A chunk of one value deflates about a thousandfold; anything much larger is not worth a look.

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import deflate
 import numpy as np
 
-from snowcheck.reading.header import Array
+from snowcheck.header.model import Array
 from snowcheck.reading.patches import Damaged
 
 DEFLATE, SHUFFLE, FLETCHER32 = 1, 2, 3

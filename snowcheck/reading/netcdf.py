@@ -13,9 +13,9 @@ from typing import Any, ClassVar
 import netCDF4
 import numpy as np
 
-from snowcheck import limits
+from snowcheck.common import limits
+from snowcheck.header.model import DTYPES, Array, Header, Place, Value, Variable, type_name
 from snowcheck.reading.attributes import read_attribute
-from snowcheck.reading.header import DTYPES, Array, Header, Place, Value, Variable, type_name
 from snowcheck.reading.patches import Damaged, Patch, Region, Source
 from snowcheck.reading.probe import Unreadable, cut_short, library_path, over_limit, probed
 

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
-from snowcheck.reading.header import Array, Header, Variable
+from snowcheck.header.model import Array, Header, Variable
 
 Region = tuple[slice, ...]
 

@@ -31,6 +31,7 @@ class Unreadable(Exception):
     def __init__(self, rule: str, message: str) -> None:
         super().__init__(message)
         self.rule = rule
+        self.message = message
 
 
 def over_limit(what: str, found: int, limit: int) -> Unreadable:

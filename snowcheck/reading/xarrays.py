@@ -14,7 +14,7 @@ from typing import Any, ClassVar
 import numpy as np
 import xarray as xr
 
-from snowcheck.reading.header import Header, Variable
+from snowcheck.header.model import Header, Variable
 from snowcheck.reading.netcdf import LOCK, opened
 from snowcheck.reading.patches import Patch, Region
 from snowcheck.reading.probe import Unreadable

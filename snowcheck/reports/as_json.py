@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from snowcheck.batch.result import BatchResult
-from snowcheck.findings import Finding, Report
+from snowcheck.common.findings import Finding, Report
 from snowcheck.version import __version__
 
 SCHEMA_VERSION = 1
@@ -37,8 +37,8 @@ def _summary(result: BatchResult) -> dict[str, Any]:
     series = [
         {
             "series": coverage.name,
-            "first": str(coverage.span[0]),
-            "last": str(coverage.span[1]),
+            "first": str(coverage.span.first),
+            "last": str(coverage.span.last),
             "expected": coverage.expected,
             "present": coverage.present,
             "missing": len(coverage.missing),

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from snowcheck.findings import Finding, Report
+from snowcheck.common.findings import Finding, Report
 
 # Up to this many files, findings that differ in their numbers are each worth a line.
 _FEW = 3

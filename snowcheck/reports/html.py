@@ -3,24 +3,25 @@
 import base64
 import hashlib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import groupby
 from pathlib import Path
 
 import jinja2
 
-from snowcheck.batch.completeness import Coverage
 from snowcheck.batch.result import BatchResult
-from snowcheck.batch.series import days_in
-from snowcheck.checks.registry import RULES
+from snowcheck.batch.running import run_on_workers
 from snowcheck.checks.rule import Depth, Rule
-from snowcheck.findings import Finding
+from snowcheck.checks.series.days import days_in
+from snowcheck.checks.series.model import Coverage
+from snowcheck.common.findings import Finding
+from snowcheck.common.wording import printable
+from snowcheck.engine.order import RULES
 from snowcheck.reports.grouping import Group, grouped
-from snowcheck.reports.quicklook import FAULT, RAMP, Quicklook
+from snowcheck.reports.quicklook import FAULT, RAMP, Quicklook, quicklook
 from snowcheck.reports.text import tally
 from snowcheck.version import __version__
-from snowcheck.wording import printable
 
 MAPS, SAMPLE_MAPS = 12, 3
 ENTRIES_PER_RULE = 20
@@ -45,7 +46,13 @@ class _Calendar:
     counts: dict[str, int]
 
 
-def files_to_map(result: BatchResult) -> list[str]:
+def _draw_maps(result: BatchResult) -> list[Quicklook]:
+    paths = _files_to_map(result)
+    drawn = dict(run_on_workers(result.run, quicklook, paths, result.settings.options))
+    return [replace(picture, path=path) for path in paths if isinstance(picture := drawn[path], Quicklook)]
+
+
+def _files_to_map(result: BatchResult) -> list[str]:
     """Files with pixel findings, the worst first, and a sample day of the first few series."""
     scanned = {report.path for report in result.reports if report.layers}
     faults = [(f, report.path) for report in result.reports for f in report.findings]
@@ -59,13 +66,14 @@ def files_to_map(result: BatchResult) -> list[str]:
     return [*list(faulty)[: MAPS - len(samples)], *samples]
 
 
-def lines(result: BatchResult, maps: Sequence[Quicklook]) -> Iterator[str]:
+def lines(result: BatchResult) -> Iterator[str]:
+    maps = _draw_maps(result)
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters |= {"text": _text, "base64": _base64, "thousands": "{:,}".format}
     script = (_HERE / "page.js").read_text("utf-8")
-    mapped = {quicklook.path for quicklook in maps}
+    mapped = {picture.path for picture in maps}
     at_fault = result.failed | {path for finding in result.findings if result.fails(finding) for path in finding.files}
     page = environment.from_string((_HERE / "page.html").read_text("utf-8")).render(
         result=result,
@@ -109,7 +117,7 @@ def _caption(result: BatchResult, path: str) -> list[Finding]:
 
 
 def _calendar(coverage: Coverage, at_fault: frozenset[str]) -> _Calendar:
-    states = dict.fromkeys(days_in(coverage.span), "gap") | dict.fromkeys(coverage.missing, "missing")
+    states = dict.fromkeys(days_in(*coverage.span), "gap") | dict.fromkeys(coverage.missing, "missing")
     for file in coverage.files:
         states[file.day] = "failed" if file.path in at_fault or states.get(file.day) == "failed" else "passed"
     # The years with files come first, in case a stray date stretches the span over centuries.
@@ -118,7 +126,7 @@ def _calendar(coverage: Coverage, at_fault: frozenset[str]) -> _Calendar:
     paths = dict.fromkeys(("passed", "gap", "missing", "failed"), "")
     for row, year in enumerate(years):
         column = 0
-        for state, run in groupby(states.get(day) for day in days_in((date(year, 1, 1), date(year, 12, 31)))):
+        for state, run in groupby(states.get(day) for day in days_in(date(year, 1, 1), date(year, 12, 31))):
             length = sum(1 for _ in run)
             if state:
                 paths[state] += f"M{column} {row * 6 + 3}h{length}"

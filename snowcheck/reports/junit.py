@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from snowcheck.batch.result import BatchResult
-from snowcheck.findings import Finding
-from snowcheck.wording import printable
+from snowcheck.common.findings import Finding
+from snowcheck.common.wording import printable
 
 
 def lines(result: BatchResult) -> Iterator[str]:

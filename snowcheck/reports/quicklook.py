@@ -7,15 +7,17 @@ from pathlib import PurePath
 
 import numpy as np
 
-from snowcheck.checks.pixels import scanned_layers
-from snowcheck.checks.rule import Depth, Subject
-from snowcheck.inspection import Options, with_pixels
+from snowcheck.checks.pixels.layers import scanned_layers
+from snowcheck.checks.rule import Depth
+from snowcheck.checks.subject import Subject
+from snowcheck.engine.inspection import with_pixels
+from snowcheck.engine.options import Options
+from snowcheck.header.model import Array
+from snowcheck.pixels.sharing import Cores
+from snowcheck.pixels.statistics import THUMBNAIL
+from snowcheck.pixels.strips import Frame
 from snowcheck.profiles.model import Layer
-from snowcheck.reading.header import Array
 from snowcheck.reading.netcdf import opened
-from snowcheck.reading.sharing import Cores
-from snowcheck.reading.statistics import THUMBNAIL
-from snowcheck.reading.strips import Frame
 
 RAMP = ("#5d7f4e", "#ffffff")  # from no snow to the most
 FAULT = "#ff1744"
@@ -45,7 +47,7 @@ def quicklook(path: str, options: Options, cores: Cores) -> Quicklook | None:
         if statistics.thumbnail is not None:
             faults = _faults(s)
             legend = [(f"{code.meaning.replace('_', ' ')} ({code.value})", code.colour) for code in layer.masks]
-            scale = f"{layer.measured[0]} to {layer.measured[1]} {layer.units}"
+            scale = f"{layer.measured.low} to {layer.measured.high} {layer.units}"
             png = _draw(layer, statistics.thumbnail, faults)
             return Quicklook(path, layer.name, png, scale, (*legend, ("Fill", _FILL)), bool(faults.any()))
     return None
@@ -56,13 +58,13 @@ def _faults(s: Subject) -> Array:
     for _, variable, statistics in scanned_layers(s):
         frame = Frame.of(variable, s.header)
         damage = [
-            strip.spots(np.ones((strip.bottom - strip.top, 1), bool))
+            strip.pixel_set(np.ones((strip.bottom - strip.top, 1), bool))
             for region, _ in statistics.damaged
             for strip in frame.strips(region, None)
         ]
-        for spots in (statistics.stray, statistics.mismatched, statistics.southern, *damage):
-            if spots and spots.marks is not None:
-                faults |= spots.marks
+        for pixel_set in (statistics.stray, statistics.mismatched, statistics.southern, *damage):
+            if pixel_set and pixel_set.marks is not None:
+                faults |= pixel_set.marks
     return faults
 
 

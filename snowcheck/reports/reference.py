@@ -6,8 +6,8 @@ from dataclasses import asdict
 import yaml
 
 from snowcheck.checks.rule import Depth, Rule
+from snowcheck.common.wording import printable
 from snowcheck.profiles.model import Profile
-from snowcheck.wording import printable
 
 
 def rule_line(rule: Rule) -> str:

@@ -6,10 +6,9 @@ from dataclasses import replace
 from click import style
 
 from snowcheck.batch.result import BatchResult
-from snowcheck.checks.rule import label
-from snowcheck.reading.header import spell
+from snowcheck.common.wording import counted, printable
+from snowcheck.header.model import label, spell
 from snowcheck.reports.text import finding_lines, summary
-from snowcheck.wording import counted, printable
 from snowcheck.writer.model import Change, StampResult
 
 

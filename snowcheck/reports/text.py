@@ -7,9 +7,9 @@ from click import style
 
 from snowcheck.batch.result import BatchResult
 from snowcheck.checks.rule import Depth
-from snowcheck.findings import Finding, Severity
+from snowcheck.common.findings import Finding, Severity
+from snowcheck.common.wording import counted, printable
 from snowcheck.reports.grouping import Group, grouped
-from snowcheck.wording import counted, printable
 
 _COLOURS = {Severity.ERROR: "red", Severity.WARNING: "yellow", Severity.NOTE: "cyan"}
 _EXAMPLES = 3
@@ -23,7 +23,7 @@ def lines(result: BatchResult, verbosity: int = 0) -> Iterator[str]:
     if result.release and verbosity >= 0:
         for coverage in result.coverages:
             yield (
-                f"{coverage.name}, {coverage.span[0]}/{coverage.span[1]}: {counted(coverage.expected, 'day')} "
+                f"{coverage.name}, {coverage.span.first}/{coverage.span.last}: {counted(coverage.expected, 'day')} "
                 f"expected, {coverage.present:,} present, {len(coverage.missing):,} missing"
             )
     mendable = sum(f.mendable and _shown(f, result, verbosity) for r in result.reports for f in r.findings)

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-from snowcheck.reading.edits import AddVariable, Edit, SetAttribute
-from snowcheck.reading.header import DTYPES, Value, Variable
+from snowcheck.header.edits import AddVariable, Edit, SetAttribute
+from snowcheck.header.model import DTYPES, Value, Variable
 from snowcheck.reading.netcdf import raw
 
 

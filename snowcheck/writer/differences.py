@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from snowcheck.reading.edits import AddVariable, Compress, Edit, SetAttribute
-from snowcheck.reading.header import Header, Value, same
+from snowcheck.header.edits import AddVariable, Compress, Edit, SetAttribute
+from snowcheck.header.model import Header, Value, same
 from snowcheck.writer.model import Change
 
 

@@ -9,19 +9,20 @@ from typing import Any
 
 import netCDF4
 
-from snowcheck.checks.rule import Subject
-from snowcheck.errors import StampError
-from snowcheck.inspection import Options, report_on, with_pixels
+from snowcheck.checks.subject import Subject
+from snowcheck.common.errors import StampError
+from snowcheck.engine.inspection import report_on, with_pixels
+from snowcheck.engine.options import Options
+from snowcheck.pixels.sharing import ONE_CORE, Cores
 from snowcheck.reading.netcdf import LIBRARY_ERRORS, LOCK, borrowed, opened, path_of
 from snowcheck.reading.patches import Readable
 from snowcheck.reading.probe import Unreadable, library_path, probed
-from snowcheck.reading.sharing import ONE_CORE, Cores
 from snowcheck.writer import replace as safely
 from snowcheck.writer.apply import apply
 from snowcheck.writer.model import Change, Request, StampResult
 from snowcheck.writer.plan import Plan, plan
 from snowcheck.writer.rebuild import needs_rebuild, rebuild
-from snowcheck.writer.target import destined, require_sound
+from snowcheck.writer.target import as_target, require_sound
 
 
 def stamp_path(path: str, request: Request, options: Options, cores: Cores = ONE_CORE) -> StampResult:
@@ -38,7 +39,7 @@ def _stamp(source: Path, descriptor: int, request: Request, options: Options, co
     as_read = os.fstat(descriptor)
     rename = request.rename or request.output_dir is not None
     with opened(str(source)) as reader:
-        subject = destined(source.name, reader.header, request, options, rename=rename)
+        subject = as_target(source.name, reader.header, request, options, rename=rename)
         subject = with_pixels(subject, reader, options.depth, cores)
     require_sound(subject)
     planned = plan(subject, request, options)
@@ -96,7 +97,7 @@ def _write(source: str, draft: Path, descriptor: int, planned: Plan) -> None:
 
 
 def _reread(reader: Readable, before: Subject, options: Options, cores: Cores) -> Subject:
-    after = replace(before, header=reader.header, found=reader.header)
+    after = replace(before, header=reader.header, as_read=reader.header)
     after = with_pixels(after, reader, options.depth, cores)
     if _census(after) != _census(before):
         raise StampError("the pixels of the new file differ from the original's, so it was discarded")
@@ -107,7 +108,7 @@ def _census(s: Subject) -> list[object]:
     """Stamping may declare a fill value, so codes and strays are counted together."""
     census: list[object] = []
     for name, layer in s.pixels.layers.items():
-        others = Counter(layer.codes) + Counter({value: spots.count for value, spots in layer.strays.items()})
+        others = Counter(layer.codes) + Counter({value: pixel_set.count for value, pixel_set in layer.strays.items()})
         census.append((name, layer.digest, layer.measured, layer.extremes, others))
     return census
 
@@ -117,7 +118,7 @@ def stamp_open(dataset: Any, request: Request, options: Options) -> StampResult:
     try:
         with borrowed(dataset) as reader:
             path = Path(path_of(dataset))
-            subject = destined(path.name, reader.header, request, options, rename=False)
+            subject = as_target(path.name, reader.header, request, options, rename=False)
             subject = with_pixels(subject, reader, options.depth)
         require_sound(subject)
         # A variable that exists cannot be compressed any more; the note on that stays in the report.
@@ -127,7 +128,7 @@ def stamp_open(dataset: Any, request: Request, options: Options) -> StampResult:
         if planned.edits and not request.diff:
             with borrowed(dataset) as reader:
                 apply(dataset, planned.edits)
-                result = replace(result, header=reader.header, found=reader.header)
+                result = replace(result, header=reader.header, as_read=reader.header)
     except Unreadable as error:
         raise StampError(str(error), error.rule) from error
     except (OSError, RuntimeError, AttributeError) as error:

@@ -6,10 +6,10 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from snowcheck.findings import Report
+from snowcheck.common.findings import Report
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Request:
     day: date | None = None
     attributes: Mapping[str, object] = field(default_factory=dict)  # these win over the file's

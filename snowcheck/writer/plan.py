@@ -12,18 +12,20 @@ from datetime import UTC, date, datetime
 
 import numpy as np
 
-from snowcheck.checks.actual_range import true_ranges
-from snowcheck.checks.engine import judge
+from snowcheck.checks.cf.actual_range import true_ranges
 from snowcheck.checks.expected import present_layers
-from snowcheck.checks.registry import Selection
-from snowcheck.checks.rule import ERROR, Depth, Occasion, Subject
-from snowcheck.errors import StampError, UsageError
-from snowcheck.inspection import Options
-from snowcheck.isotime import format_timestamp
-from snowcheck.reading.edits import Edit, SetAttribute, edited
-from snowcheck.reading.header import Header, Place, Value, same, to_value
+from snowcheck.checks.fault import Fault
+from snowcheck.checks.rule import ERROR, Depth
+from snowcheck.checks.subject import Provenance, Subject
+from snowcheck.common.errors import StampError, UsageError
+from snowcheck.common.isotime import format_timestamp
+from snowcheck.common.wording import quoted
+from snowcheck.engine.judge import judge
+from snowcheck.engine.options import Options
+from snowcheck.engine.selection import Selection
+from snowcheck.header.edits import Edit, SetAttribute, edited
+from snowcheck.header.model import Header, Place, Value, same, to_value
 from snowcheck.version import __version__
-from snowcheck.wording import quoted
 from snowcheck.writer.differences import differences
 from snowcheck.writer.model import Change, Request
 
@@ -40,20 +42,26 @@ class Plan:
 
 def plan(subject: Subject, request: Request, options: Options) -> Plan:
     before = subject.header
-    subject = replace(subject, occasion=_occasion(subject))
+    subject = replace(subject, provenance=_provenance(subject))
     given = _given(subject, request)
     subject = _with(subject, [SetAttribute(*place, value) for place, value in given.items()])
     # A given value is never replaced, but it is put in the right form: text becomes numbers where they belong.
     tidied = judge(subject, Depth.HEADER, Selection.of(["attribute."]))
-    subject = _with(subject, [e for v in tidied if v.finding.mendable for e in v.fix if _place(e) in given])
+    subject = _with(subject, [edit for edit in _mends(tidied) if _place(edit) in given])
     subject = _mended(subject, set(given), request.identity, options)
-    subject = _with(subject, list(_furnishings(subject, before)))
+    subject = _with(subject, list(_optional_attributes(subject, before)))
     history = subject.header.text("history")
     # A file that had no history has just been given the line itself.
-    if any(differences(before, subject.header)) and history and history is not subject.occasion.history:
-        subject = _with(subject, [SetAttribute(None, "history", f"{history.rstrip()}\n{subject.occasion.history}")])
+    if any(differences(before, subject.header)) and history and history is not subject.provenance.history:
+        subject = _with(subject, [SetAttribute(None, "history", f"{history.rstrip()}\n{subject.provenance.history}")])
     pairs = list(differences(before, subject.header))
     return Plan(subject, tuple(edit for edit, _ in pairs), tuple(change for _, change in pairs))
+
+
+def require_valid(request: Request) -> None:
+    """Raises now what would be wrong for every file of a batch."""
+    parse_assignments(request.attributes)
+    source_date()
 
 
 def _given(s: Subject, request: Request) -> dict[Place, Value]:
@@ -61,7 +69,7 @@ def _given(s: Subject, request: Request) -> dict[Place, Value]:
     if absent := [variable for variable, _ in given if variable and variable not in s.header.variables]:
         raise StampError(f"cannot set an attribute of {quoted(absent[0])}: the file has no such variable")
     if request.new_tracking_id:
-        given.setdefault((None, "tracking_id"), s.occasion.tracking_id)
+        given.setdefault((None, "tracking_id"), s.provenance.tracking_id)
     if same(given.get((None, "history")), _OUR_LINES.sub("", s.header.text("history") or "")):
         del given[None, "history"]  # set by an earlier stamping, which then added its line
     return given
@@ -96,7 +104,7 @@ def source_date() -> datetime | None:
         raise UsageError(f"SOURCE_DATE_EPOCH is {quoted(epoch)}; expected seconds since 1970") from None
 
 
-def _occasion(s: Subject) -> Occasion:
+def _provenance(s: Subject) -> Provenance:
     fixed = source_date()
     moment = fixed or datetime.now(UTC)
     # A reproducible id still differs between days, between maps, and from the one it replaces.
@@ -104,39 +112,43 @@ def _occasion(s: Subject) -> Occasion:
     seed += [statistics.digest for statistics in s.pixels.layers.values()]
     tracking_id = uuid.uuid5(uuid.NAMESPACE_OID, ascii(seed)) if fixed else uuid.uuid4()
     line = f"{format_timestamp(moment)}: metadata stamped by snowcheck {__version__}"
-    return Occasion(moment, str(tracking_id), line)
+    return Provenance(moment, str(tracking_id), line)
 
 
 def _with(subject: Subject, edits: list[Edit]) -> Subject:
     header = edited(subject.header, edits)
-    return replace(subject, header=header, found=header)
+    return replace(subject, header=header, as_read=header)
 
 
 def _place(edit: Edit) -> Place | None:
     return (edit.variable, edit.name) if isinstance(edit, SetAttribute) else None
 
 
+def _mends(faults: list[Fault]) -> list[Edit]:
+    return [edit for fault in faults if fault.mendable for edit in fault.fix]
+
+
 def _mended(subject: Subject, settled: set[Place], identity: Mapping[str, str], options: Options) -> Subject:
     for _ in range(_ROUNDS):
-        verdicts = judge(subject, options.depth, options.selection)
-        faulty = {v.finding.attribute for v in verdicts if v.finding.variable is None and not v.form_only}
+        faults = judge(subject, options.depth, options.selection)
+        faulty = {fault.attribute for fault in faults if fault.variable is None and not fault.form_only}
         edits: list[Edit] = []
         for name, value in identity.items():
             if (None, name) not in settled and (name in faulty or name not in subject.header.attributes):
                 edits.append(SetAttribute(None, name, value))
                 settled.add((None, name))
-        edits += [edit for v in verdicts if v.finding.mendable for edit in v.fix if _place(edit) not in settled]
+        edits += [edit for edit in _mends(faults) if _place(edit) not in settled]
         if not edits:
             break
         subject = _with(subject, edits)
     return subject
 
 
-def _furnishings(s: Subject, before: Header) -> Iterator[Edit]:
+def _optional_attributes(s: Subject, before: Header) -> Iterator[Edit]:
     """What released files have and no rule asks for. It goes only on variables that had no description."""
     if not s.profile.product:
         return
-    remaining = {v.finding.variable for v in judge(s, Depth.HEADER) if v.finding.severity is ERROR}
+    remaining = {fault.variable for fault in judge(s, Depth.HEADER) if fault.severity is ERROR}
     layers = {layer.name: layer for layer, _ in present_layers(s)}
     for name in [*layers, "lat", "lon"]:
         old = before.variables.get(name)

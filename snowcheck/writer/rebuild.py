@@ -6,9 +6,9 @@ from typing import Any
 
 import netCDF4
 
-from snowcheck.errors import StampError
+from snowcheck.common.errors import StampError
+from snowcheck.header.edits import Compress, Edit, SetAttribute
 from snowcheck.reading.attributes import read_attribute
-from snowcheck.reading.edits import Compress, Edit, SetAttribute
 from snowcheck.reading.netcdf import raw
 from snowcheck.reading.patches import block_shape, regions
 from snowcheck.writer.apply import set_attribute

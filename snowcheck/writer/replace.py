@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from snowcheck.errors import StampError
+from snowcheck.common.errors import StampError
 
 DRAFT_SUFFIX = ".snowcheck-tmp"
 

@@ -4,18 +4,20 @@ import re
 from dataclasses import replace
 from datetime import date, timedelta
 
-from snowcheck.checks.engine import judge
-from snowcheck.checks.identify import same_instrument, time_of
-from snowcheck.checks.registry import Selection
-from snowcheck.checks.rule import Depth, Subject
-from snowcheck.errors import StampError
-from snowcheck.inspection import Options
-from snowcheck.isotime import midnight, parse_moment
-from snowcheck.reading.header import Header
+from snowcheck.checks.rule import Depth
+from snowcheck.checks.subject import Subject
+from snowcheck.common.errors import StampError
+from snowcheck.common.isotime import midnight, parse_moment
+from snowcheck.engine.judge import judge
+from snowcheck.engine.options import Options
+from snowcheck.engine.selection import Selection
+from snowcheck.header.model import Header
+from snowcheck.header.times import time_of
+from snowcheck.profiles.identify import same_instrument
 from snowcheck.writer.model import Request
 
 
-def destined(name: str, header: Header, request: Request, options: Options, *, rename: bool) -> Subject:
+def as_target(name: str, header: Header, request: Request, options: Options, *, rename: bool) -> Subject:
     """The file under the name that it is going to have."""
     subject = options.identify(name, header)
     product = subject.profile.product
@@ -66,6 +68,6 @@ def _guessed_day(s: Subject) -> date | None:
 def require_sound(subject: Subject) -> None:
     """A file that cannot be checked in full is not written to."""
     causes = Selection.of(["file.format"])
-    for verdict in judge(subject, Depth.PIXELS, causes):
-        if verdict.finding.rule != "file.rule-failed":
-            raise StampError(verdict.finding.message, verdict.finding.rule)
+    for fault in judge(subject, Depth.PIXELS, causes):
+        if fault.rule != "file.rule-failed":
+            raise StampError(fault.message, fault.rule)

@@ -8,19 +8,20 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from snowcheck import units
 from snowcheck.checks.rule import Depth
-from snowcheck.errors import StampError
-from snowcheck.inspection import Options, report_on, with_pixels
+from snowcheck.common import units
+from snowcheck.common.errors import StampError
+from snowcheck.engine.inspection import report_on, with_pixels
+from snowcheck.engine.options import Options
+from snowcheck.header.edits import AddVariable, Compress, Edit, SetAttribute
+from snowcheck.header.model import DTYPES, Array, Value, type_name
 from snowcheck.profiles.model import Layer, Product
-from snowcheck.reading.edits import AddVariable, Compress, Edit, SetAttribute
-from snowcheck.reading.header import DTYPES, Array, Value, type_name
 from snowcheck.reading.probe import Unreadable
 from snowcheck.reading.xarrays import XarrayReader, is_lazy, name_of
 from snowcheck.writer.model import Request, StampResult
 from snowcheck.writer.plan import plan
 from snowcheck.writer.rebuild import COMPRESSION, chunk_sizes
-from snowcheck.writer.target import destined, require_sound
+from snowcheck.writer.target import as_target, require_sound
 
 
 def stamp_xarray(original: xr.Dataset, request: Request, options: Options) -> StampResult:
@@ -41,14 +42,14 @@ def _stamp(dataset: xr.Dataset, request: Request, options: Options) -> StampResu
     if product:
         _encode(dataset, product)
     reader = XarrayReader(dataset)
-    subject = destined(name, reader.header, request, options, rename=product is not None)
+    subject = as_target(name, reader.header, request, options, rename=product is not None)
     subject = with_pixels(subject, reader, options.depth)
     require_sound(subject)
     planned = plan(subject, request, options)
     for edit in planned.edits:
         _apply(dataset, edit)
     header = XarrayReader(dataset).header
-    report = report_on(subject.name.text, replace(subject, header=header, found=header), options)
+    report = report_on(subject.name.text, replace(subject, header=header, as_read=header), options)
     return StampResult(Path(subject.name.text), planned.changes, report, dataset)
 
 

@@ -268,6 +268,24 @@ def world(spec, seed=0):
     return value.astype(spec[spec.layers[0]].dtype), error.astype(spec[spec.layers[0]].dtype)
 
 
+def painted(profile=COARSE, change=lambda pixels: pixels):
+    spec = product(profile)
+    return spec.paint(*(np.ascontiguousarray(change(pixels)) for pixels in world(spec)))
+
+
+def bare(profile=COARSE, day=None):
+    return product(profile, day).strip()
+
+
+def plain_bare():
+    """As netCDF4's defaults leave it: no fill value, no compression, no attribute but the time's units."""
+    spec = product(COARSE)
+    spec.paint(*world(spec)).strip()
+    for name in spec.layers:
+        spec[name].attrs, spec[name].storage = {}, {}
+    return spec
+
+
 def stored_pixels(path, names):
     with netCDF4.Dataset(path) as dataset:
         dataset.set_auto_maskandscale(False)

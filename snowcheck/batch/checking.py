@@ -1,0 +1,104 @@
+"""Checks many files. The result is the same, in the same order, however it is run."""
+
+import logging
+from collections.abc import Generator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from snowcheck.batch.cache import Cache
+from snowcheck.batch.discovery import FoundFiles
+from snowcheck.batch.policy import Policy
+from snowcheck.batch.result import BatchResult
+from snowcheck.batch.running import RunSettings, run_on_workers
+from snowcheck.batch.settings import Settings
+from snowcheck.batch.workers import WorkerLost
+from snowcheck.checks.file import container
+from snowcheck.checks.rule import Depth
+from snowcheck.checks.series.facts import NO_FACTS
+from snowcheck.checks.series.grouping import coverages, group_series
+from snowcheck.checks.series.model import Batch, CheckedFile, Period
+from snowcheck.checks.series.run import unused_waiver
+from snowcheck.common.findings import Report
+from snowcheck.engine.inspection import by_name, inspect_path
+from snowcheck.engine.judge import judge_batch
+from snowcheck.engine.options import Options
+from snowcheck.engine.order import RULES
+from snowcheck.engine.selection import Selection
+
+_log = logging.getLogger(__name__)
+_T = TypeVar("_T")
+
+
+def check_batch(
+    found: FoundFiles, settings: Settings, run: RunSettings, *, period: Period | None = None, partial: bool = False
+) -> BatchResult:
+    """With a `period`, completeness is judged, unless `partial` says that these are only some of the files."""
+    options = settings.options
+    if partial and period:
+        _log.warning("completeness is not judged, because --partial says that these are only some of the files")
+        period = None
+    _log.info("configuration: %s", settings.config.path or "none")
+    files = _check_files(found.paths, options, run)
+    series = group_series(files, options.catalog)
+    batch = Batch(files, series, coverages(series, period or "present"), period, found.unchecked)
+    policy = Policy(settings.config)
+    reports = tuple(policy.on_report(file.report) for file in files)
+    findings = policy.on_findings(judge_batch(batch, options.selection))
+    if not partial and options.selection.reports(unused_waiver.id):
+        findings += tuple(policy.unused(_rules_that_ran(options, batch)))
+    return BatchResult(reports, findings, settings, run, batch, found.passed_over)
+
+
+def _rules_that_ran(options: Options, batch: Batch) -> Selection:
+    idle = {id for id, rule in RULES.items() if rule.depth > options.depth or (rule.release_only and not batch.period)}
+    return Selection(options.selection.selected, options.selection.ignored | idle)
+
+
+def _check_files(paths: Sequence[str], options: Options, run: RunSettings) -> list[CheckedFile]:
+    if options.depth is Depth.NAMES:
+        results = ((path, by_name(path, options)) for path in paths)
+    else:
+        results = _from_cache_or_workers(paths, options, run)
+    checked: dict[str, CheckedFile] = {}
+    shared: dict[Any, Any] = {}
+    with run.progress(len(paths)) as advance, closing(results):
+        for path, file in results:
+            checked[path] = _compact(file, path, shared)
+            advance()
+    return [checked[path] for path in paths]
+
+
+def _from_cache_or_workers(
+    paths: Sequence[str], options: Options, run: RunSettings
+) -> Generator[tuple[str, CheckedFile], None, None]:
+    keys: dict[str, str | None] = {}  # of the files that the cache does not have
+    with Cache(run.cache_dir, options) as cache:
+        for path in paths:
+            key = cache.key(path)
+            if file := cache.get(key, path):
+                yield path, file
+            else:
+                keys[path] = key
+        for path, result in run_on_workers(run, inspect_path, list(keys), options):
+            if isinstance(result, WorkerLost):
+                result = by_name(path, options, container.crashed.finding(result.message))
+            cache.put(keys[path], path, result)
+            yield path, result
+    if cache.problem:
+        _log.warning("went on without the cache, %s", cache.problem)
+    _log.info("%s of %s results from the cache", f"{len(paths) - len(keys):,}", f"{len(paths):,}")
+
+
+def _compact(file: CheckedFile, path: str, shared: dict[Any, Any]) -> CheckedFile:
+    """The days of a series have nearly all in common, so one copy of each part is kept."""
+
+    def once(value: _T) -> _T:
+        return shared.setdefault(value, value)  # type: ignore[no-any-return]
+
+    report, facts = file.report, file.facts
+    report = Report(path, once(report.profile), once(tuple(map(once, report.findings))), report.layers)
+    if facts != NO_FACTS:
+        masks = tuple(map(once, facts.masks))
+        facts = replace(facts, constants=once(facts.constants), structure=once(facts.structure), masks=masks)
+    return CheckedFile(report, file.named_day, facts)

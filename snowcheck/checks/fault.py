@@ -1,0 +1,90 @@
+"""What a rule yields, and the usual ways to say that an attribute is wrong."""
+
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any
+
+from snowcheck.checks.subject import Subject
+from snowcheck.common.findings import Finding, Severity
+from snowcheck.header.edits import Edit, SetAttribute
+from snowcheck.header.model import Value, label, show, spell
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A finding, with what only the engine and the writer need: the value found, and the way to set it right."""
+
+    message: str
+    variable: str | None = None
+    attribute: str | None = None
+    _: KW_ONLY
+    count: int | None = None
+    # A known deviation is matched on one of these two.
+    found: str | None = None
+    condition: str | None = None
+    fix: tuple[Edit, ...] = ()
+    mendable: bool = False  # whether stamping may apply `fix`
+    # Across files; see Finding.
+    files: tuple[str, ...] = ()
+    days: tuple[str, ...] = ()
+    brief: str | None = None
+    # The engine takes these three from the rule, unless they are given.
+    rule: str = ""
+    severity: Severity | None = None
+    source: str | None = None
+    # The engine sets these two.
+    deviation: str | None = None
+    form_only: bool = False  # the value is sound once it is stored in the right form
+
+    def as_finding(self) -> Finding:
+        assert self.severity is not None, "only once the engine has settled it"
+        return Finding(
+            self.rule,
+            self.severity,
+            self.message,
+            self.variable,
+            self.attribute,
+            count=self.count,
+            source=self.source or "",
+            deviation=self.deviation,
+            mendable=self.mendable,
+            files=self.files,
+            days=self.days,
+            brief=self.brief,
+        )
+
+
+def wrong(
+    subject: Subject,
+    variable: str | None,
+    attribute: str,
+    right: Value | None,
+    *,
+    expected: str | None = None,
+    gives_meaning: bool = False,
+    **details: Any,
+) -> Fault:
+    """An attribute that is missing or is not `right`; `expected` says that in other words.
+
+    One that gives the stored numbers their meaning may be added but never replaced: that would hide
+    a fault in the data.
+    """
+    found = subject.header.get(variable, attribute)
+    fault = Fault(
+        f"{label(variable, attribute)} is {show(found)}; expected {expected or show(right)}",
+        variable,
+        attribute,
+        found=None if found is None else spell(found),
+        condition="absent" if found is None else None,
+        fix=() if right is None else (SetAttribute(variable, attribute, right),),
+        mendable=right is not None and (found is None or not gives_meaning),
+    )
+    return replace(fault, **details)
+
+
+def unwanted(subject: Subject, variable: str | None, attribute: str, why: str, **details: Any) -> Fault:
+    """An attribute that should not be there."""
+    return replace(
+        wrong(subject, variable, attribute, None),
+        message=f"{label(variable, attribute)} is {show(subject.header.get(variable, attribute))}; {why}",
+        **{"fix": (SetAttribute(variable, attribute, None),), "mendable": True, **details},
+    )

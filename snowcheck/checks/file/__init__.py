@@ -1,0 +1,1 @@
+"""Rules on one file: its name, attributes, layers, grid and time."""

@@ -1,0 +1,165 @@
+"""Global attributes that repeat what the name, the profile or the coordinates say."""
+
+import math
+import re
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+
+from snowcheck.checks.expected import DEGREES, Extent, extent_of, global_value, grid_extent
+from snowcheck.checks.fault import Fault, wrong
+from snowcheck.checks.file.global_attributes import SOURCE, differs, quantity
+from snowcheck.checks.file.grid import TOLERANCE
+from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
+from snowcheck.checks.subject import Subject
+from snowcheck.common.isotime import DAY, midnight, parse_duration, parse_timestamp
+from snowcheck.common.wording import listed, quoted
+from snowcheck.header.edits import SetAttribute
+from snowcheck.header.times import time_of
+from snowcheck.profiles.model import version_key
+from snowcheck.profiles.names import parse_version
+
+rules = RuleGroup[Subject]()
+
+_START, _END = "time_coverage_start", "time_coverage_end"
+# In degrees.
+_ANGLES = dict.fromkeys(("", "deg", "degree", "degrees", "°", "degrees_north", "degrees_east", "n", "e"), 1.0)
+_ANGLES |= {"s": -1, "w": -1, "arcmin": 1 / 60, "arcsec": 1 / 3600}
+_LENGTHS = {"km": 1 / 111, "m": 1 / 111_000}
+
+
+@rules.add("global.id", ERROR, "PSD table 3.1", products_only=True)
+def identifier(s: Subject) -> Iterator[Fault]:
+    """id is the file name."""
+    found, right = s.header.text("id"), global_value(s, "id")
+    if found is not None and right is not None and found not in (right, s.name.text):
+        yield differs(s, "id", f"the file name, {quoted(str(right))}")
+
+
+@rules.add("global.product-version", ERROR, SOURCE, products_only=True)
+def product_version(s: Subject) -> Iterator[Fault]:
+    """product_version is the version in the name."""
+    found = s.header.text("product_version")
+    if found is not None and (parse_version(found) != found or version_key(found) != version_key(s.product.version)):
+        yield differs(s, "product_version")
+
+
+@rules.add("global.key-variables", ERROR, SOURCE)
+def key_variables(s: Subject) -> Iterator[Fault]:
+    """key_variables lists variables of the file: for a product, its main layer among them."""
+    if (found := s.header.text("key_variables")) is None:
+        return
+    names = re.findall(r"[^\s,]+", found)
+    layers = [layer.name for layer in s.product.layers] if s.profile.product else []
+    if layers and layers[0] not in names:
+        yield differs(s, "key_variables")
+    elif absent := [name for name in names if name not in s.header.variables and name not in layers]:
+        yield differs(s, "key_variables", f"variables of the file, which has no {listed(absent)}")
+
+
+@rules.add("global.geospatial", ERROR, SOURCE)
+def geospatial(s: Subject) -> Iterator[Fault]:
+    """The bounding box, the resolutions and their units agree with the coordinates.
+
+    Numbers may be stored as text. The box may run along the outer pixels' edges or centres.
+    """
+    for axis, degrees in DEGREES.items():
+        prefix = f"geospatial_{axis}_"
+        if (found := s.header.text(prefix + "units")) is not None and not degrees.fullmatch(found):
+            yield differs(s, prefix + "units")
+        extents = _extents(s, axis)
+        cell = (
+            extents[0].resolution if extents and not s.profile.product else None
+        )  # others' may be corners, or rounded
+        lows = [low + share * step for low, _, step in extents for share in (0, 0.5)]
+        highs = [high - share * step for _, high, step in extents for share in (0, 0.5)]
+        yield from _compare(s, prefix + "min", lows, 0.51 * cell if cell else TOLERANCE)
+        yield from _compare(s, prefix + "max", highs, 0.51 * cell if cell else TOLERANCE)
+        yield from _compare(
+            s, prefix + "resolution", [e.resolution for e in extents], 0.05 * cell if cell else TOLERANCE
+        )
+    if s.profile.product:
+        yield from _compare(s, "spatial_resolution", [extent.resolution for extent in _extents(s, "lat")], TOLERANCE)
+
+
+def _extents(s: Subject, axis: str) -> list[Extent]:
+    """On a wrong grid, attributes that describe the right one are no second fault."""
+    extents = [extent] if (extent := extent_of(s, axis)) else []
+    if s.profile.product and not s.on_grid:
+        extents.append(grid_extent(s.product.grid, axis))
+    return extents
+
+
+def _compare(s: Subject, name: str, accepted: list[float], slack: float) -> Iterator[Fault]:
+    if (found := s.header.attributes.get(name)) is None:
+        return
+    is_resolution = name.endswith("resolution")
+    number, unit = quantity(found) or (math.nan, "?")
+    if unit in _ANGLES:
+        agrees = not accepted or any(abs(number * _ANGLES[unit] - right) <= slack for right in accepted)
+    elif is_resolution and unit in _LENGTHS and s.profile.product:  # a round figure: 0.05 degree is "5 km"
+        agrees = any(abs(number * _LENGTHS[unit] - right) <= right / 4 for right in accepted)
+    else:
+        agrees = is_resolution and not s.profile.product  # other projects describe theirs in words
+    if not agrees:
+        yield differs(s, name, f"{accepted[0]:g}, by the coordinates" if accepted else "a number")
+
+
+@rules.add("global.duration", ERROR, SOURCE)
+def duration(s: Subject) -> Iterator[Fault]:
+    """time_coverage_duration and time_coverage_resolution are ISO 8601 durations."""
+    for name in ("time_coverage_duration", "time_coverage_resolution"):
+        if (found := s.header.text(name)) is not None and parse_duration(found) is None:
+            yield differs(s, name, "an ISO 8601 duration, such as 'P1D'")
+
+
+@rules.add("global.time-coverage", ERROR, SOURCE)
+def time_coverage(s: Subject) -> Iterator[Fault]:
+    """time_coverage_start and _end are yyyymmddThhmmssZ, and span the date in the name.
+
+    The extended form is accepted too. A product covers its whole day, up to 23:59:59 or the next
+    midnight; covering only part of it is a warning.
+    """
+    moments = {}
+    for name in (_START, _END):
+        if (found := s.header.text(name)) is None:
+            continue
+        if moment := parse_timestamp(found):
+            moments[name] = moment
+        else:
+            yield differs(s, name, "a time as yyyymmddThhmmssZ")
+    if len(moments) == 2 and moments[_END] < moments[_START] and not _is_off_the_day(s, moments):
+        fix = tuple(SetAttribute(None, name, right) for name in moments if (right := global_value(s, name)))
+        yield wrong(s, None, _END, None, expected=f"a time after {_START}", fix=fix, mendable=bool(fix))
+    elif s.profile.product and s.day:
+        yield from _whole_day(s, midnight(s.day), moments)
+    elif s.name.day:
+        yield from _around_the_name(s, midnight(s.name.day), moments)
+
+
+def _is_off_the_day(s: Subject, moments: dict[str, datetime]) -> bool:
+    """Then that is the fault in a product, and says which of the two to mend."""
+    return bool(s.profile.product and s.day) and any(moment.date() != s.day for moment in moments.values())
+
+
+def _whole_day(s: Subject, start: datetime, moments: dict[str, datetime]) -> Iterator[Fault]:
+    for name, moment in moments.items():
+        seconds = (moment - start).total_seconds()
+        if seconds not in ((0,) if name == _START else (DAY - 1, DAY)):
+            yield differs(s, name, severity=WARNING if 0 < seconds < DAY else None)
+
+
+def _around_the_name(s: Subject, named: datetime, moments: dict[str, datetime]) -> Iterator[Fault]:
+    """The date of another project's file may be the start, the middle or the end of what it covers."""
+    unit = timedelta(days={4: 366, 6: 31}.get(s.name.precision, 1))
+    step = timedelta(seconds=min(parse_duration(s.header.text("time_coverage_resolution") or "") or 0, 1e10))
+    reach = max(step, unit, timedelta(days=31))
+    times = [named, *filter(None, (time_of(s.header.variables.get("time"), step=i) for i in (0, -1)))]
+    expected = f"a time that fits the date in the name, {named.date()}"
+    if (start := moments.get(_START)) and (start - named > unit or min(times) - start > reach):
+        yield wrong(s, None, _START, None, expected=expected)
+    length = parse_duration(s.header.text("time_coverage_duration") or "") or 0
+    from_the_name = start is not None and abs(start - named) <= unit
+    if end := moments.get(_END):
+        too_late = end - max(times) > reach and not (from_the_name and (end - named).total_seconds() <= 1.1 * length)
+        if end < named or too_late:
+            yield wrong(s, None, _END, None, expected=expected)

@@ -1,0 +1,52 @@
+"""The file as a whole."""
+
+from collections.abc import Iterator
+
+from snowcheck.checks.fault import Fault
+from snowcheck.checks.rule import ERROR, NEVER_UNCHECKED, WARNING, Rule, RuleGroup
+from snowcheck.checks.subject import Subject
+from snowcheck.common.wording import listed
+
+rules = RuleGroup[Subject]()
+
+
+def _unchecked(id: str, explanation: str) -> Rule:
+    return rules.declare(id, ERROR, NEVER_UNCHECKED, explanation, always=True)
+
+
+unreadable = _unchecked("file.unreadable", "The path cannot be opened: no permission, a broken link, or a URL.")
+not_netcdf = _unchecked(
+    "file.not-netcdf",
+    "The path holds something else: nothing, an HTML page, a Git LFS pointer, an archive or plain HDF5.",
+)
+truncated = _unchecked("file.truncated", "The file is shorter than its own header says. Fetch or write it again.")
+locked = _unchecked("file.locked", "A program has the file open for writing. Check it once that is done.")
+damaged = _unchecked("file.damaged", "The NetCDF library cannot read the header or the coordinates.")
+crashed = _unchecked(
+    "file.crashed",
+    "The worker process died, or ran out of time, on this file.\n\n"
+    "Damage can crash or hang the HDF5 library. If the storage is merely slow, raise --timeout.",
+)
+rule_failed = _unchecked("file.rule-failed", "A rule raised an exception, so its part of the file is unchecked.")
+more_findings = _unchecked("file.more-findings", "The file has more findings than are listed; this counts the rest.")
+
+
+@rules.add("file.format", ERROR, "PUG 5.2", products_only=True)
+def netcdf_4(s: Subject) -> Iterator[Fault]:
+    """A product is a NetCDF-4 file."""
+    if not s.header.data_model.startswith("NETCDF4"):
+        yield Fault(f"the file is NetCDF-3 ({s.header.data_model}); expected NetCDF-4, which `nccopy -k nc4` makes")
+
+
+@rules.add("file.groups", WARNING, NEVER_UNCHECKED)
+def groups(s: Subject) -> Iterator[Fault]:
+    """The variables inside groups are not checked. No released product has groups."""
+    if s.header.groups:
+        yield Fault(f"the file has groups, whose variables are not checked: {listed(list(s.header.groups))}")
+
+
+@rules.add("file.limit", ERROR, NEVER_UNCHECKED, always=True)
+def limit(s: Subject) -> Iterator[Fault]:
+    """The file declares a size far beyond any product's, and that part of it is not read."""
+    for name, refusal in s.pixels.refused.items():
+        yield Fault(refusal.message, name, rule=refusal.rule)

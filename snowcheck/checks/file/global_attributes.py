@@ -1,0 +1,217 @@
+"""Global attributes: presence, form and vocabulary."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
+from typing import Any
+from urllib.parse import urlsplit
+
+import numpy as np
+
+from snowcheck.checks.expected import CF_NAME, NEWEST_CF, cf_version, claimed_cf, global_value
+from snowcheck.checks.fault import Fault, wrong
+from snowcheck.checks.rule import ERROR, NOTE, WARNING, RuleGroup
+from snowcheck.checks.subject import Subject
+from snowcheck.common.isotime import format_timestamp, parse_duration, parse_moment
+from snowcheck.common.wording import did_you_mean, listed, quoted
+from snowcheck.header.model import Value, show
+from snowcheck.profiles.vocabulary import other_terms
+
+rules = RuleGroup[Subject]()
+
+SOURCE = "CCI Data Standards; PUG table 5.1"
+
+UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
+DOI = re.compile(r"(?:doi:|https?://(?:dx\.)?doi\.org/)?(10\.[0-9]{4,9}/\S+)", re.IGNORECASE)
+_HOST = r"[a-z0-9-]{1,63}(?:\.[a-z0-9-]{1,63}){1,9}"
+_ADDRESS = re.compile(rf"[\w.%+'-]{{1,64}}@{_HOST}", re.IGNORECASE)
+_QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,3})?) ?([a-z_°]*)(?: \(.*\))?", re.I | re.A)
+_OTHER_DATES = ("%a %b %d %H:%M:%S %Y", "%d %B %Y", "%d %b %Y", "%Y/%m/%d")
+_STANDARDS = re.compile(r"CCI Data Standards v([0-9.]+?)(?:,? (?:\d\d/\d\d/)?(\d{4}))?")
+_NAME_TABLE = re.compile(r"standard[ _-]name[ _-]table\D{0,12}(\d{1,4})", re.IGNORECASE)
+
+
+def differs(s: Subject, name: str, expected: str | None = None, **details: Any) -> Fault:
+    return wrong(s, None, name, global_value(s, name), expected=expected, **details)
+
+
+def quantity(value: Value | None) -> tuple[float, str] | None:
+    """A number and its unit. Most producers store numbers as text, some with a remark in brackets."""
+    if isinstance(value, np.ndarray):
+        return float(value[0]), ""
+    match = _QUANTITY.fullmatch(str(value)[:100])
+    return (float(match[1]), match[2].lower()) if match else None
+
+
+@rules.add("global.missing", ERROR, SOURCE)
+def missing(s: Subject) -> Iterator[Fault]:
+    """The file has every required global attribute, which includes all that an INSPIRE record needs."""
+    for name in s.profile.required:
+        if name not in s.header.attributes:
+            fault = differs(s, name, "a value")
+            element = s.profile.inspire.get(name)
+            need = f"; an INSPIRE record needs it for its {element}" if element else ""
+            yield Fault(
+                f"{name} is missing{need}", attribute=name, condition="absent", fix=fault.fix, mendable=fault.mendable
+            )
+
+
+@rules.add("cf.conventions", ERROR, "CF 2.6.1; PUG 5.2.2")
+def conventions(s: Subject) -> Iterator[Fault]:
+    """Conventions names one CF version, alone or in a list: for a product, that of its release."""
+    if (found := s.header.text("Conventions")) is None:
+        return
+    claimed = set(claimed_cf(found))
+    if s.profile.product and claimed != {s.product.cf}:
+        rest = re.sub(r"(?i)(?<![^\s,])CF[ _-]?v?[0-9.]*(?![^\s,])", "", CF_NAME.sub("", found))
+        others = [word.strip() for word in rest.split("," if "," in found else None) if word.strip()]
+        right = (", " if "," in found else " ").join([f"CF-{s.product.cf}", *others])
+        expected = f"'CF-{s.product.cf}', alone or in a list"
+        yield wrong(s, None, "Conventions", right, expected=expected, source=s.profile.sources.get("version"))
+    elif len(claimed) != 1:
+        yield wrong(s, None, "Conventions", None, expected="one CF version, such as 'CF-1.12'")
+    elif cf_version(s) > NEWEST_CF:
+        message = f"Conventions is {show(found)}; the file is checked against CF-1.12, the newest known"
+        yield Fault(message, attribute="Conventions", severity=WARNING)
+
+
+@rules.add("global.format-version", ERROR, SOURCE)
+def format_version(s: Subject) -> Iterator[Fault]:
+    """format_version names the profile's version of the CCI Data Standards, with or without its year."""
+    if (found := s.header.text("format_version")) is not None:
+        match = _STANDARDS.fullmatch(found)
+        if not match or match[1] != s.profile.standards or match[2] not in (None, str(s.profile.standards_year)):
+            yield differs(s, "format_version")
+
+
+@rules.add("global.fixed-value", ERROR, SOURCE)
+def fixed_value(s: Subject) -> Iterator[Fault]:
+    """An attribute with one right value, or a few, has it. Numbers and durations are compared by meaning."""
+    for name, right in s.profile.fixed.items():
+        found = s.header.attributes.get(name)
+        if isinstance(right, str):
+            duration = parse_duration(right)
+            agrees = str(found) == right or (duration is not None and parse_duration(str(found)) == duration)
+        else:
+            agrees = (quantity(found) or (None,))[0] == right
+        if found is not None and not agrees:
+            yield differs(s, name)
+    for name, choices in s.profile.choices.items():
+        if (text := s.header.text(name)) is not None and text.casefold() not in map(str.casefold, choices):
+            yield differs(s, name, " or ".join(map(quoted, choices)))
+
+
+@rules.add("global.tracking-id", ERROR, SOURCE)
+def tracking_id(s: Subject) -> Iterator[Fault]:
+    """tracking_id is a UUID, of any version and in either case."""
+    if (found := s.header.text("tracking_id")) is not None and not UUID.fullmatch(found):
+        yield differs(s, "tracking_id", "a UUID")
+
+
+@rules.add("global.date-created", ERROR, SOURCE)
+def date_created(s: Subject) -> Iterator[Fault]:
+    """date_created is an ISO 8601 date, with or without a time."""
+    if (found := s.header.text("date_created")) is None or parse_moment(found):
+        return
+    expected = "ISO 8601, such as '20250131T120000Z'"
+    if parse_moment(with_t := found.replace(" ", "T", 1)):
+        yield wrong(s, None, "date_created", with_t, expected=expected, condition="blank-for-t")
+        return
+    right = global_value(s, "date_created")
+    for form in _OTHER_DATES:  # a date that can be read is kept
+        with suppress(ValueError):
+            right = format_timestamp(datetime.strptime(found, form))
+    yield wrong(s, None, "date_created", right, expected=expected)
+
+
+@rules.add("global.contact", ERROR, "CCI Data Standards; INSPIRE responsible party")
+def contact(s: Subject) -> Iterator[Fault]:
+    """creator_url is a URL with its scheme, and creator_email one address or a list of them."""
+    url, email = s.header.text("creator_url"), s.header.text("creator_email")
+    if url is not None and not re.fullmatch(rf"(?i)(https?|ftp)://{_HOST}([:/?#]\S*)?", url):
+        right = f"https://{url}" if re.fullmatch(rf"(?i){_HOST}(/\S*)?", url) else None
+        yield wrong(s, None, "creator_url", right, expected="a URL that starts with http:// or https://")
+    if email is not None and not all(_ADDRESS.fullmatch(part.strip()) for part in re.split("[,;]", email)):
+        addresses = _ADDRESS.findall(email[:2000])
+        condition = "address-in-free-text" if addresses else None
+        right = ", ".join(addresses) or None
+        yield wrong(s, None, "creator_email", right, expected="an e-mail address and nothing else", condition=condition)
+
+
+@rules.add("global.naming-authority", WARNING, "PUG table 5.1; released headers", products_only=True)
+def naming_authority(s: Subject) -> Iterator[Fault]:
+    """naming_authority is the producer's domain name in reverse, such as 'at.enveo'."""
+    if (found := s.header.text("naming_authority")) is None:
+        return
+    reverse = ".".join(reversed(found.split(".")))
+    try:
+        host = urlsplit(s.header.text("creator_url") or "").hostname or ""
+    except ValueError:
+        host = ""
+    if not re.fullmatch(_HOST, found, re.IGNORECASE):
+        yield wrong(s, None, "naming_authority", None, expected="a domain name in reverse, such as 'at.enveo'")
+    elif reverse != found and (
+        f".{host}".endswith(f".{found}") or reverse == s.profile.defaults.get("naming_authority")
+    ):
+        yield wrong(s, None, "naming_authority", reverse)
+
+
+@rules.add("global.doi", ERROR, "PUG 1.3 and annex", products_only=True)
+def doi(s: Subject) -> Iterator[Fault]:
+    """doi is that of the release. A new version may have any, but an earlier release's is a warning."""
+    if (found := s.header.text("doi")) is None:
+        return
+    match = DOI.fullmatch(found)
+    if s.product.doi and (not match or match[1].lower() != s.product.doi.lower()):
+        yield differs(s, "doi", source=s.profile.sources.get("version"))
+    elif not match:
+        yield differs(s, "doi", "a DOI, such as '10.5285/...'")
+    elif owner := s.product.other_dois.get(match[1].lower()):
+        yield differs(s, "doi", f"one of its own; this one belongs to {owner}", severity=WARNING)
+
+
+@rules.add("global.vocabulary", ERROR, "CCI vocabularies; PUG 5.1")
+def vocabulary(s: Subject) -> Iterator[Fault]:
+    """platform and sensor are comma-separated CCI terms that agree with the product string.
+
+    Case and punctuation do not count, and GCMD long forms are accepted. snowcheck knows only the
+    terms that concern snow, so in other CCI files an unknown term is a note.
+    """
+    for name, known in s.profile.vocabulary.items():
+        if (found := s.header.text(name)) is None:
+            continue
+        accepted = s.product.accepted[name] if s.profile.product else known
+        odd = other_terms(found, accepted, known)
+        if odd and s.profile.product:
+            yield differs(s, name, f"{listed(s.product.terms[name])} for {s.product.string}")
+        elif odd:
+            message = f"{name} has terms that snowcheck does not know: {listed([quoted(term) for term in odd])}"
+            yield Fault(message + did_you_mean(odd[0], known, 0.8), None, name, severity=NOTE)
+
+
+@rules.add("global.keywords-vocabulary", WARNING, SOURCE)
+def keywords_vocabulary(s: Subject) -> Iterator[Fault]:
+    """The keywords come from GCMD, in any version."""
+    found = s.header.text("keywords_vocabulary")
+    if found is not None and not re.search(r"(?i)GCMD|Global\s+Change\s+Master", found):
+        yield wrong(s, None, "keywords_vocabulary", None, expected="the GCMD Science Keywords")
+
+
+@rules.add("global.name-table", ERROR, "PUG table 5.1")
+def name_table(s: Subject) -> Iterator[Fault]:
+    """standard_name_vocabulary names a version of the CF standard name table that has the file's names.
+
+    Naming the CF conventions instead, as the PSD does, or too old a table, is a warning.
+    """
+    if (found := s.header.text("standard_name_vocabulary")) is None:
+        return
+    if not (match := _NAME_TABLE.search(found)):
+        lenient = not s.profile.product or re.search(r"(?i)Climate and Forecast|CF.standard.name", found)
+        expected = "a table, as in 'CF Standard Name Table v93'"
+        yield differs(s, "standard_name_vocabulary", expected, severity=WARNING if lenient else None)
+        return
+    for layer in s.product.layers[:1] if s.profile.product else ():
+        if int(match[1]) < layer.name_table and s.as_read.get(layer.name, "standard_name") is not None:
+            expected = f"v{layer.name_table} or later, the first with {layer.standard_name}"
+            yield differs(s, "standard_name_vocabulary", expected, severity=WARNING)

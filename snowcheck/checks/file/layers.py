@@ -1,0 +1,224 @@
+"""The layers of a product, against their description in the profile."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from snowcheck.checks.expected import DIMENSIONS, present_layers
+from snowcheck.checks.fault import Fault, unwanted, wrong
+from snowcheck.checks.premises import Premise
+from snowcheck.checks.rule import ERROR, NOTE, WARNING, RuleGroup
+from snowcheck.checks.subject import Subject
+from snowcheck.common import units
+from snowcheck.common.wording import did_you_mean, listed
+from snowcheck.header.edits import Compress, SetAttribute
+from snowcheck.header.model import DTYPES, Variable, show, spell
+from snowcheck.profiles.model import Layer
+
+rules = RuleGroup[Subject](products_only=True)
+
+_SOURCE = "PUG 3 and 4; PSD 3.4"
+
+
+def _coded_layers(s: Subject) -> Iterator[tuple[Layer, Variable]]:
+    """Leaves out a layer that should be packed and has the wrong type: it may hold physical values."""
+    for layer, variable in present_layers(s):
+        if not layer.packed or s.holds(Premise.DATA_TYPE, of=layer.name):
+            yield layer, variable
+
+
+@rules.add("layer.missing", ERROR, "PSD table 3.2", verifies=Premise.LAYER_PRESENT)
+def missing(s: Subject) -> Iterator[Fault]:
+    """The file has every layer of its product and version."""
+    others = [name for name in s.header.variables if not s.product.layer(name)]
+    for layer in s.product.layers:
+        if layer.name not in s.header.variables:
+            yield Fault(f"layer {layer.name} is missing{did_you_mean(layer.name, others, 0.7)}", layer.name)
+
+
+# Beside a missing layer, an unexpected one is most likely the same under another name.
+@rules.add("layer.unexpected", WARNING, "PSD table 3.2", needs=Premise.LAYER_PRESENT)
+def unexpected(s: Subject) -> Iterator[Fault]:
+    """The file has no map that its product and version lack. The pixels of such a map are not checked."""
+    for name, variable in s.header.variables.items():
+        if {"lat", "lon"} <= set(variable.dimensions) and not s.product.layer(name):
+            yield Fault(f"{name} is no layer of {s.profile.name}, so its pixels are not checked", name)
+
+
+@rules.add("layer.dimensions", ERROR, "released headers", verifies=Premise.LAYER_DIMENSIONS)
+def dimensions(s: Subject) -> Iterator[Fault]:
+    """Layers have the dimensions (time, lat, lon)."""
+    by_dimensions: dict[tuple[str, ...], list[str]] = {}
+    for _, variable in present_layers(s):
+        if variable.dimensions != DIMENSIONS:
+            by_dimensions.setdefault(variable.dimensions, []).append(variable.name)
+    for found, names in by_dimensions.items():
+        message = f"the dimensions of {listed(names)} are ({', '.join(found)}); expected ({', '.join(DIMENSIONS)})"
+        yield Fault(message, names[0])
+
+
+@rules.add("layer.data-type", ERROR, _SOURCE, verifies=Premise.DATA_TYPE)
+def data_type(s: Subject) -> Iterator[Fault]:
+    """Each layer has its documented data type, in either byte order."""
+    for layer in s.product.layers:
+        variable = s.header.variables.get(layer.name)
+        if variable is None:
+            continue
+        found = variable.type
+        if variable.numeric and variable.dtype != DTYPES[found]:
+            found += " with _Unsigned"
+        if found != layer.type:
+            message = f"{layer.name} has the type {found}; expected {layer.type}"
+            yield Fault(message, layer.name, found=found, source=layer.source)
+
+
+@rules.add("layer.fill-value", ERROR, _SOURCE, verifies=Premise.FILL_AND_PACKING)
+def fill_value(s: Subject) -> Iterator[Fault]:
+    """Each layer declares its fill value, and any missing_value agrees with it.
+
+    No document gives one for SWE, so there it may be any value that is neither a code nor a measurement.
+    """
+    for layer, variable in _coded_layers(s):
+        fill, spare = variable.number("_FillValue"), variable.numbers("missing_value")
+        if fill is None:
+            fill = spare[0].item() if spare is not None and _may_fill(layer, spare[0].item()) else layer.fill
+            right = variable.stored([fill])
+            yield wrong(s, layer.name, "_FillValue", right, expected=spell([fill]), source=layer.source)
+        elif not _may_fill(layer, fill):
+            if not math.isnan(fill) or s.holds(Premise.DATA_TYPE, of=layer.name):
+                expected = "no code or measurement" if layer.any_fill else spell([layer.fill])
+                yield wrong(s, layer.name, "_FillValue", None, expected=expected, source=layer.source)
+            continue
+        if spare is not None and not np.array_equal(spare, [fill], equal_nan=True):
+            right = variable.stored([fill])
+            yield wrong(
+                s, layer.name, "missing_value", right, expected=f"the fill value, {spell([fill])}", gives_meaning=True
+            )
+
+
+def _may_fill(layer: Layer, value: float) -> bool:
+    if not layer.any_fill:
+        return value == layer.fill
+    is_measurement = layer.measured.low <= value <= layer.measured.high
+    return not is_measurement and value not in [code.value for code in layer.flags]
+
+
+@rules.add("layer.packing", ERROR, "PUG 3.2.2", verifies=Premise.FILL_AND_PACKING)
+def packing(s: Subject) -> Iterator[Fault]:
+    """scale_factor and add_offset are those of the product. Left out, they mean 1 and 0."""
+    for layer, variable in _coded_layers(s):
+        names, rights = ("scale_factor", "add_offset"), (layer.scale_factor, layer.add_offset)
+        dtype = variable.unpacked_dtype if variable.unpacked_dtype.kind == "f" else np.dtype("f8")
+        for name, found, right in zip(names, variable.packing, rights, strict=True):
+            if not math.isclose(found, right, rel_tol=1e-6):
+                value = None if name in variable.attributes else np.array([right], dtype)
+                yield wrong(s, layer.name, name, value, expected=spell([right]), source=layer.source)
+
+
+@rules.add("layer.units", ERROR, _SOURCE)
+def layer_units(s: Subject) -> Iterator[Fault]:
+    """Each layer has the product's units, in any spelling that UDUNITS takes to be the same."""
+    for layer, variable in present_layers(s):
+        found = variable.text("units")
+        if not found or not units.equal(found, layer.units):
+            yield wrong(s, layer.name, "units", layer.units, gives_meaning=bool(found), source=layer.source)
+
+
+@rules.add("layer.standard-name", ERROR, "CF 3.3; released headers")
+def standard_name(s: Subject) -> Iterator[Fault]:
+    """Each layer has the standard name that fits it, or none if none does."""
+    for layer, variable in present_layers(s):
+        found = variable.text("standard_name")
+        if layer.standard_name is None:
+            if found is not None:
+                yield unwanted(s, layer.name, "standard_name", "expected none, as no standard name fits")
+        elif (found or "").split() != layer.standard_name.split():
+            yield wrong(s, layer.name, "standard_name", layer.standard_name)
+
+
+@rules.add("layer.long-name", WARNING, "CF 3.2; released headers")
+def long_name(s: Subject) -> Iterator[Fault]:
+    """Each layer has a long name, in the producer's own words."""
+    for layer, variable in present_layers(s):
+        if variable.text("long_name") is None:
+            yield wrong(s, layer.name, "long_name", layer.long_name, expected="a description")
+
+
+@rules.add("layer.flags", ERROR, _SOURCE)
+def flags(s: Subject) -> Iterator[Fault]:
+    """Each layer declares the codes of its product and version, each with its meaning, in any order."""
+    for layer, variable in _coded_layers(s):
+        if fault := _flag_fault(s, layer, variable):
+            yield replace(fault, source=layer.source)
+
+
+def _flag_fault(s: Subject, layer: Layer, variable: Variable) -> Fault | None:
+    right = {code.value: code.meaning for code in layer.flags}
+    numbers, text = variable.numbers("flag_values"), variable.text("flag_meanings")
+    if not right and numbers is None and text is None:
+        return None
+    # Where one of the pair is missing, it follows the order of the other.
+    by_meaning = {meaning.casefold(): value for value, meaning in right.items()}
+    named = [by_meaning.get(meaning.casefold(), layer.fill) for meaning in (text or "").split()]
+    values: list[int] = named if numbers is None else numbers.tolist()
+    values = values or list(right)
+    meanings = text.split() if text is not None else [right.get(value, "?") for value in values]
+    if numbers is not None and sorted(values) != sorted(right):
+        fault = wrong(s, layer.name, "flag_values", None, expected=spell(list(right)) or "none")
+    elif len(meanings) != len(right) or set(values) != set(right):
+        fault = wrong(s, layer.name, "flag_meanings", None, expected=show(" ".join(right.values())))
+    elif odd := [(v, m) for v, m in zip(values, meanings, strict=True) if m.casefold() != right[v].casefold()]:
+        pairs = listed([f"{value:g} as {show(meaning)}, expected {show(right[value])}" for value, meaning in odd], 3)
+        fault = Fault(f"{layer.name}:flag_meanings gives {pairs}", layer.name, "flag_meanings", found=text)
+    elif numbers is None or text is None:
+        stored = variable.stored(values)
+        both = {"flag_values": stored, "flag_meanings": " ".join(meanings)}
+        absent = {name: value for name, value in both.items() if name not in variable.attributes}
+        name = next(iter(absent))
+        fix = tuple(SetAttribute(layer.name, *entry) for entry in absent.items())
+        expected = spell(values) if numbers is None else None
+        return wrong(s, layer.name, name, absent[name], expected=expected, fix=fix, mendable=stored is not None)
+    else:
+        return None
+    # The CF rules would only repeat this fault, so they get to see no flags.
+    return replace(fault, fix=tuple(SetAttribute(layer.name, name, None) for name in ("flag_values", "flag_meanings")))
+
+
+@rules.add("layer.valid-range", ERROR, "released headers", verifies=Premise.VALID_RANGE)
+def valid_range(s: Subject) -> Iterator[Fault]:
+    """valid_range is that of the product. A missing one is a warning.
+
+    It takes in the codes, since readers hide every value outside it.
+    """
+    for layer, variable in _coded_layers(s):
+        if variable.valid_range != layer.valid_range:
+            right = variable.stored(layer.valid_range)
+            ends = [name for name in ("valid_min", "valid_max") if name in variable.attributes]
+            absent = not ends and "valid_range" not in variable.attributes
+            fault = wrong(s, layer.name, "valid_range", right, expected=spell(layer.valid_range))
+            fix = (*fault.fix, *(SetAttribute(layer.name, name, None) for name in ends))
+            yield replace(fault, fix=fix, severity=WARNING if absent else None)
+
+
+@rules.add("layer.ancillary", ERROR, "released headers")
+def ancillary(s: Subject) -> Iterator[Fault]:
+    """The key variable names its uncertainty in ancillary_variables.
+
+    Leaving it out is a warning; naming in its place what is not there is an error.
+    """
+    for layer, variable in present_layers(s):
+        named = (variable.text("ancillary_variables") or "").split()
+        if layer.uncertainty in s.header.variables and layer.uncertainty not in named:
+            sound = [name for name in named if name in s.header.variables and name != layer.name]
+            right = " ".join([*sound, str(layer.uncertainty)])
+            yield wrong(s, layer.name, "ancillary_variables", right, severity=WARNING if sound == named else None)
+
+
+@rules.add("layer.compression", NOTE, "released headers")
+def compression(s: Subject) -> Iterator[Fault]:
+    """Layers are compressed, as in every release."""
+    for layer, variable in present_layers(s):
+        if not variable.compressed and variable.dimensions and s.header.data_model.startswith("NETCDF4"):
+            yield Fault(f"{layer.name} is not compressed", layer.name, fix=(Compress(layer.name),), mendable=True)

@@ -1,0 +1,82 @@
+"""The time coordinate of a product."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from snowcheck.checks.expected import AXES
+from snowcheck.checks.fault import Fault, wrong
+from snowcheck.checks.premises import Premise
+from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
+from snowcheck.checks.subject import Subject
+from snowcheck.common import units
+from snowcheck.common.isotime import midnight
+from snowcheck.header.edits import AddVariable
+from snowcheck.header.model import Variable, show
+from snowcheck.header.times import calendar_of, time_of
+
+rules = RuleGroup[Subject](products_only=True)
+
+_SOURCE = "PSD table 3.2; released headers"
+
+
+def _unwritten(time: Variable) -> bool:
+    return time.values is not None and bool(time.values.flat[0] == time.default_fill)
+
+
+@rules.add("time.steps", ERROR, _SOURCE, verifies=Premise.TIME_STEP)
+def steps(s: Subject) -> Iterator[Fault]:
+    """A file has a numeric time variable with exactly one step."""
+    time, length = s.header.variables.get("time"), s.header.dimensions.get("time")
+    if length not in (None, 1):
+        yield Fault(f"the time dimension has {length} steps{'' if length else ' (it is empty)'}; expected 1", "time")
+    elif time is not None:
+        if time.values is None or time.size != 1:
+            yield Fault(f"time is a {time.type} variable of {time.size} values; expected one number", "time")
+    elif length == 1 and s.day:
+        text = s.product.grid.time_units
+        value = np.array([units.encode_time(midnight(s.day), text)])
+        added = Variable("time", "double", ("time",), (1,), {**AXES["time"], "units": text}, value)
+        yield Fault("the time variable is missing", "time", fix=(AddVariable(added),), mendable=True)
+    elif s.holds(Premise.LAYER_DIMENSIONS):
+        yield Fault("the time variable is missing", "time")
+
+
+@rules.add("time.units", ERROR, "CF 4.4", verifies=Premise.TIME_UNITS)
+def time_units(s: Subject) -> Iterator[Fault]:
+    """Time has units of the form '<unit> since <date>', on the real calendar."""
+    time = s.header.variables.get("time")
+    if time is None or not time.numeric:
+        return
+    if calendar_of(time) not in units.REAL_CALENDARS:
+        yield wrong(s, "time", "calendar", "standard", gives_meaning=True)
+    usual = s.product.grid.time_units
+    if (found := time.text("units")) is None:
+        # Units are added only where they make the value say the day that the file is known to have.
+        right = None
+        if s.day and time.size == 1:
+            choices = (usual, f"days since {s.day}")
+            right = next((u for u in choices if _unwritten(time) or time_of(time, u) == midnight(s.day)), None)
+        yield wrong(s, "time", "units", right or usual, expected=f"units such as {show(usual)}", mendable=bool(right))
+    elif not units.readable_time(found):
+        yield wrong(s, "time", "units", usual, expected=f"readable units such as {show(usual)}", gives_meaning=True)
+
+
+@rules.add("time.value", ERROR, _SOURCE, needs=Premise.TIME_STEP | Premise.TIME_UNITS, verifies=Premise.TIME_VALUE)
+def value(s: Subject) -> Iterator[Fault]:
+    """Time is the day in the name, in any units. Another hour than 00:00 is a warning."""
+    time = s.header.variables.get("time")
+    if time is None or time.values is None:
+        return
+    moment, text = time_of(time), time.text("units") or ""
+    expected = f"; expected {s.day} 00:00, the day in the name" if s.day else ""
+    if _unwritten(time):
+        number = units.encode_time(midnight(s.day), text, calendar_of(time)) if s.day else None
+        right = None if number is None else time.stored([number])
+        fix = () if right is None else (AddVariable(replace(time, values=right.reshape(time.shape))),)
+        yield Fault(f"time was never written{expected}", "time", fix=fix, mendable=bool(fix))
+    elif moment is None:
+        yield Fault(f"time is {show(time.values.ravel())} {text}, which is no date{expected}", "time")
+    elif s.day and moment != midnight(s.day):
+        yield Fault(f"time is {moment}{expected}", "time", severity=WARNING if moment.date() == s.day else None)

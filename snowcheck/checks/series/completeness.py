@@ -1,0 +1,69 @@
+"""Whether a release has every day that it should."""
+
+import bisect
+from collections.abc import Iterator
+from datetime import date
+
+from snowcheck.checks.fault import Fault
+from snowcheck.checks.rule import ERROR, WARNING, Depth, RuleGroup
+from snowcheck.checks.series.days import ONE_DAY, across_files, on_days, runs_of, spelled
+from snowcheck.checks.series.model import Batch, Coverage
+from snowcheck.common.wording import counted
+from snowcheck.profiles.model import Span
+
+rules = RuleGroup[Batch](depth=Depth.NAMES, release_only=True)
+
+
+@rules.add("batch.missing-days", ERROR, "PUG 1.4")
+def missing_days(batch: Batch) -> Iterator[Fault]:
+    """With --release: every day has a file, outside the documented gaps and SWE's rhythm.
+
+    This is a warning for the released series whose lists of gaps are known to be incomplete.
+    """
+    if not batch.coverages:
+        yield Fault("completeness cannot be judged: no file is checked as a day of a snow product")
+    elif not any(coverage.expected for coverage in batch.coverages):
+        yield Fault("completeness was not judged: no day of any series is due in this period", severity=WARNING)
+    yield from (_missing_days_of(coverage) for coverage in batch.coverages if coverage.missing)
+
+
+def _missing_days_of(coverage: Coverage) -> Fault:
+    calendar = coverage.members[0].product.calendar
+    starts = [series.files[0].day for series in coverage.members]
+    names = [
+        coverage.members[max(0, bisect.bisect(starts, day) - 1)].product.file_name(day) for day in coverage.missing
+    ]
+    present = {file.day for file in coverage.files}
+    runs: list[Span] = []
+    for first, last in runs_of(coverage.missing):
+        alternate = calendar.every_second_day_until and first <= calendar.every_second_day_until
+        if runs and alternate and (first - runs[-1].last).days == 2 and first - ONE_DAY not in present:
+            first = runs.pop().first
+        runs.append(Span(first, last))
+    return across_files(
+        f"{coverage.name} is missing {counted(len(names), 'day')}",
+        names,
+        spelled(runs),
+        name_files=False,
+        count=len(names),
+        severity=ERROR if calendar.complete else WARNING,
+    )
+
+
+@rules.add("batch.missing-twin", ERROR, "PUG 3.1")
+def missing_twin(batch: Batch) -> Iterator[Fault]:
+    """With --release: where a batch has both SCFV and SCFG, each day has both."""
+    due = batch.period if isinstance(batch.period, Span) else Span(date.min, date.max)
+    days = {
+        (s.product.data_type, s.product.string, s.product.version): {file.day for file in s.files} for s in batch.series
+    }
+    in_batch = {(s.product.data_type, s.product.family, s.product.version) for s in batch.series}
+    for series in batch.series:
+        product = series.product
+        for twin in product.twins if product.data_type in product.twins else ():
+            if (twin, product.family, product.version) not in in_batch:
+                continue
+            twin_days = days.get((twin, product.string, product.version), set())
+            alone = [file for file in series.files if file.day not in twin_days and due.first <= file.day <= due.last]
+            if alone:
+                yield on_days(f"{series.name} has days without their {twin} twin", alone)

@@ -1,0 +1,85 @@
+"""What the rules across files look at."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Literal
+
+from snowcheck.checks.series.facts import NO_FACTS, SeriesFacts
+from snowcheck.common.findings import Report
+from snowcheck.profiles.model import Product, Span
+
+# From the first to the last day present, as documented, or as given.
+Period = Literal["present", "documented"] | Span
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class CheckedFile:
+    """A file's report, with what the rules across files need to know of it."""
+
+    report: Report
+    named_day: date | None = None
+    facts: SeriesFacts = NO_FACTS
+
+    @property
+    def path(self) -> str:
+        return self.report.path
+
+    @property
+    def day(self) -> date:
+        assert self.named_day is not None, "only for the files of a series"
+        return self.named_day
+
+
+def by_day(file: CheckedFile) -> tuple[date, str]:
+    return file.day, file.path
+
+
+@dataclass(frozen=True)
+class Series:
+    """One data type, product string and version."""
+
+    name: str
+    product: Product
+    files: tuple[CheckedFile, ...]  # by day
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """The days of one series; SWE's sensors count as one."""
+
+    name: str
+    span: Span
+    members: tuple[Series, ...]  # by their first day
+    missing: tuple[date, ...]
+
+    @cached_property
+    def files(self) -> list[CheckedFile]:
+        return sorted((file for series in self.members for file in series.files), key=by_day)
+
+    @property
+    def present(self) -> int:
+        return len({file.day for file in self.files if self.span.first <= file.day <= self.span.last})
+
+    @property
+    def expected(self) -> int:
+        return self.present + len(self.missing)
+
+
+@dataclass(frozen=True)
+class Unchecked:
+    """What a search for files came across, and could not take along."""
+
+    near_misses: Sequence[str] = ()
+    broken_links: Sequence[str] = ()  # that may stand for folders
+    closed_folders: Sequence[tuple[str, str]] = ()  # each with the cause
+
+
+@dataclass(frozen=True)
+class Batch:
+    files: Sequence[CheckedFile] = ()  # by path
+    series: Sequence[Series] = ()
+    coverages: Sequence[Coverage] = ()
+    period: Period | None = None  # None if completeness is not asked for
+    unchecked: Unchecked = Unchecked()

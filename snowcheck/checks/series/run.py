@@ -1,0 +1,38 @@
+"""The run itself: what it left unchecked or undone."""
+
+from collections.abc import Iterator
+
+from snowcheck.checks.fault import Fault
+from snowcheck.checks.file import container
+from snowcheck.checks.rule import ERROR, WARNING, Depth, RuleGroup
+from snowcheck.checks.series.model import Batch
+from snowcheck.common.wording import counted, listed
+
+rules = RuleGroup[Batch]()
+
+
+@rules.add("batch.near-miss", WARNING, "CCI Data Standards", depth=Depth.NAMES)
+def near_miss(batch: Batch) -> Iterator[Fault]:
+    """A file in the tree looks like a product but does not end in .nc, as .NC, .nc4 or .nc.part. It is not checked.
+
+    Nor is what lies behind a broken link that may stand for a folder.
+    """
+    for folder, cause in batch.unchecked.closed_folders:
+        yield Fault(f"the folder {folder} cannot be searched: {cause}", files=(folder,), rule=container.unreadable.id)
+    for link in batch.unchecked.broken_links:
+        yield Fault(f"{link} is a broken link; if it stands for a folder, its files went unchecked", files=(link,))
+    if paths := sorted(set(batch.unchecked.near_misses)):
+        what = f"{counted(len(paths), 'file')} like a product, but not ending in .nc, went unchecked: "
+        yield Fault(what + ", ".join(paths), brief=what + listed(paths, 3), files=tuple(paths))
+
+
+unused_waiver = rules.declare(
+    "config.unused-waiver", WARNING, "the configuration", "Every waiver covers at least one finding."
+)
+rules.declare(
+    "stamp.failed",
+    ERROR,
+    "snowcheck: never harm a file",
+    "The file could not be stamped, and is as it was.",
+    always=True,
+)

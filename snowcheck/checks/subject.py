@@ -1,0 +1,50 @@
+"""One file, as a rule sees it."""
+
+from dataclasses import dataclass, field
+from datetime import date, datetime
+
+from snowcheck.checks.premises import Premise
+from snowcheck.header.model import NO_HEADER, Header
+from snowcheck.pixels.statistics import Pixels
+from snowcheck.profiles.model import Product, Profile
+from snowcheck.profiles.names import Name
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """What a stamping would record of itself. A check only needs these to be valid."""
+
+    moment: datetime = datetime(2000, 1, 1)
+    tracking_id: str = "00000000-0000-4000-8000-000000000000"
+    history: str = "stamped"
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A file's name, profile, header and pixel statistics.
+
+    `header` has the faults of earlier rules set right, so that one fault gives one finding and not
+    its consequences too. `as_read` is the header that the file has.
+    """
+
+    name: Name
+    profile: Profile
+    day: date | None
+    header: Header = NO_HEADER
+    as_read: Header = NO_HEADER
+    pixels: Pixels = field(default_factory=Pixels)
+    provenance: Provenance = Provenance()
+    broken: frozenset[tuple[Premise, str | None]] = frozenset()  # so far, each with its variable
+
+    @property
+    def product(self) -> Product:
+        assert self.profile.product is not None, "only for rules declared with products_only"
+        return self.profile.product
+
+    def holds(self, premises: Premise, of: str | None = None) -> bool:
+        """Whether all of them hold: of one variable, or else of the whole file."""
+        return not any(premise & premises and of in (None, variable) for premise, variable in self.broken)
+
+    @property
+    def on_grid(self) -> bool:
+        return self.holds(Premise.ON_GRID)

@@ -1,0 +1,1 @@
+"""What every part needs: findings, errors, limits, wording, units and times."""

@@ -1,0 +1,93 @@
+"""What a check gives back."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from snowcheck.common.errors import ComplianceError
+from snowcheck.common.wording import counted, printable
+
+
+class Severity(StrEnum):
+    ERROR = "error"
+    WARNING = "warning"
+    NOTE = "note"
+
+    @property
+    def rank(self) -> int:
+        """0 for the worst."""
+        return _RANKS[self]
+
+
+_RANKS = {severity: rank for rank, severity in enumerate(Severity)}
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """One fault, in one file or across several."""
+
+    rule: str
+    severity: Severity
+    message: str
+    variable: str | None = None
+    attribute: str | None = None
+    count: int | None = None  # of pixels or days
+    source: str = ""
+    deviation: str | None = None  # the reason, if a release is known to have this defect
+    mendable: bool = False  # by stamping
+    waived: str | None = None  # the waiver's reason
+    files: tuple[str, ...] = ()  # these three are for findings across files
+    days: tuple[str, ...] = ()  # as YYYY-MM-DD or FIRST/LAST
+    brief: str | None = None  # the message with its lists cut short
+
+    def __str__(self) -> str:
+        return printable(f"{self.severity} {self.rule}: {self.message}")
+
+
+@dataclass(frozen=True, slots=True)
+class LayerSummary:
+    """What a layer's pixels hold."""
+
+    pixels: int
+    counts: Mapping[str, int]  # by class: measurement, each flag meaning, fill, undefined, unreadable
+    range: tuple[float, float] | None  # of the measurements, unpacked
+
+    @property
+    def shares(self) -> dict[str, float]:
+        return {name: count / (self.pixels or 1) for name, count in self.counts.items()}
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    """The findings on one file, errors first."""
+
+    path: str
+    profile: str | None
+    findings: tuple[Finding, ...]
+    layers: Mapping[str, LayerSummary] = field(default_factory=dict)
+
+    @property
+    def errors(self) -> tuple[Finding, ...]:
+        return standing(self.findings, Severity.ERROR)
+
+    @property
+    def warnings(self) -> tuple[Finding, ...]:
+        return standing(self.findings, Severity.WARNING)
+
+    @property
+    def ok(self) -> bool:
+        return not self.errors
+
+    def raise_for_errors(self) -> None:
+        if errors := self.errors:
+            lines = [f"{printable(self.path)} has {counted(len(errors), 'error')}:", *map(str, errors)]
+            raise ComplianceError("\n  ".join(lines))
+
+
+def standing(findings: Iterable[Finding], severity: Severity) -> tuple[Finding, ...]:
+    """The findings of one severity that no waiver covers."""
+    return tuple(f for f in findings if f.severity is severity and f.waived is None)
+
+
+def worst_first(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    return tuple(sorted(findings, key=lambda finding: finding.severity.rank))

@@ -1,0 +1,1 @@
+"""The demo, and the synthetic maps that it and the benchmarks start from."""

@@ -1,0 +1,92 @@
+"""Made-up pixels on real coastlines, written as a processor would: arrays and no metadata.
+
+The demo and the benchmarks start from these.
+"""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+
+from snowcheck.common import units
+from snowcheck.common.isotime import midnight
+from snowcheck.header.model import DTYPES, Array
+from snowcheck.profiles import land
+from snowcheck.profiles.model import Layer, Product
+from snowcheck.writer.rebuild import COMPRESSION, chunk_sizes
+
+IDENTITY = {
+    "institution": "Example institute",
+    "creator_name": "Example institute",
+    "creator_url": "https://example.org",
+    "creator_email": "snow@example.org",
+}
+_ROWS = 200
+
+
+def write_bare(
+    path: Path, product: Product, day: date, storage: Mapping[str, tuple[str, tuple[int, ...]]] | None = None
+) -> None:
+    """`storage` gives a layer another type and chunk shape."""
+    grid = product.grid
+    axes = {a: grid.extent(a)[0] + (np.arange(grid.size(a)) + 0.5) * grid.step for a in ("lat", "lon")}
+    time = np.array([units.encode_time(midnight(day), grid.time_units)])
+    shape = (1, *(values.size for values in axes.values()))
+    with netCDF4.Dataset(path, "w") as dataset:
+        for name, values in {"time": time, **axes}.items():
+            dataset.createDimension(name, values.size)
+            dataset.createVariable(name, "f8", (name,))[:] = values
+        dataset["time"].units = grid.time_units
+        for layer in product.layers:
+            kind, chunks = (storage or {}).get(layer.name, (layer.type, chunk_sizes(shape)))
+            variable = dataset.createVariable(  # type: ignore[call-overload]
+                layer.name, DTYPES[kind], ("time", *axes), fill_value=layer.fill, chunksizes=chunks, **COMPRESSION
+            )
+            variable.set_var_chunk_cache(2**28)  # a whole row of chunks, so that each is compressed once
+        for top in range(0, shape[1], _ROWS):
+            lat = axes["lat"][top : top + _ROWS, None]
+            for layer, pixels in _scene(product, lat, axes["lon"][None, :], day):
+                dataset[layer.name][0, top : top + _ROWS] = pixels
+
+
+def _waves(lat: Array, lon: Array, seed: int, degrees: float) -> Array:
+    """A smooth field of about unit spread, with features of about `degrees`."""
+    north, east, phase = np.random.default_rng(seed).uniform(-3, 3, (3, 9))
+    rows = np.sin(lat * north / degrees + phase).astype("f4")
+    columns = np.sin(east[:, None] * lon / degrees + 2 * phase[:, None]).astype("f4")
+    return np.einsum("ik,kj->ij", rows, columns) / np.float32(1.5)  # type: ignore[no-any-return]
+
+
+def _scene(product: Product, lat: Array, lon: Array, day: date) -> Iterator[tuple[Layer, Array]]:
+    seed = day.toordinal()
+    noise = np.random.default_rng([seed, round(lat[0, 0] * 1000) + 90_000]).standard_normal((lat.size, lon.size), "f4")
+    cells = land.reference()[(90 - lat[:, 0]).astype(int)][:, (lon[0] + 180).astype(int)]
+    ground = (cells == land.LAND) | ((cells == land.MIXED) & (_waves(lat, lon, 0, 0.4) > 0))
+    ice = ground & ((lat < -60) | ((lat > 64) & (np.abs(lon + 41) < 12)))
+    key = product.layers[0]
+    share = np.clip((lat.astype("f4") - 44) / 22 + 0.3 * _waves(lat, lon, seed, 3) + 0.1 * noise, 0, 1)
+    snow = (share * key.measured.high * (0.6 if key.northern else 1)).astype(DTYPES[key.type])
+    cloud = _waves(lat, lon, seed + 1, 9) + 0.5 * _waves(lat, lon, seed + 2, 0.7) + 0.06 * noise > 0.3
+    # The first code that says nothing of the surface is cloud, or for SWE the unmapped south.
+    unseen = next(code.value for code in key.masks if not code.surface)
+    static = {code.surface: code.value for code in key.masks if code.static}
+    masks = {unseen: lat < 0 if key.northern else cloud, static["land"]: ice, static["water"]: ~ground}
+    for layer in product.layers:
+        if not layer.flags:
+            pixels = np.where(ground & ~ice, _geometry(layer, product.grid.step, lat, lon, noise), layer.fill)
+        else:
+            pixels = snow.copy() if layer is key else np.where(snow > 0, snow // 6 + (noise > 0.5) + 5, 0)
+            for code, where in masks.items():
+                np.copyto(pixels, code, where=where)
+        yield layer, pixels.astype(DTYPES[layer.type], copy=False)
+
+
+def _geometry(layer: Layer, step: float, lat: Array, lon: Array, noise: Array) -> Array:
+    """An angle or an hour, in swaths. The noise gives files their released size."""
+    top = layer.measured.high * 0.7
+    if "degree" not in layer.units:
+        return np.asarray((lon + 180) // 24 * top / 15 + lat // 15 + 6)
+    swath = (lon + 0.2 * lat).astype("f4") % 24 / 24
+    return np.asarray(np.abs(swath * top + (0.15 if step < 0.02 else 12) * noise))

@@ -1,0 +1,32 @@
+"""All rules, in the order they run. Within a module, that is from top to bottom.
+
+Causes come before their consequences: a rule sees the faults of earlier rules set right, and may
+need the premises that they verify.
+"""
+
+from snowcheck.checks.cf import actual_range, adapter, variables
+from snowcheck.checks.file import agreement, attributes, container, crs, global_attributes, grid, layers, name, time
+from snowcheck.checks.pixels import placement, values
+from snowcheck.checks.series import completeness, consistency, run
+
+_ON_A_FILE = (
+    container.rules,
+    name.rules,
+    attributes.rules,  # from here on, every attribute has the right kind of value
+    layers.rules,
+    grid.rules,
+    crs.rules,
+    time.rules,
+    global_attributes.rules,
+    agreement.rules,  # compares the global attributes with the grid and the time
+    variables.rules,  # CF gets what the product's own, more exact rules have left
+    actual_range.rules,
+    adapter.rules,
+    values.rules,
+    placement.rules,
+)
+_ACROSS_FILES = (run.rules, consistency.rules, completeness.rules)
+
+FILE_RULES = [rule for group in _ON_A_FILE for rule in group.members]
+BATCH_RULES = [rule for group in _ACROSS_FILES for rule in group.members]
+RULES = {rule.id: rule for rule in (*FILE_RULES, *BATCH_RULES)}

@@ -1,0 +1,1 @@
+"""The plain Header of a file, and edits to it."""

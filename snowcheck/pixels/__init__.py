@@ -1,0 +1,1 @@
+"""Chunks -> statistics. Nothing here knows of rules."""

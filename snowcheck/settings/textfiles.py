@@ -1,0 +1,53 @@
+"""Reads rule sets, configuration and file lists however an editor saved them."""
+
+import codecs
+from pathlib import Path
+
+from snowcheck.common import limits
+from snowcheck.common.errors import UsageError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_settings(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(limits.SETTINGS_BYTES + 1)
+        if len(data) > limits.SETTINGS_BYTES:
+            size = path.stat().st_size
+            raise UsageError(f"{path}: has {size:,} bytes; the limit is {limits.SETTINGS_BYTES:,}")
+    except OSError as error:
+        raise UsageError(f"{path}: {error.strerror}") from error
+    return decode(data, str(path))
+
+
+def decode(data: bytes, origin: str, errors: str = "strict") -> str:
+    """Text with plain line ends and no byte-order mark."""
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding, errors)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise UsageError(
+            f"{origin}:{line}: byte 0x{data[error.start]:02x} is not {encoding.upper()}; save the file as UTF-8"
+        ) from error
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    return text.rstrip("\x1a")  # the end-of-file mark of old Windows tools
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero half of the first ASCII characters.
+    head = data[:4]
+    if len(head) == 4 and head[1::2] == b"\0\0":
+        return "utf-16-le"
+    if len(head) == 4 and head[::2] == b"\0\0":
+        return "utf-16-be"
+    return "utf-8"

@@ -1,0 +1,427 @@
+"""One fault in a real file gives one finding; another spelling of the same meaning gives none."""
+
+import netCDF4
+import numpy as np
+import pytest
+from products import AVHRR, COARSE, ROOT, SWE, WKT, Var, brief, product
+
+import snowcheck
+from snowcheck.engine.order import RULES
+
+E, W, N = "error", "warning", "note"
+
+
+def u1(*values):
+    return np.array(values, "u1")
+
+
+def add(name, *description):
+    return lambda spec: spec.variables.update({name: Var(*description)})
+
+
+def values(name, change):
+    def apply(spec):
+        spec[name].values = change(spec[name].values)
+
+    return apply
+
+
+def both(*changes):
+    return lambda spec: [spec.set(change) if isinstance(change, dict) else change(spec) for change in changes]
+
+
+def pixels(name, changes):
+    return lambda spec: spec[name].pixels.update(changes)
+
+
+def uncompressed(spec):
+    spec["swe"].storage["zlib"] = False
+
+
+def called_crs(spec):
+    spec.variables["crs"] = spec.variables.pop("spatial_ref")
+    spec.set({f"{name}:grid_mapping": "crs" for name in spec.layers})
+
+
+def north_first(spec):
+    spec["lat"].values, spec["lat_bnds"].values = spec["lat"].values[::-1], spec["lat_bnds"].values[::-1, ::-1]
+
+
+CORNERS = both(values("lat", lambda lat: lat + 0.025), values("lon", lambda lon: lon - 0.025))
+NO_BOUNDS = both({"lat:bounds": None}, lambda spec: spec.variables.pop("lat_bnds"))
+EXTRA = {"long_name": "extra", "units": "1"}
+
+# Rule, severity, the change, and words that the message must have. The product is AVHRR unless given.
+FAULTS = [
+    ("name.convention", E, lambda s: setattr(s, "name", s.name.replace("L3C", "L3S")), "'L3S'; expected 'L3C'"),
+    ("name.date", E, lambda s: setattr(s, "name", s.name.replace("19881108", "19881131")), "'19881131'"),
+    ("name.spelling", N, lambda s: s.rename("SSMIS_DMSP", "SSMIS-DMSP"), "spells it SSMIS_DMSP", SWE),
+    ("attribute.name", E, {"history": None, "History": "made"}, "'History'"),
+    ("attribute.name", E, {"naming_authority": None, "naming authority": "at.enveo"}, "'naming authority'"),
+    ("attribute.name", E, {"scfv:units": None, "scfv:Units": "%"}, "'Units'"),
+    ("attribute.type", E, {"product_version": 4.0}, "a number"),
+    ("attribute.type", E, {"platform": 11}, "a number"),
+    ("attribute.type", E, {"keywords": ["snow", "ice"]}, "array of strings"),
+    ("attribute.type", E, {"colours": ["red", "blue"]}, "array of strings"),
+    ("attribute.type", E, {"summary": "  "}, "empty"),
+    ("attribute.type", E, {"title": np.array([], "f8")}, "empty"),
+    ("attribute.type", E, {"geospatial_lat_min": np.nan}, "NaN"),
+    ("attribute.type", E, {"satzen:scale_factor": np.nan}, "nan; expected 1 number"),
+    ("attribute.type", E, {"satzen:scale_factor": "0.01"}, "is text"),
+    ("attribute.type", E, {"scfv:flag_values": "205U 206U 210U 215U 254U"}, "is text"),
+    ("attribute.type", E, {"scfv:flag_values": "0U 1U"}, "expected 205, 206, 210, 215, 254"),
+    ("attribute.type", E, {"scfv:valid_range": u1(0, 100, 254)}, "expected 2 numbers"),
+    ("attribute.type", E, {"scfv:units": 5}, "a number"),
+    ("attribute.type", E, {"lat:bounds": ["lat_bnds", "lon_bnds"]}, "array of strings"),
+    ("attribute.type", W, {"scfv:long_name": ""}, "empty"),
+    ("attribute.encoding", E, {"institution": "Universität".encode("latin-1")}, r"'\xe4'"),
+    ("attribute.encoding", W, {"institution": "Universität".encode("latin-1")}, "Latin-1", SWE),
+    ("attribute.encoding", E, {"institution": "Universita\u0308t".encode()}, "normal form C"),
+    ("attribute.encoding", W, {"institution": "Universit\ufffdt".encode()}, "U+FFFD"),
+    ("attribute.whitespace", E, {"tracking_id": "e196c8b7-a717-4c10-9e92-63cc2fe6dbba\n"}, "line break"),
+    ("attribute.whitespace", W, {"scfv:units": "percent "}, "blank"),
+    ("attribute.string-type", W, {"institution": "Universität"}, "NC_STRING"),
+    ("attribute.nul", N, {"comment": b"some\0 words"}, "NUL"),
+    ("layer.missing", E, lambda s: s.variables.pop("scfv_unc"), "scfv_unc is missing"),
+    ("layer.missing", E, lambda s: s.variables.pop("scfv"), "scfv is missing"),
+    ("layer.missing", E, lambda s: s.variables.update(SATZEN=s.variables.pop("satzen")), "did you mean 'SATZEN'"),
+    ("layer.unexpected", W, add("debug", "u1", ("time", "lat", "lon"), EXTRA), "debug"),
+    ("layer.data-type", E, lambda s: s.retype("scfv", "i2"), "short; expected ubyte"),
+    ("layer.data-type", E, lambda s: s.retype("satzen", "f4"), "float; expected int"),
+    ("layer.data-type", E, lambda s: s.retype("swe", "i8"), "int64; expected short", COARSE),
+    ("layer.fill-value", E, {"scfv:_FillValue": None}, "missing; expected 255"),
+    ("layer.fill-value", E, {"satzen:_FillValue": np.array([-1], "i4")}, "-1; expected 99900"),
+    ("layer.fill-value", E, {"scfv:missing_value": u1(0)}, "the fill value, 255"),
+    ("layer.fill-value", E, {"swe_std:_FillValue": np.array([100], "i2")}, "no code or measurement", SWE),
+    ("layer.packing", E, {"satzen:scale_factor": 0.1}, "0.1; expected 0.01"),
+    ("layer.packing", E, {"satzen:scale_factor": None}, "missing; expected 0.01"),
+    ("layer.packing", E, {"scfv:add_offset": 1.0}, "1; expected 0"),
+    ("layer.units", E, {"scfv:units": "K"}, "'K'; expected 'percent'"),
+    ("layer.units", E, {"scfv:units": "1"}, "'1'; expected 'percent'"),
+    ("layer.units", E, {"satzen:units": "deg"}, "'deg'; expected 'degrees'"),
+    ("layer.units", E, {"swe:units": "m"}, "'m'; expected 'mm'", SWE),
+    ("layer.standard-name", E, {"scfv:standard_name": "surface_snow_area_fraction"}, "viewable_from_above"),
+    ("layer.standard-name", E, {"scanline_time:standard_name": "period"}, "expected none"),
+    ("layer.long-name", W, {"scfv:long_name": None}, "long_name"),
+    ("layer.flags", E, {"scfv:flag_values": u1(205, 206, 210, 213, 254)}, "expected 205, 206, 210, 215, 254"),
+    ("layer.flags", E, {"scfv:flag_values": u1(205)}, "is 205; expected"),
+    ("layer.flags", E, {"scfv:flag_values": u1(206, 205, 210, 215, 254)}, "206 as 'Cloud'"),
+    ("layer.flags", E, {"scfv:flag_meanings": "Cloud"}, "flag_meanings"),
+    ("layer.flags", E, {"scfv:flag_values": None, "scfv:flag_meanings": None}, "missing"),
+    ("layer.valid-range", E, {"scfv:valid_range": u1(0, 50)}, "0, 50; expected 0, 254"),
+    ("layer.valid-range", W, {"scfv:valid_range": None}, "missing"),
+    ("grid.mapping", E, {"scfv:grid_mapping": "crs"}, "'crs'; expected 'spatial_ref'"),
+    ("layer.ancillary", E, {"scfv:ancillary_variables": "nothing"}, "expected 'scfv_unc'"),
+    ("layer.ancillary", W, {"scfv:ancillary_variables": None}, "missing"),
+    ("layer.compression", N, uncompressed, "not compressed", COARSE),
+    ("grid.coordinates", E, values("lon", lambda lon: lon + 180), "lon[0] = 0.025; expected -179.975"),
+    ("grid.coordinates", E, values("lon", lambda lon: lon[::-1]), "off the grid"),
+    ("grid.coordinates", E, values("lat", lambda lat: np.where(lat > 89.95, np.nan, lat)), "1 of 3,600"),
+    ("grid.coordinates", E, both(NO_BOUNDS, values("lat", lambda lat: lat + 0.025)), "corners"),
+    ("grid.coordinates", E, both(NO_BOUNDS, lambda s: s.variables.pop("lat")), "lat is missing"),
+    ("grid.attributes", E, {"lat:units": "degrees_east"}, "expected 'degrees_north'"),
+    ("grid.attributes", E, {"lon:units": "m"}, "expected 'degrees_east'"),
+    ("grid.attributes", E, {"lon:standard_name": None}, "expected 'longitude'"),
+    ("grid.attributes", W, {"lat:axis": None}, "expected 'Y'"),
+    ("grid.bounds", E, values("lat_bnds", lambda bounds: bounds + 0.01), "not the edges"),
+    ("grid.bounds", E, {"lat:bounds": "nothing"}, "'nothing'"),
+    ("grid.bounds", E, {"lat:bounds": "lat"}, "'lat'"),
+    ("grid.bounds", W, NO_BOUNDS, "missing"),
+    ("grid.crs", E, {"spatial_ref:semi_major_axis": 6371000.0}, "6378137, for WGS 84"),
+    ("grid.crs", E, {"spatial_ref:grid_mapping_name": "mercator"}, "latitude_longitude"),
+    ("grid.crs", E, {"spatial_ref:spatial_ref": f'PROJCS["UTM",{WKT}]'}, "WKT of WGS 84"),
+    ("grid.crs", E, lambda s: s.variables.pop("spatial_ref"), "spatial_ref is missing"),
+    ("grid.crs", E, {"spatial_ref:crs_wkt": WKT.replace("6378137", "6378388")}, "crs_wkt"),
+    ("grid.crs", E, {"spatial_ref:spatial_ref": WKT.replace('Greenwich",0', 'Paris",2.3')}, "WKT of WGS 84"),
+    ("grid.crs", E, {"spatial_ref:earth_radius": 6371000.0}, "no sphere"),
+    ("grid.crs", E, called_crs, "the layers name crs"),
+    ("grid.crs", E, both(called_crs, {"crs:semi_major_axis": 6371228.0}), "crs, which is not WGS 84"),
+    ("grid.bounds", E, {"lat:bounds": "lon_bnds"}, "lat:bounds is 'lon_bnds'"),
+    ("grid.bounds", E, values("lat_bnds", lambda b: np.where(np.abs(b) < 0.01, 3, b)), "lat_bnds[1799] is -0.05, 3"),
+    ("cf.coordinate-values", E, {"lat:valid_range": np.array([0.0, 10.0])}, "hides 3,400"),
+    ("global.geospatial", E, {"spatial_resolution": "0.25 degree (25 km)"}, "expected 0.05"),
+    ("global.geospatial", E, {"spatial_resolution": "500 km"}, "expected 0.05"),
+    ("global.geospatial", E, {"geospatial_lon_max": "180W"}, "expected 180"),
+    (
+        "global.time-coverage",
+        E,
+        {"time_coverage_start": "19881108T230000Z", "time_coverage_end": "19881108T010000Z"},
+        "after",
+    ),
+    (
+        "pixels.undefined-code",
+        E,
+        pixels("satzen", {(0, 0): -2147483647}),
+        "default fill; expected the layer's own, 99900",
+    ),
+    ("grid.geotransform", E, {"spatial_ref:GeoTransform": "-180 0.0501 0 90 0 -0.05"}, "'-180 0.05 0 90 0 -0.05'"),
+    ("time.steps", E, both(lambda s: s.dims.update(time=2), values("time", lambda t: [t[0], t[0] + 1])), "2 steps"),
+    ("time.steps", E, lambda s: s.variables.pop("time"), "missing"),
+    ("time.units", E, {"time:units": "hours after the war"}, "readable units"),
+    ("time.units", E, {"time:units": "days since 1950-13-45"}, "readable units"),
+    ("time.units", E, {"time:units": None}, "missing"),
+    ("time.units", E, {"time:calendar": "360_day"}, "'360_day'"),
+    ("time.value", E, values("time", lambda time: time + 48), "1988-11-10 00:00:00; expected 1988-11-08"),
+    ("time.value", W, values("time", lambda time: time + 12), "12:00:00"),
+    ("time.value", E, values("time", lambda time: time * np.nan), "nan"),
+    ("time.value", E, values("time", lambda time: time * 1e25), "no date"),
+    ("time.value", E, values("time", lambda time: None), "never written"),
+    ("global.missing", E, {"summary": None}, "INSPIRE record needs it for its abstract"),
+    ("global.missing", E, {"doi": None}, "doi is missing"),
+    ("global.format-version", E, {"format_version": "CCI Data Standards v2.2"}, "v2.3"),
+    ("global.format-version", E, {"format_version": "CCI Data Standards v2.3, 2019"}, "2021"),
+    ("global.fixed-value", E, {"project": "CCI"}, "European Space Agency"),
+    ("global.fixed-value", E, {"cdm_data_type": "Point"}, "'Grid' or 'Swath'"),
+    ("global.fixed-value", E, {"time_coverage_duration": "PT1D"}, "'P1D'"),
+    ("global.fixed-value", E, {"time_coverage_resolution": "P1M"}, "'P1D'"),
+    ("global.fixed-value", E, {"geospatial_vertical_max": "2"}, "expected 0"),
+    ("global.tracking-id", E, {"tracking_id": "1234"}, "a UUID"),
+    ("global.date-created", E, {"date_created": "yesterday"}, "ISO 8601"),
+    ("global.contact", E, {"creator_email": "nobody"}, "e-mail address"),
+    ("global.contact", E, {"creator_url": "example.org"}, "https://"),
+    ("global.naming-authority", W, {"naming_authority": "example.org"}, "'org.example'"),
+    ("global.doi", E, {"doi": "10.5285/80d96e3a14854420b6f742d70877c431"}, "3c71c04c"),
+    ("global.vocabulary", E, {"platform": "NOAA-12"}, "expected NOAA-11"),
+    ("global.vocabulary", E, {"sensor": "AVHRR, MODIS"}, "expected AVHRR"),
+    ("global.keywords-vocabulary", W, {"keywords_vocabulary": "our own"}, "GCMD"),
+    ("global.name-table", E, {"standard_name_vocabulary": "none"}, "a table"),
+    ("global.name-table", W, {"standard_name_vocabulary": "CF Standard Name Table v77"}, "v78 or later"),
+    ("global.id", E, {"id": "other.nc"}, "the file name"),
+    ("global.product-version", E, {"product_version": "3.0"}, "expected '4.0'"),
+    ("global.key-variables", E, {"key_variables": "snow_cover_fraction"}, "expected 'scfv'"),
+    ("global.key-variables", E, {"key_variables": "scfv, depth"}, "no depth"),
+    ("global.geospatial", E, {"geospatial_lat_min": "-60"}, "expected -90"),
+    ("global.geospatial", E, {"geospatial_lon_resolution": 0.01}, "expected 0.05"),
+    ("global.geospatial", E, {"spatial_resolution": "0.01 degree"}, "expected 0.05"),
+    ("global.geospatial", E, {"geospatial_lon_max": "east"}, "expected 180"),
+    ("global.time-coverage", E, {"time_coverage_start": "19881107T000000Z"}, "'19881108T000000Z'"),
+    ("global.time-coverage", E, {"time_coverage_end": "19881109T235959Z"}, "'19881108T235959Z'"),
+    ("global.time-coverage", E, {"time_coverage_end": "19881108"}, "yyyymmddThhmmssZ"),
+    ("global.time-coverage", W, {"time_coverage_start": "19881108T031500Z"}, "T000000Z"),
+    ("cf.conventions", E, {"Conventions": "CF-1.11"}, "'CF-1.12'"),
+    ("cf.conventions", E, {"Conventions": "CF-1.1"}, "'CF-1.12'"),
+    ("cf.conventions", E, {"Conventions": "CF-1.9, CF-1.12"}, "'CF-1.12'"),
+    ("cf.reference", E, {"satzen:ancillary_variables": "quality"}, "no variable quality"),
+    ("cf.reference", E, {"scfv:coordinates": "scfv"}, "itself"),
+    ("cf.reference", E, {"time:bounds": "time"}, "itself"),
+    ("cf.reference", E, {"time:bounds": "lat"}, "one more"),
+    ("cf.attribute-type", E, {"scfv:flag_values": np.array([205, 206, 210, 215, 254], "i4")}, "int; expected ubyte"),
+    ("cf.packing", E, {"satzen:add_offset": np.float32(0)}, "one type"),
+    ("cf.packing", E, {"satzen:scale_factor": np.float32(0.01), "satzen:add_offset": None}, "int packed with float"),
+    ("cf.units", E, add("tilt", "f4", ("time",), {"long_name": "tilt", "units": "deg"}), "'deg'"),
+    (
+        "cf.units",
+        E,
+        add("t", "f4", ("time",), {"standard_name": "surface_snow_thickness", "units": "s"}),
+        "convertible",
+    ),
+    ("cf.coordinate-values", E, {"lat:_FillValue": np.array([np.nan])}, "_FillValue"),
+    (
+        "cf.coordinate-values",
+        E,
+        both(lambda s: s.dims.update(band=3), add("band", "i4", ("band",), EXTRA, [1, 3, 2])),
+        "monotonic",
+    ),
+    ("cf.bounds", E, values("lon_bnds", lambda bounds: bounds[:, ::-1]), "reversed"),
+    ("cf.bounds", W, values("lon_bnds", lambda bounds: bounds[:, ::-1]), "reversed", SWE),
+    ("cf.calendar", W, {"time:calendar": None}, "'standard'"),
+    ("cf.calendar", W, {"time:calendar": "gregorian"}, "'standard'"),
+    ("cf.units-metadata", E, {"scfv:units_metadata": "leap_seconds: none"}, "only temperatures"),
+    ("cf.units-metadata", E, {"time:units_metadata": "leap_seconds: some"}, "one of"),
+    ("cf.actual-range", E, {"lat:actual_range": np.array([-60.0, 60.0])}, "-89.975, 89.975"),
+    ("cf.actual-range", E, {"scfv:actual_range": np.array([0.0, 80.0])}, "the type ubyte"),
+    ("cf.actual-range", E, {"satzen:actual_range": np.array([100, 6575], "i4")}, "unpacked"),
+    ("cf.data-type", E, add("count", "u4", ("time",), EXTRA), "uint32", COARSE),
+    ("cf.naming", W, {"scfv:made-by": "us"}, "made-by"),
+    ("cf.dimensions", W, add("odd", "f4", ("lon", "time"), EXTRA), "order"),
+    ("cf.missing-data", E, {"scfv:valid_min": u1(0)}, "valid_min"),
+    ("cf.standard-name", E, add("x", "f4", ("time",), {"standard_name": "snowiness", "units": "1"}), "snowiness"),
+    ("cf.standard-name", W, add("x", "f4", ("time",), {"units": "1"}), "recommended"),
+    (
+        "cf.flags",
+        E,
+        add("q", "u1", ("time",), {"long_name": "q", "flag_values": u1(1, 1), "flag_meanings": "a b"}),
+        "repeated",
+    ),
+    ("cf.coordinates", E, add("x", "f4", ("time",), EXTRA | {"axis": "Q"}), "axis"),
+    ("cf.grid-mapping", E, {"spatial_ref:crs_wkt": WKT[:-30]}, "crs_wkt"),
+    ("cf.cells", E, {"scfv:cell_methods": "time: guess"}, "invalid method"),
+    ("cf.cells", E, {"lat_bnds:units": "m"}, "lat_bnds", SWE),
+    ("cf.other", E, {"featureType": "Grid"}, "featureType"),
+    ("pixels.actual-range", E, {"scfv:actual_range": u1(0, 100)}, "0, 210 or, without the codes, 0, 80"),
+    ("pixels.actual-range", E, {"satzen:actual_range": np.array([1, 65.74])}, "1, 65.75"),
+    ("pixels.actual-range", E, {"swe_std:actual_range": np.array([7, 20], "i2")}, "0, 20", SWE),
+    ("pixels.actual-range", N, {"scfv:actual_range": None}, "missing"),
+    ("pixels.undefined-code", E, pixels("scfv", {(3000, 3800): 150}), "150; the first is at lat 60.025, lon 10.025"),
+    ("pixels.undefined-code", E, pixels("scfv_unc", {(0, 0): 213}), "213"),
+    ("pixels.undefined-code", E, pixels("scfv", {(0, 0): 211}), "211 (reserved for sea)"),
+    ("pixels.undefined-code", E, pixels("satzen", {(0, 0): 7501, (1, 0): -1}), "-1 x 1, 7501 x 1"),
+    ("pixels.undefined-code", E, pixels("swe_std", {(1799, 3599): 251}), "lat 89.95, lon 179.95", SWE),
+    ("pixels.mask-mismatch", W, pixels("scfv", {(5, 5): 205}), "1 pixel; the first is at lat -89.725"),
+    ("pixels.southern-hemisphere", W, pixels("swe", {(899, 0): 7, (900, 0): 7, (5, 5): 0}), "1 pixel", SWE),
+]
+
+ACCEPTED = [
+    {"scfv:units": "%", "scanline_time:units": "hours", "satzen:units": "degree", "lat:units": "degree_N"},
+    {"Conventions": "ACDD-1.3, CF-1.12", "cdm_data_type": "grid", "format_version": "CCI Data Standards v2.3 2021"},
+    {"geospatial_lat_resolution": "0.050", "geospatial_lon_min": -180.0, "geospatial_lat_max": np.float32(89.975)},
+    {"time_coverage_start": "1988-11-08T00:00:00Z", "time_coverage_end": "1988-11-09T00:00:00Z"},
+    {"time_coverage_duration": "PT24H", "date_created": "2025-01-31", "spatial_resolution": "5 km"},
+    {"platform": "NOAA-11 > National Oceanic & Atmospheric Administration, 11", "sensor": "avhrr/2"},
+    {"tracking_id": "E196C8B7-A717-1C10-9E92-63CC2FE6DBBA", "institution": "Universität".encode()},
+    {"doi": "https://doi.org/10.5285/3c71c04cf08a410fac2c680cbf88cfd7", "summary": "Ends with a break.\n"},
+    {"scfv:actual_range": u1(0, 210), "satzen:actual_range": np.array([1, 65.75]), "satzen:add_offset": None},
+    {"scfv:valid_range": None, "scfv:valid_min": u1(0), "scfv:valid_max": u1(254), "lat:axis": "y"},
+    {
+        "scfv:flag_values": u1(254, 215, 210, 206, 205),
+        "scfv:flag_meanings": "no_satellite_acquisition permanent_snow_and_ice water polar_night_or_night cloud",
+    },
+    {"spatial_ref:GeoTransform": "-180.0 0.05000000000001137 0.0 89.99999999999999 0.0 -0.04999999999999715"},
+    both({"time:units": "days since 1988-11-08", "time:calendar": "proleptic_gregorian"}, values("time", lambda _: 0)),
+    both({"time:units": "weeks since 1988-11-01 02:00 +02:00"}, values("time", lambda _: 1)),
+    both({"lon:actual_range": np.array([-179.975, 179.975])}, values("lon", lambda lon: lon.astype("f4"))),
+    add(
+        "t",
+        "f4",
+        ("time",),
+        {"standard_name": "air_temperature", "units": "degC", "units_metadata": "temperature: on_scale"},
+    ),
+    {
+        "lat:valid_range": np.array([-90.0, 90.0]),
+        "lat_bnds:valid_range": np.array([-90.0, 90.0]),
+        "lat_bnds:comment": "x",
+    },
+    {
+        "scfv:grid_mapping": "spatial_ref: lat lon",
+        "spatial_resolution": "3 arcmin",
+        "spatial_ref:semi_minor_axis": 6356752.314,
+    },
+    north_first,
+    CORNERS,
+]
+
+
+def changed(change, profile=AVHRR):
+    spec = product(profile)
+    spec.set(change) if isinstance(change, dict) else change(spec)
+    return spec
+
+
+@pytest.mark.parametrize("case", FAULTS, ids=lambda case: case[0])
+def test_one_fault_gives_one_finding_and_stamping_mends_it_if_so_marked(case, tmp_path):
+    rule, severity, change, words, *profile = case
+    path = changed(change, *profile).write(tmp_path)
+    report = snowcheck.check(path)
+    assert brief(report) == [(rule, severity)], report.findings
+    (finding,) = report.findings
+    assert words in finding.message
+    assert finding.source
+    after = snowcheck.stamp(path).report
+    assert after.findings == snowcheck.check(path).findings
+    assert after.findings == () if finding.mendable else severity in [f.severity for f in after.findings]
+
+
+@pytest.mark.parametrize("change", ACCEPTED)
+def test_meaning_is_compared_not_spelling(change, tmp_path):
+    assert snowcheck.check(changed(change).write(tmp_path)).findings == ()
+
+
+def test_every_rule_is_made_to_fail_by_some_test():
+    tests = "".join(path.read_text() for path in (ROOT / "tests").rglob("test_*.py"))
+    assert [id for id in RULES if f'"{id}"' not in tests] == []
+
+
+@pytest.mark.parametrize("name", product().attrs)
+def test_each_of_the_42_global_attributes_is_required(name, tmp_path):
+    assert len(product().attrs) == 42
+    report = snowcheck.check(product(COARSE).set({name: None}).write(tmp_path), header_only=True)
+    assert [(f.rule, f.attribute) for f in report.findings] == [("global.missing", name)]
+
+
+@pytest.mark.parametrize(
+    ("profile", "day", "severity"),
+    [
+        (SWE, "1978-12-31", E),
+        (SWE, "2024-01-01", W),
+        (SWE, "1991-12-31", W),
+        (AVHRR, "1978-12-31", E),
+        (AVHRR, "1999-01-01", W),
+    ],
+)
+def test_a_day_before_the_series_is_an_error_and_others_outside_are_warnings(profile, day, severity, tmp_path):
+    assert brief(snowcheck.check(product(profile, day).write(tmp_path))) == [("name.period", severity)]
+
+
+def test_a_misnamed_file_is_known_by_its_attributes(tmp_path):
+    spec = product().set({"scfv:units": "K"})
+    spec.name = "out.nc"
+    for _ in ("by its id", "by its sensor, platform and version"):
+        report = snowcheck.check(spec.write(tmp_path))
+        assert (report.profile, [f.rule for f in report.errors][:2]) == (AVHRR, ["name.convention", "layer.units"])
+        spec.attrs["id"] = "out.nc"
+
+
+def test_a_file_of_no_known_product_never_passes(tmp_path):
+    path = product(COARSE).strip().write(tmp_path)
+    assert [f.rule for f in snowcheck.check(path, ignore=["name", "global", "cf"]).errors] == ["name.no-profile"]
+
+
+def test_a_profile_that_the_name_contradicts(tmp_path):
+    report = snowcheck.check(
+        product("SWE-SSMIS_DMSP-fv3.1").write(tmp_path), profile="SWE-SSMIS_DMSP-fv3.0", select="name"
+    )
+    assert brief(report) == [("name.profile", E)]
+
+
+def test_selecting_cf_alone_still_finds_what_a_product_rule_would_have(tmp_path):
+    path = product().set({"scfv:units": "K", "scanline_time:standard_name": "time"}).write(tmp_path)
+    assert [(f.rule, f.variable) for f in snowcheck.check(path, select="cf").findings] == [("cf.units", "scfv")]
+    assert snowcheck.check(path, ignore="layer").findings == ()
+
+
+def other_cci(name, changes):
+    spec = product(COARSE, "2000-01-01").set({"format_version": "CCI Data Standards v2.3", "doi": None, **changes})
+    spec.name = spec.attrs["id"] = name
+    return spec
+
+
+OZONE = "ESACCI-OZONE-L3S-TC-MERGED-DLR_1M-20000101-fv0100.nc"
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "expected"),
+    [
+        (
+            OZONE,
+            {"time_coverage_end": "20000131T235959Z", "time_coverage_duration": "P1M", "Conventions": "CF-1.4"},
+            [],
+        ),
+        ("20000101120000-ESACCI-L3C_GHRSST-SSTskin-AVHRR12_G-CDR2.1_night-v02.0-fv01.0.nc", {}, []),
+        ("ESACCI-SEASTATE-L4-SWH-MULTI_1M-200001-fv01.nc", {"platform": "Jason-1"}, [("global.vocabulary", N)]),
+        ("20000101-ESACCI-L3C_AEROSOL-AER_PRODUCTS-ATSR2-v2.30.nc", {}, [("name.convention", E)]),
+        (OZONE.replace("L3S", "L5"), {}, [("name.convention", E)]),
+        (OZONE, {"time_coverage_start": "20000101T00000Z"}, [("global.time-coverage", E)]),
+        (OZONE, {"time_coverage_start": "19781101T000000Z"}, [("global.time-coverage", E)]),
+        (OZONE, {"time_coverage_end": "20141231T235959Z"}, [("global.time-coverage", E)]),
+        (OZONE, {"time_coverage_resolution": "P"}, [("global.duration", E)]),
+        (OZONE, {"format_version": "Data Standards v2.3"}, [("global.format-version", E)]),
+        (OZONE, {"Conventions": "COARDS"}, [("cf.conventions", E)]),
+        (OZONE, {"Conventions": "CF-1.13"}, [("cf.conventions", W)]),
+        (OZONE, {"swe:actual_range": np.array([0, 80], "i2")}, [("pixels.actual-range", E)]),
+    ],
+)
+def test_files_of_other_cci_projects(name, changes, expected, tmp_path):
+    ranges = {"swe:actual_range": np.array([-10, 80], "i2"), "swe_std:actual_range": None}
+    report = snowcheck.check(other_cci(name, ranges | changes).write(tmp_path))
+    assert (report.profile, brief(report)) == ("cci-2.3", expected)
+
+
+def test_days_share_a_cf_verdict_and_a_fault_in_one_is_still_found(tmp_path):
+    from snowcheck.checks.cf.adapter import _faults_of
+
+    paths = [product(COARSE, f"2001-01-0{day}").write(tmp_path) for day in (1, 2, 3)]
+    with netCDF4.Dataset(paths[2], "a") as dataset:
+        dataset["swe"].cell_methods = "time: guess"
+    _faults_of.cache_clear()
+    assert [brief(snowcheck.check(path)) for path in paths] == [[], [], [("cf.cells", E)]]
+    assert _faults_of.cache_info().misses == 2

@@ -1,0 +1,105 @@
+"""Every release, as the documents describe it and as it really shipped."""
+
+import datetime as dt
+
+import pytest
+from as_released import AS_RELEASED, BLANK, BORN_WITH, CLOCK, array, released
+from documents import RELEASES
+from products import MODIS, brief, product
+
+import snowcheck
+from snowcheck.checks.rule import Depth
+from snowcheck.engine.inspection import by_name
+from snowcheck.engine.options import Options, load_catalog
+
+
+def test_the_profiles_are_those_of_the_documents():
+    listed = {profile.name for profile in load_catalog().listing()}
+    planned = {
+        f"{kind}-{tail}" for kind in ("SCFV", "SCFG") for tail in ("SLSTR_MERGED-fv1.0", "AVHRR_COMPOSITE-fv4.0")
+    }
+    assert listed == set(RELEASES) | planned
+
+
+@pytest.mark.parametrize("profile", RELEASES)
+def test_a_file_by_the_documents_passes(profile, tmp_path):
+    report = snowcheck.check(product(profile).write(tmp_path))
+    assert report.profile == profile
+    assert {finding.rule for finding in report.findings} == BORN_WITH.get(profile[5:], set())
+    assert all(finding.deviation for finding in report.findings)
+
+
+@pytest.mark.parametrize(("profile", "release"), RELEASES.items())
+def test_the_period_is_that_of_the_documents(profile, release):
+    def rules(day, shift):
+        name = f"{dt.date.fromisoformat(day) + dt.timedelta(shift):%Y%m%d}-ESACCI-{release.level}_SNOW-{profile}.nc"
+        return [finding.rule for finding in by_name(name, Options(load_catalog(), depth=Depth.NAMES)).report.findings]
+
+    assert rules(release.first, 0) == rules(release.last, 0) == []
+    assert rules(release.first, -1) == rules(release.last, 1) == ["name.period"]
+
+
+@pytest.mark.parametrize("profile", AS_RELEASED)
+def test_a_released_defect_is_a_warning_with_its_reason_and_stamping_mends_it(profile, tmp_path):
+    path = released(profile).write(tmp_path)
+    findings = snowcheck.check(path).findings
+    assert all(f.severity == "warning" and f.deviation and f.deviation in f.message for f in findings)
+    on_attributes = [f for f in findings if f.attribute]
+    assert sorted(f"{f.variable}:{f.attribute}".removeprefix("None:") for f in on_attributes) == sorted(
+        AS_RELEASED[profile]
+    )
+    assert [f for f in findings if f.mendable] == on_attributes
+    assert snowcheck.stamp(path).report.findings == tuple(f for f in findings if not f.attribute)
+
+
+@pytest.mark.parametrize(
+    ("profile", "change", "rule"),
+    [
+        ("SWE-SSMIS_DMSP-fv4.0", {"project": "Climate Change"}, "global.fixed-value"),
+        ("SWE-SSMIS_DMSP-fv4.0", {"creator_email": "ask around"}, "global.contact"),
+        ("SWE-SSMIS_DMSP-fv4.0", {"swe:valid_range": array("i4", 1, 500)}, "layer.valid-range"),
+        ("SWE-SSMIS_DMSP-fv4.0", {"swe:standard_name": "surface_snow_amount"}, "layer.standard-name"),
+        ("SWE-SSMIS_DMSP-fv4.0", {"spatial_ref:GeoTransform": "0 0.25 0 180 0 -0.25"}, "grid.geotransform"),
+        ("SCFG-MODIS_TERRA-fv4.0", {"date_created": "2025-13-19 18:54:26Z"}, "global.date-created"),
+        ("SCFG-MODIS_TERRA-fv4.0", {"satzen:actual_range": array("u2", 100, 6000)}, "pixels.actual-range"),
+        ("SCFG-MODIS_TERRA-fv4.0", {"scfg:standard_name": None}, "layer.standard-name"),
+        ("SCFV-AVHRR_NOAA11-fv4.0", BLANK, "global.date-created"),
+        ("SCFV-AVHRR_NOAA11-fv4.0", {"scfv:actual_range": array("u1", 210, 100)}, "cf.actual-range"),
+        ("SCFG-AVHRR_NOAA11-fv3.0", {"doi": "10.5825/7491427f8c3442ce825ba5472c224322"}, "global.doi"),
+    ],
+)
+def test_any_other_wrong_value_in_the_same_place_is_an_error(profile, change, rule, tmp_path):
+    assert [f.rule for f in snowcheck.check(released(profile).set(change).write(tmp_path)).errors] == [rule]
+
+
+def test_the_undeclared_253_of_avhrr_2_does_not_excuse_other_values(tmp_path):
+    spec = product("SCFV-AVHRR_MERGED-fv2.0")
+    spec["scfv"].pixels |= {(0, 0): 253, (0, 1): 253, (9, 9): 150}
+    error, warning = snowcheck.check(spec.write(tmp_path)).findings
+    assert (error.severity, error.count, warning.severity, warning.count) == ("error", 1, "warning", 2)
+    assert "150" in error.message and "253" not in error.message and warning.deviation
+
+
+def test_an_unknown_version_has_no_deviations_doi_or_end(tmp_path):
+    spec = product(MODIS, "2025-01-01").rename("fv4.0", "fv5.0").set({"product_version": "5.0", "doi": "10.5285/new"})
+    assert brief(snowcheck.check(spec.write(tmp_path))) == [("name.unknown-version", "warning")]
+    report = snowcheck.check(spec.set(CLOCK | {"doi": "10.5285/bc13bb02a958449aac139853c4638f32"}).write(tmp_path))
+    assert brief(report) == [
+        ("layer.standard-name", "error"),
+        ("name.unknown-version", "warning"),
+        ("global.doi", "warning"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("like", "old", "new"),
+    [
+        ("SCFV-MODIS_TERRA-fv2.0", "fv2.0", "fv2.10"),
+        ("SCFV-SLSTR_S3-fv1.0", "SLSTR_S3", "SLSTR_MERGED"),
+        ("SCFG-AVHRR_NOAA11-fv4.0", "NOAA11-fv4.0", "COMPOSITE-fv1.0"),
+    ],
+)
+def test_unknown_and_planned_products_follow_the_nearest_release(like, old, new, tmp_path):
+    spec = product(like).rename(old, new)
+    spec.set({"doi": "10.5285/new", "product_version": spec.name[:-3].rpartition("fv")[2]})
+    assert brief(snowcheck.check(spec.write(tmp_path))) == [("name.unknown-version", "warning")]

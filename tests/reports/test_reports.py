@@ -1,0 +1,121 @@
+"""JUnit and HTML, the latter in a real browser."""
+
+import datetime as dt
+import os
+import shutil
+from xml.etree import ElementTree
+
+import pytest
+from batches import days, modis_days, names, series
+from playwright.sync_api import sync_playwright
+from products import COARSE, MODIS, product
+
+HOSTILE = '<img src=x onerror="window.ran=1"></script><script>window.ran=1</script>]]>&\x1b[31m\x07'
+
+
+@pytest.fixture
+def hostile(tmp_path):
+    path = product(COARSE).set({"project": HOSTILE.encode() + b"\xff"}).write(tmp_path / "data")
+    return path.rename(path.with_name(os.fsdecode(b"<b onclick='x'>\x1b[2J\xff&.nc")))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if chromium is None and not os.environ.get("CI"):
+        pytest.skip("needs Chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"])
+
+
+@pytest.fixture
+def show(browser, cli, tmp_path):
+    def check_and_open(*arguments):
+        cli("check", *arguments, "--format", "html", "--output", "report.html")
+        page = browser.new_page()
+        problems, requests = [], []
+        page.on("pageerror", problems.append)
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto((tmp_path / "report.html").as_uri())
+        assert problems == [] and [url for url in requests if not url.startswith("data:")] == [page.url]
+        return page
+
+    return check_and_open
+
+
+def test_no_escape_code_reaches_the_terminal(hostile, cli):
+    for arguments in (
+        ["check", "data"],
+        ["check", "data", "--format", "json"],
+        ["stamp", "data", "--diff"],
+        ["check", "\x1b[2J"],
+    ):
+        ran = cli(*arguments)
+        shown = ran.out + ran.err
+        assert shown.replace("\n", "").isprintable() and ("\\x1b" in shown or "\\u001b" in shown)
+
+
+def test_junit_always_parses_and_has_a_case_for_each_file(hostile, cli, tmp_path):
+    product(COARSE, "2000-01-01").set({"swe:long_name": None}).write(tmp_path / "data")
+    for more, failures in (([], 1), (["--strict"], 2)):
+        suite = ElementTree.fromstring(cli("check", "data", "--format", "junit", *more).out).find("testsuite")
+        assert (suite.get("tests"), suite.get("failures")) == ("2", str(failures))
+        assert len(suite.findall("testcase/failure")) == failures
+    assert "</script><script>" in suite.findall("testcase/failure")[1].text
+
+
+def test_no_markup_runs_in_the_page(hostile, show):
+    page = show("data")
+    assert page.evaluate("window.ran") is None
+    assert (page.locator("script").count(), page.locator("b, img[src=x]").count()) == (1, 0)
+    assert "<b onclick='x'>\\x1b[2J\\xff&.nc" in page.inner_text("#findings")
+
+
+def test_verdict_filter_calendar_and_maps(show, tmp_path):
+    specs = series(5, painted=True)
+    specs[1]["swe"].values[0, 600, 1120] = 600  # 60 N, 100 E
+    specs[2].set({"swe:long_name": None})
+    for spec in specs[:3] + specs[4:]:
+        spec.write(tmp_path / "data")
+    page = show("data", "--release")
+    assert page.inner_text("body").startswith("Failed")
+    assert "Every pixel is a measurement" in page.inner_text("[data-rule='pixels.undefined-code']")
+    assert "3 passed 1 failed 1 missing 0 in a documented gap" in " ".join(
+        page.inner_text(".calendar figcaption").split()
+    )
+
+    def visible():
+        return page.locator(".rule:visible").evaluate_all("rules => rules.map(rule => rule.dataset.rule)")
+
+    page.fill("#words", "19930103 layer.")
+    assert visible() == ["layer.long-name"]
+    page.fill("#words", "")
+    page.uncheck("[value=warning]")
+    page.uncheck("[value=note]")
+    assert visible() == ["pixels.undefined-code"]
+
+    colour = """(image, [lat, lon]) => {
+        const canvas = new OffscreenCanvas(720, 360).getContext("2d");
+        canvas.drawImage(image, 0, 0, 720, 360);
+        return [...canvas.getImageData((lon + 180) * 2, (90 - lat) * 2, 1, 1).data.slice(0, 3)];
+    }"""
+    faulty, sample = page.locator(".map img").all()
+    red, water, ice = [255, 23, 68], [36, 82, 122], [155, 227, 232]
+    assert [faulty.evaluate(colour, place) for place in ([60, 100], [88, 0], [-88, 0])] == [red, water, ice]
+    assert sample.evaluate(colour, [60, 100]) != red
+    assert "Water (-10)" in page.inner_text(".map")
+
+
+def test_the_page_stays_small_at_75000_files(show, tmp_path):
+    paths = names(MODIS, modis_days())
+    for version in range(5, 14):  # every second day missing, which is the worst for a calendar
+        paths += names(f"SCFV-AVHRR_COMPOSITE-fv{version}.0", days("1979-01-01", "2019-06-01", 2))
+    paths += [
+        f"{dt.date(1990, 1, 1) + dt.timedelta(n):%Y%m%d}-ESACCI-L3C_SNOW-SCFV-{chr(97 + n % 26) * (n % 40)}-fv1.0.nc"
+        for n in range(300)
+    ]
+    (tmp_path / "list").write_text("\n".join(paths))
+    page = show("--names-only", "--release", "--files-from", "list")
+    assert len(paths) > 75_000 and (tmp_path / "report.html").stat().st_size < 2_000_000
+    assert page.locator("*").count() < 5000
+    assert "70 in a documented gap" in page.inner_text("#calendars")
