@@ -9,7 +9,7 @@ demo: $(READY)
 
 test: $(READY)
 	$(BIN)/python -m compileall -q snowcheck  # once, for the many tests that start the command
-	$(BIN)/pytest -n auto --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .

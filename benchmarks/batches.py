@@ -56,10 +56,13 @@ def main():
             print(f"{count:,} names: {run.seconds:.2f} s, {each:.0f} us a name, {run.megabytes:.0f} MB")
         listing.write_text("\n".join(map(str, days_of("SWE", 4000))))
         for depth in ((), ("--header-only",)):
-            first, second = (
-                run_check("--cache-dir", folder, "--files-from", listing, *depth).seconds for _ in range(2)
+            first, second = (run_check("--cache-dir", folder, "--files-from", listing, *depth) for _ in range(2))
+            print(
+                f"4,000 SWE days {' '.join(depth)}: {first.seconds:.1f} s, cached {second.seconds:.2f} s, "
+                f"1/{first.seconds / second.seconds:.0f}, {second.megabytes:.0f} MB"
             )
-            print(f"4,000 SWE days {' '.join(depth)}: {first:.1f} s, cached {second:.2f} s, 1/{first / second:.0f}")
+        few = run_check("--cache-dir", folder, *paths)
+        print(f"400 of them, cached: {few.megabytes:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -9,6 +9,9 @@ defaults: {naming_authority: no.nr}
 products:
   AATSR_ENVISAT: {platform: [Envisat], sensor: [AATSR]}
 
+# The same swath as ATSR-2's.
+plausibility: {land_unretrieved: 0.97, land_in_fill: 0.97, region_unretrieved: 1}
+
 gaps:
   [2002-05-27/2002-05-28, 2002-06-06/2002-06-10, 2002-09-09/2002-09-11, 2003-03-16/2003-03-18,
    2003-05-19, 2004-06-09, 2006-09-08/2006-09-10, 2006-12-13/2006-12-15, 2008-12-19/2008-12-31,

@@ -9,6 +9,9 @@ defaults: {naming_authority: no.nr}
 products:
   ATSR-2_ERS-2: {platform: [ERS-2], sensor: [ATSR-2]}
 
+# A swath of 512 km sees about a fifth of the land in a day.
+plausibility: {land_unretrieved: 0.97, land_in_fill: 0.97, region_unretrieved: 1}
+
 gaps:
   [1995-08-10/1995-08-13, 1996-01-01/1996-06-30, 1999-02-27/1999-02-28, 1999-08-29/1999-08-31,
    1999-11-17/1999-11-18, 2000-01-01, 2000-02-08/2000-02-09, 2000-07-01/2000-07-04,

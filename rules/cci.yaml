@@ -44,6 +44,10 @@ vocabulary:
      DMSP, "DMSP-F<08,09,10,11,12,13,14,15,16,17,18,19>"]
   sensor: [MODIS, SLSTR, AVHRR, AVHRR-1, AVHRR-2, AVHRR-3, ATSR-2, AATSR, SMMR, SSM/I, SSMI/S]
 
+# Words that stand where a value is still to come. In capitals they count anywhere in a text, and in
+# any case if they are all of it.
+placeholders: [TBD, TBC, TBA, TODO, FIXME, XXX, XXXX, PLACEHOLDER, CHANGEME]
+
 sources:
   standards: CCI Data Standards
   levels: CCI vocabulary of processing levels

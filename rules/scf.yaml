@@ -12,9 +12,9 @@ codes:
   210: {meaning: Water, surface: water, static: true, colour: "#24527a"}
   213: {meaning: Salt_Lake, surface: land, static: true, colour: "#e3c08d"}
   215: {meaning: Permanent_Snow_and_Ice, surface: land, static: true, colour: "#9be3e8"}
-  252: {meaning: Classification_failed, colour: "#b5651d"}
-  253: {meaning: Input_Data_Error, colour: "#8a5a9e"}
-  254: {meaning: No_Satellite_Acquisition, colour: "#6f6f6f"}
+  252: {meaning: Classification_failed, gap: true, colour: "#b5651d"}
+  253: {meaning: Input_Data_Error, gap: true, colour: "#8a5a9e"}
+  254: {meaning: No_Satellite_Acquisition, gap: true, colour: "#6f6f6f"}
 
 # The PSD sets these aside for later versions. No release uses them.
 reserved: {211: sea, 212: lake or river}
@@ -50,6 +50,17 @@ layers:
     units: h
     valid_range: [0, 24000]
     source: PUG 3.2.2; released headers
+
+# snow.yaml explains these, and names the evidence.
+plausibility:
+  saturated: 1    # most snow covers its pixel fully, and CryoClim has only 0 and 100
+  least_peak: 75  # percent
+  season:
+    extent: {slack: 4}  # optical sensors see thin and wet snow that NSIDC's microwaves miss
+  daily_change:
+    pattern: {factor: 1.5, amount: 8}      # million km2, moved between blocks of 10 degrees
+    cover: {factor: 1.35, amount: 15}      # percent, as the mean where both days have snow
+    uncertainty: {factor: 1.6, amount: 5}  # percent, likewise
 
 defaults:
   keywords: snow cover, {sensor}, {platform}

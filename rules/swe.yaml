@@ -16,9 +16,9 @@ rhythm:
 
 codes:
   -30: {meaning: Glacier, surface: land, static: true, colour: "#9be3e8"}
-  -20: {meaning: Mountain, surface: land, colour: "#8c7b6b"}
+  -20: {meaning: Mountain, surface: land, static: true, colour: "#8c7b6b"}
   -10: {meaning: Water, surface: water, static: true, colour: "#24527a"}
-  -1: {meaning: no_data, colour: "#6f6f6f"}
+  -1: {meaning: no_data, gap: true, colour: "#6f6f6f"}
   0: {meaning: no_snow, colour: "#5d7f4e"}
 
 layers:
@@ -42,6 +42,26 @@ layers:
     measured: [0, 250]
     valid_range: [-30, 250]
     source: PUG tables 4.1 and 4.3; PSD 3.4
+
+# snow.yaml explains these, and names the evidence.
+plausibility:
+  retrieved_north_of: 0  # PUG 4.2
+  trace: 12       # mm; PUG 4.4: under 5 cm of snow cannot be retrieved reliably
+  least_peak: 25  # mm; the lowest maximum in 68 months of NSIDC is 40
+  uncertainty_on_bare: 0.2  # PUG table 4.3: it is 0 where no SWE was retrieved
+  season:
+    extent: {above: 2, slack: 6}  # traces add extent and no mass
+    mass:
+      least: [2691, 2977, 2669, 1698, 560, 48, 2, 2, 2, 119, 638, 1174]
+      most: [3754, 4438, 4184, 2777, 1117, 230, 55, 55, 55, 357, 1332, 2506]
+      below: 2.5
+      above: 1.6
+      slack: 30
+  # No daily SWE was at hand. IMS's largest change in extent, under 20 mm, is 76 Gt.
+  daily_change:
+    mass: {factor: 1.35, amount: 80}
+    pattern: {factor: 1.5, amount: 160}   # Gt, moved between blocks of 10 degrees
+    uncertainty: {factor: 1.6, amount: 3} # mm, as the mean where both days have snow
 
 defaults:
   naming_authority: fi.fmi

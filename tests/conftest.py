@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import jsonschema
 import pytest
+from forked import run_command
 from hypothesis import HealthCheck, settings
 from products import ROOT
 
@@ -44,10 +45,16 @@ class Ran:
 def cli(tmp_path):
     """Runs the real command, in the test's own folder."""
 
-    def run(*arguments, **options):
-        command = [sys.executable, "-m", "snowcheck", *map(str, arguments)]
-        done = subprocess.run(command, capture_output=True, timeout=200, **{"cwd": tmp_path, **options})
-        ran = Ran(done.returncode, done.stdout.decode(), done.stderr.decode())
+    def run(*arguments, cwd=tmp_path, input=b"", **fresh_process):
+        """Further options are those of subprocess.run, which then starts a fresh interpreter."""
+        arguments = list(map(str, arguments))
+        if fresh_process:
+            command = [sys.executable, "-m", "snowcheck", *arguments]
+            done = subprocess.run(command, capture_output=True, timeout=200, cwd=cwd, input=input, **fresh_process)
+            status, out, err = done.returncode, done.stdout, done.stderr
+        else:
+            status, out, err = run_command(arguments, cwd, input)
+        ran = Ran(status, out.decode(), err.decode())
         assert "Traceback" not in ran.err and "internal error" not in ran.err, ran.err
         return ran
 

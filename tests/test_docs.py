@@ -9,7 +9,7 @@ import sys
 import pytest
 import yaml
 from batches import series
-from products import ROOT, SWE, product
+from products import ROOT, SWE, whole
 
 from snowcheck.common import limits
 
@@ -22,7 +22,7 @@ def test_the_examples(page, tmp_path, cli):
     paths = [spec.write(tmp_path / "archive") for spec in series(3, SWE)]
     (tmp_path / "listing.txt").write_text("\n".join(path.name for path in paths))
     for language, text in BLOCK.findall(page.read_text()):
-        product(SWE, "2010-03-15").strip().write(tmp_path)
+        whole(SWE, "2010-03-15").strip().write(tmp_path)
         if language == "python":
             subprocess.run([sys.executable, "-c", text], cwd=tmp_path, check=True)
         elif language == "console":

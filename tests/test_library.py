@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import netCDF4
 import numpy as np
 import pytest
-from products import COARSE, Var, brief, product
+from products import COARSE, Var, brief, found_in, product
 
 import snowcheck
 
@@ -28,7 +28,7 @@ def python(code, *arguments):
 
 def test_the_report(faulty, capfd):
     report = snowcheck.check(faulty)
-    assert [(f.rule, f.severity, f.variable, f.attribute, f.count) for f in report.findings] == [
+    assert [(f.rule, f.severity, f.variable, f.attribute, f.count) for f in found_in(report)] == [
         ("layer.units", "error", "swe", "units", None),
         ("pixels.undefined-code", "error", "swe", None, 1),
     ]
@@ -131,5 +131,5 @@ def test_a_cf_fault_among_many_variables_is_found_and_compliance_checker_is_left
     spec.set({"v41:units": "buckets"})
     before = dict(vars(util))
     report = snowcheck.check(spec.write(tmp_path), header_only=True)
-    assert [(f.rule, f.variable) for f in report.findings if f.rule.startswith("cf.")] == [("cf.units", "v41")]
+    assert [(f.rule, f.variable) for f in found_in(report) if f.rule.startswith("cf.")] == [("cf.units", "v41")]
     assert vars(util) == before

@@ -13,15 +13,15 @@ import numpy as np
 from global_land_mask import globe
 
 HEADER = """\
-; Format 1. One character a degree, north up, from 180 W: # all land, . all ocean, + both.
+; One character for the centre of each half-degree cell, north up, from 180 W: # land, . ocean.
 ; Derived from GLOBE, the Global Land One-kilometer Base Elevation data of NOAA (public domain).
 """
-SAMPLES = 20  # a degree
 
-offsets = (np.arange(360 * SAMPLES) + 0.5) / SAMPLES
-land = globe.is_land(90 - offsets[: 180 * SAMPLES, None], offsets[None, :] - 180)
-share = land.reshape(180, SAMPLES, 360, SAMPLES).mean(axis=(1, 3))
-cells = np.select([share == 1, share == 0], ["#", "."], "+")
+centres = (np.arange(720) + 0.5) / 2
+# A point is land if most of the quarter degree around it is.
+offsets = np.linspace(-0.1, 0.1, 5)
+votes = [globe.is_land(90 - centres[:360, None] + dy, centres - 180 + dx) for dy in offsets for dx in offsets]
+cells = np.where(np.mean(votes, axis=0) > 0.5, "#", ".")
 text = HEADER + "".join("".join(row) + "\n" for row in cells)
 target = Path(__file__).resolve().parent.parent / "rules" / "land-ocean.txt.gz"
 target.write_bytes(gzip.compress(text.encode(), mtime=0))

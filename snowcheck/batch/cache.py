@@ -1,5 +1,6 @@
 """Remembers what was found in each file in SQLite. Whatever goes wrong here costs time and nothing else."""
 
+import base64
 import hashlib
 import json
 import os
@@ -14,7 +15,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any, Self
 
-from snowcheck.checks.series.facts import SeriesFacts
+from snowcheck.checks.series.facts import Pairs, SeriesFacts
 from snowcheck.checks.series.model import CheckedFile
 from snowcheck.common.findings import Finding, LayerSummary, Report, Severity
 from snowcheck.common.resources import PACKAGE
@@ -146,7 +147,10 @@ def _entry(checked: CheckedFile) -> dict[str, Any]:
         "findings": [[getattr(finding, name) for name in _FINDING_FIELDS] for finding in report.findings],
         "layers": {name: asdict(layer) for name, layer in report.layers.items()},
         "day": checked.named_day and checked.named_day.isoformat(),
-        "traits": [getattr(facts, name) for name in SeriesFacts.__slots__],
+        "traits": [facts.tracking_id, facts.constants, facts.structure, facts.digest, facts.static_masks],
+        "masks": bytes(facts.packed_masks or b"").decode(),
+        "figures": base64.b64encode(zlib.compress(bytes(facts.packed_figures or b""), 1)).decode(),
+        "plausible": facts.plausible,
     }
 
 
@@ -156,6 +160,20 @@ def _checked_file(entry: dict[str, Any], path: str) -> CheckedFile:
         name: LayerSummary(layer["pixels"], layer["counts"], layer["range"] and tuple(layer["range"]))
         for name, layer in entry["layers"].items()
     }
-    values: list[Any] = [tuple(map(tuple, v)) if isinstance(v, list) else v for v in entry["traits"]]
+    tracking_id, constants, structure, digest, static_masks = entry["traits"]
+    facts = SeriesFacts(
+        tracking_id,
+        _pairs(constants),
+        _pairs(structure),
+        digest,
+        _pairs(static_masks),
+        packed_masks=entry["masks"].encode() or None,
+        packed_figures=zlib.decompress(base64.b64decode(entry["figures"])) or None,
+        plausible=entry["plausible"],
+    )
     day = entry["day"] and date.fromisoformat(entry["day"])
-    return CheckedFile(Report(path, entry["profile"], findings, layers), day, SeriesFacts(*values))
+    return CheckedFile(Report(path, entry["profile"], findings, layers), day, facts)
+
+
+def _pairs(lists: list[list[str]]) -> Pairs:
+    return tuple((name, value) for name, value in lists)

@@ -4,14 +4,17 @@ import logging
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, TypeVar
 
 from snowcheck.batch.cache import Cache
 from snowcheck.batch.discovery import FoundFiles
 from snowcheck.batch.policy import Policy
+from snowcheck.batch.previous import read_previous
 from snowcheck.batch.result import BatchResult
 from snowcheck.batch.running import RunSettings, run_on_workers
 from snowcheck.batch.settings import Settings
+from snowcheck.batch.spool import Spool, SpooledLayers
 from snowcheck.batch.workers import WorkerLost
 from snowcheck.checks.file import container
 from snowcheck.checks.rule import Depth
@@ -21,7 +24,7 @@ from snowcheck.checks.series.model import Batch, CheckedFile, Period
 from snowcheck.checks.series.run import unused_waiver
 from snowcheck.common.findings import Report
 from snowcheck.engine.inspection import by_name, inspect_path
-from snowcheck.engine.judge import judge_batch
+from snowcheck.engine.judge import judge_batch, runs_on
 from snowcheck.engine.options import Options
 from snowcheck.engine.order import RULES
 from snowcheck.engine.selection import Selection
@@ -31,7 +34,13 @@ _T = TypeVar("_T")
 
 
 def check_batch(
-    found: FoundFiles, settings: Settings, run: RunSettings, *, period: Period | None = None, partial: bool = False
+    found: FoundFiles,
+    settings: Settings,
+    run: RunSettings,
+    *,
+    period: Period | None = None,
+    partial: bool = False,
+    previous: Path | None = None,
 ) -> BatchResult:
     """With a `period`, completeness is judged, unless `partial` says that these are only some of the files."""
     options = settings.options
@@ -39,9 +48,10 @@ def check_batch(
         _log.warning("completeness is not judged, because --partial says that these are only some of the files")
         period = None
     _log.info("configuration: %s", settings.config.path or "none")
+    earlier = read_previous(previous, options.catalog) if previous else None  # first: the run may take hours
     files = _check_files(found.paths, options, run)
     series = group_series(files, options.catalog)
-    batch = Batch(files, series, coverages(series, period or "present"), period, found.unchecked)
+    batch = Batch(files, series, coverages(series, period or "present"), period, found.unchecked, partial, earlier)
     policy = Policy(settings.config)
     reports = tuple(policy.on_report(file.report) for file in files)
     findings = policy.on_findings(judge_batch(batch, options.selection))
@@ -51,7 +61,7 @@ def check_batch(
 
 
 def _rules_that_ran(options: Options, batch: Batch) -> Selection:
-    idle = {id for id, rule in RULES.items() if rule.depth > options.depth or (rule.release_only and not batch.period)}
+    idle = {id for id, rule in RULES.items() if rule.depth > options.depth or not runs_on(rule, batch)}
     return Selection(options.selection.selected, options.selection.ignored | idle)
 
 
@@ -62,9 +72,10 @@ def _check_files(paths: Sequence[str], options: Options, run: RunSettings) -> li
         results = _from_cache_or_workers(paths, options, run)
     checked: dict[str, CheckedFile] = {}
     shared: dict[Any, Any] = {}
+    spool = Spool()
     with run.progress(len(paths)) as advance, closing(results):
         for path, file in results:
-            checked[path] = _compact(file, path, shared)
+            checked[path] = _compact(file, path, shared, spool)
             advance()
     return [checked[path] for path in paths]
 
@@ -90,15 +101,22 @@ def _from_cache_or_workers(
     _log.info("%s of %s results from the cache", f"{len(paths) - len(keys):,}", f"{len(paths):,}")
 
 
-def _compact(file: CheckedFile, path: str, shared: dict[Any, Any]) -> CheckedFile:
+def _compact(file: CheckedFile, path: str, shared: dict[Any, Any], spool: Spool) -> CheckedFile:
     """The days of a series have nearly all in common, so one copy of each part is kept."""
 
     def once(value: _T) -> _T:
         return shared.setdefault(value, value)  # type: ignore[no-any-return]
 
     report, facts = file.report, file.facts
-    report = Report(path, once(report.profile), once(tuple(map(once, report.findings))), report.layers)
+    layers = SpooledLayers(report.layers, spool) if report.layers else report.layers
+    report = Report(path, once(report.profile), once(tuple(map(once, report.findings))), layers)
     if facts != NO_FACTS:
-        masks = tuple(map(once, facts.masks))
-        facts = replace(facts, constants=once(facts.constants), structure=once(facts.structure), masks=masks)
+        facts = replace(
+            facts,
+            constants=once(facts.constants),
+            structure=once(facts.structure),
+            static_masks=once(facts.static_masks),
+            packed_masks=facts.packed_masks and spool.put(bytes(facts.packed_masks)),
+            packed_figures=facts.packed_figures and spool.put(bytes(facts.packed_figures)),
+        )
     return CheckedFile(report, file.named_day, facts)

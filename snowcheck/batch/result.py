@@ -9,7 +9,7 @@ from snowcheck.batch.running import RunSettings
 from snowcheck.batch.settings import Settings
 from snowcheck.checks.rule import Depth
 from snowcheck.checks.series.model import Batch, Coverage
-from snowcheck.common.findings import Finding, Report, Severity
+from snowcheck.common.findings import Finding, Report, Severity, Verdict, verdict_of
 from snowcheck.engine.order import RULES
 
 
@@ -46,9 +46,9 @@ class BatchResult:
 
     @cached_property
     def counts(self) -> Counter[str]:
-        """Findings by severity; the waived ones apart, under 'waived'."""
+        """Findings by their level."""
         lists = (self.findings, *(report.findings for report in self.reports))
-        return Counter("waived" if f.waived else f.severity.value for findings in lists for f in findings)
+        return Counter(f.level for findings in lists for f in findings)
 
     def fails(self, finding: Finding) -> bool:
         threshold = Severity.WARNING if self.strict else Severity.ERROR
@@ -62,3 +62,7 @@ class BatchResult:
     @property
     def ok(self) -> bool:
         return not self.failed and not any(map(self.fails, self.findings))
+
+    @property
+    def verdict(self) -> Verdict:
+        return verdict_of(self.ok, self.counts["warning"])

@@ -3,6 +3,7 @@
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
+from snowcheck.checks.premises import Premise
 from snowcheck.checks.subject import Subject
 from snowcheck.common.findings import Finding, Severity
 from snowcheck.header.edits import Edit, SetAttribute
@@ -31,7 +32,8 @@ class Fault:
     rule: str = ""
     severity: Severity | None = None
     source: str | None = None
-    # The engine sets these two.
+    # The engine sets these.
+    breaks: Premise = Premise.NONE
     deviation: str | None = None
     form_only: bool = False  # the value is sound once it is stored in the right form
 

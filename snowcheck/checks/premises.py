@@ -1,10 +1,13 @@
-"""What later rules take for granted, once an earlier rule has found no error in it."""
+"""What later rules take for granted, as long as no earlier rule has found it false."""
 
 from enum import Flag, auto
 
 
 class Premise(Flag):
-    """Each holds until a rule that `verifies` it finds an error: for that variable, and so for the file."""
+    """Each holds until a rule that `verifies` it finds a fault: for that variable, and so for the file.
+
+    A fault that is milder than its rule, such as a known deviation, breaks none.
+    """
 
     NONE = 0
     LAYER_PRESENT = auto()
@@ -18,5 +21,11 @@ class Premise(Flag):
     TIME_STEP = auto()
     TIME_UNITS = auto()
     TIME_VALUE = auto()
+    PLACEMENT = auto()  # water and land are where they belong
+    COVERAGE = auto()
+    SNOW = auto()  # its values and its amount are plausible
+    UNCERTAINTY = auto()
 
     ON_GRID = GRID_SIZE | COORDINATES
+    READABLE_MAP = ON_GRID | LAYER_DIMENSIONS | TIME_STEP
+    SOUND_MAP = PLACEMENT | COVERAGE | SNOW

@@ -36,9 +36,10 @@ class Rule:
     depth: Depth = Depth.HEADER
     products_only: bool = False
     release_only: bool = False
+    previous_only: bool = False  # it compares with an earlier release
     always: bool = False  # it says that something went unchecked, so nothing may silence it
     tidies: bool = False  # its fixes change only the form of a value, which all later rules rely on
-    verifies: Premise = Premise.NONE  # an error of this rule breaks it
+    verifies: Premise = Premise.NONE  # a fault of this rule breaks it
     needs: Premise = Premise.NONE  # the rule runs only if these hold of the whole file
     needs_of_variable: Premise = Premise.NONE  # and is silent on a variable of which these do not hold
 
@@ -56,6 +57,7 @@ class RuleOptions(TypedDict, total=False):
     depth: Depth
     products_only: bool
     release_only: bool
+    previous_only: bool
     always: bool
     tidies: bool
     verifies: Premise

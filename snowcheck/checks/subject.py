@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import date, datetime
 
+from snowcheck.checks.pixels.sample import MapSample
 from snowcheck.checks.premises import Premise
 from snowcheck.header.model import NO_HEADER, Header
 from snowcheck.pixels.statistics import Pixels
@@ -33,6 +34,7 @@ class Subject:
     header: Header = NO_HEADER
     as_read: Header = NO_HEADER
     pixels: Pixels = field(default_factory=Pixels)
+    sample: MapSample | None = None  # of the pixels, if they are those of a global product
     provenance: Provenance = Provenance()
     broken: frozenset[tuple[Premise, str | None]] = frozenset()  # so far, each with its variable
 

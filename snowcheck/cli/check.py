@@ -1,5 +1,6 @@
 """snowcheck check"""
 
+from pathlib import Path
 from typing import Any
 
 import click
@@ -23,6 +24,7 @@ Examples:
 @click.option("--release", is_flag=True, help="Also check that each series has every day from its first to its last.")
 @click.option("--period", metavar="START/END", help="As --release, over these days, or 'documented'.")
 @click.option("--partial", is_flag=True, help="The files are a part, as in a hook: no completeness, no unused waiver.")
+@click.option("--previous", metavar="REPORT.json", type=Path, help="Compare with the release of this JSON report.")
 @click.option("--select", metavar="R", multiple=True, help="Run only this rule, or those that start so.")
 @click.option("--ignore", metavar="R", multiple=True, help="Leave out this rule, or those that start so.")
 @click.option("--format", "formats", type=click.Choice(FORMATS), multiple=True, help="Repeat it for several reports.")
@@ -39,6 +41,7 @@ def check(
     release: bool,
     period: str | None,
     partial: bool,
+    previous: Path | None,
     select: tuple[str, ...],
     ignore: tuple[str, ...],
     formats: tuple[str, ...],
@@ -58,6 +61,6 @@ def check(
     settings = flags.settings(depth=depth_of(header_only, names_only), select=select, ignore=ignore)
     outputs = plan_outputs(formats, files)
     run = flags.run_settings(scheduler=scheduler, cache_dir=None if no_cache else cache_dir or default_folder())
-    result = check_batch(flags.find(names_only), settings, run, period=days_due, partial=partial)
+    result = check_batch(flags.find(names_only), settings, run, period=days_due, partial=partial, previous=previous)
     write_outputs(outputs, result, flags.verbosity)
     return int(not result.ok)

@@ -3,9 +3,12 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Literal
 
 from snowcheck.common.errors import ComplianceError
 from snowcheck.common.wording import counted, printable
+
+Verdict = Literal["failed", "review", "passed"]
 
 
 class Severity(StrEnum):
@@ -39,6 +42,13 @@ class Finding:
     files: tuple[str, ...] = ()  # these three are for findings across files
     days: tuple[str, ...] = ()  # as YYYY-MM-DD or FIRST/LAST
     brief: str | None = None  # the message with its lists cut short
+
+    @property
+    def level(self) -> str:
+        """Its severity; or 'waived' or 'deviation', which ask for no review."""
+        if self.waived is not None:
+            return "waived"
+        return "deviation" if self.deviation and self.severity is Severity.WARNING else self.severity.value
 
     def __str__(self) -> str:
         return printable(f"{self.severity} {self.rule}: {self.message}")
@@ -78,10 +88,19 @@ class Report:
     def ok(self) -> bool:
         return not self.errors
 
+    @property
+    def verdict(self) -> Verdict:
+        """'review' if it is ok, but has warnings other than known deviations."""
+        return verdict_of(self.ok, sum(finding.level == "warning" for finding in self.findings))
+
     def raise_for_errors(self) -> None:
         if errors := self.errors:
             lines = [f"{printable(self.path)} has {counted(len(errors), 'error')}:", *map(str, errors)]
             raise ComplianceError("\n  ".join(lines))
+
+
+def verdict_of(ok: bool, warnings_to_review: int) -> Verdict:
+    return "failed" if not ok else "review" if warnings_to_review else "passed"
 
 
 def standing(findings: Iterable[Finding], severity: Severity) -> tuple[Finding, ...]:

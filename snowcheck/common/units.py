@@ -107,3 +107,9 @@ def encode_time(moment: datetime, text: str, calendar: str = "standard") -> floa
 
 def involves_temperature(text: str) -> bool:
     return valid(text) and re.search(r"(?<![A-Za-z])K(?![A-Za-z])", _parse(text).formatted(definition=True)) is not None
+
+
+@lru_cache(maxsize=64)
+def factor(found: str, expected: str) -> float | None:
+    """What turns a value in one unit into the other; None if they measure different things."""
+    return float(_units_class().conform(1.0, _parse(found), _parse(expected))) if convertible(found, expected) else None

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import click
 import netCDF4
+import numpy as np
 
 import snowcheck
 from snowcheck.common.errors import UsageError
@@ -18,7 +19,7 @@ from snowcheck.engine.options import load_catalog
 from snowcheck.profiles.model import Product
 
 _MARKER = ".snowcheck-demo"
-_DAYS = 7
+_DAYS = 12
 
 Write = Callable[[Iterable[str]], None]  # shows lines
 
@@ -48,7 +49,7 @@ def run_demo(folder: Path, write: Write) -> None:
     write_bare(folder / "out.nc", product, days[-1])
     settings = [word for item in IDENTITY.items() for word in ("--set", "=".join(item))]
     _run(write, "stamp", str(folder / "out.nc"), "--profile", name, "--output-dir", str(folder / "stamped"), *settings)
-    _say(write, f"Done. The report of step 3, with calendar and maps, is {folder / 'report.html'}")
+    _say(write, f"Done. The report of step 3, with calendar, plots and maps, is {folder / 'report.html'}")
 
 
 def _prepare(folder: Path) -> None:
@@ -78,11 +79,17 @@ def _plant(paths: list[Path], product: Product) -> list[str]:
         dataset.set_auto_maskandscale(False)
         for layer in (key, uncertainty):
             dataset[layer.name][0] = dataset[layer.name][0][::-1]
+    with netCDF4.Dataset(paths[8], "a") as dataset:
+        dataset.set_auto_maskandscale(False)
+        values = dataset[key.name][0]
+        dataset[key.name][0] = np.where(values > 0, (values + 1) // 2, values)
+    snowcheck.stamp(paths[8])  # as a processor would, which gives it the range of its new pixels
     return [
         "day 2: a product_version that is not the name's",
         f"day 3: one pixel of {stray}, which is neither a measurement nor a code",
         "day 4: deleted",
         "day 6: the map upside down",
+        "day 9: half as much snow, with every pixel legal",
     ]
 
 

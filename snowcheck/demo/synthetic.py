@@ -62,16 +62,20 @@ def _waves(lat: Array, lon: Array, seed: int, degrees: float) -> Array:
 def _scene(product: Product, lat: Array, lon: Array, day: date) -> Iterator[tuple[Layer, Array]]:
     seed = day.toordinal()
     noise = np.random.default_rng([seed, round(lat[0, 0] * 1000) + 90_000]).standard_normal((lat.size, lon.size), "f4")
-    cells = land.reference()[(90 - lat[:, 0]).astype(int)][:, (lon[0] + 180).astype(int)]
-    ground = (cells == land.LAND) | ((cells == land.MIXED) & (_waves(lat, lon, 0, 0.4) > 0))
+    ground = land.is_land()[(180 - 2 * lat[:, 0]).astype(int)][:, (2 * lon[0] + 360).astype(int)]
     ice = ground & ((lat < -60) | ((lat > 64) & (np.abs(lon + 41) < 12)))
     key = product.layers[0]
-    share = np.clip((lat.astype("f4") - 44) / 22 + 0.3 * _waves(lat, lon, seed, 3) + 0.1 * noise, 0, 1)
-    snow = (share * key.measured.high * (0.6 if key.northern else 1)).astype(DTYPES[key.type])
+    # The snow line follows the season. The landscape stays, and the day adds its weather.
+    snow_line = 57 - 17 * np.cos(2 * np.pi * (day.timetuple().tm_yday - 35) / 365.25)
+    weather = 0.06 * _waves(lat, lon, seed, 3) + 0.1 * noise
+    share = np.maximum((lat.astype("f4") - snow_line) / 22 + 0.25 * _waves(lat, lon, 0, 5) + weather, 0)
+    deepest = key.measured.high
+    snow = np.minimum(share * deepest * (0.23 if key.northern else 1.6), deepest).astype(DTYPES[key.type])
     cloud = _waves(lat, lon, seed + 1, 9) + 0.5 * _waves(lat, lon, seed + 2, 0.7) + 0.06 * noise > 0.3
     # The first code that says nothing of the surface is cloud, or for SWE the unmapped south.
+    # Of the static masks on land, ice has the code furthest from zero.
     unseen = next(code.value for code in key.masks if not code.surface)
-    static = {code.surface: code.value for code in key.masks if code.static}
+    static = {code.surface: code.value for code in sorted(key.masks, key=lambda code: abs(code.value)) if code.static}
     masks = {unseen: lat < 0 if key.northern else cloud, static["land"]: ice, static["water"]: ~ground}
     for layer in product.layers:
         if not layer.flags:

@@ -5,8 +5,10 @@ from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import PurePath
 
+from snowcheck.checks.fault import Fault
 from snowcheck.checks.file import container
 from snowcheck.checks.pixels.layers import codings, summaries
+from snowcheck.checks.pixels.sample import sample_of
 from snowcheck.checks.rule import Depth
 from snowcheck.checks.series.facts import facts_of
 from snowcheck.checks.series.model import CheckedFile
@@ -37,7 +39,8 @@ def inspect(
         with open_it() as reader:
             subject = options.identify(PurePath(path).name, reader.header)
             subject = with_pixels(subject, reader, options.depth, cores)
-        return CheckedFile(report_on(path, subject, options), subject.name.day, facts_of(subject))
+        faults = judge(subject, options.depth, options.selection)
+        return CheckedFile(_report(path, subject, faults), subject.name.day, facts_of(subject, faults))
     except Unreadable as error:
         return by_name(path, options, RULES[error.rule].finding(str(error)))
     except Exception as error:
@@ -49,11 +52,16 @@ def with_pixels(subject: Subject, reader: Readable, depth: Depth, cores: Cores =
         return subject
     # While helpers start on the pixels, this core loads compliance-checker, which remembers its findings.
     pixels = scan(reader, codings(subject), cores, other_work=lambda: judge(subject, Depth.HEADER))
-    return replace(subject, pixels=pixels)
+    product = subject.profile.product
+    return replace(subject, pixels=pixels, sample=sample_of(product, pixels) if product else None)
 
 
 def report_on(path: str, subject: Subject, options: Options) -> Report:
-    findings = [fault.as_finding() for fault in judge(subject, options.depth, options.selection)]
+    return _report(path, subject, judge(subject, options.depth, options.selection))
+
+
+def _report(path: str, subject: Subject, faults: list[Fault]) -> Report:
+    findings = [fault.as_finding() for fault in faults]
     return Report(path, subject.profile.name, capped(findings), summaries(subject))
 
 

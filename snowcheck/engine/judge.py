@@ -8,6 +8,7 @@ import numpy as np
 from snowcheck.checks.cf.adapter import compliance_checker
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.file import container
+from snowcheck.checks.premises import Premise
 from snowcheck.checks.rule import ERROR, WARNING, Depth, Rule
 from snowcheck.checks.series.model import Batch
 from snowcheck.checks.subject import Subject
@@ -41,9 +42,14 @@ def judge(subject: Subject, depth: Depth, selection: Selection = EVERYTHING) -> 
 
 def judge_batch(batch: Batch, selection: Selection) -> list[Finding]:
     """The findings across files."""
-    rules = [rule for rule in BATCH_RULES if batch.period or not rule.release_only]
-    faults = [fault for rule in rules for fault in _run(rule, batch)]
+    faults = [fault for rule in BATCH_RULES if runs_on(rule, batch) for fault in _run(rule, batch)]
     return [fault.as_finding() for fault in faults if selection.reports(fault.rule)]
+
+
+def runs_on(rule: Rule, batch: Batch) -> bool:
+    lacks_period = rule.release_only and batch.period is None
+    lacks_previous = rule.previous_only and batch.previous is None
+    return not (lacks_period or lacks_previous)
 
 
 def _applicable(subject: Subject, depth: Depth, selection: Selection) -> Iterator[Rule]:
@@ -67,7 +73,8 @@ def _run(rule: Rule, checked: Subject | Batch) -> list[Fault]:
 
 def _settled(fault: Fault, rule: Rule) -> Fault:
     severity, source = fault.severity or rule.severity, fault.source or rule.source
-    return replace(fault, rule=rule.id, severity=severity, source=source, form_only=rule.tidies)
+    breaks = rule.verifies if severity.rank <= rule.severity.rank else Premise.NONE
+    return replace(fault, rule=rule.id, severity=severity, source=source, breaks=breaks, form_only=rule.tidies)
 
 
 def _file_faults(rule: Rule, subject: Subject) -> Iterator[Fault]:
@@ -85,14 +92,14 @@ def _with_deviation(fault: Fault, subject: Subject) -> Fault:
     for known in () if RULES[fault.rule].always else subject.profile.deviations:
         if known.covers(fault.rule, fault.variable, fault.attribute, fault.found, fault.condition):
             message = f"{fault.message} (known deviation: {known.reason})"
-            return replace(fault, message=message, severity=WARNING, deviation=known.reason)
+            return replace(fault, message=message, severity=WARNING, deviation=known.reason, breaks=Premise.NONE)
     return fault
 
 
 def _after(fault: Fault, rule: Rule, subject: Subject, selection: Selection) -> Subject:
     """The file as the later rules see it."""
-    if fault.severity is ERROR and rule.verifies and fault.rule == rule.id:
-        subject = replace(subject, broken=subject.broken | {(rule.verifies, fault.variable)})
+    if fault.breaks:
+        subject = replace(subject, broken=subject.broken | {(fault.breaks, fault.variable)})
     # A fault that is not asked for is left in place, for the rules that are asked for to see.
     if fault.fix and (fault.rule in selection.selected or fault.deviation or rule.tidies):
         subject = replace(subject, header=edited(subject.header, fault.fix))

@@ -6,8 +6,8 @@ need the premises that they verify.
 
 from snowcheck.checks.cf import actual_range, adapter, variables
 from snowcheck.checks.file import agreement, attributes, container, crs, global_attributes, grid, layers, name, time
-from snowcheck.checks.pixels import placement, values
-from snowcheck.checks.series import completeness, consistency, run
+from snowcheck.checks.pixels import companions, placement, snow, values
+from snowcheck.checks.series import completeness, consistency, continuity, previous, run
 
 _ON_A_FILE = (
     container.rules,
@@ -23,9 +23,11 @@ _ON_A_FILE = (
     actual_range.rules,
     adapter.rules,
     values.rules,
-    placement.rules,
+    placement.rules,  # a map that is out of place is not judged further
+    snow.rules,
+    companions.rules,
 )
-_ACROSS_FILES = (run.rules, consistency.rules, completeness.rules)
+_ACROSS_FILES = (run.rules, consistency.rules, continuity.rules, completeness.rules, previous.rules)
 
 FILE_RULES = [rule for group in _ON_A_FILE for rule in group.members]
 BATCH_RULES = [rule for group in _ACROSS_FILES for rule in group.members]

@@ -103,8 +103,10 @@ def valid_extremes(variable: Variable, blocks: Iterator[Array]) -> Range[float] 
         missing += (variable.default_fill,)
     ends = []
     for block in blocks:
-        valid = block[(block >= low) & (block <= high) & ~np.isin(block, missing)]
-        if valid.size:
+        is_valid = (block >= low) & (block <= high)
+        for value in missing:
+            is_valid &= block != value
+        if (valid := block[is_valid]).size:
             ends += [valid.min().item(), valid.max().item()]
     return Range(min(ends), max(ends)) if ends else None
 

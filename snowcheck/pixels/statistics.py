@@ -29,7 +29,8 @@ class Coding:
     fills: tuple[float, ...] = ()
     low_is_flag: bool = False  # as SWE's 0, bare ground, is
     uncertainty: str | None = None  # the layer whose masks should match this one's
-    key: bool = False  # whether to make digests and a thumbnail
+    key: bool = False  # whether to make digests
+    sampled: bool = False  # whether to make a thumbnail
     northern: bool = False  # whether to look for measurements south of the equator
 
 

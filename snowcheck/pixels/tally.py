@@ -37,7 +37,7 @@ class Tally:
         width = dtype.itemsize if dtype.kind == "f" else min(dtype.itemsize, 2)  # the same for short and int
         self.row_sums = np.zeros(frame.height if coding.key else 0, f"u{width}")
         self.column_sums = np.zeros(frame.width if coding.key else 0, self.row_sums.dtype)
-        self.thumbnail = np.zeros(THUMBNAIL if coding.key else 0, dtype)
+        self.thumbnail = np.zeros(THUMBNAIL if coding.sampled else 0, dtype)
 
     def add(self, strip: Strip, block: Array) -> tuple[Array, kernel.Runs]:
         codes = kernel.collapse(block, self.coding.low, self.coding.high)
@@ -45,7 +45,7 @@ class Tally:
         self._count(strip, block, runs, self.coding.high)
         if self.coding.key:
             self._digest(strip, block, runs)
-            self._sample(strip, block)
+        self._sample(strip, block)
         return codes, runs
 
     def add_without_codes(self, strip: Strip, patch: Patch) -> bool:
@@ -71,6 +71,7 @@ class Tally:
             highest = kernel.highest_up_to(kernel.unsigned(block), high)
             if highest <= own.high:
                 self._count(strip, block, runs, high, highest)
+                self._sample(strip, block)
                 return
         self.add(strip, block)
         masked = np.isin(codes, parent.coding.masks) | np.isin(block, self.coding.masks)
@@ -159,13 +160,17 @@ class Tally:
         self.column_sums[strip.left : strip.left + strip.width] += down.astype(wrapping, copy=False)
 
     def _sample(self, strip: Strip, block: Array) -> None:
+        if not self.coding.sampled:
+            return
         if any(span.start for axis, span in enumerate(strip.tile) if axis not in self.frame.map_axes):
             return  # the thumbnail shows the first map
         rows, columns = self.frame.samples
         a, b = rows.searchsorted((strip.top, strip.bottom))
         c, d = columns.searchsorted((strip.left, strip.left + strip.width))
-        chosen = block[rows[a:b] - strip.top]
-        self.thumbnail[a:b, c:d] = chosen if block.shape[1] == 1 else chosen.take(columns[c:d] - strip.left, 1)
+        chosen = block[_index(rows[a:b] - strip.top, self.frame.height / rows.size)]
+        if block.shape[1] > 1:
+            chosen = chosen[:, _index(columns[c:d] - strip.left, self.frame.width / columns.size)]
+        self.thumbnail[a:b, c:d] = chosen
 
     def absorb(self, other: "Tally") -> None:
         self.measured += other.measured
@@ -206,8 +211,15 @@ class Tally:
             southern=self.southern,
             digest=digest.hexdigest() if whole_key else None,
             mask_digests=mask_digests,
-            thumbnail=self.frame.north_up(self.thumbnail) if self.coding.key else None,
+            thumbnail=self.frame.north_up(self.thumbnail) if self.coding.sampled else None,
         )
+
+
+def _index(positions: Array, spacing: float) -> Array | slice:
+    """Evenly spaced positions as a slice, which copies nothing."""
+    if spacing.is_integer() and positions.size:
+        return slice(positions[0], positions[-1] + 1, int(spacing))
+    return positions
 
 
 def _key(value: float) -> float:
@@ -217,7 +229,10 @@ def _key(value: float) -> float:
 
 def _sole_code(coding: Coding, dtype: np.dtype[Any]) -> bytes | None:
     """The fill value's bytes, highest first, for a layer that has only numbers from 0 up beside it."""
-    plain = not (coding.masks or coding.key or coding.low_is_flag or coding.northern) and coding.high < 2**16
+    plain = (
+        not (coding.masks or coding.key or coding.sampled or coding.low_is_flag or coding.northern)
+        and coding.high < 2**16
+    )
     if not (plain and coding.fills and kernel.from_zero(dtype, coding.low, coding.high)):
         return None
     fill, room = coding.fills[0], np.iinfo(dtype)

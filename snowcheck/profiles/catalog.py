@@ -97,6 +97,7 @@ class Catalog:
         release = self._release(family, basis)
         shared = self._facts(family)
         facts = merge(
+            {"plausibility": self.rule_sets["snow"]["plausibility"]},  # also for a family that does not extend it
             shared,
             shared["data_types"][data_type],
             self.rule_sets[family]["products"][string],

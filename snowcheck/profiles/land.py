@@ -1,4 +1,4 @@
-"""A coarse reference of land and ocean: one character a degree, in rules/land-ocean.txt.gz."""
+"""Where land is, every half degree: rules/land-ocean.txt.gz."""
 
 import gzip
 from functools import cache
@@ -8,11 +8,10 @@ import numpy as np
 from snowcheck.common.resources import RULES
 from snowcheck.header.model import Array
 
-LAND, OCEAN, MIXED = b"#.+"
-
 
 @cache
-def reference() -> Array:
-    """180 x 360 of LAND, OCEAN and MIXED, north up, from 180 degrees west."""
+def is_land() -> Array:
+    """360 x 720, north up, from 180 degrees west. Lakes count as land."""
     lines = gzip.decompress((RULES / "land-ocean.txt.gz").read_bytes()).splitlines()
-    return np.frombuffer(b"".join(line for line in lines if not line.startswith(b";")), "u1").reshape(180, 360)
+    characters = np.frombuffer(b"".join(line for line in lines if not line.startswith(b";")), "u1")
+    return np.asarray(characters.reshape(360, 720) == ord("#"))

@@ -7,6 +7,7 @@ from datetime import date
 from typing import NamedTuple
 
 from snowcheck.common.ranges import Range
+from snowcheck.profiles.plausibility import Plausibility
 
 Version = tuple[int, int]
 
@@ -30,6 +31,7 @@ class Code:
     meaning: str
     surface: str | None = None  # what it proves about the place: "water" or "land"
     static: bool = False  # the same on every day of a series
+    gap: bool = False  # a retrieval was due here, and is lacking: unlike under cloud or at night
     colour: str = "#c060c0"
 
 
@@ -159,6 +161,7 @@ class Product:
     calendar: Calendar
     twins: tuple[str, ...]
     constant: tuple[str, ...]
+    plausibility: Plausibility
 
     def file_name(self, day: date) -> str:
         stamp = day.isoformat().replace("-", "")
@@ -181,5 +184,6 @@ class Profile:
     inspire: Mapping[str, str]  # attribute -> element of the record
     vocabulary: Mapping[str, tuple[str, ...]]
     sources: Mapping[str, str]
+    placeholders: tuple[str, ...] = ()
     deviations: tuple[Deviation, ...] = ()
     product: Product | None = None  # None in the profile of any CCI file

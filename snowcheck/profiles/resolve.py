@@ -8,6 +8,7 @@ from typing import Any
 from snowcheck.common.ranges import Range
 from snowcheck.common.wording import did_you_mean, quoted
 from snowcheck.profiles.model import Calendar, Code, Crs, Deviation, Grid, Layer, Product, Profile, Span, Summer
+from snowcheck.profiles.plausibility import build_plausibility
 from snowcheck.profiles.vocabulary import expand
 
 Facts = dict[str, Any]
@@ -48,6 +49,7 @@ def build_profile(name: str, facts: Facts, product: Product | None = None, devia
         inspire={name: element for element, names in facts["inspire"].items() for name in names},
         vocabulary={key: _terms(terms) for key, terms in facts["vocabulary"].items()},
         sources=sources,
+        placeholders=tuple(facts.get("placeholders", ())),
         deviations=tuple(_deviation(entry) for entry in deviations),
         product=product,
     )
@@ -85,6 +87,7 @@ def build_product(
         calendar=_calendar(facts),
         twins=tuple(facts.get("twins", ())),
         constant=tuple(facts.get("constant", ())),
+        plausibility=build_plausibility(facts["plausibility"]),
     )
 
 

@@ -77,10 +77,9 @@ def is_uniform(array: Array) -> bool:
 
 def _fit_16_bits(highest: Array, second: Array, third: Array) -> bool:
     """Whether the two high bytes only repeat the sign. It halves the cost of all that follows."""
-    sign = np.negative((third > 127).view("u1"))
-    differences = sign ^ highest
-    sign ^= second
-    return not (differences.max() or sign.max())
+    sign = (third > 127).view("u1")
+    np.negative(sign, out=sign)
+    return bool((sign == highest).all() and (sign == second).all())
 
 
 def _join(planes: Sequence[Array], dtype: np.dtype[Any]) -> Array:
@@ -88,7 +87,7 @@ def _join(planes: Sequence[Array], dtype: np.dtype[Any]) -> Array:
         return np.ascontiguousarray(planes[0]).view(dtype)
     joined = planes[0].astype(f"u{dtype.itemsize}", order="C")
     for plane in planes[1:]:
-        joined <<= 8
+        joined *= joined.dtype.type(256)  # faster than a shift
         joined |= plane
     return joined.view(dtype)
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from snowcheck.batch.result import BatchResult
+from snowcheck.checks.series.facts import SeriesFacts
 from snowcheck.common.findings import Finding, Report
 from snowcheck.version import __version__
 
@@ -17,7 +18,8 @@ def lines(result: BatchResult) -> Iterator[str]:
     yield f'{{"schema_version": {SCHEMA_VERSION}, "snowcheck": "{__version__}",'
     yield f' "summary": {json.dumps(_summary(result))},'
     yield ' "files": ['
-    yield from _items(map(_file, result.reports))
+    facts = {file.path: file.facts for file in result.batch.files}
+    yield from _items(_file(report) | (_map(facts[report.path]) if report.layers else {}) for report in result.reports)
     yield ' ],\n "batch": {"findings": ['
     yield from _items(_finding(f) | {"files": f.files, "days": f.days} for f in result.findings)
     yield " ]}}"
@@ -47,9 +49,11 @@ def _summary(result: BatchResult) -> dict[str, Any]:
     ]
     return {
         "ok": result.ok,
+        "verdict": result.verdict,
         "files": len(result.reports),
         "errors": result.counts["error"],
-        "warnings": result.counts["warning"],
+        "warnings": result.counts["warning"] + result.counts["deviation"],
+        "deviations": result.counts["deviation"],
         "notes": result.counts["note"],
         "waived": result.counts["waived"],
         "failed_files": len(result.failed),
@@ -70,6 +74,15 @@ def _file(report: Report) -> dict[str, Any]:
         "profile": report.profile,
         "findings": [*map(_finding, report.findings)],
         "layers": layers,
+    }
+
+
+def _map(facts: SeriesFacts) -> dict[str, Any]:
+    """What a later run needs to compare with this release."""
+    figures = facts.figures
+    return {
+        "figures": figures.regions if figures else None,
+        "digests": {"map": facts.digest, "masks": dict(facts.static_masks)},
     }
 
 

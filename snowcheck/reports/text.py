@@ -2,16 +2,20 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from pathlib import PurePath
 
 from click import style
 
 from snowcheck.batch.result import BatchResult
 from snowcheck.checks.rule import Depth
-from snowcheck.common.findings import Finding, Severity
+from snowcheck.checks.series.previous import not_compared
+from snowcheck.common.findings import Finding
 from snowcheck.common.wording import counted, printable
 from snowcheck.reports.grouping import Group, grouped
 
-_COLOURS = {Severity.ERROR: "red", Severity.WARNING: "yellow", Severity.NOTE: "cyan"}
+_COLOURS = {"error": "red", "warning": "yellow", "note": "cyan", "deviation": "blue", "waived": "blue"}
+VERDICTS = {"failed": "Failed", "review": "Passed, with warnings to review", "passed": "Passed"}
+_VERDICT_COLOURS = {"failed": "red", "review": "yellow", "passed": "green"}
 _EXAMPLES = 3
 _PER_RULE = 10  # findings across files
 _UNREAD = {Depth.NAMES: "names only, no file opened", Depth.HEADER: "headers only, no pixel read"}
@@ -34,9 +38,17 @@ def lines(result: BatchResult, verbosity: int = 0) -> Iterator[str]:
 
 
 def finding_lines(result: BatchResult, verbosity: int) -> Iterator[str]:
+    """Known deviations come first, so that what needs attention stands next to the verdict."""
+    shown = [group for group in grouped(result.reports) if _shown(group.finding, result, verbosity)]
+    if deviations := [group for group in shown if group.finding.level == "deviation"]:
+        yield style("Known deviations of released versions, which ask for no review", bold=True)
+        for group in deviations:
+            where = PurePath(group.paths[0]).name if len(group.paths) == 1 else counted(len(group.paths), "file")
+            yield finding_line(group.finding, f"in {where}, " if len(result.reports) > 1 else "")
+        yield ""
     sections: dict[tuple[str, ...], list[Group]] = {}
-    for group in grouped(result.reports):
-        if _shown(group.finding, result, verbosity):
+    for group in shown:
+        if group.finding.level != "deviation":
             sections.setdefault(group.paths, []).append(group)
     for paths, groups in sections.items():
         if len(paths) == 1:
@@ -66,11 +78,12 @@ def _across_lines(findings: Iterable[Finding]) -> Iterator[str]:
 def _shown(finding: Finding, result: BatchResult, verbosity: int) -> bool:
     if verbosity < 0:
         return result.fails(finding)
-    return verbosity > 0 or (finding.severity is not Severity.NOTE and finding.waived is None)
+    # That an earlier report lacked something is no fault of the files, but must be said.
+    return verbosity > 0 or finding.level not in ("note", "waived") or finding.rule == not_compared.id
 
 
 def finding_line(finding: Finding, lead: str = "") -> str:
-    level = style(f"{'waived' if finding.waived else finding.severity:<7}", fg=_COLOURS[finding.severity], bold=True)
+    level = style(f"{'waived' if finding.waived else finding.severity:<7}", fg=_COLOURS[finding.level], bold=True)
     mark = style(" [*]", fg="cyan") if finding.mendable else ""
     waiver = f" (waived: {finding.waived})" if finding.waived else ""
     message = printable(lead + (finding.brief or finding.message) + waiver)
@@ -82,6 +95,7 @@ def tally(result: BatchResult) -> str:
     counts = result.counts
     errors = counted(counts["error"], "error")
     parts = [errors, counted(counts["warning"], "warning")]
+    parts += [counted(counts["deviation"], "known deviation")] if counts["deviation"] else []
     parts += [counted(counts["note"], "note")] if counts["note"] else []
     parts += [f"{counts['waived']:,} waived"] if counts["waived"] else []
     remarks = [f"{counted(len(result.failed), 'file')} at fault"] if result.failed else []
@@ -95,5 +109,5 @@ def tally(result: BatchResult) -> str:
 
 
 def summary(result: BatchResult) -> str:
-    verdict = style("Passed", fg="green", bold=True) if result.ok else style("Failed", fg="red", bold=True)
+    verdict = style(VERDICTS[result.verdict], fg=_VERDICT_COLOURS[result.verdict], bold=True)
     return f"{verdict}: {tally(result)}"

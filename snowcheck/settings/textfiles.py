@@ -2,6 +2,7 @@
 
 import codecs
 from pathlib import Path
+from typing import TextIO
 
 from snowcheck.common import limits
 from snowcheck.common.errors import UsageError
@@ -24,6 +25,13 @@ def read_settings(path: Path) -> str:
     except OSError as error:
         raise UsageError(f"{path}: {error.strerror}") from error
     return decode(data, str(path))
+
+
+def open_text(path: Path) -> TextIO:
+    """For a file that is too large to read at once."""
+    with path.open("rb") as file:
+        encoding = _encoding(file.read(4))
+    return path.open(encoding="utf-8-sig" if encoding == "utf-8" else encoding)
 
 
 def decode(data: bytes, origin: str, errors: str = "strict") -> str:

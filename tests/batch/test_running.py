@@ -15,7 +15,7 @@ import netCDF4
 import psutil
 import pytest
 from batches import series
-from products import COARSE, product
+from products import COARSE, whole
 
 from snowcheck.batch.cache import FILE_NAME
 from snowcheck.batch.workers import Call, WorkerLost, local_workers, run_all
@@ -239,5 +239,5 @@ def test_dask_gives_the_same_report_with_a_worker_killed_mid_run(tmp_path, many,
 
 
 def test_a_scheduler_address_that_is_none(tmp_path, cli):
-    ran = cli("check", product(COARSE).write(tmp_path), "--scheduler", "nonsense://127.0.0.1:1")
+    ran = cli("check", whole(COARSE).write(tmp_path), "--scheduler", "nonsense://127.0.0.1:1")
     assert ran.status == 2 and "cannot reach a Dask scheduler" in ran.err

@@ -190,7 +190,7 @@ def test_a_tracking_id_used_twice(across):
     assert across(specs)["batch.tracking-id"][:2] == ("error", [0, 2])
 
 
-@pytest.mark.parametrize("change", [{"institution": "Elsewhere"}, {"summary": "x" * 300}, {"swe:units": "m"}])
+@pytest.mark.parametrize("change", [{"institution": "Elsewhere"}, {"summary": "x" * 300}, {"swe:long_name": "Snow"}])
 def test_drift_names_the_odd_file_out(across, change):
     specs = series()
     specs[0].set(change)
@@ -201,19 +201,19 @@ def test_drift_names_the_odd_file_out(across, change):
 
 def test_a_data_type_that_changes(across):
     specs = series()
-    specs[1].retype("swe", "i4")
+    specs[1].retype("swe", "i4")  # which this release is known for
     severity, files, message = across(specs)["batch.structure"]
     assert (severity, files) == ("error", [1]) and "swe is short, but int" in message
 
 
 def test_a_day_that_repeats_another_however_it_is_stored(across):
-    specs = series(painted=True)
-    specs[2].paint(*world(specs[2], 0))["swe"].storage = {"zlib": True, "chunksizes": (1, 100, 1000)}
+    specs = series()
+    specs[2].paint(*world(specs[0], 0))["swe"].storage = {"zlib": True, "chunksizes": (1, 100, 1000)}
     assert {rule: found[:2] for rule, found in across(specs).items()} == {"batch.repeated-pixels": ("warning", [0, 2])}
 
 
 def test_a_static_mask_that_moves_by_one_pixel(across):
-    specs = series(painted=True)
+    specs = series()
     coast = np.flatnonzero(np.diff(specs[1]["swe"].values[0, 610] == -10))[0]
     for name in specs[1].layers:
         row = specs[1][name].values[0, 610]
@@ -225,7 +225,22 @@ def test_a_static_mask_that_moves_by_one_pixel(across):
 
 def test_twins_with_different_masks(across):
     specs = series(2, AVHRR) + series(2, AVHRR.replace("SCFV", "SCFG"))
-    specs[3]["scfg"].pixels[0, 0] = specs[3]["scfg_unc"].pixels[0, 0] = 205
+    specs[3]["scfg"].pixels[2400, 4000] = specs[3]["scfg_unc"].pixels[2400, 4000] = 205
     ((rule, (_, files, message)),) = across(specs).items()
     assert (rule, files) == ("batch.twin-masks", [3, 1])
-    assert "(Cloud) at lat -90 to -80: 1993-01-02" in message
+    assert "(Cloud) at lat 30 to 40: 1993-01-02" in message
+
+
+def test_a_fault_in_one_file_is_not_found_again_across_files(across):
+    specs = series(5)
+    specs[0].set({"swe:units": "m", "product_version": "9"})
+    specs[1].retype("swe", "i8")
+    specs[3].paint(*map(np.flipud, world(specs[3])))
+    assert across(specs) == {}
+
+
+def test_a_mountain_that_moves(across):
+    specs = series()
+    for name in specs[1].layers:
+        specs[1][name].pixels[600, 1120] = -20
+    assert {rule: found[:2] for rule, found in across(specs).items()} == {"batch.static-mask": ("warning", [1])}

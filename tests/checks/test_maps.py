@@ -1,26 +1,86 @@
 """Maps whose every pixel is legal, and that are wrong all the same."""
 
+import netCDF4
 import numpy as np
 import pytest
-from products import AVHRR, COARSE, brief, painted, product
+from map_faults import both, in_box, moved, snow_times
+from products import AVHRR, COARSE, brief, found_in, painted, product, world
 
 import snowcheck
 
+E, W = "error", "warning"
+MARCH, CRYOCLIM = "1993-03-01", "SCFG-MERGED-CRYOCLIM-fv1.0"
+
+
+def findings(tmp_path, change, profile=COARSE, day=MARCH):
+    spec = product(profile, day)
+    report = snowcheck.check(spec.paint(*change(*world(spec))).write(tmp_path))
+    return [finding for finding in report.findings if finding.severity != "note"]
+
 
 @pytest.mark.parametrize(
-    ("profile", "change", "words"),
+    ("change", "rule", "severity", "words"),
     [
-        (COARSE, np.flipud, "upside down (flipped"),
-        (COARSE, lambda pixels: np.roll(pixels, 720, 1), "is rolled by 180 degrees"),
-        (COARSE, np.fliplr, "mirrored"),
-        (COARSE, lambda pixels: np.roll(pixels, 300, 1), "does not lie where"),
-        (AVHRR, lambda pixels: np.roll(pixels[::-1], 3600, 1), "upside down and rolled"),
+        (both(np.flipud), "pixels.orientation", E, "swe is upside down (flipped"),
+        (both(np.fliplr), "pixels.orientation", E, "is mirrored east to west"),
+        (both(np.flip), "pixels.orientation", E, "is upside down and mirrored"),
+        (moved(east=180), "pixels.orientation", E, "is rolled by 180 degrees:"),
+        (moved(east=-75), "pixels.orientation", E, "is rolled by 75 degrees west"),
+        (both(lambda pixels: np.roll(pixels[::-1], 720, 1)), "pixels.orientation", E, "upside down and rolled by 180"),
+        (lambda value, error: (value[::-1], error), "pixels.orientation", E, "in swe is upside down"),
+        (lambda value, error: (value, error[::-1]), "pixels.orientation", E, "in swe_std is upside down"),
+        (both(lambda pixels: np.where(pixels == -10, -1, pixels)[::-1]), "pixels.orientation", E, "upside down"),
+        (both(np.zeros_like), "pixels.uniform", E, "the one value 0"),
+        (both(lambda pixels: np.where(pixels == -30, pixels, 40)), "pixels.uniform", E, "the one value 40"),
+        (lambda value, _: (value, value), "pixels.uncertainty-copy", E, "equal on 100%"),
+        (moved(east=1), "pixels.coastline", W, "rolled by 1 degree east"),
+        (moved(north=-2), "pixels.coastline", W, "moved by 2 degrees south"),
+        (both(lambda pixels: np.where(pixels == -10, 0, pixels)), "pixels.coastline", W, "does not follow the real"),
+        (in_box(-32767, east=0), "pixels.coverage", W, "has fill on"),
+        (in_box(-1, west=0), "pixels.coverage", W, "no retrieval on"),
+        (in_box(-1, south=25, west=-25, east=60), "pixels.coverage", W, "of the land in Europe"),
+        (in_box(-20, south=10), "pixels.coverage", W, "masked as water, ice or mountain"),
+        (snow_times(0.1), "pixels.snow-values", W, "of snow is 9 mm"),
+        (snow_times(9), "pixels.snow-values", W, "saturated"),
+        (lambda value, error: (np.where(value > 0, 80, value), error), "pixels.snow-values", W, "has the value 80"),
+        (snow_times(0), "pixels.season", W, "too little snow for its season: a northern snow mass of 0 Gt"),
+        (snow_times(0.3), "pixels.season", W, "were observed around 1 March"),
+        (snow_times(4), "pixels.season", W, "too much snow"),
+        (in_box(30, south=5, north=20), "pixels.season", W, "across the tropics"),
+        (lambda value, error: (value, np.minimum(error, 0)), "pixels.uncertainty", W, "zero or missing on 100%"),
+        (lambda value, error: (value, error * 0 - 32767), "pixels.uncertainty", W, "zero or missing"),
+        (lambda value, error: (value, error + (value == 0)), "pixels.uncertainty", W, "above zero on 100%"),
     ],
 )
-def test_a_misplaced_map_is_named_as_such(tmp_path, profile, change, words):
-    (finding,) = snowcheck.check(painted(profile, change).write(tmp_path)).warnings
-    assert (finding.rule, finding.count > 10_000) == ("pixels.orientation", True)
-    assert words in finding.message and "lat" in finding.message
+def test_a_wrong_swe_map_gives_one_finding(tmp_path, change, rule, severity, words):
+    (finding,) = findings(tmp_path, change)
+    assert (finding.rule, finding.severity) == (rule, severity) and words in finding.message
+
+
+def binary(value, error):
+    return np.where((value > 0) & (value <= 100), 100, value), error
+
+
+@pytest.mark.parametrize(
+    ("change", "day", "rules"),
+    [
+        (binary, MARCH, []),
+        (in_box(206, south=58), "1993-01-01", []),  # polar night
+        (in_box(205, south=30), "1993-01-01", []),  # a cloud over all the snow
+        (in_box(205), "1993-01-01", ["pixels.no-measurement"]),
+        (snow_times(0), "1993-01-01", ["pixels.season"]),
+        (snow_times(0), "1993-08-01", []),
+        (in_box(100, south=45), "1993-08-01", ["pixels.season"]),
+        (in_box(254, west=-20), MARCH, ["pixels.coverage"]),
+    ],
+)
+def test_snow_cover(tmp_path, change, day, rules):
+    assert [finding.rule for finding in findings(tmp_path, change, CRYOCLIM, day)] == rules
+
+
+@pytest.mark.parametrize("month", range(1, 13))
+def test_each_season_is_sound_and_so_is_half_a_degree(tmp_path, month):
+    assert findings(tmp_path, moved(east=0.5), day=f"1993-{month:02}-15") == []
 
 
 @pytest.mark.parametrize("flipped", [False, True])
@@ -30,8 +90,39 @@ def test_fill_is_no_evidence_and_a_region_is_enough(tmp_path, flipped):
         kept[590:640, 700:820] = pixels[590:640, 700:820]
         return kept[::-1] if flipped else kept
 
-    warnings = snowcheck.check(painted(change=scandinavia).write(tmp_path)).warnings
-    assert [f.rule for f in warnings] == ["pixels.orientation"] * flipped
+    assert [f.rule for f in findings(tmp_path, both(scandinavia))] == [
+        "pixels.orientation" if flipped else "pixels.coverage"
+    ]
+
+
+@pytest.mark.parametrize("background", [-32767, -1, -10, 0])
+@pytest.mark.parametrize("corner", [(600, 1080), (100, 100)])
+def test_a_hand_made_block_of_snow_gets_a_warning_and_no_error(tmp_path, background, corner):
+    def block(pixels):
+        pixels[:] = background
+        pixels[corner[0] : corner[0] + 20, corner[1] : corner[1] + 80] = 120
+        return pixels
+
+    assert {finding.severity for finding in findings(tmp_path, both(block))} == {W}
+
+
+@pytest.mark.parametrize(("rows", "words"), [(0, "all its pixels are fill"), (2, "all its 14,400 values are 0")])
+def test_an_empty_geometry_layer(tmp_path, rows, words):
+    spec = product(AVHRR)
+    spec["satzen"].pixels = {}
+    path = spec.write(tmp_path)
+    with netCDF4.Dataset(path, "a") as dataset:
+        dataset["satzen"][0, :rows] = np.zeros((rows, 7200))
+    (finding,) = found_in(snowcheck.check(path))
+    assert (finding.rule, finding.variable) == ("pixels.empty-layer", "satzen") and words in finding.message
+
+
+def test_a_rule_set_can_move_a_threshold(tmp_path):
+    (tmp_path / "own.yaml").write_text("format: 1\nname: swe\nplausibility: {season: {mass: {below: 1, slack: 0}}}")
+    spec = product(COARSE, MARCH)
+    path = spec.paint(*snow_times(0.6)(*world(spec))).write(tmp_path)
+    assert snowcheck.check(path).verdict == "passed"
+    assert snowcheck.check(path, rules=tmp_path / "own.yaml").verdict == "review"
 
 
 def test_a_right_map_passes_with_latitude_either_way(tmp_path):
@@ -44,11 +135,11 @@ def test_a_day_without_a_measurement(tmp_path):
     spec = product(COARSE).set({"swe:actual_range": None, "swe_std:actual_range": None})
     spec["swe"].pixels = spec["swe_std"].pixels = {}
     report = snowcheck.check(spec.write(tmp_path))
-    assert (brief(report), report.findings[0].count) == ([("pixels.no-measurement", "warning")], 720 * 1440)
+    assert (brief(report), found_in(report)[0].count) == ([("pixels.no-measurement", "warning")], 720 * 1440)
 
 
 @pytest.mark.parametrize(("top", "rules"), [(0, []), (1, ["pixels.fraction"]), (2, [])])
 def test_snow_cover_as_a_fraction(tmp_path, top, rules):
     spec = product().set({"scfv:actual_range": np.array([0, top], "u1")})
     spec["scfv"].pixels = {at: value if value > 100 else min(value, top) for at, value in spec["scfv"].pixels.items()}
-    assert [finding.rule for finding in snowcheck.check(spec.write(tmp_path)).findings] == rules
+    assert [finding.rule for finding in found_in(snowcheck.check(spec.write(tmp_path)))] == rules

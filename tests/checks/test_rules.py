@@ -3,7 +3,7 @@
 import netCDF4
 import numpy as np
 import pytest
-from products import AVHRR, COARSE, ROOT, SWE, WKT, Var, brief, product
+from products import AVHRR, COARSE, ROOT, SWE, WKT, Var, brief, found_in, product
 
 import snowcheck
 from snowcheck.engine.order import RULES
@@ -177,6 +177,13 @@ FAULTS = [
     ("global.fixed-value", E, {"geospatial_vertical_max": "2"}, "expected 0"),
     ("global.tracking-id", E, {"tracking_id": "1234"}, "a UUID"),
     ("global.date-created", E, {"date_created": "yesterday"}, "ISO 8601"),
+    ("global.placeholder", W, {"institution": "TBD"}, "placeholder"),
+    ("global.placeholder", W, {"summary": "Daily snow cover. TODO: describe the masks."}, "placeholder"),
+    ("global.placeholder", W, {"scfv:long_name": "<tbd>"}, "placeholder"),
+    ("global.placeholder", W, {"tracking_id": "00000000-0000-0000-0000-000000000000"}, "of its own"),
+    ("global.placeholder", W, {"date_created": "19700101T000000Z"}, "clock that was not set"),
+    ("global.placeholder", W, {"date_created": "2999-01-01"}, "in the future"),
+    ("global.placeholder", W, {"date_created": "19881107T235959Z"}, "before the day observed"),
     ("global.contact", E, {"creator_email": "nobody"}, "e-mail address"),
     ("global.contact", E, {"creator_url": "example.org"}, "https://"),
     ("global.naming-authority", W, {"naming_authority": "example.org"}, "'org.example'"),
@@ -262,6 +269,7 @@ FAULTS = [
 ]
 
 ACCEPTED = [
+    {"comment": "Todos Santos is masked; TBDs are no word.", "date_created": "19881108T235959Z"},
     {"scfv:units": "%", "scanline_time:units": "hours", "satzen:units": "degree", "lat:units": "degree_N"},
     {"Conventions": "ACDD-1.3, CF-1.12", "cdm_data_type": "grid", "format_version": "CCI Data Standards v2.3 2021"},
     {"geospatial_lat_resolution": "0.050", "geospatial_lon_min": -180.0, "geospatial_lat_max": np.float32(89.975)},
@@ -312,18 +320,18 @@ def test_one_fault_gives_one_finding_and_stamping_mends_it_if_so_marked(case, tm
     rule, severity, change, words, *profile = case
     path = changed(change, *profile).write(tmp_path)
     report = snowcheck.check(path)
-    assert brief(report) == [(rule, severity)], report.findings
-    (finding,) = report.findings
+    assert brief(report) == [(rule, severity)], found_in(report)
+    (finding,) = found_in(report)
     assert words in finding.message
     assert finding.source
     after = snowcheck.stamp(path).report
-    assert after.findings == snowcheck.check(path).findings
-    assert after.findings == () if finding.mendable else severity in [f.severity for f in after.findings]
+    assert found_in(after) == found_in(snowcheck.check(path))
+    assert found_in(after) == () if finding.mendable else severity in [f.severity for f in found_in(after)]
 
 
 @pytest.mark.parametrize("change", ACCEPTED)
 def test_meaning_is_compared_not_spelling(change, tmp_path):
-    assert snowcheck.check(changed(change).write(tmp_path)).findings == ()
+    assert found_in(snowcheck.check(changed(change).write(tmp_path))) == ()
 
 
 def test_every_rule_is_made_to_fail_by_some_test():
@@ -335,7 +343,7 @@ def test_every_rule_is_made_to_fail_by_some_test():
 def test_each_of_the_42_global_attributes_is_required(name, tmp_path):
     assert len(product().attrs) == 42
     report = snowcheck.check(product(COARSE).set({name: None}).write(tmp_path), header_only=True)
-    assert [(f.rule, f.attribute) for f in report.findings] == [("global.missing", name)]
+    assert [(f.rule, f.attribute) for f in found_in(report)] == [("global.missing", name)]
 
 
 @pytest.mark.parametrize(
@@ -375,8 +383,8 @@ def test_a_profile_that_the_name_contradicts(tmp_path):
 
 def test_selecting_cf_alone_still_finds_what_a_product_rule_would_have(tmp_path):
     path = product().set({"scfv:units": "K", "scanline_time:standard_name": "time"}).write(tmp_path)
-    assert [(f.rule, f.variable) for f in snowcheck.check(path, select="cf").findings] == [("cf.units", "scfv")]
-    assert snowcheck.check(path, ignore="layer").findings == ()
+    assert [(f.rule, f.variable) for f in found_in(snowcheck.check(path, select="cf"))] == [("cf.units", "scfv")]
+    assert found_in(snowcheck.check(path, ignore="layer")) == ()
 
 
 def other_cci(name, changes):

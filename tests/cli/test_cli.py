@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from batches import series
-from products import COARSE, IDENTITY, ROOT, attributes_of, product
+from products import COARSE, IDENTITY, ROOT, attributes_of, product, whole
 
 import snowcheck
 
@@ -18,7 +18,7 @@ WAIVER = '[[waivers]]\nrule = "layer.units"\nfiles = "1992*"\nreason = "agreed w
 def faulty(tmp_path):
     """An error, a warning and a note."""
     changes = {"swe:units": "m", "swe:long_name": None, "swe:actual_range": None}
-    return product(COARSE).set(changes).write(tmp_path / "data")
+    return whole(COARSE).set(changes).write(tmp_path / "data")
 
 
 def findings(ran):
@@ -26,7 +26,7 @@ def findings(ran):
 
 
 def test_exit_status(tmp_path, cli):
-    path = product(COARSE).set({"swe:long_name": None}).write(tmp_path)
+    path = whole(COARSE).set({"swe:long_name": None}).write(tmp_path)
     assert [cli("check", path, *more).status for more in ([], ["--strict"], ["--strict", "--ignore", "layer"])] == [
         0,
         1,
@@ -222,4 +222,4 @@ def test_the_compliance_checker_suite(faulty, tmp_path):
         return subprocess.run(command, capture_output=True, text=True)
 
     assert "swe:units is 'm'; expected 'mm'" in run(faulty).stdout.partition("Errors")[2].partition("Warnings")[0]
-    assert "All tests passed" in run(product(COARSE).write(tmp_path)).stdout
+    assert "All tests passed" in run(whole(COARSE).write(tmp_path)).stdout

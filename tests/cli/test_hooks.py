@@ -6,13 +6,13 @@ import subprocess
 import sys
 
 import pytest
-from products import COARSE, ROOT, attributes_of, product
+from products import COARSE, ROOT, attributes_of, whole
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="needs a git checkout")
 def test_the_three_hooks(tmp_path):
-    first, *_ = (product(COARSE, day).write(tmp_path) for day in ("2001-01-01", "2001-01-09"))
-    product(COARSE, "2001-01-01").set({"id": "wrong"}).write(tmp_path)
+    first, *_ = (whole(COARSE, day).write(tmp_path) for day in ("2001-01-01", "2001-01-09"))
+    whole(COARSE, "2001-01-01").set({"id": "wrong"}).write(tmp_path)
     (tmp_path / "rules").mkdir()
     (tmp_path / "rules/own.yaml").write_text("format: 1\nname: swe\nversoins: {}")
     environment = {key: value for key, value in os.environ.items() if not key.startswith("GIT_")}

@@ -5,7 +5,7 @@ import datetime as dt
 import pytest
 from as_released import AS_RELEASED, BLANK, BORN_WITH, CLOCK, array, released
 from documents import RELEASES
-from products import MODIS, brief, product
+from products import MODIS, brief, found_in, product
 
 import snowcheck
 from snowcheck.checks.rule import Depth
@@ -25,15 +25,15 @@ def test_the_profiles_are_those_of_the_documents():
 def test_a_file_by_the_documents_passes(profile, tmp_path):
     report = snowcheck.check(product(profile).write(tmp_path))
     assert report.profile == profile
-    assert {finding.rule for finding in report.findings} == BORN_WITH.get(profile[5:], set())
-    assert all(finding.deviation for finding in report.findings)
+    assert {finding.rule for finding in found_in(report)} == BORN_WITH.get(profile[5:], set())
+    assert all(finding.deviation for finding in found_in(report))
 
 
 @pytest.mark.parametrize(("profile", "release"), RELEASES.items())
 def test_the_period_is_that_of_the_documents(profile, release):
     def rules(day, shift):
         name = f"{dt.date.fromisoformat(day) + dt.timedelta(shift):%Y%m%d}-ESACCI-{release.level}_SNOW-{profile}.nc"
-        return [finding.rule for finding in by_name(name, Options(load_catalog(), depth=Depth.NAMES)).report.findings]
+        return [finding.rule for finding in found_in(by_name(name, Options(load_catalog(), depth=Depth.NAMES)).report)]
 
     assert rules(release.first, 0) == rules(release.last, 0) == []
     assert rules(release.first, -1) == rules(release.last, 1) == ["name.period"]
@@ -42,14 +42,14 @@ def test_the_period_is_that_of_the_documents(profile, release):
 @pytest.mark.parametrize("profile", AS_RELEASED)
 def test_a_released_defect_is_a_warning_with_its_reason_and_stamping_mends_it(profile, tmp_path):
     path = released(profile).write(tmp_path)
-    findings = snowcheck.check(path).findings
+    findings = found_in(snowcheck.check(path))
     assert all(f.severity == "warning" and f.deviation and f.deviation in f.message for f in findings)
     on_attributes = [f for f in findings if f.attribute]
     assert sorted(f"{f.variable}:{f.attribute}".removeprefix("None:") for f in on_attributes) == sorted(
         AS_RELEASED[profile]
     )
     assert [f for f in findings if f.mendable] == on_attributes
-    assert snowcheck.stamp(path).report.findings == tuple(f for f in findings if not f.attribute)
+    assert found_in(snowcheck.stamp(path).report) == tuple(f for f in findings if not f.attribute)
 
 
 @pytest.mark.parametrize(
@@ -75,7 +75,7 @@ def test_any_other_wrong_value_in_the_same_place_is_an_error(profile, change, ru
 def test_the_undeclared_253_of_avhrr_2_does_not_excuse_other_values(tmp_path):
     spec = product("SCFV-AVHRR_MERGED-fv2.0")
     spec["scfv"].pixels |= {(0, 0): 253, (0, 1): 253, (9, 9): 150}
-    error, warning = snowcheck.check(spec.write(tmp_path)).findings
+    error, warning = found_in(snowcheck.check(spec.write(tmp_path)))
     assert (error.severity, error.count, warning.severity, warning.count) == ("error", 1, "warning", 2)
     assert "150" in error.message and "253" not in error.message and warning.deviation
 

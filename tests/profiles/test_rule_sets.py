@@ -4,7 +4,7 @@ import datetime as dt
 
 import documents
 import pytest
-from products import MODIS, ROOT, product
+from products import MODIS, ROOT, found_in, product
 
 import snowcheck
 from snowcheck.checks.series.days import days_in
@@ -52,7 +52,7 @@ def test_the_gaps_are_those_of_the_pug(profile, table):
 def test_a_new_version_is_a_few_lines(load, tmp_path):
     load(NEXT)
     spec = product(MODIS, "2025-01-01").rename("fv4.0", "fv5.0").set({"product_version": "5.0", "doi": "10.5285/five"})
-    assert snowcheck.check(spec.write(tmp_path), rules=tmp_path).findings == ()
+    assert found_in(snowcheck.check(spec.write(tmp_path), rules=tmp_path)) == ()
     spec.set({"doi": "10.5285/six", "scanline_time:standard_name": "time"})
     assert [f.rule for f in snowcheck.check(spec.write(tmp_path), rules=tmp_path).errors] == [
         "layer.standard-name",

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from products import AVHRR, COARSE, ROOT, Var, attributes_of, brief, plain_bare, product, stored_pixels
+from products import AVHRR, COARSE, ROOT, Var, attributes_of, brief, found_in, plain_bare, product, stored_pixels, whole
 
 import snowcheck
 from snowcheck.engine import judge
@@ -72,7 +72,7 @@ LFS = b"version https://git-lfs.github.com/spec/v1\noid sha256:4d7a\nsize 12345\
 def test_what_is_no_product_at_all(tmp_path, spoil, rule, words):
     path = product(COARSE).write(tmp_path)
     spoil(path)
-    (finding,) = snowcheck.check(path).findings
+    (finding,) = found_in(snowcheck.check(path))
     assert (finding.rule, finding.severity) == (rule, "error") and words in finding.message
     before = list(tmp_path.iterdir()), path.is_file() and path.read_bytes()
     with pytest.raises(snowcheck.StampError, match=words):
@@ -111,7 +111,7 @@ print(snowcheck.check({path.name!r}).findings[0])
 
 def test_a_url_is_refused(cli):
     url = "https://example.invalid/a.nc"
-    assert "URL" in snowcheck.check(url).findings[0].message
+    assert "URL" in found_in(snowcheck.check(url))[0].message
     for command in ("check", "stamp"):
         ran = cli(command, url)
         assert ran.status == 2 and "is a URL" in ran.err
@@ -130,7 +130,7 @@ def test_signed_bytes_with_unsigned_give_one_finding_and_are_read_as_unsigned(tm
     spec = product().retype("scfv", "i1").set({"scfv:_Unsigned": "true", "scfv:valid_range": np.array([0, 254], "i2")})
     spec["scfv"].pixels = {at: np.uint8(value).view("i1") for at, value in spec["scfv"].pixels.items()}
     report = snowcheck.check(spec.write(tmp_path))
-    assert brief(report) == [("layer.data-type", "error")] and "_Unsigned" in report.findings[0].message
+    assert brief(report) == [("layer.data-type", "error")] and "_Unsigned" in found_in(report)[0].message
     assert report.layers["scfv"].counts["Water"] == 1
 
 
@@ -138,7 +138,7 @@ def test_big_endian_layers(tmp_path):
     spec = product(COARSE)
     spec["swe"].dtype, spec["swe"].storage["endian"] = ">i2", "big"
     spec["swe"].pixels[700, 0] = 513
-    (finding,) = snowcheck.check(spec.write(tmp_path)).findings
+    (finding,) = found_in(snowcheck.check(spec.write(tmp_path)))
     assert "value: 513;" in finding.message
 
 
@@ -167,7 +167,7 @@ def test_a_string_variable_where_numbers_belong(tmp_path, name):
     spec = product(COARSE)
     texts = {key: value for key, value in spec[name].attrs.items() if isinstance(value, str) and "flag" not in key}
     spec.variables[name] = Var(str, spec[name].dims, texts)
-    (finding,) = snowcheck.check(spec.write(tmp_path)).findings
+    (finding,) = found_in(snowcheck.check(spec.write(tmp_path)))
     assert (finding.severity, finding.variable) == ("error", name)
 
 
@@ -180,15 +180,15 @@ def test_other_dimensions_give_one_finding_and_pixels_keep_their_place(tmp_path,
         del spec.variables["time"], spec.dims["time"]
     spec["swe"].pixels[700, 4] = 600
     report = snowcheck.check(spec.write(tmp_path))
-    assert [finding.rule for finding in report.findings] == ["layer.dimensions", "pixels.undefined-code"]
-    assert "lat 85.125, lon -178.875" in report.findings[1].message
+    assert [finding.rule for finding in found_in(report)] == ["layer.dimensions", "pixels.undefined-code"]
+    assert "lat 85.125, lon -178.875" in found_in(report)[1].message
 
 
 def test_an_empty_time_dimension(tmp_path):
     spec = product(COARSE)
     spec.dims["time"], spec["time"].values = None, None
     spec["swe"].pixels = spec["swe_std"].pixels = {}
-    (finding,) = snowcheck.check(spec.write(tmp_path)).findings
+    (finding,) = found_in(snowcheck.check(spec.write(tmp_path)))
     assert finding.rule == "time.steps" and "empty" in finding.message
 
 
@@ -200,7 +200,7 @@ def test_a_regional_subset_is_one_finding(tmp_path, box):
         spec[name].values = spec[name].values[500:600]
     for name in spec.layers:
         spec[name].pixels, spec[name].storage = {(0, 0): 5}, {"zlib": True}
-    (finding,) = snowcheck.check(spec.write(tmp_path)).findings
+    (finding,) = found_in(snowcheck.check(spec.write(tmp_path)))
     assert finding.rule == "grid.size" and "100 x 1440 (lat x lon), a regional subset" in finding.message
 
 
@@ -256,16 +256,16 @@ def test_a_coordinate_that_inflates_past_its_size(tmp_path):
     spec = product(COARSE)
     spec["lat"].storage = {"zlib": True}
     path = spec.write(tmp_path)
-    assert snowcheck.check(path).findings == ()
+    assert found_in(snowcheck.check(path)) == ()
     with h5py.File(path, "r+") as file:
         file["lat"].id.write_direct_chunk((0,), zlib.compress(bytes(5_000_000)))
-    (finding,) = snowcheck.check(path, header_only=True).findings
+    (finding,) = found_in(snowcheck.check(path, header_only=True))
     assert "lat is damaged: its chunk inflates to 5,000,000 bytes" in finding.message
 
 
 def test_findings_are_capped_with_a_count_of_the_rest(tmp_path):
-    spec = product(COARSE).set({f"odd-{n}": "x" for n in range(300)} | {"swe:units": "m"})
-    first, *others, last = snowcheck.check(spec.write(tmp_path)).findings
+    spec = whole().set({f"odd-{n}": "x" for n in range(300)} | {"swe:units": "m"})
+    first, *others, last = found_in(snowcheck.check(spec.write(tmp_path)))
     assert (first.rule, len(others), last.rule, last.count) == ("layer.units", 198, "file.more-findings", 102)
 
 
@@ -341,13 +341,13 @@ def test_any_mutation_gives_findings_and_stamping_does_no_harm(tmp_path_factory,
         snowcheck.check(path),
         stored_pixels(path, ("time", "lat", *spec.layers[: 2 * (profile == COARSE)])),
     )
-    assert [finding.message for finding in before.findings if finding.rule.startswith("file.")] == []
+    assert [finding.message for finding in found_in(before) if finding.rule.startswith("file.")] == []
     after = snowcheck.stamp(path).report
     assert after == snowcheck.check(path)
     assert (stored_pixels(path, pixels), after.layers.keys()) == (pixels, before.layers.keys())
     assert {f.variable or f.attribute for f in after.errors} <= {f.variable or f.attribute for f in before.errors}
     assert len(after.errors) <= len(before.errors)
-    assert not any(finding.mendable for finding in after.findings)
+    assert not any(finding.mendable for finding in found_in(after))
     assert snowcheck.stamp(path).changes == (), attributes_of(path)
 
 

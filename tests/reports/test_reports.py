@@ -2,20 +2,22 @@
 
 import datetime as dt
 import os
+import re
 import shutil
 from xml.etree import ElementTree
 
 import pytest
 from batches import days, modis_days, names, series
+from map_faults import snow_times
 from playwright.sync_api import sync_playwright
-from products import COARSE, MODIS, product
+from products import COARSE, MODIS, whole, world
 
 HOSTILE = '<img src=x onerror="window.ran=1"></script><script>window.ran=1</script>]]>&\x1b[31m\x07'
 
 
 @pytest.fixture
 def hostile(tmp_path):
-    path = product(COARSE).set({"project": HOSTILE.encode() + b"\xff"}).write(tmp_path / "data")
+    path = whole(COARSE).set({"project": HOSTILE.encode() + b"\xff"}).write(tmp_path / "data")
     return path.rename(path.with_name(os.fsdecode(b"<b onclick='x'>\x1b[2J\xff&.nc")))
 
 
@@ -56,7 +58,7 @@ def test_no_escape_code_reaches_the_terminal(hostile, cli):
 
 
 def test_junit_always_parses_and_has_a_case_for_each_file(hostile, cli, tmp_path):
-    product(COARSE, "2000-01-01").set({"swe:long_name": None}).write(tmp_path / "data")
+    whole(COARSE, "2000-01-01").set({"swe:long_name": None}).write(tmp_path / "data")
     for more, failures in (([], 1), (["--strict"], 2)):
         suite = ElementTree.fromstring(cli("check", "data", "--format", "junit", *more).out).find("testsuite")
         assert (suite.get("tests"), suite.get("failures")) == ("2", str(failures))
@@ -72,7 +74,7 @@ def test_no_markup_runs_in_the_page(hostile, show):
 
 
 def test_verdict_filter_calendar_and_maps(show, tmp_path):
-    specs = series(5, painted=True)
+    specs = series(5)
     specs[1]["swe"].values[0, 600, 1120] = 600  # 60 N, 100 E
     specs[2].set({"swe:long_name": None})
     for spec in specs[:3] + specs[4:]:
@@ -80,7 +82,7 @@ def test_verdict_filter_calendar_and_maps(show, tmp_path):
     page = show("data", "--release")
     assert page.inner_text("body").startswith("Failed")
     assert "Every pixel is a measurement" in page.inner_text("[data-rule='pixels.undefined-code']")
-    assert "3 passed 1 failed 1 missing 0 in a documented gap" in " ".join(
+    assert "2 passed 1 to review 1 failed 1 missing 0 in a documented gap" in " ".join(
         page.inner_text(".calendar figcaption").split()
     )
 
@@ -91,7 +93,6 @@ def test_verdict_filter_calendar_and_maps(show, tmp_path):
     assert visible() == ["layer.long-name"]
     page.fill("#words", "")
     page.uncheck("[value=warning]")
-    page.uncheck("[value=note]")
     assert visible() == ["pixels.undefined-code"]
 
     colour = """(image, [lat, lon]) => {
@@ -119,3 +120,43 @@ def test_the_page_stays_small_at_75000_files(show, tmp_path):
     assert len(paths) > 75_000 and (tmp_path / "report.html").stat().st_size < 2_000_000
     assert page.locator("*").count() < 5000
     assert "70 in a documented gap" in page.inner_text("#calendars")
+
+
+@pytest.mark.parametrize(
+    ("changes", "verdict", "closing"),
+    [
+        ({}, "passed", "Passed: 2 files, 0 errors, 0 warnings, 2 known deviations"),
+        ({"swe:long_name": None}, "review", "Passed, with warnings to review: 2 files, 0 errors, 1 warning, 2 known"),
+        ({"id": "wrong"}, "failed", "Failed: 2 files, 1 error, 0 warnings, 2 known deviations"),
+    ],
+)
+def test_three_verdicts_with_known_deviations_apart(show, cli, tmp_path, changes, verdict, closing):
+    for spec, own in zip(series(2), ({}, changes), strict=True):
+        spec.set({"creator_url": "www.fmi.fi", "naming_authority": "fi.fmi"} | own).write(tmp_path / "data")
+    text, summary = cli("check", "data"), cli("check", "data", "--format", "json").json["summary"]
+    assert text.status == (verdict == "failed") and text.out.splitlines()[-1].startswith(closing)
+    assert text.out.startswith("Known deviations")
+    assert (summary["verdict"], summary["deviations"], summary["warnings"]) == (verdict, 2, 2 + (verdict == "review"))
+    assert cli("check", "data", "--strict", "--format", "json").json["summary"]["verdict"] == "failed"
+    page = show("data")
+    assert page.get_attribute("header", "class") == verdict
+    assert page.locator(".calendar path.review").count() == (verdict == "review")
+    assert verdict != "review" or "swe:long_name is missing" in page.inner_text("[data-rule='layer.long-name'] summary")
+
+
+def test_the_plot_marks_the_odd_day_and_shows_the_earlier_release(show, cli, tmp_path):
+    specs = series(5)
+    for spec in specs:
+        spec.write(tmp_path / "data")
+    cli("check", "data", "--output", "old.json")
+    specs[2].paint(*snow_times(0.5)(*world(specs[2]))).write(tmp_path / "data")
+    mass = show("data", "--previous", "old.json").locator(".plot svg").first
+
+    def points(part):
+        return [
+            tuple(map(float, pair)) for pair in re.findall(r"([\d.]+),([\d.]+)", mass.locator(part).get_attribute("d"))
+        ]
+
+    lowest = max(points(".line"), key=lambda point: point[1])
+    assert points(".odd") == [lowest] and lowest[0] == 500
+    assert max(y for _, y in (*points(".earlier"), *points(".envelope"))) < lowest[1]

@@ -3,7 +3,7 @@
 import datetime as dt
 
 from documents import MODIS_GAPS
-from products import COARSE, product, world
+from products import COARSE, whole
 
 from snowcheck.checks.series.days import days_in
 
@@ -23,10 +23,5 @@ def modis_days():
     return [day for day in days("2000-02-24", "2023-12-31") if not any(first <= day <= last for first, last in gaps)]
 
 
-def series(count=3, profile=COARSE, painted=False):
-    specs = [product(profile, f"1993-01-{day + 1:02}") for day in range(count)]
-    for day, spec in enumerate(specs):
-        spec[spec.layers[0]].pixels[spec.dims["lat"] * 5 // 6 + 1, spec.dims["lat"] * 14 // 9] = 10 + day
-        if painted:
-            spec.paint(*world(spec, day))
-    return specs
+def series(count=3, profile=COARSE):
+    return [whole(profile, dt.date(1993, 1, 1) + dt.timedelta(day), seed=day) for day in range(count)]

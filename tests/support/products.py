@@ -4,6 +4,7 @@ import datetime as dt
 import gzip
 import uuid
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
 import netCDF4
@@ -118,8 +119,18 @@ class Spec:
         return path
 
 
+def whole(profile=COARSE, day=None, seed=0):
+    """A faultless file with a plausible map."""
+    spec = product(profile, day)
+    spec.paint(*world(spec, seed))
+    for name in spec.layers[:2]:
+        pixels = spec[name].values
+        spec[name].attrs["actual_range"] = np.array([pixels.min(), pixels.max()])
+    return spec
+
+
 def product(profile=AVHRR, day=None):
-    """A faultless file. Its few pixels lie at 60 N, 100 E; the rest is fill."""
+    """A file that is quick to make: its few pixels lie at 60 N, 100 E. Its one fault is that the rest is fill."""
     release = RELEASES[profile]
     day = dt.date.fromisoformat(str(day or release.first))
     kind, version = profile.split("-")[0], profile.rpartition("fv")[2]
@@ -254,18 +265,26 @@ def _layers(kind, release):
     return layers
 
 
-def world(spec, seed=0):
-    """A value and an uncertainty map with water, ice and snow where they belong, south first."""
+@cache
+def _land():
     lines = gzip.decompress((ROOT / "rules/land-ocean.txt.gz").read_bytes()).decode().splitlines()[2:]
-    scale = spec.dims["lat"] // 180
-    land = (np.array([list(line) for line in lines]) != ".")[::-1].repeat(scale, 0).repeat(scale, 1)
-    lat = spec["lat"].values[:, None]
+    return (np.array([list(line) for line in lines]) == "#")[::-1]
+
+
+def world(spec, seed=0):
+    """A value and an uncertainty map with water, ice and the season's snow where they belong, south first."""
+    day = dt.datetime.strptime(spec.attrs["time_coverage_start"][:8], "%Y%m%d")
+    winter = (1 + np.cos(2 * np.pi * (day.timetuple().tm_yday - 35) / 365)) / 2
+    lat = np.linspace(-89.75, 89.75, 360)[:, None]
     is_swe = "swe" in spec.variables
-    snow = np.random.default_rng(seed).integers(0, 100, (180, 360)).repeat(scale, 0).repeat(scale, 1) * (lat > 40)
+    weather = np.random.default_rng(seed).integers(-9, 10, (360, 720))
+    landscape = np.random.default_rng(0).integers(40, 91, (360, 720))
+    snow = np.rint((landscape + weather) * (0.3 + 0.7 * winter**2 if is_swe else 1)) * (lat > 78 - 40 * winter)
     value = np.where(lat < 0, -1, snow) if is_swe else snow
-    value = np.where(land, np.where(lat < -60, -30 if is_swe else 215, value), -10 if is_swe else 210)
+    value = np.where(_land(), np.where(lat < -60, -30 if is_swe else 215, value), -10 if is_swe else 210)
     error = np.where((value > 0) & (value <= 100), value // 4 + 1, value)
-    return value.astype(spec[spec.layers[0]].dtype), error.astype(spec[spec.layers[0]].dtype)
+    scale, dtype = spec.dims["lat"] // 360, spec[spec.layers[0]].dtype
+    return tuple(layer.astype(dtype).repeat(scale, 0).repeat(scale, 1) for layer in (value, error))
 
 
 def painted(profile=COARSE, change=lambda pixels: pixels):
@@ -302,5 +321,10 @@ def attributes_of(path):
         }
 
 
+def found_in(report):
+    """Its findings, but for the warning that a `product` with its few pixels leaves the land in fill."""
+    return tuple(f for f in report.findings if not (f.rule == "pixels.coverage" and "fill on 100%" in f.message))
+
+
 def brief(report):
-    return [(finding.rule, finding.severity) for finding in report.findings]
+    return [(finding.rule, finding.severity) for finding in found_in(report)]

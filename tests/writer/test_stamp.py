@@ -11,7 +11,19 @@ import numpy as np
 import pytest
 from as_released import BORN_WITH
 from documents import RELEASES
-from products import AVHRR, COARSE, IDENTITY, SWE, attributes_of, bare, brief, plain_bare, product, stored_pixels
+from products import (
+    AVHRR,
+    COARSE,
+    IDENTITY,
+    SWE,
+    attributes_of,
+    bare,
+    brief,
+    found_in,
+    plain_bare,
+    product,
+    stored_pixels,
+)
 
 import snowcheck
 
@@ -21,19 +33,19 @@ def test_every_profile_walks_through_stamp_and_check(profile, tmp_path):
     result = snowcheck.stamp(bare(profile).write(tmp_path), profile=profile, attributes=IDENTITY, rename=True)
     assert [path.name for path in tmp_path.iterdir()] == [result.path.name] == [product(profile).name]
     assert result.report == snowcheck.check(result.path)
-    assert {finding.rule for finding in result.report.findings} == BORN_WITH.get(profile[5:], set())
+    assert {finding.rule for finding in found_in(result.report)} == BORN_WITH.get(profile[5:], set())
 
 
 def test_a_plain_output_gets_compressed_and_keeps_every_bit(tmp_path):
     path = plain_bare().write(tmp_path)
     before, size = stored_pixels(path, ("swe", "swe_std", "lat", "time")), path.stat().st_size
     result = snowcheck.stamp(path, profile=COARSE, attributes=IDENTITY, output_dir=tmp_path / "new/folder")
-    assert snowcheck.check(result.path).findings == ()
+    assert found_in(snowcheck.check(result.path)) == ()
     assert stored_pixels(result.path, before) == before
     assert path.stat().st_size == size > 10 * result.path.stat().st_size
     written = attributes_of(result.path)
     assert {name for name in written if ":" not in name} == set(product().attrs)
-    assert (written["swe:_FillValue"], written["swe:actual_range"]) == (-32767, [-30, 99])
+    assert (written["swe:_FillValue"], written["swe:actual_range"]) == (-32767, [-30, 88])
     assert written["lat:actual_range"] == [-89.875, 89.875]
 
 
@@ -170,7 +182,7 @@ def test_the_date_comes_from_the_time_the_name_or_the_caller(tmp_path, name, tim
     if time == "absent":
         del spec.variables["time"]
     result = snowcheck.stamp(spec.write(tmp_path), profile=COARSE, date=date, attributes=IDENTITY, rename=True)
-    assert (result.path.name[:8], result.report.findings) == ("20010203", ())
+    assert (result.path.name[:8], found_in(result.report)) == ("20010203", ())
 
 
 def test_a_date_is_never_made_up_or_forced(tmp_path):

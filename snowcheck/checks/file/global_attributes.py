@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -123,6 +123,43 @@ def date_created(s: Subject) -> Iterator[Fault]:
         with suppress(ValueError):
             right = format_timestamp(datetime.strptime(found, form))
     yield wrong(s, None, "date_created", right, expected=expected)
+
+
+@rules.add("global.placeholder", WARNING, SOURCE)
+def placeholder(s: Subject) -> Iterator[Fault]:
+    """No attribute holds a stand-in for a value, such as TBD, the nil UUID or an impossible date_created.
+
+    That is a date in 1970, in the future, or before the day that was observed.
+    """
+    words = "|".join(map(re.escape, s.profile.placeholders))
+    stand_in = re.compile(rf"(?<![A-Za-z0-9])({words})(?![A-Za-z0-9])|\A\W*(?i:{words})\W*\Z")
+    for owner, attributes in s.header.owners() if words else ():
+        for name, text in attributes.items():
+            # A history may well quote a command, or a value that was replaced.
+            if isinstance(text, str) and stand_in.search(text) and (name != "history" or len(text) < 20):
+                yield wrong(s, owner, name, None, expected="a value in place of the placeholder")
+    if len(set(s.header.text("tracking_id") or "") - {"-"}) == 1:
+        yield differs(s, "tracking_id", "a UUID of its own, not a placeholder")
+    if (created := parse_moment(s.as_read.text("date_created") or "") or _mended_date(s)) and (
+        why := _why_impossible(created, s.day)
+    ):
+        yield wrong(s, None, "date_created", None, expected=f"the time of writing; this one is {why}")
+
+
+def _mended_date(s: Subject) -> datetime | None:
+    """A date in an odd form has been set right by now. A missing one has only a stand-in."""
+    text = s.header.text("date_created") or ""
+    return None if text == global_value(s, "date_created") else parse_moment(text)
+
+
+def _why_impossible(created: datetime, observed: date | None) -> str | None:
+    if created.year <= 1970:
+        return "the zero of a clock that was not set"
+    if created.date() > date.today() + timedelta(1):
+        return "in the future"
+    if observed and created.date() < observed:
+        return f"before the day observed, {observed}"
+    return None
 
 
 @rules.add("global.contact", ERROR, "CCI Data Standards; INSPIRE responsible party")

@@ -26,6 +26,7 @@ def codings(s: Subject) -> list[Coding]:
                 low_is_flag=layer.masks != layer.flags,
                 uncertainty=layer.uncertainty,
                 key=layer is s.product.layers[0],
+                sampled=layer is s.product.layers[0] or layer.name == s.product.layers[0].uncertainty,
                 northern=layer.northern,
             )
         )

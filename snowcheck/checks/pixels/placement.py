@@ -1,119 +1,149 @@
 """Whether a map lies where its coordinates say."""
 
-from collections.abc import Callable, Iterator
-from functools import cache
+from collections.abc import Iterator
 
 import numpy as np
 
 from snowcheck.checks.fault import Fault
+from snowcheck.checks.pixels.coasts import STEP, TURNS, Fit, Surface, surface_of
 from snowcheck.checks.pixels.layers import place, scanned_layers
+from snowcheck.checks.pixels.sample import area, reference_land
 from snowcheck.checks.premises import Premise
-from snowcheck.checks.rule import WARNING, Depth, RuleGroup
+from snowcheck.checks.rule import ERROR, WARNING, Depth, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wording import counted
-from snowcheck.header.model import Array
-from snowcheck.pixels.statistics import THUMBNAIL, LayerStatistics
-from snowcheck.profiles import land
-from snowcheck.profiles.model import Layer
+from snowcheck.header.model import spell
+from snowcheck.profiles.plausibility import Plausibility
 
-rules = RuleGroup[Subject](depth=Depth.PIXELS, products_only=True)
+rules = RuleGroup[Subject](depth=Depth.PIXELS, products_only=True, needs=Premise.READABLE_MAP | Premise.PLACEMENT)
 
-# Lakes, and coasts that differ between masks, contradict the reference at a few percent of the points.
-_FITS = 0.06
-_CLEARLY_OFF = 0.25
-_FEWEST_POINTS = 30  # each of water and of land, to name a turn
-_MANY_POINTS = 2000  # to say that a map fits in no way
+# How much evidence a verdict takes, in points of the half-degree grid. A few hand-made blocks have neither.
+_SOME_COAST = 20
+_CONTINENTS = 10_000
+_CLEARLY_BETTER = 0.8  # another placement explains a map only with at most this share of its contradictions
 
 
-def _rolled(picture: Array) -> Array:
-    return np.roll(picture, picture.shape[1] // 2, axis=1)
-
-
-_TURNS: dict[str, Callable[[Array], Array]] = {
-    "is upside down (flipped north to south)": np.flipud,
-    "is rolled by 180 degrees of longitude": _rolled,
-    "is upside down and rolled by 180 degrees": lambda picture: _rolled(np.flipud(picture)),
-    "is mirrored east to west": np.fliplr,
-}
-
-
-@cache
-def _reference() -> tuple[Array, Array]:
-    """Where there is only ocean, and only land, on the thumbnail's grid."""
-    cells = land.reference().copy()
-    antarctic = cells[150:]  # where products disagree: ice shelves, and no retrieval at all
-    antarctic[antarctic == land.LAND] = land.MIXED
-    cells[160:] = land.MIXED
-    cells = cells.repeat(THUMBNAIL[0] // 180, 0).repeat(THUMBNAIL[1] // 360, 1)
-    return cells == land.OCEAN, cells == land.LAND
-
-
-def _evidence(layer: Layer, thumbnail: Array) -> tuple[Array, Array]:
-    """Where the map shows water, and land. Cloud, night, gaps and fill may lie over either."""
-    low, high = layer.measured
-    surfaces = {"water": np.zeros(THUMBNAIL, bool), "land": (thumbnail >= low) & (thumbnail <= high)}
-    for code in layer.masks:
-        if code.surface:
-            surfaces[code.surface] |= thumbnail == code.value
-    return surfaces["water"], surfaces["land"]
-
-
-def _contradictions(water: Array, ground: Array) -> tuple[Array, float]:
-    """The points that contradict the reference, and their share of those that it can judge."""
-    ocean, continent = _reference()
-    against = (water & continent) | (ground & ocean)
-    judged = int(np.count_nonzero((water | ground) & (ocean | continent)))
-    return against, int(np.count_nonzero(against)) / max(1, judged)
-
-
-def _misplacement(s: Subject, layer: Layer, statistics: LayerStatistics) -> tuple[str, Array, float] | None:
-    """What is wrong with the map's position, and the contradictions that show it."""
-    grid = s.product.grid
-    is_global = (grid.south, grid.north, grid.west, grid.east) == (-90, 90, -180, 180) and s.on_grid
-    if not is_global or not s.holds(Premise.LAYER_DIMENSIONS) or statistics.thumbnail is None or statistics.damaged:
-        return None
-    water, ground = _evidence(layer, statistics.thumbnail)
-    against, share = _contradictions(water, ground)
-    points = min(np.count_nonzero(water), np.count_nonzero(ground))
-    if share < 2 * _FITS or points < _FEWEST_POINTS:
-        return None
-    shares = {name: _contradictions(turn(water), turn(ground))[1] for name, turn in _TURNS.items()}
-    best = min(shares, key=shares.__getitem__)
-    if shares[best] <= min(_FITS, share / 4):
-        return best, against, share
-    if share >= _CLEARLY_OFF and points >= _MANY_POINTS:
-        return "does not lie where its coordinates say", against, share
-    return None
-
-
-@rules.add("pixels.orientation", WARNING, "PSD 3.1")
-def orientation(s: Subject) -> Iterator[Fault]:
-    """The map lies where its coordinates say: not upside down, mirrored or rolled by 180 degrees.
-
-    Every half degree, water and land in the map are compared with a coarse reference derived from
-    NOAA's GLOBE data. Only a clear contradiction counts, and fill is no evidence.
-    """
-    for layer, _, statistics in scanned_layers(s):
-        if found := _misplacement(s, layer, statistics):
-            turn, against, share = found
-            row, column = divmod(int(against.argmax()), THUMBNAIL[1])
-            lat, lon = 90 - (row + 0.5) * 180 / THUMBNAIL[0], (column + 0.5) * 360 / THUMBNAIL[1] - 180
-            count = int(np.count_nonzero(against))
+@rules.add("pixels.uniform", ERROR, "PUG 3.1 and 4.1: water is masked", verifies=Premise.PLACEMENT)
+def uniform(s: Subject) -> Iterator[Fault]:
+    """The map is not one measurement value over land and sea alike, as an array that was never filled is."""
+    if s.sample is None:
+        return
+    name = s.sample.layer.name
+    statistics = s.pixels.layers[name]
+    if statistics.extremes and statistics.extremes.low == statistics.extremes.high:
+        sea = ~reference_land()
+        share = area(s.sample.seen & sea) / area(sea)
+        if share > s.product.plausibility.sea_measured:
             message = (
-                f"the map in {layer.name} {turn}: it has water on land or land in the ocean at {count:,} "
-                f"points of a half-degree grid ({share:.0%}); the first is near lat {lat:g}, lon {lon:g}"
+                f"{name} has the one value {spell([statistics.extremes.low])} at all its "
+                f"{counted(statistics.measured, 'measurement')}, which cover {share:.0%} of the ocean too; "
+                "expected a map, with water masked"
             )
-            yield Fault(message, layer.name, count=count)
+            yield Fault(message, name, count=statistics.measured)
 
 
-@rules.add("pixels.southern-hemisphere", WARNING, "PUG 4.1", needs=Premise.COORDINATES)
+def _surfaces(s: Subject) -> Iterator[tuple[str, Surface]]:
+    """Of the main layer, and of its uncertainty if that has other masks."""
+    if s.sample is None:
+        return
+    key = s.sample.layer
+    yield key.name, s.sample.surface
+    if (
+        (layer := s.sample.uncertainty_layer)
+        and s.sample.uncertainty is not None
+        and s.pixels.layers[key.name].mismatched
+    ):
+        thumbnail = s.pixels.layers[layer.name].thumbnail
+        assert thumbnail is not None
+        yield layer.name, surface_of(layer, thumbnail)
+
+
+def _best_placement(surface: Surface, limits: Plausibility) -> Fit:
+    """Where the coordinates put it, unless another placement is clearly better."""
+    as_placed = surface.fit()
+    step = limits.coast_shift
+    nearby = [surface.fit("", north, east) for north, east in ((step, 0), (-step, 0), (0, step), (0, -step))]
+    in_place = as_placed.misfit < limits.coast_misfits and as_placed.misfit <= min(fit.misfit for fit in nearby)
+    is_large = surface.points >= _CONTINENTS
+    if in_place or not (is_large or surface.coast_points >= _SOME_COAST):
+        return as_placed
+    candidates = [surface.fit(turn, 0, east) for turn in TURNS for east in (0, 180)]
+    if is_large:
+        candidates += [surface.best_fit(turn, 180) for turn in TURNS]
+    else:  # a region fits some coast of the world by chance
+        candidates.append(surface.best_fit("", limits.rolled_from / 2))
+    best = min(candidates, key=lambda fit: fit.misfit)
+    # A turn and a move of less than a degree are that turn.
+    if (
+        best.turn
+        and (exact := surface.fit(best.turn, 0, 180 * round(abs(best.east) / 180))).misfit <= limits.coast_fits
+    ):
+        best = exact
+    return best if best.misfit <= min(limits.coast_fits, _CLEARLY_BETTER * as_placed.misfit) else as_placed
+
+
+def _is_turned(fit: Fit, limits: Plausibility) -> bool:
+    return bool(fit.turn) or fit.distance >= limits.rolled_from
+
+
+def _in_words(fit: Fit) -> str:
+    parts = [fit.turn] if fit.turn else []
+    if fit.east:
+        side = "" if abs(fit.east) == 180 else " east" if fit.east > 0 else " west"
+        parts.append(f"rolled by {_degrees(fit.east)}{side}")
+    if fit.north:
+        parts.append(f"moved by {_degrees(fit.north)} {'north' if fit.north > 0 else 'south'}")
+    return "upside down (flipped north to south)" if parts == ["upside down"] else " and ".join(parts)
+
+
+def _degrees(move: float) -> str:
+    return "1 degree" if abs(move) == 1 else f"{abs(move):g} degrees"
+
+
+def _misplaced(name: str, surface: Surface, what: str) -> Fault:
+    against = surface.contradictions
+    row, column = divmod(int(against.argmax()), against.shape[1])
+    lat, lon = 90 - (row + 0.5) * STEP, (column + 0.5) * STEP - 180
+    count = int(np.count_nonzero(against))
+    message = (
+        f"the map in {name} {what}: it has water on land or land in the ocean at {count:,} points of a "
+        f"half-degree grid ({count / surface.points:.0%}); the first is near lat {lat:g}, lon {lon:g}"
+    )
+    return Fault(message, name, count=count)
+
+
+@rules.add("pixels.orientation", ERROR, "PSD 3.1", verifies=Premise.PLACEMENT)
+def orientation(s: Subject) -> Iterator[Fault]:
+    """The map is not upside down, mirrored or rolled.
+
+    Every half degree, its water and land are compared with a reference derived from NOAA's GLOBE
+    data. A turn is named only if it makes the coasts fit, and fill is no evidence.
+    """
+    limits = s.product.plausibility
+    for name, surface in _surfaces(s):
+        if _is_turned(fit := _best_placement(surface, limits), limits):
+            yield _misplaced(name, surface, f"is {_in_words(fit)}")
+            return
+
+
+@rules.add("pixels.coastline", WARNING, "PSD 3.1", verifies=Premise.PLACEMENT)
+def coastline(s: Subject) -> Iterator[Fault]:
+    """The map's coasts are the real ones: not a degree or more off, and with no continent or ocean out of place."""
+    limits = s.product.plausibility
+    for name, surface in _surfaces(s):
+        fit = _best_placement(surface, limits)
+        if fit.distance >= limits.coast_shift:
+            yield _misplaced(name, surface, f"is off the coasts, as if {_in_words(fit)}")
+        elif fit.misfit >= limits.coast_misfits and np.count_nonzero(surface.contradictions) >= _CONTINENTS / 2:
+            yield _misplaced(name, surface, "does not follow the real coasts")
+        return  # an uncertainty with other masks is reported as that
+
+
+@rules.add("pixels.southern-hemisphere", WARNING, "PUG 4.1", needs=Premise.COORDINATES | Premise.PLACEMENT)
 def southern_hemisphere(s: Subject) -> Iterator[Fault]:
     """SWE is retrieved north of the equator only."""
     for layer, variable, statistics in scanned_layers(s):
-        if not (pixels := statistics.southern):
-            continue
-        misplaced = _misplacement(s, layer, statistics)
-        if not (misplaced and "upside down" in misplaced[0]):  # which is the cause, and is reported
+        if pixels := statistics.southern:
             message = (
                 f"{layer.name} is retrieved at {counted(pixels.count, 'pixel')} in the Southern Hemisphere; "
                 f"the first is at {place(s, variable, pixels.first)}"

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.pixels.layers import place, scanned_layers, summaries
-from snowcheck.checks.rule import ERROR, NEVER_UNCHECKED, WARNING, Depth, RuleGroup
+from snowcheck.checks.rule import ERROR, NEVER_UNCHECKED, Depth, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wording import counted, listed
 from snowcheck.header.model import Variable, spell
@@ -81,37 +81,3 @@ def _undefined(
         count=count,
         source=layer.source,
     )
-
-
-@rules.add("pixels.mask-mismatch", WARNING, "PUG tables 3.2, 4.2 and 4.3")
-def mask_mismatch(s: Subject) -> Iterator[Fault]:
-    """A layer and its uncertainty carry the same mask codes at the same pixels."""
-    for layer, variable, statistics in scanned_layers(s):
-        if pixels := statistics.mismatched:
-            message = (
-                f"{layer.name} and {layer.uncertainty} have different mask codes at {counted(pixels.count, 'pixel')}; "
-                f"the first is at {place(s, variable, pixels.first)}"
-            )
-            yield Fault(message, layer.uncertainty, count=pixels.count)
-
-
-@rules.add("pixels.no-measurement", WARNING, "PUG 1.4")
-def no_measurement(s: Subject) -> Iterator[Fault]:
-    """The main layer has at least one measurement. A day without acquisitions gets no file."""
-    for layer, _, statistics in scanned_layers(s):
-        if layer is s.product.layers[0] and not statistics.measured and not statistics.damaged:
-            message = f"{layer.name} has no measurement anywhere on the map, in {counted(statistics.pixels, 'pixel')}"
-            yield Fault(message, layer.name, count=statistics.pixels)
-
-
-@rules.add("pixels.fraction", WARNING, "PUG 3.1")
-def fraction(s: Subject) -> Iterator[Fault]:
-    """A layer in percent goes above 1. If it has snow but never does, it holds fractions from 0 to 1."""
-    for layer, _, statistics in scanned_layers(s):
-        is_percent = layer is s.product.layers[0] and layer.units in ("percent", "%")
-        if is_percent and statistics.extremes and 0 < statistics.extremes.high <= 1 and not statistics.damaged:
-            message = (
-                f"all {counted(statistics.measured, 'measurement')} of {layer.name}, across the whole map, lie from "
-                "0 to 1, like a fraction; expected percent"
-            )
-            yield Fault(message, layer.name, count=statistics.measured)

@@ -28,7 +28,7 @@ def missing_days(batch: Batch) -> Iterator[Fault]:
 
 
 def _missing_days_of(coverage: Coverage) -> Fault:
-    calendar = coverage.members[0].product.calendar
+    calendar = coverage.product.calendar
     starts = [series.files[0].day for series in coverage.members]
     names = [
         coverage.members[max(0, bisect.bisect(starts, day) - 1)].product.file_name(day) for day in coverage.missing

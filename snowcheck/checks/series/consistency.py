@@ -96,7 +96,7 @@ def repeated_pixels(batch: Batch) -> Iterator[Fault]:
                 yield on_days(f"in {series.name}, days repeat the same {key} at every pixel", files, variable=key)
 
 
-def _latitudes(series: Series, pairs: Iterable[tuple[str, str]]) -> str:
+def latitudes_that_differ(series: Series, pairs: Iterable[tuple[str, str]]) -> str:
     """Where pairs of banded digests differ."""
     bands = {n for a, b in pairs for n, (x, y) in enumerate(zip(a.split(), b.split(), strict=True)) if x != y}
     grid = series.product.grid
@@ -109,17 +109,16 @@ def _latitudes(series: Series, pairs: Iterable[tuple[str, str]]) -> str:
 
 @rules.add("batch.static-mask", WARNING, "PUG 3.1", depth=Depth.PIXELS)
 def static_mask(batch: Batch) -> Iterator[Fault]:
-    """The masks of water, ice and salt lakes do not change within a series."""
+    """The masks of water, ice, salt lakes and mountains do not change within a series."""
     for series in batch.series:
         yield from _changed_masks(series)
 
 
 def _changed_masks(series: Series) -> Iterator[Fault]:
     key = series.product.layers[0]
-    static = {code.meaning for code in key.masks if code.static}
-    changes = list(_variations(series.files, lambda facts: tuple(p for p in facts.masks if p[0] in static)))
+    changes = list(_variations(series.files, lambda facts: facts.static_masks))
     if changes:
-        where = _latitudes(series, [(odd.usual, other) for odd in changes for other in odd.others])
+        where = latitudes_that_differ(series, [(odd.usual, other) for odd in changes for other in odd.others])
         masks = " and ".join(odd.fact for odd in changes)
         what = f"in {series.name}, the static mask of {masks} differs from the other days' {where}"
         yield on_days(what, [file for odd in changes for file in odd.files], variable=key.name)
@@ -139,15 +138,17 @@ def _different_masks(one: Series, other: Series) -> Iterator[Fault]:
     meanings, digests, files = [], [], []
     for file in other.files:
         twin = on_day.get(file.day, file)
-        twins_masks = dict(twin.facts.masks)
-        for meaning, digest in file.facts.masks:
+        twins_masks = twin.facts.masks
+        for meaning, digest in file.facts.masks.items():
             if twins_masks.get(meaning, digest) != digest:
                 meanings.append(meaning)
                 digests.append((twins_masks[meaning], digest))
                 files += [twin, file]
     if files:
         masks = ", ".join(dict.fromkeys(meanings))
-        yield on_days(f"{one.name} and {other.name} have different masks ({masks}) {_latitudes(one, digests)}", files)
+        yield on_days(
+            f"{one.name} and {other.name} have different masks ({masks}) {latitudes_that_differ(one, digests)}", files
+        )
 
 
 @rules.add("batch.mixed-versions", WARNING, SERIES, depth=Depth.NAMES)

@@ -1,12 +1,12 @@
 """What the rules across files look at."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from typing import Literal
 
-from snowcheck.checks.series.facts import NO_FACTS, SeriesFacts
+from snowcheck.checks.series.facts import NO_FACTS, Pairs, SeriesFacts
 from snowcheck.common.findings import Report
 from snowcheck.profiles.model import Product, Span
 
@@ -54,6 +54,10 @@ class Coverage:
     members: tuple[Series, ...]  # by their first day
     missing: tuple[date, ...]
 
+    @property
+    def product(self) -> Product:
+        return self.members[0].product
+
     @cached_property
     def files(self) -> list[CheckedFile]:
         return sorted((file for series in self.members for file in series.files), key=by_day)
@@ -76,6 +80,31 @@ class Unchecked:
     closed_folders: Sequence[tuple[str, str]] = ()  # each with the cause
 
 
+@dataclass(frozen=True, slots=True)
+class EarlierDay:
+    """What the report of an earlier release says of one day. Older reports have only the pixel shares."""
+
+    pixels: int | None
+    shares: Mapping[str, float]  # of the main layer's pixels, by class
+    north: Mapping[str, float]  # see `levels_of`
+    digest: str | None
+    masks: Pairs  # the static ones
+
+
+@dataclass(frozen=True)
+class EarlierRecord:
+    """One series of an earlier release; SWE's sensors count as one."""
+
+    product: Product
+    days: Mapping[date, EarlierDay]
+
+
+def record_key(product: Product) -> tuple[str, ...]:
+    """The same for a series in all its versions."""
+    string = "" if product.calendar.joined else product.string.replace("-", "_")
+    return product.family, product.data_type, string
+
+
 @dataclass(frozen=True)
 class Batch:
     files: Sequence[CheckedFile] = ()  # by path
@@ -83,3 +112,5 @@ class Batch:
     coverages: Sequence[Coverage] = ()
     period: Period | None = None  # None if completeness is not asked for
     unchecked: Unchecked = Unchecked()
+    partial: bool = False  # whether the files are only some of the whole
+    previous: Mapping[tuple[str, ...], EarlierRecord] | None = None  # by `record_key`

@@ -1,0 +1,92 @@
+"""The layers that go with the main one: its uncertainty, and the viewing geometry."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from snowcheck.checks.fault import Fault
+from snowcheck.checks.pixels.layers import place, scanned_layers
+from snowcheck.checks.pixels.sample import area
+from snowcheck.checks.pixels.snow import OBSERVED
+from snowcheck.checks.premises import Premise
+from snowcheck.checks.rule import ERROR, WARNING, Depth, RuleGroup
+from snowcheck.checks.subject import Subject
+from snowcheck.common.wording import counted, figure
+from snowcheck.header.model import spell
+
+rules = RuleGroup[Subject](depth=Depth.PIXELS, products_only=True)
+
+_JUDGEABLE = Premise.READABLE_MAP | Premise.PLACEMENT | Premise.UNCERTAINTY
+_MANY_PIXELS = 10_000  # no swath has this many at one angle or instant, and no others
+
+
+@rules.add("pixels.uncertainty-copy", ERROR, OBSERVED, needs=_JUDGEABLE, verifies=Premise.UNCERTAINTY)
+def uncertainty_copy(s: Subject) -> Iterator[Fault]:
+    """The uncertainty is no copy of its value layer, where there is much snow."""
+    limits, sample = s.product.plausibility, s.sample
+    if sample is None or sample.uncertainty is None or sample.snow_area < limits.much_snow:
+        return
+    # A copy may have been clipped to the uncertainty's own, smaller range.
+    assert sample.uncertainty_layer is not None
+    clipped = np.minimum(sample.amount, sample.uncertainty_layer.measured.high)
+    equal = (sample.uncertainty == sample.values) | (sample.uncertainty == clipped)
+    share = area(sample.snow & equal) / sample.snow_area
+    if share > limits.uncertainty_copied:
+        message = (
+            f"{sample.layer.uncertainty} is a copy of {sample.layer.name}: they are equal on {share:.0%} of "
+            f"{figure(sample.snow_area)} million km2 of snow"
+        )
+        yield Fault(message, sample.layer.uncertainty)
+
+
+@rules.add("pixels.uncertainty", WARNING, "PUG tables 3.2 and 4.3", needs=_JUDGEABLE, verifies=Premise.UNCERTAINTY)
+def uncertainty(s: Subject) -> Iterator[Fault]:
+    """Snow has an uncertainty above zero, and SWE's bare ground has none."""
+    limits, sample = s.product.plausibility, s.sample
+    if sample is None or sample.uncertainty is None:
+        return
+    name, positive = sample.layer.uncertainty, sample.estimated & (sample.uncertainty > 0)
+    bare = sample.seen & ~sample.snow
+    tests = (
+        ("is zero or missing", sample.snow, ~positive, "snow", limits.uncertainty_missing),
+        ("is above zero", bare, positive, "bare ground", limits.uncertainty_on_bare),
+    )
+    for what, ground, odd, kind, limit in tests:
+        whole = area(ground)
+        if whole > limits.much_snow / 10 and (share := area(ground & odd) / whole) > limit:
+            yield Fault(
+                f"{name} {what} on {share:.0%} of the {kind} in {sample.layer.name}, {figure(whole)} million km2", name
+            )
+            return
+
+
+@rules.add(
+    "pixels.mask-mismatch", WARNING, "PUG tables 3.2, 4.2 and 4.3", needs=Premise.PLACEMENT | Premise.UNCERTAINTY
+)
+def mask_mismatch(s: Subject) -> Iterator[Fault]:
+    """A layer and its uncertainty carry the same mask codes at the same pixels."""
+    for layer, variable, statistics in scanned_layers(s):
+        if pixels := statistics.mismatched:
+            message = (
+                f"{layer.name} and {layer.uncertainty} have different mask codes at {counted(pixels.count, 'pixel')}; "
+                f"the first is at {place(s, variable, pixels.first)}"
+            )
+            yield Fault(message, layer.uncertainty, count=pixels.count)
+
+
+@rules.add("pixels.empty-layer", WARNING, "PUG 3.2.2", needs=Premise.PLACEMENT)
+def empty_layer(s: Subject) -> Iterator[Fault]:
+    """Where the main layer has measurements, the viewing geometry has some too, and not all of one value."""
+    key = s.product.layers[0]
+    if key.name not in s.pixels.layers or not s.pixels.layers[key.name].measured:
+        return
+    for layer, _, statistics in scanned_layers(s):
+        if layer.name in (key.name, key.uncertainty) or statistics.damaged or statistics.stray:
+            continue
+        if statistics.extremes is None:
+            yield Fault(
+                f"{layer.name} is empty: all its pixels are fill, though {key.name} has measurements", layer.name
+            )
+        elif statistics.extremes.low == statistics.extremes.high and statistics.measured > _MANY_PIXELS:
+            value = spell([statistics.extremes.low])
+            yield Fault(f"{layer.name} is empty: all its {statistics.measured:,} values are {value}", layer.name)
