@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: demo test lint docs bench
+.PHONY: demo test lint docs bench lowest
 
 demo: $(READY)
 	$(BIN)/snowcheck demo
@@ -27,3 +27,10 @@ bench: $(READY)
 
 docs: $(READY)
 	$(BIN)/python tools/make_reference.py
+
+# The demo on the lowest versions that pyproject.toml allows.
+lowest: $(READY)
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/lowest
+	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct .
+	build/lowest/bin/snowcheck demo build/lowest/demo

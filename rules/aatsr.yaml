@@ -29,4 +29,5 @@ versions:
     cf: "1.9"
     end: 2012-04-08
     complete: false
+    released: {AATSR_ENVISAT: {files: 3556}}
     doi: {SCFV: 10.5285/d7773cb976d64b1c900a518773428df6, SCFG: 10.5285/e7e31b86b2644e0da69090bc37360c97}

@@ -30,4 +30,5 @@ versions:
     cf: "1.9"
     end: 2003-06-22
     complete: false
+    released: {ATSR-2_ERS-2: {files: 2600}}
     doi: {SCFV: 10.5285/70061acca284432ca31fd8a5cbd604d0, SCFG: 10.5285/0aeba0c203c2447b9553a78f99d3a276}

@@ -42,8 +42,10 @@ versions:
     complete: false
     doi: {SCFV: 10.5285/d9df331e346f4a50b18bcf41a64b98c7, SCFG: 10.5285/5484dc1392bc43c1ace73ba38a22ac56}
   "2.0":
-    source: PUG table A.2; released headers for the standards version
-    end: 2018-12-31
+    source: PUG table A.2; released headers for the standards version; its catalogue entry for the end and the gap
+    end: 2018-12-30
+    gaps: [1994-11-01/1995-01-31]  # and 16 single days, whose dates are not known
+    released: {AVHRR_MERGED: {files: 13404}}
     complete: false
     doi: {SCFV: 10.5285/763eb87e0682446cafa8c74488dd5fb8, SCFG: 10.5285/3f034f4a08854eb59d58e1fa92d207b6}
 

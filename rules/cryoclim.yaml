@@ -29,7 +29,7 @@ versions:
     source: released headers
     cf: "1.9"
     end: 2019-06-30
-    complete: false
+    complete: true  # 13,695 files were released, one for each day
     doi: {SCFG: 10.5285/f4654030223445b0bac63a23aaa60620}
 
 deviations:

@@ -38,7 +38,7 @@ versions:
     source: PUG table A.1 and 3.2.2
     cf: "1.10"
     end: 2022-12-31
-    complete: false
+    complete: true  # 8,347 days less the 70 in the gaps are the 8,277 released files
     doi: {SCFV: 10.5285/e955813b0e1a4eb7af971f923010b4a3, SCFG: 10.5285/80567d38de3f4b038ee6e6e53ed1af8a}
     carries: [value, uncertainty, zenith, clock]
     layers:

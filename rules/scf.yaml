@@ -7,14 +7,16 @@ twins: [SCFV, SCFG]
 carries: [value, uncertainty]
 
 codes:
-  205: {meaning: Cloud, colour: "#b9b9c4"}
-  206: {meaning: Polar_Night_or_Night, colour: "#33334d"}
+  205: {meaning: Cloud, also: [Clouds, Cloud_including_cloud_shadow], colour: "#b9b9c4"}
+  206: {meaning: Polar_Night_or_Night, also: [Polar_Night, Night, Satellite_data_available_but_polar_night],
+        colour: "#33334d"}
   210: {meaning: Water, surface: water, static: true, colour: "#24527a"}
   213: {meaning: Salt_Lake, surface: land, static: true, colour: "#e3c08d"}
   215: {meaning: Permanent_Snow_and_Ice, surface: land, static: true, colour: "#9be3e8"}
   252: {meaning: Classification_failed, gap: true, colour: "#b5651d"}
-  253: {meaning: Input_Data_Error, gap: true, colour: "#8a5a9e"}
-  254: {meaning: No_Satellite_Acquisition, gap: true, colour: "#6f6f6f"}
+  253: {meaning: Input_Data_Error, also: [Input_data_error_e.g._bad_pixels], gap: true, colour: "#8a5a9e"}
+  254: {meaning: No_Satellite_Acquisition, also: [No_satellite_data_acquisition, No_satellite_data_value],
+        gap: true, colour: "#6f6f6f"}
 
 # The PSD sets these aside for later versions. No release uses them.
 reserved: {211: sea, 212: lake or river}
@@ -38,7 +40,8 @@ layers:
     fill: 9999
     scale_factor: 0.01
     units: degrees
-    valid_range: [0, 9000]  # the limit: the PUG's 65 degrees are exceeded in released files
+    valid_range: [0, 9000]
+    documented_range: [0, 6500]  # the PUG's 65 degrees are exceeded in released files
     source: PUG 3.2.2; released headers
   clock:
     name: scanline_time
@@ -49,6 +52,7 @@ layers:
     scale_factor: 0.001
     units: h
     valid_range: [0, 24000]
+    documented_range: [0, 23590]
     source: PUG 3.2.2; released headers
 
 # snow.yaml explains these, and names the evidence.
@@ -104,11 +108,19 @@ data_types:
 
 sources:
   twins: PUG 3.1
-  codes: PSD 3.4; meanings as spelled in the released headers
+  codes: PSD 3.4; `meaning` as spelled in the released headers, `also` as in PUG tables 3.2, 3.6 and 3.9
   reserved: PSD 3.4
 
 # A deviation names the releases that shipped with it, as FAMILY VERSION.
 deviations:
+  - releases:
+      [modis 1.0, modis 2.0, modis 3.0, modis 4.0, slstr 1.0, avhrr-merged 1.0, avhrr-merged 2.0, avhrr 3.0,
+       avhrr 4.0, atsr2 1.0, aatsr 1.0, cryoclim 1.0]
+    rule: pixels.actual-range
+    variables: [scfv, scfv_unc, scfg, scfg_unc]
+    attribute: actual_range
+    condition: nominal  # inferred: all 123 descriptors of released files end it at 100, in both layers
+    reason: this release gives the nominal range, whatever the pixels hold
   - releases: [modis 3.0, modis 4.0, slstr 1.0, avhrr 3.0, avhrr 4.0]
     rule: layer.standard-name
     variables: [scanline_time]
@@ -149,3 +161,31 @@ deviations:
     attribute: long_name
     found: WGS84 latitude coordinates, center of pixel
     reason: this release gave longitude the long name of latitude
+
+  # Of these releases no header is known, or not this attribute of it. The PUG alone was wrong on AVHRR v3.0.
+  - releases: [avhrr 4.0]
+    unconfirmed: true
+    rule: cf.conventions
+    attribute: Conventions
+    pattern: CF-1\.(9|10|11)
+    reason: &cf only the PUG gives this release's CF version
+  - releases: [modis 1.0, avhrr-merged 1.0]
+    unconfirmed: true
+    rule: cf.conventions
+    attribute: Conventions
+    pattern: CF-1\.[6-9]
+    reason: *cf
+  - releases: [modis 1.0, avhrr-merged 1.0]
+    unconfirmed: true
+    rule: global.format-version
+    attribute: format_version
+    pattern: CCI Data Standards v2\.[1-3](,? [0-9/]+)?
+    reason: only the PUG gives this release's version of the standards
+  - &doi
+    releases: [modis 1.0, avhrr-merged 1.0]
+    unconfirmed: true
+    rule: global.doi
+    attribute: doi
+    pattern: \S*10\.[0-9]{4}/[0-9a-f]{32}
+    reason: only the PUG gives this release's DOI
+  - {<<: *doi, releases: [modis 2.0, aatsr 1.0], data_types: [SCFG]}

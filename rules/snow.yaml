@@ -40,6 +40,7 @@ grid:
 crs:
   variable: spatial_ref
   name: WGS 84
+  datum: WGS_1984  # as GDAL spells it; with any other name it does not take the WKT for EPSG:4326
   epsg: 4326
   semi_major_axis: 6378137.0
   inverse_flattening: 298.257223563

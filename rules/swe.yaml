@@ -12,14 +12,15 @@ joined: true
 rhythm:
   every_second_day_until: 1987-05-31
   # The yearly break always covers `core`, and never reaches outside `within`.
-  summer: {core: 07-01/08-31, within: 04-01/10-31}
+  summer: {core: 07-01/08-31, within: 05-08/10-31}  # the released dates always reach 7 May
 
 codes:
-  -30: {meaning: Glacier, surface: land, static: true, colour: "#9be3e8"}
-  -20: {meaning: Mountain, surface: land, static: true, colour: "#8c7b6b"}
+  -30: {meaning: Glacier, also: [Glaciers, Glaciers_permanent_ice], surface: land, static: true, colour: "#9be3e8"}
+  -20: {meaning: Mountain, also: [Mountains], surface: land, static: true, colour: "#8c7b6b"}
   -10: {meaning: Water, surface: water, static: true, colour: "#24527a"}
-  -1: {meaning: no_data, gap: true, colour: "#6f6f6f"}
-  0: {meaning: no_snow, colour: "#5d7f4e"}
+  -1: {meaning: no_data, also: [no_SWE_retrieval_attempted, land_areas_for_which_no_SWE_retrieval_attempted],
+       gap: true, colour: "#6f6f6f"}
+  0: {meaning: no_snow, also: [Bare_ground, Bare_ground_no_SWE_retrieved, Zero_SWE_retrieved], colour: "#5d7f4e"}
 
 layers:
   value:
@@ -85,7 +86,8 @@ products:
   SMMR_NIMBUS7: {platform: [Nimbus-7], sensor: [SMMR], last: 1987-05-31}
   SSMI_DMSP: &dmsp
     platform: [DMSP]
-    also_platform: ["DMSP-F<08,09,10,11,12,13,14,15,16,17,18,19>"]
+    also_platform: ["DMSP-F<08,11,13,17,18>"]  # PUG table 4.1
+    doubtful_platform: ["DMSP-F<09,10,12,14,15,16,19>"]
     sensor: [SSM/I]
     first: 1987-10-01
     last: 2009-12-31
@@ -95,7 +97,7 @@ sources:
   grid: PUG table 4.1; PSD 3.1
   start: released file names; PUG table 4.1 has the start of v1.0
   rhythm: PUG tables 1.1 and 1.6; the dates of the released v1.0 files
-  codes: PUG table 4.2; meanings as spelled in the released headers
+  codes: PUG table 4.2; `meaning` as spelled in the released headers, `also` as in PUG tables 4.2 and 4.3
   products: PUG 5.1; released names change from SSMI to SSMIS in 2009, the PUG's in 1992
 
 versions:
@@ -210,3 +212,10 @@ deviations:
     attribute: standard_name_vocabulary
     found: NetCDF Climate and Forecast (CF) Metadata Convention version 1.7
     reason: this release names the CF conventions, not a table of standard names
+  # No file confirms the versions of CF and of the standards in these releases.
+  - releases: [swe 3.0, swe 4.0]
+    unconfirmed: true
+    rule: cf.conventions
+    attribute: Conventions
+    pattern: CF-1\.1[0-2]
+    reason: only the PUG gives this release's CF version

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
 
-from snowcheck.common.errors import UsageError
+from snowcheck.common.errors import UsageError, require_posix
 from snowcheck.common.findings import Report
 from snowcheck.writer.model import Request, StampResult
 
@@ -41,9 +41,8 @@ def check(
 
     A file that cannot be read gives a report with an error. Bad arguments raise UsageError.
     """
-    from snowcheck.engine.inspection import inspect, inspect_path
-    from snowcheck.pixels.cores import allowed_cores
-    from snowcheck.pixels.sharing import Cores
+    require_posix()
+    from snowcheck.engine.inspection import inspect
 
     options = _options(profile, rules, header_only, select, ignore)
     if _is_dataset(source, "xarray"):
@@ -55,17 +54,9 @@ def check(
         from snowcheck.reading.netcdf import borrowed, path_of
 
         return inspect(path_of(source), lambda: borrowed(source), options).report
-    path = _path(source)
-    if cache_dir is None:
-        return inspect_path(path, options, Cores(allowed_cores())).report
-    from snowcheck.batch.cache import Cache
+    from snowcheck.batch.single import check_path
 
-    with Cache(cache_dir, options) as cache:
-        key = cache.key(path)
-        if (checked := cache.get(key, path)) is None:
-            checked = inspect_path(path, options, Cores(allowed_cores()))
-            cache.put(key, path, checked)
-        return checked.report
+    return check_path(_path(source), options, cache_dir)
 
 
 def stamp(
@@ -78,6 +69,7 @@ def stamp(
     output_dir: StrPath | None = None,
     new_tracking_id: bool = False,
     diff: bool = False,
+    overwrite: bool = False,
     rules: StrPath | Iterable[StrPath] = (),
 ) -> StampResult:
     """Writes compliant metadata, then checks the result. No stored pixel value changes.
@@ -92,15 +84,15 @@ def stamp(
         rename: give the file its compliant name.
         output_dir: write it there under that name, and leave the original alone.
         new_tracking_id: replace a valid tracking_id too.
+        overwrite: replace a file that already has the new name.
         diff: only say what would change, and which findings would remain.
         rules: folders of further rule sets.
 
     Faults that stamping must not hide remain in `result.report`. If the file cannot be stamped at
     all, this raises StampError and the file is as it was.
     """
-    from snowcheck.pixels.cores import allowed_cores
-    from snowcheck.pixels.sharing import Cores
-    from snowcheck.writer.files import stamp_open, stamp_path
+    require_posix()
+    from snowcheck.writer.files import stamp_open
 
     options = _options(profile, rules)
     folder = None if output_dir is None else _path(output_dir)
@@ -111,6 +103,7 @@ def stamp(
         output_dir=folder,
         new_tracking_id=new_tracking_id,
         diff=diff,
+        overwrite=overwrite,
     )
     if _is_dataset(source, "xarray"):
         from snowcheck.writer.xarrays import stamp_xarray
@@ -123,7 +116,9 @@ def stamp(
         if rename or folder is not None:
             raise UsageError("an open dataset cannot be renamed or moved; close it and stamp its path")
         return stamp_open(source, request, options)
-    return stamp_path(_path(source), request, options, Cores(allowed_cores()))
+    from snowcheck.batch.single import stamp_one
+
+    return stamp_one(_path(source), request, options)
 
 
 def _options(

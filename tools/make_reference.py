@@ -40,7 +40,7 @@ def profiles_page():
             ", ".join([*entry["releases"], *entry.get("data_types", ()), *entry.get("products", ())]),
             f"`{entry['rule']}`",
             " ".join([", ".join(entry.get("variables", ())), entry.get("attribute", "")]),
-            entry["reason"],
+            entry["reason"] + (" (unconfirmed)" if entry.get("unconfirmed") else ""),
         )
         for rule_set in catalog.rule_sets.values()
         for entry in rule_set["deviations"]
@@ -52,7 +52,8 @@ def profiles_page():
         "`snowcheck profiles P` prints all that one of these resolves to, with its sources.",
         table(("Profile", "CF", "Grid", "Period", "Layers"), profiles),
         "## Known deviations",
-        "Each is a warning in the releases named, for the one value that they shipped with, and an error otherwise.",
+        "Each is a warning in the releases named, for the one value that they shipped with, and an error otherwise.\n"
+        "One marked unconfirmed is no known defect: a document alone says what is right, so it is a warning to review.",
         table(("Releases", "Rule", "Where", "Reason"), deviations),
     ]
     return "\n\n".join(parts) + "\n"

@@ -147,7 +147,14 @@ def _entry(checked: CheckedFile) -> dict[str, Any]:
         "findings": [[getattr(finding, name) for name in _FINDING_FIELDS] for finding in report.findings],
         "layers": {name: asdict(layer) for name, layer in report.layers.items()},
         "day": checked.named_day and checked.named_day.isoformat(),
-        "traits": [facts.tracking_id, facts.constants, facts.structure, facts.digest, facts.static_masks],
+        "traits": [
+            facts.tracking_id,
+            facts.constants,
+            facts.structure,
+            facts.coordinates,
+            facts.digest,
+            facts.static_masks,
+        ],
         "masks": bytes(facts.packed_masks or b"").decode(),
         "figures": base64.b64encode(zlib.compress(bytes(facts.packed_figures or b""), 1)).decode(),
         "plausible": facts.plausible,
@@ -160,11 +167,12 @@ def _checked_file(entry: dict[str, Any], path: str) -> CheckedFile:
         name: LayerSummary(layer["pixels"], layer["counts"], layer["range"] and tuple(layer["range"]))
         for name, layer in entry["layers"].items()
     }
-    tracking_id, constants, structure, digest, static_masks = entry["traits"]
+    tracking_id, constants, structure, coordinates, digest, static_masks = entry["traits"]
     facts = SeriesFacts(
         tracking_id,
         _pairs(constants),
         _pairs(structure),
+        _pairs(coordinates),
         digest,
         _pairs(static_masks),
         packed_masks=entry["masks"].encode() or None,

@@ -115,6 +115,7 @@ def _compact(file: CheckedFile, path: str, shared: dict[Any, Any], spool: Spool)
             facts,
             constants=once(facts.constants),
             structure=once(facts.structure),
+            coordinates=once(facts.coordinates),
             static_masks=once(facts.static_masks),
             packed_masks=facts.packed_masks and spool.put(bytes(facts.packed_masks)),
             packed_figures=facts.packed_figures and spool.put(bytes(facts.packed_figures)),

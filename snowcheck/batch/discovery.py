@@ -23,20 +23,27 @@ class FoundFiles:
     paths: list[str] = field(default_factory=list)
     passed_over: int = 0
     near_misses: list[str] = field(default_factory=list)
+    apple_doubles: list[str] = field(default_factory=list)
     broken_links: list[str] = field(default_factory=list)
     closed_folders: list[tuple[str, str]] = field(default_factory=list)
 
     @property
     def unchecked(self) -> Unchecked:
-        return Unchecked(self.near_misses, self.broken_links, self.closed_folders)
+        return Unchecked(self.near_misses, self.broken_links, self.closed_folders, self.apple_doubles)
 
     def sort_in(self, path: str) -> None:
-        if path.endswith(".nc"):
+        if path.endswith(".nc") and _is_apple_double(path):
+            self.apple_doubles.append(path)
+        elif path.endswith(".nc"):
             self.paths.append(path)
         elif _NEAR_MISS.search(path) and not _CHECKSUM.search(path):
             self.near_misses.append(path)
         else:
             self.passed_over += 1
+
+
+def _is_apple_double(path: str) -> bool:
+    return os.path.basename(path).startswith("._")
 
 
 def read_list(name: str) -> list[str]:
@@ -63,7 +70,7 @@ def discover(arguments: Iterable[str], listed_paths: Iterable[str] = (), *, name
             raise UsageError(f"no such file or folder: {quoted(path, 300)}")
         elif Path(path).is_dir() and (not path.endswith(".nc") or any(Path(path).glob("*.nc"))):
             _walk(path, found, visited)
-        elif named:
+        elif named and not _is_apple_double(path):
             found.paths.append(path)
         else:
             found.sort_in(path)
@@ -72,6 +79,7 @@ def discover(arguments: Iterable[str], listed_paths: Iterable[str] = (), *, name
         causes = [f"near misses: {listed(found.near_misses, 3)}"] if found.near_misses else []
         causes += [f"the folder {folder} cannot be searched: {cause}" for folder, cause in found.closed_folders[:3]]
         causes += [f"{link} is a broken link" for link in found.broken_links[:3]]
+        causes += [f"{path} is an AppleDouble file of macOS" for path in found.apple_doubles[:3]]
         raise UsageError("; ".join(["no NetCDF file (*.nc) found", *causes]))
     return found
 

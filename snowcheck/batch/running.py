@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
+from snowcheck.batch.logs import keeping_logs, replaying_logs
 from snowcheck.batch.workers import CAN_FORK, Call, WorkerLost, Workers, local_workers, run_all
 from snowcheck.pixels.cores import allowed_cores
 from snowcheck.pixels.sharing import ONE_CORE, Cores
@@ -43,11 +44,11 @@ def run_on_workers(
 
     def call_for(path: str) -> Call:
         address = str(Path(path).absolute()) if run.scheduler else path
-        return Call(function, (address, *arguments, cores), run.timeout or _timeout_by_size(path, writes))
+        return Call(keeping_logs, (function, address, *arguments, cores), run.timeout or _timeout_by_size(path, writes))
 
     with _workers(run, min(run.jobs, len(paths)), writes) as workers:
         for index, result in run_all(workers, enumerate(map(call_for, paths))):
-            yield paths[index], result
+            yield paths[index], result if isinstance(result, WorkerLost) else replaying_logs(result)
 
 
 def _workers(run: RunSettings, count: int, writes: bool) -> AbstractContextManager[Workers]:

@@ -12,6 +12,8 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from snowcheck.reading.locks import take_over_locking
+
 CAN_FORK = sys.platform == "linux"  # elsewhere, system libraries do not survive it
 
 
@@ -104,6 +106,7 @@ def local_workers(count: int, *, fork: bool = CAN_FORK, tidy_up: bool = False) -
 
 
 def _prepare_worker(tidy_up: bool) -> None:
+    take_over_locking()
     multiprocessing.current_process().daemon = False  # or it may start no helpers for a large file
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides
     signal.signal(signal.SIGTERM, (lambda *_: sys.exit(1)) if tidy_up else signal.SIG_DFL)

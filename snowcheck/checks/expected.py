@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from datetime import timedelta
 from typing import NamedTuple
+from urllib.parse import urlsplit
 
 import numpy as np
 
@@ -72,7 +73,11 @@ def extent_of(s: Subject, axis: str) -> Extent | None:
     if values is None or values.size < 2 or not (np.abs(values) <= 720).all():
         return None
     step = (values.max() - values.min()) / (values.size - 1)
-    return Extent(round(values.min() - step / 2, 6), round(values.max() + step / 2, 6), round(step, 6))
+    digits = 4 if (values.astype("f4") == values).all() else 6  # single precision has no more at 180 degrees
+    low, high = round(values.min() - step / 2, digits), round(values.max() + step / 2, digits)
+    if axis == "lat":  # a row whose centre is the pole ends there
+        low, high = max(low, -90), min(high, 90)
+    return Extent(low, high, round(step, 6))
 
 
 def cell_edges(grid: Grid, axis: str, descending: bool) -> Array:
@@ -89,13 +94,13 @@ def bounds_variable(s: Subject, axis: str, name: str) -> Variable:
 
 
 def geotransform(grid: Grid) -> tuple[float, ...]:
-    """North up, whichever way latitude runs."""
+    """North up. It describes the stored rows only where latitude descends."""
     return grid.west, grid.step, 0, grid.north, 0, -grid.step
 
 
-def crs_attributes(crs: Crs, grid: Grid) -> dict[str, Value]:
+def crs_attributes(crs: Crs) -> dict[str, Value]:
     wkt = (
-        f'GEOGCS["{crs.name}",DATUM["{crs.name}",'
+        f'GEOGCS["{crs.name}",DATUM["{crs.datum}",'
         f'SPHEROID["{crs.name}",{crs.semi_major_axis:.12g},{crs.inverse_flattening:.12g}]],'
         f'PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433],'
         f'AXIS["Latitude",NORTH],AXIS["Longitude",EAST],AUTHORITY["EPSG","{crs.epsg}"]]'
@@ -106,7 +111,6 @@ def crs_attributes(crs: Crs, grid: Grid) -> dict[str, Value]:
         "inverse_flattening": np.array([crs.inverse_flattening], "f8"),
         "longitude_of_prime_meridian": np.zeros(1),
         "spatial_ref": wkt,
-        "GeoTransform": " ".join(f"{number:.12g}" for number in geotransform(grid)),
     }
 
 
@@ -136,6 +140,21 @@ def global_value(s: Subject, name: str) -> Value | None:
     return derived.get(name) or _product_value(s, name) or profile.defaults.get(name)
 
 
+def creator_host(header: Header) -> str | None:
+    try:
+        return urlsplit(header.text("creator_url") or "").hostname
+    except ValueError:
+        return None
+
+
+def _naming_authority(s: Subject) -> str | None:
+    """The producer's own domain in reverse. For a host within that of the product's usual producer, the latter."""
+    if not (host := creator_host(s.header)):
+        return None
+    own, usual = ".".join(reversed(host.removeprefix("www.").split("."))), s.profile.defaults.get("naming_authority")
+    return usual if f"{own}.".startswith(f"{usual}.") else own
+
+
 def _product_value(s: Subject, name: str) -> str | None:
     if not (product := s.profile.product):
         return None
@@ -144,6 +163,7 @@ def _product_value(s: Subject, name: str) -> str | None:
         "Conventions": f"CF-{product.cf}",
         "product_version": product.version,
         "doi": product.doi,
+        "naming_authority": _naming_authority(s),
         "key_variables": product.layers[0].name,
         "spatial_resolution": f"{extent.resolution:g} degree" if extent else None,
         **{key: ", ".join(terms) for key, terms in product.terms.items()},

@@ -9,7 +9,7 @@ import click
 from snowcheck.cli.check import check
 from snowcheck.cli.explain import demo, profiles, rules, validate
 from snowcheck.cli.stamp import stamp
-from snowcheck.common.errors import UsageError
+from snowcheck.common.errors import UsageError, require_posix
 from snowcheck.common.wording import printable
 from snowcheck.version import __version__
 
@@ -32,6 +32,10 @@ Exit status: 0 no error; 1 findings; 2 the run could not be done.
 @click.version_option(__version__, "-V", "--version", prog_name="snowcheck", message="%(prog)s %(version)s")
 def cli() -> None:
     """Check ESA Snow CCI NetCDF files, and stamp compliant metadata onto them."""
+    require_posix()
+    from snowcheck.reading.locks import take_over_locking
+
+    take_over_locking()
 
 
 def main() -> None:

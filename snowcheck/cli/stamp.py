@@ -37,6 +37,7 @@ def _assignments(_context: click.Context, _option: click.Parameter, entries: tup
 @click.option("--diff", is_flag=True, help="Show what would change and what would remain; write nothing.")
 @click.option("--rename", is_flag=True, help="Give each file its compliant name.")
 @click.option("--output-dir", metavar="DIR", help="Write there, under the compliant name; leave the original.")
+@click.option("--overwrite", is_flag=True, help="Replace a file that already has the new name.")
 @click.option("--new-tracking-id", is_flag=True, help="Replace a valid tracking_id too.")
 @click.option("--exit-non-zero-on-change", is_flag=True, help="Exit 1 if a file changed, as a hook should.")
 @run_options
@@ -46,6 +47,7 @@ def stamp(
     diff: bool,
     rename: bool,
     output_dir: str | None,
+    overwrite: bool,
     new_tracking_id: bool,
     exit_non_zero_on_change: bool,
     **shared: Any,
@@ -68,6 +70,7 @@ def stamp(
         output_dir=output_dir,
         new_tracking_id=new_tracking_id,
         diff=diff,
+        overwrite=overwrite,
     )
     require_valid(request)
     results, checked = stamp_batch(flags.find(), request, settings, flags.run_settings())

@@ -19,3 +19,15 @@ class StampError(SnowcheckError):
     def __init__(self, message: str, rule: str = "stamp.failed") -> None:
         super().__init__(message)
         self.rule = rule
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (str(self), self.rule)
+
+
+def require_posix() -> None:
+    """Comes before any import that would fail there."""
+    try:
+        import fcntl  # noqa: F401
+    except ImportError:
+        message = "snowcheck needs a POSIX system, such as Linux or macOS; on Windows, run it under WSL"
+        raise UsageError(message) from None

@@ -1,6 +1,7 @@
 """The parts of ISO 8601 that the CCI Data Standards use."""
 
 import re
+import warnings
 from datetime import UTC, date, datetime, timedelta
 
 _TIMESTAMP = re.compile(r"\d{8}T\d{6}Z|\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ", re.ASCII)
@@ -9,6 +10,7 @@ _MOMENT = re.compile(
     rf"\d{{8}}(T\d\d(\d\d(\d\d([.,]\d+)?)?)?{_ZONE})?|\d{{4}}-\d\d-\d\d(T\d\d(:\d\d(:\d\d([.,]\d+)?)?)?{_ZONE})?",
     re.ASCII,
 )
+_OTHER_ISO = re.compile(r"\d{4}(-\d\d|-?W\d\d(-?\d(T.+)?)?|-?\d{3}(T.+)?)?", re.ASCII)
 _N = r"(\d{1,9}(?:[.,]\d{1,9})?)"
 _DURATION = re.compile(
     rf"P(?=.)(?:{_N}Y)?(?:{_N}M)?(?:{_N}W)?(?:{_N}D)?(?:T(?=.)(?:{_N}H)?(?:{_N}M)?(?:{_N}S)?)?", re.ASCII
@@ -28,6 +30,51 @@ def parse_moment(text: str) -> datetime | None:
         return moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
     except (ValueError, OverflowError):
         return None
+
+
+def parse_other_iso(text: str) -> datetime | None:
+    """The rarer forms of ISO 8601: a year, a month, a week date or an ordinal date."""
+    from dateutil.parser import isoparse
+
+    if not _OTHER_ISO.fullmatch(text):
+        return None
+    try:
+        return isoparse(text)
+    except (ValueError, OverflowError):
+        return None
+
+
+def to_iso(text: str) -> str | None:
+    """A date in any other form, as ISO 8601. None unless it gives a whole date, in one way only."""
+    from dateutil.parser import parse
+
+    text = re.sub(r"^(\d{8})[ _-]?(\d{6})", r"\1T\2", text[:100])
+    text = re.sub(r"(UTC|GMT)(?=[+-])", "", text)  # dateutil would read UTC+2 as POSIX does, as behind UTC
+    year_first = re.match(r"\s*\d{4}", text) is not None
+    if not re.search(r"(?<![\d:+])(19|20)\d\d", text):  # with a year of two digits, any order is possible
+        return None
+    try:
+        with warnings.catch_warnings(action="error"):  # as of a time zone that is not understood
+            readings = {
+                parse(text, default=default, dayfirst=day_first and not year_first, tzinfos=_known_zone)
+                for default, day_first in ((datetime(2000, 1, 1), False), (datetime(2004, 3, 3), True))
+            }
+        if len(readings) > 1:
+            return None
+        moment = readings.pop()
+        if ":" not in text and moment == midnight(moment.date()):
+            return moment.date().isoformat()
+        # A time without a zone gets none: it may be local.
+        return moment.astimezone(UTC).isoformat().replace("+00:00", "Z") if moment.tzinfo else moment.isoformat()
+    except (ValueError, OverflowError, ArithmeticError, Warning):
+        return None
+
+
+def _known_zone(name: str | None, offset: int | None) -> int | None:
+    """Names such as CST or BST mean different zones to different people."""
+    if offset is None and name is not None:
+        raise ValueError(f"unknown time zone {name}")
+    return offset
 
 
 def parse_timestamp(text: str) -> datetime | None:

@@ -74,10 +74,19 @@ def _time_axis(text: str, calendar: str) -> tuple[Any, float] | None:
         return None
     try:
         with warnings.catch_warnings(action="ignore"):
-            origin = cftime.num2date(0, f"seconds since {match[2]}", calendar)
+            origin = cftime.num2date(0, f"seconds since {_with_minutes(match[2])}", calendar)
         return origin, float(_units_class().conform(1.0, _parse(match[1]), _parse("s")))
     except (ValueError, TypeError, OverflowError):
         return None
+
+
+def _with_minutes(origin: str) -> str:
+    """UDUNITS reads '2010-03-14 12' and '2010-03-14 1230' as times of day, which cftime would drop."""
+    origin = " ".join(origin.split())
+    if match := re.fullmatch(r"(\S+-\d+-\d+)[ T](\d\d?)(\d\d)?(\d\d)?(?![\d:])(.*)", origin):
+        day, hour, minute, second, zone = match.groups()
+        return f"{day} {hour}:{minute or '00'}:{second or '00'}{zone}"
+    return origin
 
 
 def readable_time(text: str, calendar: str = "standard") -> bool:

@@ -1,5 +1,6 @@
 """One file from path to report: name -> profile -> header and statistics -> findings."""
 
+import logging
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import replace
@@ -21,6 +22,8 @@ from snowcheck.pixels.scan import scan
 from snowcheck.pixels.sharing import ONE_CORE, Cores
 from snowcheck.reading.patches import Readable
 from snowcheck.reading.probe import Unreadable
+
+_log = logging.getLogger(__name__)
 
 
 def inspect_path(path: str, options: Options, cores: Cores = ONE_CORE) -> CheckedFile:
@@ -52,6 +55,8 @@ def with_pixels(subject: Subject, reader: Readable, depth: Depth, cores: Cores =
         return subject
     # While helpers start on the pixels, this core loads compliance-checker, which remembers its findings.
     pixels = scan(reader, codings(subject), cores, other_work=lambda: judge(subject, Depth.HEADER))
+    for name, why in pixels.slow.items():
+        _log.info("%s: %s takes the slow path, because %s", subject.name.text, name, why)
     product = subject.profile.product
     return replace(subject, pixels=pixels, sample=sample_of(product, pixels) if product else None)
 

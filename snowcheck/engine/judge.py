@@ -91,6 +91,9 @@ def _file_faults(rule: Rule, subject: Subject) -> Iterator[Fault]:
 def _with_deviation(fault: Fault, subject: Subject) -> Fault:
     for known in () if RULES[fault.rule].always else subject.profile.deviations:
         if known.covers(fault.rule, fault.variable, fault.attribute, fault.found, fault.condition):
+            if known.unconfirmed:
+                message = f"{fault.message} ({known.reason}, so the file may be right)"
+                return replace(fault, message=message, severity=WARNING, breaks=Premise.NONE, mendable=False)
             message = f"{fault.message} (known deviation: {known.reason})"
             return replace(fault, message=message, severity=WARNING, deviation=known.reason, breaks=Premise.NONE)
     return fault

@@ -95,6 +95,7 @@ class Variable(_Described):
     values: Array | None = None  # as stored; only of coordinates, bounds and other small variables
     chunks: tuple[int, ...] | None = None
     compressed: bool = False
+    missing_filter: str | None = None  # one that its values went through, and that is not installed
 
     @property
     def numeric(self) -> bool:

@@ -76,7 +76,8 @@ def scan(
         except Damaged as damage:
             refused[name] = Unreadable("pixels.damaged", f"{name} is damaged: {damage}")
     tallies = _tally_all(_pair_up(members, header), cores, other_work)
-    return Pixels({name: tallies[name].statistics() for name in members}, extremes, refused)
+    slow = {name: why for name, member in members.items() if (why := member.source.slow_because)}
+    return Pixels({name: tallies[name].statistics() for name in members}, extremes, refused, slow)
 
 
 def _require_map(frame: Frame, name: str) -> None:

@@ -67,3 +67,4 @@ class Pixels:
     # Of other variables with an actual_range: their valid values' range, None if they have none.
     extremes: Mapping[str, Range[float] | None] = field(default_factory=dict)
     refused: Mapping[str, Unreadable] = field(default_factory=dict)  # by variable
+    slow: Mapping[str, str] = field(default_factory=dict, compare=False)  # layers off the tuned path, and why

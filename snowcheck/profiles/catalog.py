@@ -14,7 +14,7 @@ from snowcheck.profiles.resolve import Facts, build_product, build_profile, merg
 VERSION = r"[0-9]{1,6}(?:\.[0-9]{1,6})?"
 
 _OF_ONE_RULE_SET = {"name", "extends", "profile", "products", "versions", "deviations"}
-_OF_ONE_VERSION = {"extends", "source", "doi", "end", "complete"}
+_OF_ONE_VERSION = {"extends", "source", "doi", "end", "complete", "released"}
 
 
 class Catalog:
@@ -104,6 +104,7 @@ class Catalog:
             release if known else _without(release, _OF_ONE_VERSION),
             release.get("data_types", {}).get(data_type, {}),
             release.get("products", {}).get(string, {}),
+            release.get("released", {}).get(string, {}) if known else {},
         )
         product = build_product(
             facts,

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from snowcheck.common.isotime import parse_moment
 from snowcheck.header.model import NO_HEADER, Header
 from snowcheck.header.times import time_of
 from snowcheck.profiles.catalog import Catalog
@@ -35,7 +36,9 @@ def _of_another_project(name: Name, catalog: Catalog) -> bool:
 
 def same_instrument(header: Header, product: Product) -> bool:
     """Whether every sensor and platform that the header names is one of the product's."""
-    return not any(other_terms(header.text(key) or "", terms) for key, terms in product.accepted.items())
+    return not any(
+        other_terms(header.text(key) or "", terms + product.doubtful[key]) for key, terms in product.accepted.items()
+    )
 
 
 def _by_description(header: Header, catalog: Catalog) -> Profile | None:
@@ -52,3 +55,13 @@ def _by_description(header: Header, catalog: Catalog) -> Profile | None:
                 # A released version beats an unknown one, and a single satellite a merged series.
                 fitting[product.follows is not None, len(product.terms["platform"])] = profile
     return fitting[min(fitting)] if fitting else None
+
+
+def days_stated(header: Header) -> dict[str, date]:
+    """The day of a product, by each part of the header that gives one."""
+    moments = {
+        "time": time_of(header.variables.get("time")),
+        "id": parse_moment((header.text("id") or "").strip().partition("-ESACCI")[0]),
+        "time_coverage_start": parse_moment((header.text("time_coverage_start") or "").strip()),
+    }
+    return {name: moment.date() for name, moment in moments.items() if moment}

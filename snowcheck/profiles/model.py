@@ -33,6 +33,7 @@ class Code:
     static: bool = False  # the same on every day of a series
     gap: bool = False  # a retrieval was due here, and is lacking: unlike under cloud or at night
     colour: str = "#c060c0"
+    also: tuple[str, ...] = ()  # the documents' words for it
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Layer:
     valid_range: Range[int]
     measured: Range[int]  # the stored values that are measurements
     flags: tuple[Code, ...] = ()
+    documented_range: Range[int] | None = None  # where a document differs from the released files
     standard_name: str | None = None
     name_table: int = 0
     any_fill: bool = False
@@ -89,6 +91,7 @@ class Crs:
     epsg: int
     semi_major_axis: float
     inverse_flattening: float
+    datum: str
 
 
 @dataclass(frozen=True)
@@ -111,6 +114,7 @@ class Calendar:
     every_second_day_until: date | None
     summer: Summer | None
     complete: bool  # whether a missing day is an error
+    files: int | None  # how many were released, where the gaps do not tell
     joined: bool  # whether the family's products form one record
 
 
@@ -125,6 +129,7 @@ class Deviation:
     found: str | None = None
     pattern: str | None = None
     condition: str | None = None
+    unconfirmed: bool = False  # then no defect is known, but the rule rests on a document alone
 
     def covers(
         self, rule: str, variable: str | None, attribute: str | None, found: str | None, condition: str | None
@@ -154,6 +159,7 @@ class Product:
     cf: str
     terms: Mapping[str, tuple[str, ...]]  # platform and sensor, as stamping writes them
     accepted: Mapping[str, tuple[str, ...]]  # and all that a file may give
+    doubtful: Mapping[str, tuple[str, ...]]  # terms that are probably wrong
     grid: Grid
     crs: Crs
     layers: tuple[Layer, ...]  # the key variable first

@@ -66,6 +66,7 @@ def build_product(
     dois: Mapping[str, str],
 ) -> Product:
     terms = {key: _terms(facts[key]) for key in ("platform", "sensor")}
+    crs = {"datum": facts["crs"]["name"]} | facts["crs"]
     doi = facts.get("doi", {}).get(data_type)
     return Product(
         family=family,
@@ -80,8 +81,9 @@ def build_product(
         cf=facts["cf"],
         terms=terms,
         accepted={key: own + _terms(facts.get(f"also_{key}", ())) for key, own in terms.items()},
+        doubtful={key: _terms(facts.get(f"doubtful_{key}", ())) for key in terms},
         grid=Grid(**{key: facts["grid"][key] for key in Grid.__annotations__}),
-        crs=Crs(**{key: facts["crs"][key] for key in Crs.__annotations__}),
+        crs=Crs(**{key: crs[key] for key in Crs.__annotations__}),
         layers=tuple(_layer(role, facts) for role in facts["carries"]),
         reserved={int(value): meaning for value, meaning in facts.get("reserved", {}).items()},
         calendar=_calendar(facts),
@@ -121,13 +123,20 @@ def _layer(role: str, facts: Facts) -> Layer:
     codes = {int(value): code for value, code in facts.get("codes", {}).items()}
     if unknown := [value for value in own.get("flags", ()) if "meaning" not in codes.get(value, ())]:
         raise ValueError(f"flag {unknown[0]} of layer {quoted(role)} has no meaning under `codes`")
-    own["flags"] = tuple(Code(value, **codes[value]) for value in own.get("flags", ()))
+    own["flags"] = tuple(_code(value, codes[value]) for value in own.get("flags", ()))
     own["valid_range"] = Range(*own["valid_range"])
     own["measured"] = Range(*own.get("measured") or own["valid_range"])
+    if "documented_range" in own:
+        own["documented_range"] = Range(*own["documented_range"])
     required = [own.pop(key) for key in ("name", "long_name", "type", "fill", "units")]
     layer = Layer(*required, **own)
     _verify(layer)
     return layer
+
+
+def _code(value: int, facts: Facts) -> Code:
+    own: Facts = facts | {"also": tuple(facts.get("also", ()))}
+    return Code(value, **own)
 
 
 def _verify(layer: Layer) -> None:
@@ -158,6 +167,7 @@ def _calendar(facts: Facts) -> Calendar:
         every_second_day_until=_optional_day(rhythm.get("every_second_day_until")),
         summer=summer and Summer(_season(summer["core"]), _season(summer["within"])),
         complete=facts.get("complete", True),
+        files=facts.get("files"),
         joined=facts.get("joined", False),
     )
 

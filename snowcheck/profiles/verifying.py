@@ -58,7 +58,12 @@ def verify_references(document: Document, catalog: Catalog, rule_ids: Collection
     for kind in data.get("only_data_types", ()):
         known(("only_data_types",), "data type", kind, data_types)
     for version, release in data.get("versions", {}).items():
-        for key, choices in (("doi", data_types), ("data_types", data_types), ("products", own["products"])):
+        for key, choices in (
+            ("doi", data_types),
+            ("data_types", data_types),
+            ("products", own["products"]),
+            ("released", own["products"]),
+        ):
             for word in release.get(key, ()):
                 known(("versions", version, key, word), "key", word, choices)
     for index, entry in enumerate(data.get("deviations", ())):

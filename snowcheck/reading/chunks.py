@@ -5,8 +5,10 @@ in every respect is left to netCDF4.
 """
 
 import math
+import operator
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -25,6 +27,7 @@ _REMEMBERED = 64
 @dataclass(frozen=True)
 class ChunkSource:
     thread_safe: ClassVar[bool] = True
+    slow_because: ClassVar[None] = None
 
     descriptor: int
     dtype: np.dtype[Any]
@@ -90,26 +93,38 @@ def _relative(region: Region, origin: Sequence[int]) -> Region:
     return tuple(slice(span.start - at, span.stop - at) for span, at in zip(region, origin, strict=True))
 
 
-def open_index(path: str) -> Any:
-    """An h5py file to list chunks from, or None."""
-    try:
-        file = h5py.File(path, "r", locking=False)  # the caller holds the lock
-    except Exception:
-        return None
-    if file.userblock_size:  # HDF5 versions disagree on whether chunk addresses count it
-        file.close()
-        return None
-    return file
+class NotTuned(Exception):
+    """A variable that is left to netCDF4. The message says why."""
 
 
-def chunk_source(file: Any, descriptor: int, variable: Variable) -> ChunkSource | None:
+@contextmanager
+def open_index(descriptor: int) -> Iterator[Any]:
+    """An h5py file to list chunks from.
+
+    It reads through a Python file, so it takes no lock and shares nothing with netCDF4's view of the
+    same file, also where both use one HDF5 library.
+    """
+    with open(descriptor, "rb", closefd=False) as stream:
+        try:
+            file = h5py.File(stream, "r")
+        except Exception as error:
+            raise NotTuned(f"h5py cannot open the file ({error})") from error
+        with file:
+            if file.userblock_size:  # HDF5 versions disagree on whether chunk addresses count it
+                raise NotTuned("the file starts with a user block")
+            yield file
+
+
+def chunk_source(file: Any, descriptor: int, variable: Variable) -> ChunkSource:
     try:
         return _list_chunks(h5py.h5d.open(file.id, variable.name.encode()), descriptor, variable)
-    except Exception:  # a damaged index raises almost anything; netCDF4 then says what is readable
-        return None
+    except NotTuned:
+        raise
+    except Exception as error:  # a damaged index raises almost anything; netCDF4 then says what is readable
+        raise NotTuned(f"h5py cannot list its chunks ({error})") from error
 
 
-def _list_chunks(dataset: Any, descriptor: int, variable: Variable) -> ChunkSource | None:
+def _list_chunks(dataset: Any, descriptor: int, variable: Variable) -> ChunkSource:
     storage = dataset.get_create_plist()
     stored_type = dataset.dtype
     if (
@@ -118,17 +133,20 @@ def _list_chunks(dataset: Any, descriptor: int, variable: Variable) -> ChunkSour
         or stored_type.newbyteorder("=") != DTYPES[variable.type]
         or dataset.get_type().get_precision() != 8 * stored_type.itemsize
     ):
-        return None
+        raise NotTuned("HDF5 gives it another shape or type than NetCDF does")
     steps = [storage.get_filter(position) for position in range(storage.get_nfilters())]
-    pipeline = tuple(step[0] for step in steps)
-    odd_shuffle = any(step[0] == filters.SHUFFLE and step[2] != (stored_type.itemsize,) for step in steps)
-    if odd_shuffle or len(filters.KNOWN.intersection(pipeline)) < len(pipeline):
-        return None
+    pipeline = tuple(id for id, *_ in steps)
+    if unknown := [id for id in pipeline if id not in filters.KNOWN]:
+        raise NotTuned(f"it is stored through {filters.filter_name(unknown[0])}")
+    if any(id == filters.SHUFFLE and options != (stored_type.itemsize,) for id, _, options, _ in steps):
+        raise NotTuned("its bytes are shuffled in an unusual way")
     listing: list[Any] = []
     dataset.chunk_iter(listing.append)
     index = {stored.chunk_offset: stored for stored in listing}
     if len(index) < len(listing) or (index and np.any(np.array(list(index), "u8") >= variable.shape)):
-        return None
+        raise NotTuned("the index of its chunks is odd")
+    if pipeline and _has_unfiltered_edge(listing, storage.get_chunk(), variable):
+        raise NotTuned("its edge chunks are stored unfiltered")
     lost = frozenset(corner for corner in index if not _is_found(dataset, corner))
     unwritten = None
     if storage.get_fill_time() != h5py.h5d.FILL_TIME_NEVER:
@@ -137,6 +155,14 @@ def _list_chunks(dataset: Any, descriptor: int, variable: Variable) -> ChunkSour
         unwritten = Patch([fill.view(variable.dtype)], variable.dtype)
     big_endian = stored_type.str.startswith(">")
     return ChunkSource(descriptor, variable.dtype, big_endian, storage.get_chunk(), pipeline, index, lost, unwritten)
+
+
+def _has_unfiltered_edge(listing: Sequence[Any], chunk: tuple[int, ...], variable: Variable) -> bool:
+    """HDF5 can leave the chunks that reach past the edge unfiltered. Only their size shows it."""
+    raw_size = math.prod(chunk) * variable.dtype.itemsize
+    last_whole = [size - step for size, step in zip(variable.shape, chunk, strict=True)]
+    edges = [stored for stored in listing if any(map(operator.gt, stored.chunk_offset, last_whole))]
+    return bool(edges) and all(stored.size == raw_size and not stored.filter_mask for stored in edges)
 
 
 def _is_found(dataset: Any, corner: tuple[int, ...]) -> bool:

@@ -6,13 +6,27 @@ from collections.abc import Sequence
 import deflate
 import numpy as np
 
-from snowcheck.header.model import Array
+from snowcheck.header.model import Array, Variable
 from snowcheck.reading.patches import Damaged
 
 DEFLATE, SHUFFLE, FLETCHER32 = 1, 2, 3
 KNOWN = {DEFLATE, SHUFFLE, FLETCHER32}
 
 _CHECKSUM_BYTES = 4
+# As registered with The HDF Group.
+_NAMES = {4: "szip", 5: "n-bit", 6: "scale-offset", 307: "bzip2", 32000: "LZF", 32001: "Blosc", 32004: "LZ4"}
+_NAMES |= {32008: "bitshuffle", 32013: "ZFP", 32015: "zstd", 32026: "Blosc2"}
+
+
+def filter_name(id: int) -> str:
+    return f"{_NAMES[id]} (HDF5 filter {id})" if id in _NAMES else f"HDF5 filter {id}"
+
+
+def lacking_filter(variable: Variable) -> str:
+    return (
+        f"{variable.name} is stored through {variable.missing_filter}, for which this NetCDF library has no plugin; "
+        "most readers have none either, so write it with zlib, or else set HDF5_PLUGIN_PATH"
+    )
 
 
 def decode(raw: bytes, pipeline: Sequence[int], skipped: int, size: int, itemsize: int) -> tuple[Array, bool]:

@@ -15,7 +15,9 @@ import numpy as np
 
 from snowcheck.common import limits
 from snowcheck.header.model import DTYPES, Array, Header, Place, Value, Variable, type_name
-from snowcheck.reading.attributes import read_attribute
+from snowcheck.reading.filters import FLETCHER32, SHUFFLE, filter_name, lacking_filter
+from snowcheck.reading.libnetcdf import filter_ids, has_filter, read_attribute
+from snowcheck.reading.locks import why_hdf5_cannot_lock
 from snowcheck.reading.patches import Damaged, Patch, Region, Source
 from snowcheck.reading.probe import Unreadable, cut_short, library_path, over_limit, probed
 
@@ -26,7 +28,6 @@ LOCK = threading.RLock()
 LIBRARY_ERRORS = (OSError, RuntimeError, AttributeError, LookupError, ValueError, TypeError, OverflowError)
 
 _SMALL = 10_000
-_COMPRESSORS = ("zlib", "szip", "zstd", "bzip2", "blosc")
 
 
 @contextmanager
@@ -51,6 +52,7 @@ class PlainSource:
 
     variable: Any
     dtype: np.dtype[Any]
+    slow_because: str | None = None
 
     def read(self, region: Region) -> Patch:
         try:
@@ -64,9 +66,8 @@ class PlainSource:
 class Reader:
     """One open dataset. With a descriptor of its file, it can take the tuned path."""
 
-    def __init__(self, dataset: Any, path: str | None = None, descriptor: int = -1) -> None:
+    def __init__(self, dataset: Any, descriptor: int | None = None) -> None:
         self.dataset = dataset
-        self._path = path if dataset.disk_format == "HDF5" else None
         self._descriptor = descriptor
         self.resources = ExitStack()
 
@@ -86,27 +87,29 @@ class Reader:
         return replace(header, variables={**header.variables, **filled})
 
     def source(self, variable: Variable) -> Source:
-        _require_bounded(variable)
-        if variable.chunks and self._index is not None:
-            from snowcheck.reading.chunks import chunk_source
+        _require_readable(variable)
+        from snowcheck.reading.chunks import NotTuned, chunk_source
 
-            if tuned := chunk_source(self._index, self._descriptor, variable):
-                return tuned
-        return PlainSource(self.dataset.variables[variable.name], variable.dtype)
+        try:
+            if self._descriptor is None:
+                raise NotTuned("the dataset is open already, and may hold data that are not on disk yet")
+            if not variable.chunks:
+                raise NotTuned("it is not stored in chunks")
+            return chunk_source(self._index, self._descriptor, variable)
+        except NotTuned as reason:
+            return PlainSource(self.dataset.variables[variable.name], variable.dtype, str(reason))
 
     @cached_property
     def _index(self) -> Any:
-        if self._path is None:
-            return None
         from snowcheck.reading.chunks import open_index
 
-        file = open_index(self._path)
-        return None if file is None else self.resources.enter_context(file)
+        assert self._descriptor is not None
+        return self.resources.enter_context(open_index(self._descriptor))
 
     def _values(self, variable: Variable) -> Array:
         if not variable.size:
             return np.empty(variable.shape, variable.dtype)
-        _require_bounded(variable)
+        _require_readable(variable)
         # HDF5 would inflate a chunk to any size, so compressed values go by the tuned path too.
         plain = PlainSource(self.dataset.variables[variable.name], variable.dtype)
         source = self.source(variable) if variable.compressed else plain
@@ -119,16 +122,16 @@ class Reader:
 
 @contextmanager
 def opened(path: str) -> Iterator[Reader]:
-    with probed(path) as descriptor, LOCK:
-        name = library_path(path, descriptor)
+    with probed(path) as descriptor, library_path(path) as name, LOCK:
         try:
             with warnings.catch_warnings(action="ignore"):
                 dataset = netCDF4.Dataset(name)
         except LIBRARY_ERRORS as error:
-            raise _damaged(error) from error
+            cause = why_hdf5_cannot_lock(descriptor)
+            raise (Unreadable("file.unreadable", cause) if cause else _damaged(error)) from error
         with dataset:
             _require_netcdf(dataset, os.fstat(descriptor).st_size)
-            reader = Reader(dataset, name, descriptor)
+            reader = Reader(dataset, descriptor)
             with reader.resources:
                 yield reader
 
@@ -168,7 +171,9 @@ def _from_netcdf(dataset: Any) -> bool:
         return False
 
 
-def _require_bounded(variable: Variable) -> None:
+def _require_readable(variable: Variable) -> None:
+    if variable.missing_filter:
+        raise Unreadable("file.filter", lacking_filter(variable))
     if variable.size > limits.LAYER_PIXELS:
         grid = " x ".join(map(str, variable.shape))
         raise over_limit(f"pixels in {variable.name}, a grid of {grid}", variable.size, limits.LAYER_PIXELS)
@@ -226,8 +231,17 @@ def _variable(variable: Any, attributes: dict[str, Value]) -> Variable:
     kind = kind or type_name(variable.dtype)
     chunking = variable.chunking()
     chunks = tuple(chunking) if isinstance(chunking, list) else None
-    compressed = bool(chunks) and kind in DTYPES and any(map(variable.filters().get, _COMPRESSORS))
-    return Variable(variable.name, kind, variable.dimensions, variable.shape, attributes, None, chunks, compressed)
+    filters = filter_ids(variable) if chunks else []
+    return Variable(
+        variable.name,
+        kind,
+        variable.dimensions,
+        variable.shape,
+        attributes,
+        chunks=chunks,
+        compressed=kind in DTYPES and any(id not in (SHUFFLE, FLETCHER32) for id in filters),
+        missing_filter=next((filter_name(id) for id in filters if not has_filter(variable, id)), None),
+    )
 
 
 def _groups(dataset: Any) -> dict[str, tuple[str, ...]]:

@@ -57,6 +57,10 @@ class Patch:
 class Source(Protocol):
     thread_safe: ClassVar[bool]
 
+    @property
+    def slow_because(self) -> str | None:
+        """Why this is not the tuned path."""
+
     def read(self, region: Region) -> Patch: ...
 
 

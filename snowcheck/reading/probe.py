@@ -1,13 +1,15 @@
 """Says what a path is when it is no NetCDF file, before a C library gets to see it."""
 
 import errno
-import fcntl
 import os
 import re
 import stat
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+from snowcheck.reading.locks import lock_shared
 
 HDF5 = b"\x89HDF\r\n\x1a\n"
 URL = re.compile(r"(\[[^\]]*\])*[A-Za-z][A-Za-z0-9+.-]+://")
@@ -18,6 +20,7 @@ _IMPOSTORS = (
     (rb"BZh[1-9]", "bzip2-compressed; unpack it with bunzip2"),
     (rb"version https://git-lfs", "a Git LFS pointer, not the data; run `git lfs pull`"),
     (rb"(?is)(\xef\xbb\xbf)?\s*<.*?(doctype html|html|head|body)", "an HTML page, such as a download's login page"),
+    (rb"\0\x05\x16\x07", "an AppleDouble file, in which macOS keeps another file's extended attributes"),
     (rb"\x0e\x03\x13\x01", "an HDF4 file"),
     (rb"II\*\0|MM\0\*", "a TIFF image"),
     (rb"netcdf \S+ \{", "CDL text; build the NetCDF file with ncgen"),
@@ -51,17 +54,25 @@ def probed(path: str) -> Iterator[int]:
     except ValueError as error:
         raise Unreadable("file.unreadable", f"this is no possible path: {error}") from error
     try:
-        _lock(descriptor)
+        if lock_shared(descriptor) == errno.EWOULDBLOCK:
+            raise Unreadable("file.locked", "the file is locked by a program that has it open for writing")
         _require_netcdf(descriptor)
         yield descriptor
     finally:
         os.close(descriptor)
 
 
-def library_path(path: str, descriptor: int) -> str:
-    """A name that netCDF-C takes literally: it gives brackets, backslashes and more a meaning."""
+@contextmanager
+def library_path(path: str | Path) -> Iterator[str]:
+    """A name that netCDF-C takes literally. It gives brackets, backslashes and more a meaning, so those get a link."""
     absolute = str(Path(path).absolute())
-    return absolute if re.fullmatch(r"[\w/.+-]+", absolute, re.ASCII) else f"/dev/fd/{descriptor}"
+    if re.fullmatch(r"[\w/.+-]+", absolute, re.ASCII):
+        yield absolute
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        link = Path(folder, "link.nc")
+        link.symlink_to(absolute)
+        yield str(link)
 
 
 def _explain(path: str, error: OSError) -> str:
@@ -76,15 +87,6 @@ def _require_regular(mode: int) -> None:
     if not stat.S_ISREG(mode):
         kinds = {stat.S_IFDIR: "a directory", stat.S_IFIFO: "a named pipe", stat.S_IFSOCK: "a socket"}
         raise Unreadable("file.not-netcdf", f"this is {kinds.get(stat.S_IFMT(mode), 'a device')}, not a file")
-
-
-def _lock(descriptor: int) -> None:
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)  # the lock that HDF5 uses
-    except BlockingIOError:
-        raise Unreadable("file.locked", "the file is locked by a program that has it open for writing") from None
-    except OSError:
-        pass  # a file system without locks, as some clusters have
 
 
 def _require_netcdf(descriptor: int) -> None:

@@ -26,6 +26,7 @@ _STORAGE = {*_COMPRESSORS, "chunksizes", "complevel", "shuffle", "fletcher32", "
 @dataclass(frozen=True)
 class _EncodingSource:
     thread_safe: ClassVar[bool] = False
+    slow_because: ClassVar[str] = "xarray has to encode it"
 
     variable: xr.Variable
     dtype: np.dtype[Any]

@@ -5,7 +5,8 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from snowcheck.batch.result import BatchResult
 from snowcheck.common.findings import Finding
-from snowcheck.common.wording import printable
+from snowcheck.common.wording import counted, printable
+from snowcheck.reports.grouping import grouped
 
 
 def lines(result: BatchResult) -> Iterator[str]:
@@ -15,20 +16,36 @@ def lines(result: BatchResult) -> Iterator[str]:
     yield f'<testsuites name="snowcheck" {counts}>'
     yield f'<testsuite name="snowcheck" {counts} skipped="0">'
     for report in result.reports:
-        yield _case(report.path, report.profile or "unknown", report.findings, result)
+        own = [finding for finding in report.findings if not _stands_once(finding) or result.fails(finding)]
+        # Jenkins takes what follows the last dot for the class.
+        yield _case(report.path, (report.profile or "unknown").replace(".", "_"), own, result)
     if result.findings:
         yield _case("across files", "batch", result.findings, result)
+    if common := [group for group in grouped(result.reports) if _stands_once(group.finding)]:
+        output = Element("system-out")
+        output.text = "\n".join(f"in {counted(len(group.paths), 'file')}: {group.finding}" for group in common)
+        yield _xml(output)
     yield "</testsuite>\n</testsuites>"
+
+
+def _stands_once(finding: Finding) -> bool:
+    """What every file of a release has would swell the report past what GitLab reads."""
+    return finding.level in ("deviation", "note")
 
 
 def _case(name: str, group: str, findings: Sequence[Finding], result: BatchResult) -> str:
     case = Element("testcase", name=printable(name), classname=printable(group))
     if failing := [finding for finding in findings if result.fails(finding)]:
-        first = failing[0]
+        first = next((finding for finding in failing if not _stands_once(finding)), failing[0])
         failure = SubElement(case, "failure", type=first.rule, message=printable(first.brief or first.message))
-        failure.text = "\n".join(map(str, failing))
+        lines = (f"known deviation: {f.rule}" if _stands_once(f) else str(f) for f in failing)
+        failure.text = "\n".join(dict.fromkeys(lines))
     if others := [finding for finding in findings if not result.fails(finding)]:
         SubElement(case, "system-out").text = "\n".join(
             str(f) + (printable(f" (waived: {f.waived})") if f.waived else "") for f in others
         )
-    return tostring(case, "unicode").encode("ascii", "xmlcharrefreplace").decode()
+    return _xml(case)
+
+
+def _xml(element: Element) -> str:
+    return tostring(element, "unicode").encode("ascii", "xmlcharrefreplace").decode()

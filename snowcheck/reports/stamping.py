@@ -9,6 +9,7 @@ from snowcheck.batch.result import BatchResult
 from snowcheck.common.wording import counted, printable
 from snowcheck.header.model import label, spell
 from snowcheck.reports.text import finding_lines, summary
+from snowcheck.writer.history import old_value
 from snowcheck.writer.model import Change, StampResult
 
 
@@ -21,6 +22,8 @@ def lines(results: Sequence[StampResult], checked: BatchResult, *, diff: bool, v
             for change in result.changes:
                 yield from _change_lines(change)
             yield ""
+        else:
+            yield from (f"  replaced {old_value(change)}" for change in result.replaced)
     # What only the producer knows is asked for once, and not as a finding for each file and name.
     unknown = list(dict.fromkeys(name for result in results for name in result.missing))
     reports = [replace(r, findings=tuple(f for f in r.findings if f.rule != "global.missing")) for r in checked.reports]

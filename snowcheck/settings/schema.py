@@ -59,7 +59,8 @@ def _explain(error: "ValidationError", root: Mapping[str, Any]) -> Iterator[tupl
                 yield (*keys, key), f"unknown key {quoted(key)}{did_you_mean(key, known, 0.4)}"
     elif error.validator == "type":
         kinds = " or ".join(_KINDS[kind] for kind in ([value] if isinstance(value, str) else value))
-        yield keys, f"expected {kinds}, found {'nothing' if instance is None else found}"
+        example = "".join(f", such as {example}" for example in schema.get("examples", ()))
+        yield keys, f"expected {kinds}{example}, found {'nothing' if instance is None else found}"
     elif error.validator == "enum":
         yield keys, f"{found} is not one of {', '.join(value)}{did_you_mean(str(instance), value)}"
     elif error.validator in ("pattern", "oneOf"):

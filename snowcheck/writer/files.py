@@ -3,17 +3,22 @@
 import os
 import shutil
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import netCDF4
 
+from snowcheck.checks.series.run import unguarded
 from snowcheck.checks.subject import Subject
 from snowcheck.common.errors import StampError
+from snowcheck.common.findings import Finding, Severity, worst_first
 from snowcheck.engine.inspection import report_on, with_pixels
 from snowcheck.engine.options import Options
+from snowcheck.header.edits import Edit
 from snowcheck.pixels.sharing import ONE_CORE, Cores
+from snowcheck.reading.locks import lacks_locks, why_hdf5_cannot_lock, writers_take_no_lock
 from snowcheck.reading.netcdf import LIBRARY_ERRORS, LOCK, borrowed, opened, path_of
 from snowcheck.reading.patches import Readable
 from snowcheck.reading.probe import Unreadable, library_path, probed
@@ -47,12 +52,12 @@ def _stamp(source: Path, descriptor: int, request: Request, options: Options, co
     moves = target.name != source.name or target.parent.resolve() != source.parent.resolve()
     changes = planned.changes
     if moves:
-        safely.require_free(target, source)
+        safely.require_free(target, source, request.overwrite_before)
         changes += (Change(None, None, str(source), str(target)),)
     elif changes and request.output_dir is not None:
         raise StampError("--output-dir is where the file is, and would replace it; leave that out to stamp in place")
     if request.diff or not changes:
-        return StampResult(target, changes, report_on(str(target), planned.result, options))
+        return StampResult(target, changes, report_on(str(target), planned.result, options), replaced=planned.replaced)
     real = source.resolve()  # so that a link stays a link
     in_place = request.output_dir is None
     if in_place:
@@ -62,38 +67,64 @@ def _stamp(source: Path, descriptor: int, request: Request, options: Options, co
     result = planned.result
     if planned.edits or not in_place:
         with safely.draft_in(real.parent if in_place else target.parent) as (draft, draft_descriptor):
-            _write(library_path(str(source), descriptor), draft, draft_descriptor, planned)
+            _write(source, draft, draft_descriptor, planned)
             with opened(str(draft)) as reader:
                 result = _reread(reader, subject, options, cores)
             safely.finish(draft, draft_descriptor, real)
             if in_place:
                 safely.replace(draft, real, as_read)
             else:
-                safely.move(draft, target)
+                safely.move(draft, target, request.overwrite_before)
     if in_place and moves:
-        safely.move(source, target)
-    return StampResult(target, changes, report_on(str(target), result, options))
+        safely.move(source, target, request.overwrite_before)
+    report = report_on(str(target), result, options)
+    if in_place and planned.edits and options.selection.reports(unguarded.id):
+        report = replace(report, findings=worst_first([*report.findings, *_unguarded(descriptor)]))
+    return StampResult(target, changes, report, replaced=planned.replaced)
 
 
-def _write(source: str, draft: Path, descriptor: int, planned: Plan) -> None:
-    name = library_path(str(draft), descriptor)
-    rebuilds = any(map(needs_rebuild, planned.edits))
-    if not rebuilds:
-        with Path(source).open("rb") as old, draft.open("wb") as new:
-            shutil.copyfileobj(old, new, 2**22)
-    if not planned.edits:
-        return
-    model: Any = planned.result.header.data_model
+def _unguarded(descriptor: int) -> Iterator[Finding]:
+    loss = "so a program that still has this file open would not show, and its later writes are lost"
+    if writers_take_no_lock():
+        yield unguarded.finding(f"HDF5_USE_FILE_LOCKING turns file locks off, {loss}; --output-dir is safe")
+    elif lacks_locks(descriptor):
+        yield unguarded.finding(f"this file system has no file locks, {loss}", severity=Severity.NOTE)
+
+
+def _write(source: Path, draft: Path, descriptor: int, planned: Plan) -> None:
     try:
-        with LOCK, netCDF4.Dataset(name, "w" if rebuilds else "a", format=model) as dataset:
-            if rebuilds:
-                rebuild(source, dataset, planned.edits)
-            apply(dataset, [edit for edit in planned.edits if not needs_rebuild(edit)])
+        with library_path(draft) as name, LOCK:
+            if any(map(needs_rebuild, planned.edits)) or not _edit_a_copy(source, name, planned.edits):
+                model: Any = planned.result.header.data_model
+                with library_path(source) as source_name, netCDF4.Dataset(name, "w", format=model) as dataset:
+                    rebuild(source_name, dataset, planned.edits)
+                    apply(dataset, [edit for edit in planned.edits if not needs_rebuild(edit)])
     except LIBRARY_ERRORS as error:
-        # HDF5 does not pass the cause on. If it is a full disk or a quota, writing more names it.
-        with draft.open("ab") as file:
-            file.write(bytes(2**22))
-        raise StampError(f"writing failed: {error}") from error
+        raise failed_write(draft, descriptor, error) from error
+
+
+def _edit_a_copy(source: Path, draft: str, edits: Sequence[Edit]) -> bool:
+    """False for a file that netCDF-C will not change, as one without HDF5's creation order."""
+    with source.open("rb") as old, open(draft, "wb") as new:
+        shutil.copyfileobj(old, new, 2**22)
+    if not edits:
+        return True
+    try:
+        dataset = netCDF4.Dataset(draft, "a")
+    except OSError:
+        return False
+    with dataset:
+        apply(dataset, edits)
+    return True
+
+
+def failed_write(draft: Path, descriptor: int, error: Exception) -> StampError:
+    """HDF5 does not pass the cause on. If it is a full disk or a quota, writing more raises that."""
+    with draft.open("ab") as file:
+        file.write(bytes(2**22))
+    return StampError(
+        f"writing failed: {why_hdf5_cannot_lock(descriptor) or getattr(error, 'strerror', None) or error}"
+    )
 
 
 def _reread(reader: Readable, before: Subject, options: Options, cores: Cores) -> Subject:
@@ -133,4 +164,4 @@ def stamp_open(dataset: Any, request: Request, options: Options) -> StampResult:
         raise StampError(str(error), error.rule) from error
     except (OSError, RuntimeError, AttributeError) as error:
         raise StampError(f"the dataset could not be changed ({error}); is it open for writing?") from error
-    return StampResult(path, planned.changes, report_on(str(path), result, options))
+    return StampResult(path, planned.changes, report_on(str(path), result, options), replaced=planned.replaced)

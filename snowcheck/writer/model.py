@@ -1,5 +1,6 @@
 """What a stamping is asked for, and what it gives back."""
 
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -18,6 +19,13 @@ class Request:
     output_dir: str | None = None
     new_tracking_id: bool = False
     diff: bool = False
+    overwrite: bool = False
+    # What was written since then is of this run, and is never overwritten.
+    started: float = field(default_factory=time.time)
+
+    @property
+    def overwrite_before(self) -> float | None:
+        return self.started if self.overwrite else None
 
 
 @dataclass(frozen=True)
@@ -39,6 +47,7 @@ class StampResult:
     changes: tuple[Change, ...]
     report: Report  # the check of the result
     dataset: Any = None  # the new xarray.Dataset, if one was stamped
+    replaced: tuple[Change, ...] = ()  # the changes whose old value now stands only in `history`
 
     @property
     def missing(self) -> tuple[str, ...]:

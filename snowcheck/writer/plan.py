@@ -13,7 +13,7 @@ from datetime import UTC, date, datetime
 import numpy as np
 
 from snowcheck.checks.cf.actual_range import true_ranges
-from snowcheck.checks.expected import present_layers
+from snowcheck.checks.expected import global_value, present_layers
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.rule import ERROR, Depth
 from snowcheck.checks.subject import Provenance, Subject
@@ -25,12 +25,15 @@ from snowcheck.engine.options import Options
 from snowcheck.engine.selection import Selection
 from snowcheck.header.edits import Edit, SetAttribute, edited
 from snowcheck.header.model import Header, Place, Value, same, to_value
+from snowcheck.profiles.identify import days_stated
+from snowcheck.profiles.model import version_key
+from snowcheck.profiles.names import parse_product_name, parse_version
 from snowcheck.version import __version__
 from snowcheck.writer.differences import differences
+from snowcheck.writer.history import history_line, replaced_values, without_our_lines
 from snowcheck.writer.model import Change, Request
 
 _ROUNDS = 6  # a fix can uncover a fault that it hid, as a missing scale_factor hides actual_range
-_OUR_LINES = re.compile(r"(\n\S+: metadata stamped by snowcheck \S+)*\Z")
 
 
 @dataclass(frozen=True)
@@ -38,24 +41,33 @@ class Plan:
     result: Subject  # the file as it will be
     edits: tuple[Edit, ...]
     changes: tuple[Change, ...]
+    replaced: tuple[Change, ...]
 
 
 def plan(subject: Subject, request: Request, options: Options) -> Plan:
     before = subject.header
     subject = replace(subject, provenance=_provenance(subject))
-    given = _given(subject, request)
+    given = _given(subject, request, options)
     subject = _with(subject, [SetAttribute(*place, value) for place, value in given.items()])
     # A given value is never replaced, but it is put in the right form: text becomes numbers where they belong.
     tidied = judge(subject, Depth.HEADER, Selection.of(["attribute."]))
     subject = _with(subject, [edit for edit in _mends(tidied) if _place(edit) in given])
     subject = _mended(subject, set(given), request.identity, options)
+    subject = _with(
+        subject, list(_own_authority(subject, before, {*given, *((None, name) for name in request.identity)}))
+    )
     subject = _with(subject, list(_optional_attributes(subject, before)))
-    history = subject.header.text("history")
-    # A file that had no history has just been given the line itself.
-    if any(differences(before, subject.header)) and history and history is not subject.provenance.history:
-        subject = _with(subject, [SetAttribute(None, "history", f"{history.rstrip()}\n{subject.provenance.history}")])
+    replaced = replaced_values((change for _, change in differences(before, subject.header)), before, subject.header)
+    if any(differences(before, subject.header)):
+        subject = _with(subject, [SetAttribute(None, "history", _history(subject, replaced))])
     pairs = list(differences(before, subject.header))
-    return Plan(subject, tuple(edit for edit, _ in pairs), tuple(change for _, change in pairs))
+    return Plan(subject, tuple(edit for edit, _ in pairs), tuple(change for _, change in pairs), replaced)
+
+
+def _history(s: Subject, replaced: tuple[Change, ...]) -> str:
+    line, history = history_line(s.provenance.history, replaced), s.header.text("history")
+    # A file that had no history has just been given the bare line.
+    return f"{history.rstrip()}\n{line}" if history and history is not s.provenance.history else line
 
 
 def require_valid(request: Request) -> None:
@@ -64,15 +76,36 @@ def require_valid(request: Request) -> None:
     source_date()
 
 
-def _given(s: Subject, request: Request) -> dict[Place, Value]:
+def _given(s: Subject, request: Request, options: Options) -> dict[Place, Value]:
     given = parse_assignments(request.attributes)
     if absent := [variable for variable, _ in given if variable and variable not in s.header.variables]:
         raise StampError(f"cannot set an attribute of {quoted(absent[0])}: the file has no such variable")
-    if request.new_tracking_id:
+    if request.new_tracking_id or _was_another_file(s, options):
         given.setdefault((None, "tracking_id"), s.provenance.tracking_id)
-    if same(given.get((None, "history")), _OUR_LINES.sub("", s.header.text("history") or "")):
+    if same(given.get((None, "history")), without_our_lines(s.header.text("history") or "")):
         del given[None, "history"]  # set by an earlier stamping, which then added its line
     return given
+
+
+def _was_another_file(s: Subject, options: Options) -> bool:
+    """A tracking_id belongs to one file: of one product, version and day."""
+    if not s.profile.product:
+        return False
+    claimed = parse_product_name((s.header.text("id") or "").strip(), options.catalog)
+    if claimed.profile and claimed.day:
+        return claimed.profile.name != s.profile.name or (
+            claimed.day != s.day and days_stated(s.header).get("time") == s.day
+        )
+    version = parse_version((s.header.text("product_version") or "").strip())
+    return version is not None and version_key(version) != version_key(s.product.version)
+
+
+def _own_authority(s: Subject, before: Header, supplied: set[Place]) -> Iterator[Edit]:
+    """The usual producer's naming_authority stands in only until creator_url says whose file this is."""
+    name = "naming_authority"
+    is_usual = s.header.text(name) == s.profile.defaults.get(name) and name in s.header.attributes
+    if is_usual and (None, name) not in supplied and s.header.text("creator_url") != before.text("creator_url"):
+        yield SetAttribute(None, name, global_value(s, name))
 
 
 def parse_assignments(attributes: Mapping[str, object]) -> dict[Place, Value]:

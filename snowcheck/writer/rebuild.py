@@ -8,7 +8,7 @@ import netCDF4
 
 from snowcheck.common.errors import StampError
 from snowcheck.header.edits import Compress, Edit, SetAttribute
-from snowcheck.reading.attributes import read_attribute
+from snowcheck.reading.libnetcdf import read_attribute
 from snowcheck.reading.netcdf import raw
 from snowcheck.reading.patches import block_shape, regions
 from snowcheck.writer.apply import set_attribute

@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import fcntl
 import os
 import shutil
 import stat
@@ -22,9 +23,18 @@ def require_writable(path: Path) -> None:
         raise StampError(f"the folder {path.parent} is read-only; use --output-dir")
 
 
-def require_free(target: Path, source: Path) -> None:
-    if os.path.lexists(target) and not _same_entry(target, source):
+def require_free(target: Path, source: Path, overwrite_before: float | None = None) -> None:
+    """A file that was last changed before `overwrite_before` may be in the way."""
+    if not os.path.lexists(target) or _same_entry(target, source):
+        return
+    if overwrite_before is None:
         raise _taken(target)
+    if target.exists() and (not target.is_file() or target.samefile(source)):
+        raise StampError(f"{target} is no other file of its own, and is not overwritten")
+    if target.lstat().st_ctime > overwrite_before:
+        raise StampError(f"{target} was written during this run, and is not overwritten: two files want that name")
+    if not target.lstat().st_mode & 0o222:
+        raise StampError(f"{target} is read-only, and is not overwritten")
 
 
 @contextlib.contextmanager
@@ -60,8 +70,23 @@ def replace(draft: Path, target: Path, as_read: os.stat_result) -> None:
     _sync(target.parent)
 
 
-def move(source: Path, target: Path) -> None:
-    """Renames without overwriting, even if another worker wants the same name."""
+def move(source: Path, target: Path, overwrite_before: float | None = None) -> None:
+    """Renames. Of two workers that want the same name, one is refused."""
+    if overwrite_before is None:
+        _move_to_free_name(source, target)
+        return
+    folder = os.open(target.parent, os.O_RDONLY)
+    try:
+        with contextlib.suppress(OSError):  # a file system without locks leaves a moment's race
+            fcntl.flock(folder, fcntl.LOCK_EX)
+        require_free(target, source, overwrite_before)
+        source.replace(target)
+    finally:
+        os.close(folder)
+    _sync(target.parent)
+
+
+def _move_to_free_name(source: Path, target: Path) -> None:
     try:
         os.link(source, target, follow_symlinks=False)
     except FileExistsError:
@@ -85,7 +110,7 @@ def _same_entry(a: Path, b: Path) -> bool:
 
 
 def _taken(target: Path) -> StampError:
-    return StampError(f"{target} already exists, and is not overwritten")
+    return StampError(f"{target} already exists, and is not overwritten; --overwrite (overwrite=True) replaces it")
 
 
 def _sync(folder: Path) -> None:

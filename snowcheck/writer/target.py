@@ -13,7 +13,7 @@ from snowcheck.engine.options import Options
 from snowcheck.engine.selection import Selection
 from snowcheck.header.model import Header
 from snowcheck.header.times import time_of
-from snowcheck.profiles.identify import same_instrument
+from snowcheck.profiles.identify import days_stated, same_instrument
 from snowcheck.writer.model import Request
 
 
@@ -24,6 +24,8 @@ def as_target(name: str, header: Header, request: Request, options: Options, *, 
     day = request.day or subject.day or _guessed_day(subject)
     if product:
         _require_own_product(subject, options)
+    if product and request.day is None:
+        _require_own_day(subject)
     if not rename and product and subject.name.profile and subject.name.profile.name != subject.profile.name:
         raise StampError(
             f"the name says {subject.name.profile.name}, not {subject.profile.name}; --rename would make it so"
@@ -50,6 +52,19 @@ def _require_own_product(s: Subject, options: Options) -> None:
         raise StampError(
             f"id, platform and sensor say {claimed.profile.name}, but the name says {s.profile.name}; "
             "say which is right with --profile, and add --rename if the name is wrong"
+        )
+
+
+def _require_own_day(s: Subject) -> None:
+    """Where time sides with the name, a stale id is mended. Otherwise it may be all that tells the true day."""
+    stated = days_stated(s.header)
+    others = {name: day for name, day in stated.items() if day != s.name.day}
+    if s.name.day and stated.get("time") != s.name.day and others.keys() - {"time"}:
+        day = next(iter(others.values()))
+        said = ", ".join(name for name in others if others[name] == day)
+        raise StampError(
+            f"the name says {s.name.day}, but {day} stands in {said}; if the name is wrong, use --date {day} with "
+            f"--rename, and otherwise --date {s.name.day}"
         )
 
 

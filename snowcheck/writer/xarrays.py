@@ -50,7 +50,7 @@ def _stamp(dataset: xr.Dataset, request: Request, options: Options) -> StampResu
         _apply(dataset, edit)
     header = XarrayReader(dataset).header
     report = report_on(subject.name.text, replace(subject, header=header, as_read=header), options)
-    return StampResult(Path(subject.name.text), planned.changes, report, dataset)
+    return StampResult(Path(subject.name.text), planned.changes, report, dataset, planned.replaced)
 
 
 def _encode(dataset: xr.Dataset, product: Product) -> None:

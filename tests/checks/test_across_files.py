@@ -5,7 +5,7 @@ import datetime as dt
 import numpy as np
 import pytest
 from batches import date, days, modis_days, names, series
-from products import AVHRR, COARSE, MODIS, product, world
+from products import AVHRR, COARSE, MODIS, SWE, product, world
 
 
 @pytest.fixture
@@ -40,7 +40,8 @@ def test_modis_4_is_complete_at_8642_files_a_type(listing):
     ("profile", "severity"),
     [
         ("SCFV-SLSTR_S3-fv1.0", "error"),
-        ("SCFV-MODIS_TERRA-fv3.0", "warning"),
+        ("SCFV-MODIS_TERRA-fv3.0", "error"),
+        ("SCFG-AVHRR_NOAA19-fv3.0", "warning"),
         ("SCFG-AVHRR_METOPB-fv4.0", "warning"),
         ("SCFG-AVHRR_METOPB-fv5.0", "error"),
     ],
@@ -82,7 +83,7 @@ def test_swe_joins_its_sensors_and_keeps_its_rhythm(listing):
     smmr = (
         days("1985-10-17", "1986-05-15", 2) + days("1986-09-28", "1986-12-31", 2) + days("1987-01-02", "1987-05-22", 2)
     )
-    ssmi = days("1987-10-26", "1988-06-08") + days("1988-10-29", "1989-04-20")
+    ssmi = days("1987-10-26", "1988-06-08") + days("1988-10-29", "1989-05-07")
     paths = names("SWE-SMMR-NIMBUS7-fv1.0", smmr) + names("SWE-SSMI-DMSP-fv1.0", ssmi)
     ran = listing(paths, "--period", "1985-10-01/1989-05-31")
     assert (ran.across, coverage(ran)) == ({}, [(len(paths), len(paths), 0)])
@@ -98,7 +99,7 @@ def test_swe_joins_its_sensors_and_keeps_its_rhythm(listing):
 def test_a_summer_break_does_not_excuse_the_winter_around_it(listing):
     paths = names("SWE-SSMIS_DMSP-fv5.0", [date("2010-03-28"), date("2010-11-03")])
     missing = listing(paths, "--release").across["batch.missing-days"]
-    assert (missing["severity"], missing["days"]) == ("error", ["2010-03-29/2010-03-31", "2010-11-01/2010-11-02"])
+    assert (missing["severity"], missing["days"]) == ("error", ["2010-03-29/2010-05-07", "2010-11-01/2010-11-02"])
 
 
 def test_the_same_day_twice_and_mixed_versions(listing):
@@ -244,3 +245,33 @@ def test_a_mountain_that_moves(across):
     for name in specs[1].layers:
         specs[1][name].pixels[600, 1120] = -20
     assert {rule: found[:2] for rule, found in across(specs).items()} == {"batch.static-mask": ("warning", [1])}
+
+
+def test_cryoclim_is_complete(listing):
+    paths = [
+        name.replace("L3C", "L3S")
+        for name in names("SCFG-MERGED-CRYOCLIM-fv1.0", days("2009-12-31", "2011-01-01", 366))
+    ]
+    assert listing(paths, "--release").across["batch.missing-days"]["severity"] == "error"
+
+
+@pytest.mark.parametrize(("count", "lacking"), [(330, None), (329, 1)])
+def test_fewer_files_than_were_released(listing, count, lacking):
+    paths = names("SCFV-AVHRR_NOAA8-fv4.0", days("1983-09-20", "1985-10-14", 2)[:count])
+    assert listing(paths, "--period", "documented").across.get("batch.file-count", {}).get("count") == lacking
+    assert "batch.file-count" not in listing(paths, "--release").across
+
+
+def test_coordinates_that_went_through_single_precision_on_one_day(across):
+    specs = series(3, SWE)
+    specs[1]["lat"].values = specs[1]["lat"].values.astype("f4")
+    ((rule, (severity, files, message)),) = across(specs).items()
+    assert (rule, severity, files) == ("batch.coordinates", "warning", [1]) and "but in single precision" in message
+
+
+def test_what_macos_leaves_beside_a_file_is_a_near_miss(cli, tmp_path):
+    path = series(1)[0].write(tmp_path)
+    (double := tmp_path / f"._{path.name}").write_bytes(b"\0\x05\x16\x07\0\x02\0\0Mac OS X")
+    for arguments in ([tmp_path], [path, double]):
+        ran = cli("check", *arguments, "--format", "json")
+        assert ran.status == 0 and "AppleDouble" in ran.across["batch.near-miss"]["message"]

@@ -128,6 +128,7 @@ def test_a_rule_set_can_move_a_threshold(tmp_path):
 def test_a_right_map_passes_with_latitude_either_way(tmp_path):
     spec = painted(change=np.flipud)
     spec["lat"].values, spec["lat_bnds"].values = spec["lat"].values[::-1], spec["lat_bnds"].values[::-1, ::-1]
+    spec.set({"spatial_ref:GeoTransform": "-180 0.25 0 90 0 -0.25"})
     assert snowcheck.check(spec.write(tmp_path)).warnings == snowcheck.check(painted().write(tmp_path)).warnings == ()
 
 

@@ -6,6 +6,8 @@ import pytest
 from products import AVHRR, COARSE, ROOT, SWE, WKT, Var, brief, found_in, product
 
 import snowcheck
+from snowcheck.engine.inspection import inspect_path
+from snowcheck.engine.options import Options, load_catalog
 from snowcheck.engine.order import RULES
 
 E, W, N = "error", "warning", "note"
@@ -45,6 +47,18 @@ def called_crs(spec):
 
 def north_first(spec):
     spec["lat"].values, spec["lat_bnds"].values = spec["lat"].values[::-1], spec["lat_bnds"].values[::-1, ::-1]
+
+
+def north_first_with(geotransform):
+    return both(north_first, {"spatial_ref:GeoTransform": geotransform})
+
+
+def time_bounds(*hours):
+    def apply(spec):
+        spec.variables["time_bnds"] = Var("f8", ("time", "nv"), {}, spec["time"].values[:, None] + hours)
+        spec.set({"time:bounds": "time_bnds"})
+
+    return apply
 
 
 CORNERS = both(values("lat", lambda lat: lat + 0.025), values("lon", lambda lon: lon - 0.025))
@@ -154,7 +168,33 @@ FAULTS = [
         pixels("satzen", {(0, 0): -2147483647}),
         "default fill; expected the layer's own, 99900",
     ),
-    ("grid.geotransform", E, {"spatial_ref:GeoTransform": "-180 0.0501 0 90 0 -0.05"}, "'-180 0.05 0 90 0 -0.05'"),
+    ("grid.geotransform", E, north_first_with("-180 0.0501 0 90 0 -0.05"), "'-180 0.05 0 90 0 -0.05'"),
+    ("grid.geotransform", W, north_first, "missing"),
+    ("grid.geotransform", E, {"spatial_ref:GeoTransform": "-180 0.05 0 -90 0 0.05"}, "expected none"),
+    ("grid.geotransform", N, {"spatial_ref:GeoTransform": "-180 0.05 0 90 0 -0.05"}, "rioxarray"),
+    ("grid.crs", E, {"spatial_ref:spatial_ref": WKT[:-1]}, "cannot be parsed"),
+    ("grid.crs", E, {"spatial_ref:spatial_ref": WKT.replace('"', "'") + ",]"}, "WKT of WGS 84"),
+    ("grid.crs", E, {"spatial_ref:spatial_ref": WKT.replace('"', "'")}, "cannot be parsed"),
+    ("grid.crs", E, {"spatial_ref:spatial_ref": WKT.replace('"degree",0.01745', '"grad",0.01570')}, "not in degrees"),
+    ("grid.crs", E, {"spatial_ref:spatial_ref": WKT[:-1] + ',AUTHORITY["EPSG","3031"]]'}, "names EPSG:3031"),
+    ("attribute.type", E, {"spatial_ref:semi_minor_axis": "6371000"}, "for WGS 84"),
+    ("attribute.name", W, {"History": "made by hand"}, "beside history"),
+    ("time.bounds", E, time_bounds(-24, 0), "1988-11-07 00:00:00 to 1988-11-08"),
+    ("time.bounds", E, time_bounds(0, 720), "to 1988-12-08"),
+    ("time.bounds", E, time_bounds(0, np.nan), "no date"),
+    ("time.bounds", E, time_bounds(24, 0), "1988-11-09 00:00:00 to 1988-11-08"),
+    ("time.bounds", E, both(time_bounds(0, 24), values("time_bnds", lambda hours: hours / 24)), "1951-"),
+    ("time.value", W, {"time:units": "hours since 1950-01-01 12"}, "12:00:00"),
+    ("global.vocabulary", W, {"platform": "DMSP F09"}, "DMSP-F08", SWE),
+    ("global.geospatial", E, {"spatial_resolution": "0.05 x 0.25 degree"}, "expected 0.05"),
+    ("global.date-created", E, {"date_created": "03/04/2020"}, "ISO 8601"),
+    ("layer.valid-range", W, {"scanline_time:valid_range": np.array([0, 23590], "i4")}, "expected 0, 24000"),
+    (
+        "pixels.unpacked",
+        W,
+        lambda s: setattr(s["satzen"], "pixels", {(3000, 5600): 66, (3000, 5601): 0}),
+        "0.66 degrees",
+    ),
     ("time.steps", E, both(lambda s: s.dims.update(time=2), values("time", lambda t: [t[0], t[0] + 1])), "2 steps"),
     ("time.steps", E, lambda s: s.variables.pop("time"), "missing"),
     ("time.units", E, {"time:units": "hours after the war"}, "readable units"),
@@ -205,7 +245,7 @@ FAULTS = [
     ("global.time-coverage", E, {"time_coverage_end": "19881109T235959Z"}, "'19881108T235959Z'"),
     ("global.time-coverage", E, {"time_coverage_end": "19881108"}, "yyyymmddThhmmssZ"),
     ("global.time-coverage", W, {"time_coverage_start": "19881108T031500Z"}, "T000000Z"),
-    ("cf.conventions", E, {"Conventions": "CF-1.11"}, "'CF-1.12'"),
+    ("cf.conventions", E, {"Conventions": "CF-1.8"}, "'CF-1.12'"),
     ("cf.conventions", E, {"Conventions": "CF-1.1"}, "'CF-1.12'"),
     ("cf.conventions", E, {"Conventions": "CF-1.9, CF-1.12"}, "'CF-1.12'"),
     ("cf.reference", E, {"satzen:ancillary_variables": "quality"}, "no variable quality"),
@@ -251,11 +291,12 @@ FAULTS = [
         "repeated",
     ),
     ("cf.coordinates", E, add("x", "f4", ("time",), EXTRA | {"axis": "Q"}), "axis"),
-    ("cf.grid-mapping", E, {"spatial_ref:crs_wkt": WKT[:-30]}, "crs_wkt"),
+    ("grid.crs", E, {"spatial_ref:crs_wkt": WKT[:-30]}, "crs_wkt"),
+    ("cf.grid-mapping", E, {"spatial_ref:horizontal_datum_name": "WGS_1984"}, "reference_ellipsoid_name"),
     ("cf.cells", E, {"scfv:cell_methods": "time: guess"}, "invalid method"),
     ("cf.cells", E, {"lat_bnds:units": "m"}, "lat_bnds", SWE),
     ("cf.other", E, {"featureType": "Grid"}, "featureType"),
-    ("pixels.actual-range", E, {"scfv:actual_range": u1(0, 100)}, "0, 210 or, without the codes, 0, 80"),
+    ("pixels.actual-range", E, {"scfv:actual_range": u1(0, 99)}, "0, 210 or, without the codes, 0, 80"),
     ("pixels.actual-range", E, {"satzen:actual_range": np.array([1, 65.74])}, "1, 65.75"),
     ("pixels.actual-range", E, {"swe_std:actual_range": np.array([7, 20], "i2")}, "0, 20", SWE),
     ("pixels.actual-range", N, {"scfv:actual_range": None}, "missing"),
@@ -284,7 +325,18 @@ ACCEPTED = [
         "scfv:flag_values": u1(254, 215, 210, 206, 205),
         "scfv:flag_meanings": "no_satellite_acquisition permanent_snow_and_ice water polar_night_or_night cloud",
     },
-    {"spatial_ref:GeoTransform": "-180.0 0.05000000000001137 0.0 89.99999999999999 0.0 -0.04999999999999715"},
+    north_first_with("-180.0 0.05000000000001137 0.0 89.99999999999999 0.0 -0.04999999999999715"),
+    time_bounds(0, 24),
+    time_bounds(0, 24 - 1 / 3600),
+    both({"time:units": "hours since 1988-11-07 12"}, values("time", lambda _: 12)),
+    both({"time:units": "hours since 1988-11-07T1230Z"}, values("time", lambda _: 11.5)),
+    {"spatial_resolution": "0.05° x 0.05°".encode(), "date_created": "2025-07"},
+    {"spatial_resolution": "about 4 km at 45 degrees north", "date_created": "2025-W31-4"},
+    {"spatial_ref:spatial_ref": WKT.replace("WGS_1984", "WGS 84")},
+    {
+        "scfv:flag_values": u1(205, 206, 210, 215, 254, 255),
+        "scfv:flag_meanings": "Cloud_masked Polar_Night Water Permanent_snow_and_ice ERROR_No_satellite_data_value x",
+    },
     both({"time:units": "days since 1988-11-08", "time:calendar": "proleptic_gregorian"}, values("time", lambda _: 0)),
     both({"time:units": "weeks since 1988-11-01 02:00 +02:00"}, values("time", lambda _: 1)),
     both({"lon:actual_range": np.array([-179.975, 179.975])}, values("lon", lambda lon: lon.astype("f4"))),
@@ -304,7 +356,6 @@ ACCEPTED = [
         "spatial_resolution": "3 arcmin",
         "spatial_ref:semi_minor_axis": 6356752.314,
     },
-    north_first,
     CORNERS,
 ]
 
@@ -431,5 +482,9 @@ def test_days_share_a_cf_verdict_and_a_fault_in_one_is_still_found(tmp_path):
     with netCDF4.Dataset(paths[2], "a") as dataset:
         dataset["swe"].cell_methods = "time: guess"
     _faults_of.cache_clear()
-    assert [brief(snowcheck.check(path)) for path in paths] == [[], [], [("cf.cells", E)]]
+    assert [brief(inspect_path(str(path), Options(load_catalog())).report) for path in paths] == [
+        [],
+        [],
+        [("cf.cells", E)],
+    ]
     assert _faults_of.cache_info().misses == 2

@@ -64,7 +64,10 @@ def test_a_released_defect_is_a_warning_with_its_reason_and_stamping_mends_it(pr
         ("SCFG-MODIS_TERRA-fv4.0", {"satzen:actual_range": array("u2", 100, 6000)}, "pixels.actual-range"),
         ("SCFG-MODIS_TERRA-fv4.0", {"scfg:standard_name": None}, "layer.standard-name"),
         ("SCFV-AVHRR_NOAA11-fv4.0", BLANK, "global.date-created"),
-        ("SCFV-AVHRR_NOAA11-fv4.0", {"scfv:actual_range": array("u1", 210, 100)}, "cf.actual-range"),
+        ("SCFV-AVHRR_NOAA11-fv4.0", {"scfv:actual_range": array("u1", 150, 100)}, "cf.actual-range"),
+        ("SCFV-AVHRR_NOAA11-fv4.0", {"scfv:actual_range": array("u1", 3, 100)}, "pixels.actual-range"),
+        ("SCFV-AVHRR_NOAA11-fv4.0", {"Conventions": "CF-1.6"}, "cf.conventions"),
+        ("SCFG-MODIS_TERRA-fv4.0", {"Conventions": "CF-1.10"}, "cf.conventions"),
         ("SCFG-AVHRR_NOAA11-fv3.0", {"doi": "10.5825/7491427f8c3442ce825ba5472c224322"}, "global.doi"),
     ],
 )
@@ -103,3 +106,49 @@ def test_unknown_and_planned_products_follow_the_nearest_release(like, old, new,
     spec = product(like).rename(old, new)
     spec.set({"doi": "10.5285/new", "product_version": spec.name[:-3].rpartition("fv")[2]})
     assert brief(snowcheck.check(spec.write(tmp_path))) == [("name.unknown-version", "warning")]
+
+
+@pytest.mark.parametrize("profile", [name for name in AS_RELEASED if name.startswith("SCF")])
+def test_the_nominal_range_of_released_snow_cover_is_a_known_deviation(profile, tmp_path):
+    spec = product(profile)
+    spec.set({f"{name}:actual_range": array("u1", 0, 100) for name in spec.layers[:2]})
+    found = [f for f in snowcheck.check(spec.write(tmp_path)).findings if f.attribute == "actual_range"]
+    assert [(f.rule, f.level, f.mendable) for f in found] == [("pixels.actual-range", "deviation", True)] * 2
+
+
+@pytest.mark.parametrize(("version", "level"), [("4.0", "deviation"), ("5.0", "error")])
+@pytest.mark.parametrize("ends", [(0, 100), (210, 100)])
+def test_a_new_version_has_to_give_its_true_range(version, level, ends, tmp_path):
+    spec = (
+        product("SCFV-AVHRR_NOAA19-fv4.0")
+        .rename("fv4.0", f"fv{version}")
+        .set({"scfv:actual_range": array("u1", *ends)})
+    )
+    assert [f.level for f in snowcheck.check(spec.write(tmp_path)).findings if f.attribute == "actual_range"] == [level]
+
+
+@pytest.mark.parametrize(
+    ("profile", "change"),
+    [
+        ("SCFV-AVHRR_NOAA11-fv4.0", {"Conventions": "CF-1.10"}),
+        ("SWE-SSMIS_DMSP-fv4.0", {"Conventions": "CF-1.12"}),
+        ("SCFG-AVHRR_MERGED-fv1.0", {"format_version": "CCI Data Standards v2.1"}),
+        ("SCFG-AATSR_ENVISAT-fv1.0", {"doi": f"10.5285/{'0f' * 16}"}),
+    ],
+)
+def test_what_only_a_document_says_of_a_release_is_a_warning_and_is_not_stamped_over(profile, change, tmp_path):
+    (finding,) = found_in(snowcheck.check(product(profile).set(change).write(tmp_path)))
+    assert (finding.level, finding.mendable) == ("warning", False) and "only the PUG" in finding.message
+
+
+@pytest.mark.parametrize(("platform", "rules"), [("NOAA19", []), ("METOPC", []), ("NOAA7", ["name.period"])])
+def test_a_new_version_may_go_on_with_the_satellites_that_still_flew(platform, rules):
+    name = f"20230601-ESACCI-L3C_SNOW-SCFV-AVHRR_{platform}-fv5.0.nc"
+    findings = by_name(name, Options(load_catalog(), depth=Depth.NAMES)).report.findings
+    assert [finding.rule for finding in findings] == [*rules, "name.unknown-version"]
+
+
+def test_a_doi_that_is_no_table_gets_an_example(tmp_path):
+    (tmp_path / "own.yaml").write_text('format: 1\nname: swe\nversions: {"5.0": {extends: "4.0", doi: 10.5285/x}}')
+    with pytest.raises(snowcheck.UsageError, match=r"such as \{SWE: 10"):
+        load_catalog([tmp_path])

@@ -17,7 +17,10 @@ from products import AVHRR, COARSE, ROOT, Var, attributes_of, brief, found_in, p
 
 import snowcheck
 from snowcheck.engine import judge
+from snowcheck.engine.inspection import inspect_path
+from snowcheck.engine.options import Options, load_catalog
 from snowcheck.engine.order import RULES
+from snowcheck.engine.selection import Selection
 
 
 def content(change):
@@ -272,7 +275,8 @@ def test_findings_are_capped_with_a_count_of_the_rest(tmp_path):
 def test_a_rule_that_raises_is_an_error_and_the_others_still_run(tmp_path, monkeypatch):
     broken = replace(RULES["layer.flags"], check=lambda _: 1 / 0)
     monkeypatch.setattr(judge, "FILE_RULES", [broken if rule.id == broken.id else rule for rule in judge.FILE_RULES])
-    report = snowcheck.check(product(COARSE).set({"id": "wrong"}).write(tmp_path), ignore="file")
+    path = product(COARSE).set({"id": "wrong"}).write(tmp_path)
+    report = inspect_path(str(path), Options(load_catalog(), selection=Selection.of(ignore=["file"]))).report
     assert [finding.rule for finding in report.errors] == ["file.rule-failed", "global.id"]
 
 

@@ -160,3 +160,16 @@ def test_the_plot_marks_the_odd_day_and_shows_the_earlier_release(show, cli, tmp
     lowest = max(points(".line"), key=lambda point: point[1])
     assert points(".odd") == [lowest] and lowest[0] == 500
     assert max(y for _, y in (*points(".earlier"), *points(".envelope"))) < lowest[1]
+
+
+def test_junit_gives_known_deviations_once_and_no_dot_in_a_class(cli, tmp_path):
+    for spec in series(4):
+        spec.set({"creator_url": "www.fmi.fi", "project": "Climate Change Initiative European Space Agency"}).write(
+            tmp_path
+        )
+    report = cli("check", ".", "--format", "junit").out
+    cases = ElementTree.fromstring(report).findall("testsuite/testcase")
+    assert report.count("without a scheme") == 1 and "in 4 files" in report
+    assert [(case.get("classname"), len(ElementTree.tostring(case)) < 300) for case in cases] == [
+        ("SWE-SSMIS-DMSP-fv1_0", True)
+    ] * 4

@@ -140,7 +140,7 @@ def product(profile=AVHRR, day=None):
         "time": _time(day, release.cf),
         **_axis("lat", 90, step),
         **_axis("lon", 180, step),
-        "spatial_ref": _crs(step),
+        "spatial_ref": _crs(),
     }
     for layer, (dtype, attrs, values) in _layers(kind, release).items():
         pixels = {(rows * 5 // 6, rows * 14 // 9 + n): value for n, value in enumerate(values)}
@@ -219,13 +219,13 @@ def _axis(name, half, step):
     }
 
 
-def _crs(step):
+def _crs():
     attrs = {
         "grid_mapping_name": "latitude_longitude",
         "semi_major_axis": 6378137.0,
         "inverse_flattening": 298.257223563,
     }
-    attrs |= {"longitude_of_prime_meridian": 0.0, "spatial_ref": WKT, "GeoTransform": f"-180 {step} 0 90 0 -{step}"}
+    attrs |= {"longitude_of_prime_meridian": 0.0, "spatial_ref": WKT}
     return Var("i4", (), attrs)
 
 

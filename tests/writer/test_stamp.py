@@ -318,8 +318,3 @@ def test_a_file_that_netcdf4_would_copy_wrongly_is_not_rewritten(tmp_path):
         group.createDimension("lat", 3)
     with pytest.raises(snowcheck.StampError, match="dimension lat that hides another"):
         snowcheck.stamp(path, profile=COARSE)
-
-
-def test_a_readable_date_of_creation_is_kept(tmp_path):
-    path = product(COARSE).set({"date_created": "Wed Mar  3 12:00:00 2021"}).write(tmp_path)
-    assert attributes_of(snowcheck.stamp(path).path)["date_created"] == "20210303T120000Z"

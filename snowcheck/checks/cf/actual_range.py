@@ -80,6 +80,15 @@ def _recomputed(s: Subject, variable: Variable, why: str, **details: Any) -> Fau
     return unwanted(s, variable.name, _NAME, why, fix=(SetAttribute(variable.name, _NAME, right),), **details)
 
 
+def _is_nominal(s: Subject, variable: Variable, found: Array, true: list[Array | None]) -> bool:
+    """It ends at the highest possible measurement, and starts at the lowest possible or the true one."""
+    layer = s.profile.product and s.product.layer(variable.name)
+    if not layer:
+        return False
+    first, last = found
+    return bool(last == layer.measured.high and first in (layer.measured.low, *(r[0] for r in true if r is not None)))
+
+
 def _untrue(s: Subject, variable: Variable, found: Array) -> Iterator[Fault]:
     rights = true_ranges(s, variable)
     as_read = [
@@ -89,14 +98,17 @@ def _untrue(s: Subject, variable: Variable, found: Array) -> Iterator[Fault]:
     slack = 2e-7 if variable.unpacked_dtype.kind == "f" else 0
     if any(right is not None and np.allclose(found, right, rtol=slack, atol=0) for right in as_read):
         return
+    condition = "nominal" if _is_nominal(s, variable, found, as_read) else None
     if rights and rights[0] is None:
-        yield _recomputed(s, variable, "expected none, as the variable has no valid value")
+        yield _recomputed(s, variable, "expected none, as the variable has no valid value", condition=condition)
     elif rights:
         # Where a release's valid_range is too narrow, name a reading that lies inside it.
         low, high = np.sort(variable.unpack(s.as_read.variables.get(variable.name, variable).valid_range))
         inside = [right for right in as_read if right is not None and low <= right[0] and right[1] <= high]
         spelled = list(dict.fromkeys(map(show, inside or as_read)))
-        yield _recomputed(s, variable, f"the values run over {' or, without the codes, '.join(spelled[:2])}")
+        yield _recomputed(
+            s, variable, f"the values run over {' or, without the codes, '.join(spelled[:2])}", condition=condition
+        )
 
 
 @rules.add("cf.actual-range", ERROR, "CF 2.5.1", needs_of_variable=_DECODABLE)

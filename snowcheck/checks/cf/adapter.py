@@ -107,7 +107,7 @@ _RECOMMENDED = re.compile(r"highly recommended|should have standard_name=|deprec
 _REQUIRED = re.compile(r"does not agree with|non matching|must appear on|contains an invalid method")
 
 
-@rules.add("cf.other", ERROR, "CF")
+@rules.add("cf.other", ERROR, "CF", needs_of_variable=Premise.BOUNDS)
 def compliance_checker(s: Subject) -> Iterator[Fault]:
     """Any other finding of compliance-checker for the file's CF version.
 

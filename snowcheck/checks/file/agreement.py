@@ -3,18 +3,21 @@
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 from snowcheck.checks.expected import DEGREES, Extent, extent_of, global_value, grid_extent
 from snowcheck.checks.fault import Fault, wrong
 from snowcheck.checks.file.global_attributes import SOURCE, differs, quantity
 from snowcheck.checks.file.grid import TOLERANCE
+from snowcheck.checks.premises import Premise
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.isotime import DAY, midnight, parse_duration, parse_timestamp
 from snowcheck.common.wording import listed, quoted
 from snowcheck.header.edits import SetAttribute
 from snowcheck.header.times import time_of
+from snowcheck.profiles.identify import days_stated
 from snowcheck.profiles.model import version_key
 from snowcheck.profiles.names import parse_version
 
@@ -24,14 +27,26 @@ _START, _END = "time_coverage_start", "time_coverage_end"
 # In degrees.
 _ANGLES = dict.fromkeys(("", "deg", "degree", "degrees", "°", "degrees_north", "degrees_east", "n", "e"), 1.0)
 _ANGLES |= {"s": -1, "w": -1, "arcmin": 1 / 60, "arcsec": 1 / 3600}
-_LENGTHS = {"km": 1 / 111, "m": 1 / 111_000}
+_LENGTHS = {"km": 1 / 111, "ki": 1 / 111, "m": 1 / 111_000, "me": 1 / 111_000}  # by their first two letters
+# A number or fraction with its unit, which in "0.05 x 0.05 deg" stands after the second. Or a number alone.
+_FIGURE = re.compile(
+    r"(?<![a-wyz\d.:_])(\d*[.,]?\d+)(?:/(\d+))?"
+    r"(?=(?: ?[x\u00d7] ?[\d.]+)?[ -]?(°|º|deg|arc[ -]?min|arc[ -]?sec|km|kilom|met|m\b|$))",
+    re.IGNORECASE,
+)
+
+
+def _by_its_time(s: Subject) -> Subject:
+    """Where time contradicts the name, that is the one fault. What agrees with time is then no second one."""
+    return s if s.holds(Premise.TIME_VALUE) else replace(s, day=days_stated(s.header).get("time", s.day))
 
 
 @rules.add("global.id", ERROR, "PSD table 3.1", products_only=True)
 def identifier(s: Subject) -> Iterator[Fault]:
     """id is the file name."""
     found, right = s.header.text("id"), global_value(s, "id")
-    if found is not None and right is not None and found not in (right, s.name.text):
+    by_time = s.product.file_name(day) if (day := _by_its_time(s).day) else None
+    if found is not None and right is not None and found not in (right, s.name.text, by_time):
         yield differs(s, "id", f"the file name, {quoted(str(right))}")
 
 
@@ -78,7 +93,29 @@ def geospatial(s: Subject) -> Iterator[Fault]:
             s, prefix + "resolution", [e.resolution for e in extents], 0.05 * cell if cell else TOLERANCE
         )
     if s.profile.product:
-        yield from _compare(s, "spatial_resolution", [extent.resolution for extent in _extents(s, "lat")], TOLERANCE)
+        text, steps = s.header.text("spatial_resolution") or "", [extent.resolution for extent in _extents(s, "lat")]
+        if steps and not any(_fits_step(text, step) for step in steps):
+            yield differs(s, "spatial_resolution", f"{steps[0]:g} degree, by the coordinates")
+
+
+def _fits_step(text: str, step: float) -> bool:
+    """Free text: only a figure can contradict the grid. Degrees are exact, and lengths a round figure."""
+    angles, lengths = [], []
+    for number, divisor, unit in _FIGURE.findall(re.sub(r"(?i)\bat \d[^,;)]*", "", text[:500])):  # not "at 60 N"
+        value = float(number.replace(",", ".")) / (float(divisor or 1) or math.nan)
+        unit = re.sub(r"[ -]", "", unit.lower())
+        if length := _LENGTHS.get(unit[:2]):
+            lengths.append(value * length)
+        else:
+            angles.append(value * _ANGLES.get(unit, 1))
+    if angles:
+        return all(abs(angle - step) <= TOLERANCE for angle in angles)
+    return not lengths or any(_is_about(length, step) for length in lengths)
+
+
+def _is_about(length: float, step: float) -> bool:
+    """0.05 degree is called both 4 and 5 km."""
+    return step / 1.5 <= length <= step * 1.5
 
 
 def _extents(s: Subject, axis: str) -> list[Extent]:
@@ -96,8 +133,8 @@ def _compare(s: Subject, name: str, accepted: list[float], slack: float) -> Iter
     number, unit = quantity(found) or (math.nan, "?")
     if unit in _ANGLES:
         agrees = not accepted or any(abs(number * _ANGLES[unit] - right) <= slack for right in accepted)
-    elif is_resolution and unit in _LENGTHS and s.profile.product:  # a round figure: 0.05 degree is "5 km"
-        agrees = any(abs(number * _LENGTHS[unit] - right) <= right / 4 for right in accepted)
+    elif is_resolution and unit in _LENGTHS and s.profile.product:
+        agrees = any(_is_about(number * _LENGTHS[unit], right) for right in accepted)
     else:
         agrees = is_resolution and not s.profile.product  # other projects describe theirs in words
     if not agrees:
@@ -119,6 +156,8 @@ def time_coverage(s: Subject) -> Iterator[Fault]:
     The extended form is accepted too. A product covers its whole day, up to 23:59:59 or the next
     midnight; covering only part of it is a warning.
     """
+    if s.profile.product and days_stated(s.header).get("time_coverage_start") == _by_its_time(s).day:
+        s = _by_its_time(s)
     moments = {}
     for name in (_START, _END):
         if (found := s.header.text(name)) is None:

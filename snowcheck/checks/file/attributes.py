@@ -36,7 +36,8 @@ _GLOBAL_TEXT = {"featureType", "external_variables"}
 # How many numbers each has; None for one or more.
 _NUMBERS = dict.fromkeys(("flag_values", "flag_masks", "missing_value")) | {"valid_range": 2, "actual_range": 2}
 _NUMBERS |= dict.fromkeys(("valid_min", "valid_max", "scale_factor", "add_offset", "_FillValue"), 1)
-_NUMBERS |= dict.fromkeys(("semi_major_axis", "inverse_flattening", "longitude_of_prime_meridian"), 1)
+_NUMBERS |= dict.fromkeys(("semi_major_axis", "semi_minor_axis", "inverse_flattening", "earth_radius"), 1)
+_NUMBERS |= {"longitude_of_prime_meridian": 1}
 _OF_STORED_TYPE = {"flag_values", "flag_masks", "missing_value", "valid_range", "valid_min", "valid_max"}
 _TEXT_OR_NUMBER = re.compile(r"geospatial_\w+_(min|max|resolution)")
 _CDL_NUMBER = re.compile(
@@ -78,7 +79,10 @@ def _attributes(s: Subject) -> Iterator[_Attribute]:
 
 @rules.add("attribute.name", ERROR, "CF 2.3: names are case-sensitive")
 def misspelt_name(s: Subject) -> Iterator[Fault]:
-    """An attribute's name differs from the right one only in case or by a blank, so no reader finds it."""
+    """An attribute's name differs from the right one only in case or by a blank, so no reader finds it.
+
+    Beside the right one it is a warning, and stays: only the producer knows which of the two holds.
+    """
     renamed = set()
     for a in _attributes(s):
         if a.known:
@@ -91,6 +95,9 @@ def misspelt_name(s: Subject) -> Iterator[Fault]:
             message = f"{label(a.owner, right)} is spelled {quoted(a.name)}; expected {quoted(right)}"
             # A fill value that has had no effect so far would give pixels a new meaning.
             yield Fault(message, a.owner, right, fix=fix, mendable=right != "_FillValue")
+        elif right:
+            message = f"{label(a.owner, a.name)} stands beside {right}, and readers see only the latter"
+            yield Fault(message, a.owner, a.name, severity=WARNING)
 
 
 @rules.add("attribute.type", ERROR, "CF 2.2 and appendix A")

@@ -6,6 +6,7 @@ from snowcheck.checks.fault import Fault
 from snowcheck.checks.rule import ERROR, NEVER_UNCHECKED, WARNING, Rule, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wording import listed
+from snowcheck.reading.filters import lacking_filter
 
 rules = RuleGroup[Subject]()
 
@@ -43,6 +44,14 @@ def groups(s: Subject) -> Iterator[Fault]:
     """The variables inside groups are not checked. No released product has groups."""
     if s.header.groups:
         yield Fault(f"the file has groups, whose variables are not checked: {listed(list(s.header.groups))}")
+
+
+@rules.add("file.filter", ERROR, NEVER_UNCHECKED, always=True)
+def missing_filter(s: Subject) -> Iterator[Fault]:
+    """A variable is compressed with a filter that the NetCDF library lacks, such as LZF, so it cannot be read."""
+    for name, variable in s.header.variables.items():
+        if variable.missing_filter and name not in s.pixels.refused:  # those are reported with the other refusals
+            yield Fault(lacking_filter(variable), name)
 
 
 @rules.add("file.limit", ERROR, NEVER_UNCHECKED, always=True)

@@ -4,17 +4,19 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from snowcheck.checks.expected import axis_values, crs_attributes, geotransform, present_layers
-from snowcheck.checks.fault import Fault, wrong
+from snowcheck.checks.fault import Fault, unwanted, wrong
 from snowcheck.checks.file.grid import TOLERANCE
 from snowcheck.checks.premises import Premise
-from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
+from snowcheck.checks.rule import ERROR, NOTE, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.header.edits import AddVariable, Edit, SetAttribute
 from snowcheck.header.model import Variable, show
+from snowcheck.profiles.model import Crs
 
 rules = RuleGroup[Subject](products_only=True)
 
@@ -42,16 +44,36 @@ def _contradictions(s: Subject, mapping: Variable) -> dict[str, str]:
     if "earth_radius" in mapping.attributes:
         found["earth_radius"] = f"none, as {crs.name} is no sphere"
     for name in _WKT:
-        if (text := mapping.text(name)) is not None and not _is_wkt_of(text, s):
-            found[name] = f"the WKT of {crs.name}"
+        if (text := mapping.text(name)) is not None and (problem := _wkt_problem(text, crs)):
+            found[name] = f"the WKT of {crs.name}; this one {problem}"
     return found
 
 
-def _is_wkt_of(text: str, s: Subject) -> bool:
-    ellipsoid = (f"{number:.12g}" for number in (s.product.crs.semi_major_axis, s.product.crs.inverse_flattening))
-    meridian = re.search(r"PRIMEM\s*\[[^,]*,\s*([^\],\s]+)", text)
-    geographic = re.match(r"\s*GEO[GD]CR?S\s*\[", text)
-    return bool(geographic) and all(n in text for n in ellipsoid) and not (meridian and meridian[1].strip("0."))
+@lru_cache(maxsize=32)
+def _wkt_problem(text: str, crs: Crs) -> str | None:
+    """How a WKT differs from the product's system. Its names and the order of its axes are free."""
+    import pyproj
+
+    try:
+        found = pyproj.CRS.from_wkt(text.encode("utf-8", "replace").decode())
+    except pyproj.exceptions.CRSError:
+        return "cannot be parsed"
+    found = (found.source_crs or found) if found.is_bound else found
+    if not found.is_geographic or found.is_derived or not (found.ellipsoid and found.prime_meridian and found.datum):
+        return f"is a {found.type_name}"
+    ellipsoid = found.ellipsoid.semi_major_metre, found.ellipsoid.inverse_flattening
+    if not np.allclose(ellipsoid, (crs.semi_major_axis, crs.inverse_flattening), rtol=1e-9):
+        return "has another ellipsoid"
+    if found.prime_meridian.longitude:
+        return "has another prime meridian"
+    if not all(
+        math.isclose(axis.unit_conversion_factor, math.radians(1), rel_tol=1e-6) for axis in found.axis_info[:2]
+    ):
+        return "is not in degrees"
+    named = found.to_json_dict().get("id", {})
+    if named.get("authority") == "EPSG" and named["code"] != crs.epsg:
+        return f"names EPSG:{named['code']}"
+    return None
 
 
 def _other_mapping(s: Subject, layer: Variable) -> Variable | None:
@@ -65,7 +87,7 @@ def _other_mapping(s: Subject, layer: Variable) -> Variable | None:
 def crs(s: Subject) -> Iterator[Fault]:
     """The grid mapping variable is there, and says latitude and longitude on WGS 84."""
     name = s.product.crs.variable
-    expected = crs_attributes(s.product.crs, s.product.grid)
+    expected = crs_attributes(s.product.crs)
     if (mapping := s.header.variables.get(name)) is None:
         yield _missing(s)
         return
@@ -74,7 +96,7 @@ def crs(s: Subject) -> Iterator[Fault]:
         yield wrong(s, name, attribute, None, expected=words, fix=fix)
     for attribute, right in expected.items():
         spellings = _WKT if attribute in _WKT else (attribute,)
-        if attribute != "GeoTransform" and not any(spelling in mapping.attributes for spelling in spellings):
+        if not any(spelling in mapping.attributes for spelling in spellings):
             optional = attribute in (*_WKT, "longitude_of_prime_meridian")
             mendable = not _contradictions(s, mapping)
             yield wrong(s, name, attribute, right, severity=WARNING if optional else None, mendable=mendable)
@@ -82,9 +104,9 @@ def crs(s: Subject) -> Iterator[Fault]:
 
 def _missing(s: Subject) -> Fault:
     name = s.product.crs.variable
-    attributes = {"long_name": "Coordinate reference system", **crs_attributes(s.product.crs, s.product.grid)}
-    if not s.on_grid:
-        del attributes["GeoTransform"]
+    attributes = {"long_name": "Coordinate reference system", **crs_attributes(s.product.crs)}
+    if s.on_grid and not _ascends(s):
+        attributes["GeoTransform"] = _north_up(s)
     added = AddVariable(Variable(name, "int", attributes=attributes, values=np.zeros((), "i4")))
     others = {layer.name: other for _, layer in present_layers(s) if (other := _other_mapping(s, layer))}
     fix: tuple[Edit, ...] = (added, *(SetAttribute(layer, "grid_mapping", name) for layer in others))
@@ -110,20 +132,39 @@ def mapping_link(s: Subject) -> Iterator[Fault]:
 
 @rules.add("grid.geotransform", ERROR, "released headers", needs=Premise.ON_GRID)
 def geo_transform(s: Subject) -> Iterator[Fault]:
-    """GeoTransform, by which GDAL places the map, agrees with the coordinates. Having none is a warning."""
+    """GeoTransform, by which GDAL places the map, agrees with the coordinates.
+
+    Where latitude descends it is north up, and having none is a warning. Where latitude ascends
+    there should be none: GDAL takes a south-up one to flip the map, and rioxarray cannot clip with a
+    north-up one. The released files have the latter, which is a note.
+    """
     grid, name = s.product.grid, s.product.crs.variable
     if name not in s.header.variables:
         return
     found = s.header.variables[name].text("GeoTransform")
-    accepted = [geotransform(grid)]
-    if (lat := axis_values(s.header, "lat")) is not None and lat[0] < lat[-1]:
-        accepted.append((grid.west, grid.step, 0, grid.south, 0, grid.step))
     try:
         numbers = np.array([float(word) for word in (found or "").replace(",", " ").split()])
     except ValueError:
         numbers = np.empty(0)
     # An error in the step adds up across the map.
     slack = np.array([TOLERANCE, *[4 * TOLERANCE / grid.size("lon")] * 2] * 2)
-    if numbers.size != 6 or not any((np.abs(numbers - right) <= slack).all() for right in accepted):
-        right = crs_attributes(s.product.crs, grid)["GeoTransform"]
-        yield wrong(s, name, "GeoTransform", right, severity=None if found else WARNING)
+    is_north_up = numbers.size == 6 and (np.abs(numbers - geotransform(grid)) <= slack).all()
+    if not _ascends(s):
+        if not is_north_up:
+            yield wrong(s, name, "GeoTransform", _north_up(s), severity=None if found else WARNING)
+    elif is_north_up:
+        why = f"latitude ascends, so rioxarray cannot clip with it; `--set {name}:GeoTransform=` removes it"
+        yield unwanted(s, name, "GeoTransform", why, mendable=False, severity=NOTE)
+    elif found is not None:
+        yield unwanted(
+            s, name, "GeoTransform", "expected none, as latitude ascends: GDAL misplaces the map by this one"
+        )
+
+
+def _ascends(s: Subject) -> bool:
+    lat = axis_values(s.header, "lat")
+    return lat is not None and bool(lat[0] < lat[-1])
+
+
+def _north_up(s: Subject) -> str:
+    return " ".join(f"{number:.12g}" for number in geotransform(s.product.grid))

@@ -2,18 +2,16 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from datetime import date, datetime, timedelta
 from typing import Any
-from urllib.parse import urlsplit
 
 import numpy as np
 
-from snowcheck.checks.expected import CF_NAME, NEWEST_CF, cf_version, claimed_cf, global_value
+from snowcheck.checks.expected import NEWEST_CF, cf_version, claimed_cf, creator_host, global_value
 from snowcheck.checks.fault import Fault, wrong
 from snowcheck.checks.rule import ERROR, NOTE, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
-from snowcheck.common.isotime import format_timestamp, parse_duration, parse_moment
+from snowcheck.common.isotime import parse_duration, parse_moment, parse_other_iso, to_iso
 from snowcheck.common.wording import did_you_mean, listed, quoted
 from snowcheck.header.model import Value, show
 from snowcheck.profiles.vocabulary import other_terms
@@ -27,7 +25,10 @@ DOI = re.compile(r"(?:doi:|https?://(?:dx\.)?doi\.org/)?(10\.[0-9]{4,9}/\S+)", r
 _HOST = r"[a-z0-9-]{1,63}(?:\.[a-z0-9-]{1,63}){1,9}"
 _ADDRESS = re.compile(rf"[\w.%+'-]{{1,64}}@{_HOST}", re.IGNORECASE)
 _QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,3})?) ?([a-z_°]*)(?: \(.*\))?", re.I | re.A)
-_OTHER_DATES = ("%a %b %d %H:%M:%S %Y", "%d %B %Y", "%d %b %Y", "%Y/%m/%d")
+# However a CF version is spelled, down to a bare number, with what ties it to its neighbours.
+_ANY_CF = re.compile(
+    r"(?:[/;+&]|(?<![^\s,]))(?:CF[ _:-]?v?[0-9.]*|(?<!\w )1\.[0-9]+)(?:[/;+&]|(?![^\s,]))", re.IGNORECASE
+)
 _STANDARDS = re.compile(r"CCI Data Standards v([0-9.]+?)(?:,? (?:\d\d/\d\d/)?(\d{4}))?")
 _NAME_TABLE = re.compile(r"standard[ _-]name[ _-]table\D{0,12}(\d{1,4})", re.IGNORECASE)
 
@@ -64,8 +65,7 @@ def conventions(s: Subject) -> Iterator[Fault]:
         return
     claimed = set(claimed_cf(found))
     if s.profile.product and claimed != {s.product.cf}:
-        rest = re.sub(r"(?i)(?<![^\s,])CF[ _-]?v?[0-9.]*(?![^\s,])", "", CF_NAME.sub("", found))
-        others = [word.strip() for word in rest.split("," if "," in found else None) if word.strip()]
+        others = [word.strip() for word in _ANY_CF.sub(" ", found).split("," if "," in found else None) if word.strip()]
         right = (", " if "," in found else " ").join([f"CF-{s.product.cf}", *others])
         expected = f"'CF-{s.product.cf}', alone or in a list"
         yield wrong(s, None, "Conventions", right, expected=expected, source=s.profile.sources.get("version"))
@@ -111,18 +111,17 @@ def tracking_id(s: Subject) -> Iterator[Fault]:
 
 @rules.add("global.date-created", ERROR, SOURCE)
 def date_created(s: Subject) -> Iterator[Fault]:
-    """date_created is an ISO 8601 date, with or without a time."""
-    if (found := s.header.text("date_created")) is None or parse_moment(found):
+    """date_created is an ISO 8601 date, with or without a time.
+
+    Stamping converts a date in another form if it can be read in one way only, and otherwise leaves it.
+    """
+    if (found := s.header.text("date_created")) is None or parse_moment(found) or parse_other_iso(found):
         return
     expected = "ISO 8601, such as '20250131T120000Z'"
     if parse_moment(with_t := found.replace(" ", "T", 1)):
         yield wrong(s, None, "date_created", with_t, expected=expected, condition="blank-for-t")
-        return
-    right = global_value(s, "date_created")
-    for form in _OTHER_DATES:  # a date that can be read is kept
-        with suppress(ValueError):
-            right = format_timestamp(datetime.strptime(found, form))
-    yield wrong(s, None, "date_created", right, expected=expected)
+    else:
+        yield wrong(s, None, "date_created", to_iso(found), expected=expected)
 
 
 @rules.add("global.placeholder", WARNING, SOURCE)
@@ -140,16 +139,13 @@ def placeholder(s: Subject) -> Iterator[Fault]:
                 yield wrong(s, owner, name, None, expected="a value in place of the placeholder")
     if len(set(s.header.text("tracking_id") or "") - {"-"}) == 1:
         yield differs(s, "tracking_id", "a UUID of its own, not a placeholder")
-    if (created := parse_moment(s.as_read.text("date_created") or "") or _mended_date(s)) and (
-        why := _why_impossible(created, s.day)
+    text = s.header.text("date_created") or ""
+    if (
+        "date_created" in s.as_read.attributes
+        and (created := parse_moment(text))
+        and (why := _why_impossible(created, s.day))
     ):
         yield wrong(s, None, "date_created", None, expected=f"the time of writing; this one is {why}")
-
-
-def _mended_date(s: Subject) -> datetime | None:
-    """A date in an odd form has been set right by now. A missing one has only a stand-in."""
-    text = s.header.text("date_created") or ""
-    return None if text == global_value(s, "date_created") else parse_moment(text)
 
 
 def _why_impossible(created: datetime, observed: date | None) -> str | None:
@@ -182,10 +178,7 @@ def naming_authority(s: Subject) -> Iterator[Fault]:
     if (found := s.header.text("naming_authority")) is None:
         return
     reverse = ".".join(reversed(found.split(".")))
-    try:
-        host = urlsplit(s.header.text("creator_url") or "").hostname or ""
-    except ValueError:
-        host = ""
+    host = creator_host(s.header) or ""
     if not re.fullmatch(_HOST, found, re.IGNORECASE):
         yield wrong(s, None, "naming_authority", None, expected="a domain name in reverse, such as 'at.enveo'")
     elif reverse != found and (
@@ -213,7 +206,8 @@ def vocabulary(s: Subject) -> Iterator[Fault]:
     """platform and sensor are comma-separated CCI terms that agree with the product string.
 
     Case and punctuation do not count, and GCMD long forms are accepted. snowcheck knows only the
-    terms that concern snow, so in other CCI files an unknown term is a note.
+    terms that concern snow, so in other CCI files an unknown term is a note. A satellite of the
+    right series that the PUG does not list is a warning.
     """
     for name, known in s.profile.vocabulary.items():
         if (found := s.header.text(name)) is None:
@@ -221,7 +215,10 @@ def vocabulary(s: Subject) -> Iterator[Fault]:
         accepted = s.product.accepted[name] if s.profile.product else known
         odd = other_terms(found, accepted, known)
         if odd and s.profile.product:
-            yield differs(s, name, f"{listed(s.product.terms[name])} for {s.product.string}")
+            if other_terms(found, accepted + s.product.doubtful[name], known):
+                yield differs(s, name, f"{listed(s.product.terms[name])} for {s.product.string}")
+            else:
+                yield wrong(s, None, name, None, expected=f"one of {listed(accepted)}", severity=WARNING)
         elif odd:
             message = f"{name} has terms that snowcheck does not know: {listed([quoted(term) for term in odd])}"
             yield Fault(message + did_you_mean(odd[0], known, 0.8), None, name, severity=NOTE)

@@ -1,6 +1,7 @@
 """The layers of a product, against their description in the profile."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -148,10 +149,18 @@ def long_name(s: Subject) -> Iterator[Fault]:
 
 @rules.add("layer.flags", ERROR, _SOURCE)
 def flags(s: Subject) -> Iterator[Fault]:
-    """Each layer declares the codes of its product and version, each with its meaning, in any order."""
+    """Each layer declares the codes of its product and version, each with its meaning, in any order.
+
+    A meaning may be in the words of the released files or of the documents, and the fill value may be listed too.
+    """
     for layer, variable in _coded_layers(s):
         if fault := _flag_fault(s, layer, variable):
             yield replace(fault, source=layer.source)
+
+
+def _words_key(meaning: str) -> str:
+    """The same for 'ERROR:_Classification_failed' and 'classification_failed'."""
+    return re.sub(r"^error(code)?|masked", "", re.sub(r"[\W_]", "", meaning.casefold()))
 
 
 def _flag_fault(s: Subject, layer: Layer, variable: Variable) -> Fault | None:
@@ -159,19 +168,21 @@ def _flag_fault(s: Subject, layer: Layer, variable: Variable) -> Fault | None:
     numbers, text = variable.numbers("flag_values"), variable.text("flag_meanings")
     if not right and numbers is None and text is None:
         return None
+    value_of = {_words_key(words): code.value for code in layer.flags for words in (code.meaning, *code.also)}
     # Where one of the pair is missing, it follows the order of the other.
-    by_meaning = {meaning.casefold(): value for value, meaning in right.items()}
-    named = [by_meaning.get(meaning.casefold(), layer.fill) for meaning in (text or "").split()]
-    values: list[int] = named if numbers is None else numbers.tolist()
-    values = values or list(right)
-    meanings = text.split() if text is not None else [right.get(value, "?") for value in values]
-    if numbers is not None and sorted(values) != sorted(right):
+    named = [value_of.get(_words_key(meaning), layer.fill) for meaning in (text or "").split()]
+    values: list[int] = (named if numbers is None else numbers.tolist()) or list(right)
+    meanings = text.split() if text is not None else [right.get(value, "Not_Valid_Pixel") for value in values]
+    codes = list(values)
+    if right and layer.fill in codes:  # PUG table 3.2 lists the fill value among them
+        codes.remove(layer.fill)
+    if numbers is not None and sorted(codes) != sorted(right):
         fault = wrong(s, layer.name, "flag_values", None, expected=spell(list(right)) or "none")
-    elif len(meanings) != len(right) or set(values) != set(right):
+    elif len(meanings) != len(values) or sorted(codes) != sorted(right):
         fault = wrong(s, layer.name, "flag_meanings", None, expected=show(" ".join(right.values())))
-    elif odd := [(v, m) for v, m in zip(values, meanings, strict=True) if m.casefold() != right[v].casefold()]:
-        pairs = listed([f"{value:g} as {show(meaning)}, expected {show(right[value])}" for value, meaning in odd], 3)
-        fault = Fault(f"{layer.name}:flag_meanings gives {pairs}", layer.name, "flag_meanings", found=text)
+    elif odd := [(v, m) for v, m in zip(values, meanings, strict=True) if value_of.get(_words_key(m), layer.fill) != v]:
+        pairs = [f"{value:g} as {show(meaning)}, expected {show(right.get(value, 'fill'))}" for value, meaning in odd]
+        fault = Fault(f"{layer.name}:flag_meanings gives {listed(pairs, 3)}", layer.name, "flag_meanings", found=text)
     elif numbers is None or text is None:
         stored = variable.stored(values)
         both = {"flag_values": stored, "flag_meanings": " ".join(meanings)}
@@ -188,7 +199,7 @@ def _flag_fault(s: Subject, layer: Layer, variable: Variable) -> Fault | None:
 
 @rules.add("layer.valid-range", ERROR, "released headers", verifies=Premise.VALID_RANGE)
 def valid_range(s: Subject) -> Iterator[Fault]:
-    """valid_range is that of the product. A missing one is a warning.
+    """valid_range is that of the product. A missing one is a warning, and so is the PUG's narrower one.
 
     It takes in the codes, since readers hide every value outside it.
     """
@@ -199,7 +210,9 @@ def valid_range(s: Subject) -> Iterator[Fault]:
             absent = not ends and "valid_range" not in variable.attributes
             fault = wrong(s, layer.name, "valid_range", right, expected=spell(layer.valid_range))
             fix = (*fault.fix, *(SetAttribute(layer.name, name, None) for name in ends))
-            yield replace(fault, fix=fix, severity=WARNING if absent else None)
+            yield replace(
+                fault, fix=fix, severity=WARNING if absent or variable.valid_range == layer.documented_range else None
+            )
 
 
 @rules.add("layer.ancillary", ERROR, "released headers")

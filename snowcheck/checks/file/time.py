@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 
@@ -15,10 +16,13 @@ from snowcheck.common.isotime import midnight
 from snowcheck.header.edits import AddVariable
 from snowcheck.header.model import Variable, show
 from snowcheck.header.times import calendar_of, time_of
+from snowcheck.profiles.identify import days_stated
 
 rules = RuleGroup[Subject](products_only=True)
 
 _SOURCE = "PSD table 3.2; released headers"
+_READABLE = Premise.TIME_STEP | Premise.TIME_UNITS
+_ROUNDING = timedelta(minutes=2)  # of hours since 1950 in single precision
 
 
 def _unwritten(time: Variable) -> bool:
@@ -63,7 +67,7 @@ def time_units(s: Subject) -> Iterator[Fault]:
         yield wrong(s, "time", "units", usual, expected=f"readable units such as {show(usual)}", gives_meaning=True)
 
 
-@rules.add("time.value", ERROR, _SOURCE, needs=Premise.TIME_STEP | Premise.TIME_UNITS, verifies=Premise.TIME_VALUE)
+@rules.add("time.value", ERROR, _SOURCE, needs=_READABLE, verifies=Premise.TIME_VALUE)
 def value(s: Subject) -> Iterator[Fault]:
     """Time is the day in the name, in any units. Another hour than 00:00 is a warning."""
     time = s.header.variables.get("time")
@@ -79,4 +83,28 @@ def value(s: Subject) -> Iterator[Fault]:
     elif moment is None:
         yield Fault(f"time is {show(time.values.ravel())} {text}, which is no date{expected}", "time")
     elif s.day and moment != midnight(s.day):
-        yield Fault(f"time is {moment}{expected}", "time", severity=WARNING if moment.date() == s.day else None)
+        misnamed = (
+            "; id says so too, so is the name wrong?"
+            if moment.date() != s.day == s.name.day and moment.date() == days_stated(s.header).get("id")
+            else ""
+        )
+        yield Fault(
+            f"time is {moment}{expected}{misnamed}", "time", severity=WARNING if moment.date() == s.day else None
+        )
+
+
+@rules.add("time.bounds", ERROR, "CF 7.1; PSD table 3.2", needs=_READABLE | Premise.TIME_VALUE, verifies=Premise.BOUNDS)
+def bounds(s: Subject) -> Iterator[Fault]:
+    """The bounds of time, where present, are the day in the name: from its midnight to the next, or to 23:59:59."""
+    time = s.header.variables.get("time")
+    cells = time and (s.header.bounds_of(time) or s.header.variables.get("time_bnds"))
+    if not time or not cells or cells.values is None or cells.size != 2 or s.day is None:
+        return
+    # Readers take the units of time for its bounds, whatever those say themselves.
+    text = time.text("units") or ""
+    ends = [units.decode_time(number, text, calendar_of(time)) for number in cells.unpack(cells.values).ravel()]
+    day = midnight(s.day), midnight(s.day) + timedelta(1)
+    if not all(end and abs(end - right) <= _ROUNDING for end, right in zip(ends, day, strict=True)):
+        found = " to ".join(str(end or "no date") for end in ends)
+        message = f"{cells.name} is {show(cells.values.ravel())}, which in the units of time is {found}"
+        yield Fault(f"{message}; expected {day[0]} to {day[1]}", cells.name)

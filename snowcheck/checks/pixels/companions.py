@@ -74,6 +74,21 @@ def mask_mismatch(s: Subject) -> Iterator[Fault]:
             yield Fault(message, layer.uncertainty, count=pixels.count)
 
 
+@rules.add("pixels.unpacked", WARNING, "PUG 3.2.2")
+def unpacked(s: Subject) -> Iterator[Fault]:
+    """A packed layer holds packed values, and not whole degrees or hours that its scale_factor then shrinks."""
+    for layer, _, statistics in scanned_layers(s):
+        physical_limit = layer.measured.high * layer.scale_factor
+        if layer.scale_factor < 1 and statistics.extremes and 0 < statistics.extremes.high <= physical_limit:
+            top = statistics.extremes.high
+            message = (
+                f"the values of {layer.name} look unpacked: they reach only {top:g}, which its scale_factor makes "
+                f"{top * layer.scale_factor:g} {layer.units}; expected them {1 / layer.scale_factor:g} times as large"
+            )
+            if s.holds(Premise.DATA_TYPE | Premise.FILL_AND_PACKING, of=layer.name):
+                yield Fault(message, layer.name)
+
+
 @rules.add("pixels.empty-layer", WARNING, "PUG 3.2.2", needs=Premise.PLACEMENT)
 def empty_layer(s: Subject) -> Iterator[Fault]:
     """Where the main layer has measurements, the viewing geometry has some too, and not all of one value."""

@@ -67,3 +67,13 @@ def missing_twin(batch: Batch) -> Iterator[Fault]:
             alone = [file for file in series.files if file.day not in twin_days and due.first <= file.day <= due.last]
             if alone:
                 yield on_days(f"{series.name} has days without their {twin} twin", alone)
+
+
+@rules.add("batch.file-count", WARNING, "the released files; PUG 1.3")
+def file_count(batch: Batch) -> Iterator[Fault]:
+    """With --period documented: a series whose gaps are not all known has as many days as were released."""
+    for series in batch.series if batch.period == "documented" else ():
+        found, released = len({file.day for file in series.files}), series.product.calendar.files
+        if released and found < released:
+            message = f"{series.name} has {counted(found, 'file')}, where {released:,} were released"
+            yield Fault(message, count=released - found, files=(series.files[0].path,))

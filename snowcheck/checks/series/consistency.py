@@ -86,6 +86,15 @@ def structure(batch: Batch) -> Iterator[Fault]:
             yield on_days(f"in {series.name}, {odd}", odd.files)
 
 
+@rules.add("batch.coordinates", WARNING, SERIES)
+def coordinates(batch: Batch) -> Iterator[Fault]:
+    """The days of a series have the same coordinates to the last digit. xarray joins only those that are equal."""
+    for series in batch.series:
+        if odd := list(_variations(series.files, lambda facts: facts.coordinates)):
+            what = f"in {series.name}, {'; '.join(map(str, odd))}, so that a join of the days has both sets of values"
+            yield on_days(what, [file for variation in odd for file in variation.files])
+
+
 @rules.add("batch.repeated-pixels", WARNING, SERIES, depth=Depth.PIXELS)
 def repeated_pixels(batch: Batch) -> Iterator[Fault]:
     """No day of a series repeats the map of another."""

@@ -27,6 +27,7 @@ class SeriesFacts:
     tracking_id: str | None = None
     constants: Pairs = ()
     structure: Pairs = ()
+    coordinates: Pairs = ()  # to the last digit
     digest: str | None = None  # of the main layer, if it has snow
     static_masks: Pairs = ()  # by meaning: a digest for each band of latitude, separated by blanks
     # These two differ from day to day, so a large batch keeps them on disk.
@@ -58,7 +59,7 @@ def facts_of(s: Subject, faults: Sequence[Fault]) -> SeriesFacts:
         label(f.variable, f.attribute) for f in faults if f.attribute and not f.deviation and f.severity is not NOTE
     }
     constants = tuple((name, value) for name, value in _constants(s) if name not in reported)
-    facts = replace(facts, constants=constants, structure=tuple(_structure(s)))
+    facts = replace(facts, constants=constants, structure=tuple(_structure(s)), coordinates=tuple(_coordinates(s)))
     on_grid = all(s.as_read.dimensions.get(axis) == s.product.grid.size(axis) for axis in ("lat", "lon"))
     return _with_map(facts, s) if on_grid else facts
 
@@ -136,3 +137,12 @@ def _structure(s: Subject) -> Iterator[tuple[str, str]]:
     for layer, variable in present_layers(s):
         if s.holds(Premise.DATA_TYPE, of=layer.name):
             yield f"the data type of {layer.name}", variable.type
+
+
+def _coordinates(s: Subject) -> Iterator[tuple[str, str]]:
+    """Each is named with its ends, so that only days on the same grid are compared."""
+    for axis in ("lat", "lon") if s.on_grid else ():
+        if (values := axis_values(s.as_read, axis)) is not None:
+            precision = "single" if (values.astype("f4") == values).all() else "double"
+            name = f"{axis} from {round(values[0], 4):g} to {round(values[-1], 4):g}"
+            yield name, f"in {precision} precision (CRC {zlib.crc32(values.tobytes()):08x})"

@@ -78,6 +78,7 @@ class Unchecked:
     near_misses: Sequence[str] = ()
     broken_links: Sequence[str] = ()  # that may stand for folders
     closed_folders: Sequence[tuple[str, str]] = ()  # each with the cause
+    apple_doubles: Sequence[str] = ()  # ._NAME.nc
 
 
 @dataclass(frozen=True, slots=True)
