@@ -24,6 +24,7 @@ $(READY): pyproject.toml
 bench: $(READY)
 	$(BIN)/python benchmarks/pixels.py
 	$(BIN)/python benchmarks/batches.py
+	$(BIN)/python benchmarks/convert.py
 
 docs: $(READY)
 	$(BIN)/python tools/make_reference.py

@@ -77,8 +77,12 @@ def days_of(kind: str, count: int) -> list[Path]:
 
 
 def run_check(*arguments: object) -> Run:
+    return run_snowcheck("check", *arguments)
+
+
+def run_snowcheck(*arguments: object) -> Run:
     """The whole process, start-up included. A run that finds an error has measured something else."""
-    command = [sys.executable, "-m", "snowcheck", "check", "--isolated", *map(str, arguments)]
+    command = [sys.executable, "-m", "snowcheck", *map(str, arguments), "--isolated"]
     output = subprocess.run([sys.executable, "-c", _LAUNCHER, *command], stdout=subprocess.PIPE, check=True).stdout
     seconds, core_seconds, kilobytes, status = map(float, output.split())
     if status:

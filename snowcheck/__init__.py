@@ -5,7 +5,7 @@
 
 import logging
 
-from snowcheck.api import check, stamp
+from snowcheck.api import check, stamp, write
 from snowcheck.common.errors import ComplianceError, SnowcheckError, StampError, UsageError
 from snowcheck.common.findings import Finding, LayerSummary, Report, Severity
 from snowcheck.version import __version__
@@ -25,6 +25,7 @@ __all__ = [
     "__version__",
     "check",
     "stamp",
+    "write",
 ]
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())  # silent, unless the caller sets up logging

@@ -1,4 +1,4 @@
-"""The two library calls. They never print or exit, and import what is heavy only when called."""
+"""The library calls. They never print or exit, and import what is heavy only when called."""
 
 import datetime as dt
 import os
@@ -14,6 +14,7 @@ from snowcheck.writer.model import Request, StampResult
 if TYPE_CHECKING:
     import netCDF4
     import xarray
+    from numpy.typing import NDArray
 
     from snowcheck.engine.options import Options
 
@@ -70,6 +71,8 @@ def stamp(
     new_tracking_id: bool = False,
     diff: bool = False,
     overwrite: bool = False,
+    convert: bool = False,
+    names: Mapping[str, str] | None = None,
     rules: StrPath | Iterable[StrPath] = (),
 ) -> StampResult:
     """Writes compliant metadata, then checks the result. No stored pixel value changes.
@@ -85,6 +88,8 @@ def stamp(
         output_dir: write it there under that name, and leave the original alone.
         new_tracking_id: replace a valid tracking_id too.
         overwrite: replace a file that already has the new name.
+        convert: rewrite another tool's layout as the product's. A file needs `output_dir`.
+        names: with `convert`, the layer that each map is, as {"Band1": "swe"}.
         diff: only say what would change, and which findings would remain.
         rules: folders of further rule sets.
 
@@ -92,33 +97,74 @@ def stamp(
     all, this raises StampError and the file is as it was.
     """
     require_posix()
+    from snowcheck.batch.single import stamp_one
     from snowcheck.writer.files import stamp_open
+    from snowcheck.writer.plan import require_valid
 
     options = _options(profile, rules)
-    folder = None if output_dir is None else _path(output_dir)
     request = Request(
         day=_day(date),
         attributes=attributes or {},
         rename=rename,
-        output_dir=folder,
+        output_dir=None if output_dir is None else _path(output_dir),
         new_tracking_id=new_tracking_id,
         diff=diff,
         overwrite=overwrite,
+        convert=convert,
+        names=names or {},
     )
     if _is_dataset(source, "xarray"):
-        from snowcheck.writer.xarrays import stamp_xarray
-
-        if folder is not None:
-            raise UsageError("output_dir is for files; write result.dataset with to_netcdf instead")
-        dataset: Any = source
-        return stamp_xarray(dataset, request, options)
+        return _stamp_xarray(source, request, options)
+    require_valid(request)
     if _is_dataset(source, "netCDF4"):
-        if rename or folder is not None:
-            raise UsageError("an open dataset cannot be renamed or moved; close it and stamp its path")
+        if rename or output_dir is not None:
+            raise UsageError("an open dataset cannot be renamed, moved or converted; close it and stamp its path")
         return stamp_open(source, request, options)
-    from snowcheck.batch.single import stamp_one
-
     return stamp_one(_path(source), request, options)
+
+
+def _stamp_xarray(dataset: Any, request: Request, options: "Options") -> StampResult:
+    from snowcheck.pixels.cores import allowed_cores
+    from snowcheck.pixels.sharing import Cores
+    from snowcheck.writer.plan import require_valid
+    from snowcheck.writer.xarrays import convert_xarray, stamp_xarray
+
+    if request.convert:
+        return convert_xarray(dataset, request, options, Cores(allowed_cores()))
+    require_valid(request)
+    if request.output_dir is not None:
+        raise UsageError("output_dir is for files, or with convert=True; write result.dataset with to_netcdf instead")
+    return stamp_xarray(dataset, request, options)
+
+
+def write(
+    arrays: Mapping[str, "NDArray[Any]"],
+    *,
+    profile: str,
+    date: dt.date | str,
+    north_up: bool,
+    output_dir: StrPath = ".",
+    attributes: Mapping[str, object] | None = None,
+    overwrite: bool = False,
+    rules: StrPath | Iterable[StrPath] = (),
+) -> StampResult:
+    """Makes one day's product of plain or masked NumPy arrays, then checks it.
+
+    Args:
+        arrays: each layer of the product by name, as (lat, lon) on its grid, eastward from its western
+            edge. Floats are physical values; integers are as stored. NaN and what is masked become fill.
+        north_up: whether the first row is the northernmost. A wrong guess would turn the world over.
+
+    The other arguments are those of `stamp`. A value that the layer cannot store raises StampError,
+    and nothing is written.
+    """
+    require_posix()
+    from snowcheck.batch.single import write_one
+
+    if north_up not in (True, False):
+        raise UsageError(f"north_up is {north_up!r}; expected True if the first row is the northernmost, or else False")
+    request = Request(day=_day(date), attributes=attributes or {}, output_dir=_path(output_dir), overwrite=overwrite)
+    return write_one(arrays, bool(north_up), request, _options(profile, rules))
 
 
 def _options(

@@ -15,6 +15,7 @@ from snowcheck.common import limits
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(?ms)(?<!<!-- needs a cluster -->\n)^```(console|python|toml|yaml)\n(.*?)^```")
+A_PROCESSORS_ARRAYS = "import numpy; swe = swe_std = numpy.full((1800, 3600), -1)\n"
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name)
@@ -24,7 +25,7 @@ def test_the_examples(page, tmp_path, cli):
     for language, text in BLOCK.findall(page.read_text()):
         whole(SWE, "2010-03-15").strip().write(tmp_path)
         if language == "python":
-            subprocess.run([sys.executable, "-c", text], cwd=tmp_path, check=True)
+            subprocess.run([sys.executable, "-c", A_PROCESSORS_ARRAYS + text], cwd=tmp_path, check=True)
         elif language == "console":
             for command, shown in re.findall(r"(?ms)^\$ snowcheck (.*?)(?<!\\)\n(.*?)(?=^\$|\Z)", text):
                 ran = cli(*shlex.split(command.replace("\\\n", ""), comments=True))

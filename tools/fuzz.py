@@ -23,7 +23,7 @@ import netCDF4
 import snowcheck
 from snowcheck.checks.expected import claimed_cf
 from snowcheck.common import isotime, units
-from snowcheck.demo.synthetic import IDENTITY, write_bare
+from snowcheck.demo.synthetic import IDENTITY, maps_of
 from snowcheck.engine.options import load_catalog
 from snowcheck.profiles.names import parse_cci_name, parse_product_name
 from snowcheck.profiles.vocabulary import split_terms
@@ -99,8 +99,9 @@ def pixels_of(path):
 
 
 def fuzz_files(rng, count, folder):
-    write_bare(folder / "out.nc", load_catalog().named(PROFILE).product, dt.date(2000, 2, 1))
-    whole = snowcheck.stamp(folder / "out.nc", profile=PROFILE, attributes=IDENTITY, rename=True)
+    day = dt.date(2000, 2, 1)
+    maps = maps_of(load_catalog().named(PROFILE).product, day)
+    whole = snowcheck.write(maps, profile=PROFILE, date=day, north_up=False, output_dir=folder, attributes=IDENTITY)
     data, truth = whole.path.read_bytes(), pixels_of(whole.path)
     for number in range(count):
         (place := folder / "files" / str(number)).mkdir(parents=True)

@@ -1,5 +1,6 @@
-"""One path, for the library calls."""
+"""One file, for the library calls."""
 
+from collections.abc import Callable, Mapping
 from os import PathLike
 
 from snowcheck.batch.cache import Cache
@@ -10,9 +11,13 @@ from snowcheck.common.errors import StampError
 from snowcheck.common.findings import Report
 from snowcheck.engine.inspection import by_name, inspect_path
 from snowcheck.engine.options import Options
+from snowcheck.header.model import Array
 from snowcheck.pixels.cores import allowed_cores
 from snowcheck.pixels.sharing import Cores
+from snowcheck.writer.arrays import write_arrays
+from snowcheck.writer.files import as_stamp_errors, stamp_path
 from snowcheck.writer.model import Request, StampResult
+from snowcheck.writer.plan import require_valid
 
 
 def check_path(path: str, options: Options, cache_dir: str | PathLike[str] | None) -> Report:
@@ -28,9 +33,17 @@ def check_path(path: str, options: Options, cache_dir: str | PathLike[str] | Non
 
 
 def stamp_one(path: str, request: Request, options: Options) -> StampResult:
-    from snowcheck.writer.files import stamp_path
+    return _writing(stamp_path, path, request, options)
 
+
+def write_one(arrays: Mapping[str, Array], north_up: bool, request: Request, options: Options) -> StampResult:
+    require_valid(request)
+    with as_stamp_errors():
+        return _writing(write_arrays, dict(arrays), north_up, request, options)
+
+
+def _writing(function: Callable[..., StampResult], *arguments: object) -> StampResult:
     try:
-        return run_safely(stamp_path, path, request, options, Cores(allowed_cores()))
+        return run_safely(function, *arguments, Cores(allowed_cores()))
     except WorkerLost as lost:
         raise StampError(lost.message, container.crashed.id) from lost

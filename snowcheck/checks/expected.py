@@ -21,8 +21,6 @@ AXES = {
     "lon": {"standard_name": "longitude", "axis": "X", "units": "degrees_east", "long_name": "longitude"},
     "time": {"standard_name": "time", "axis": "T", "long_name": "time"},
 }
-DEGREES = {"lat": re.compile(r"degrees?(_north|_?N)"), "lon": re.compile(r"degrees?(_east|_?E)")}
-DIMENSIONS = ("time", "lat", "lon")
 
 CF_NAME = re.compile(r"(?<![^\s,])CF-([0-9]{1,3}\.[0-9]{1,3})(?![^\s,])")
 

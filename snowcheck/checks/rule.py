@@ -38,6 +38,7 @@ class Rule:
     release_only: bool = False
     previous_only: bool = False  # it compares with an earlier release
     always: bool = False  # it says that something went unchecked, so nothing may silence it
+    of_layout: bool = False  # its errors may be only another tool's layout, which stamping can convert
     tidies: bool = False  # its fixes change only the form of a value, which all later rules rely on
     verifies: Premise = Premise.NONE  # a fault of this rule breaks it
     needs: Premise = Premise.NONE  # the rule runs only if these hold of the whole file
@@ -59,6 +60,7 @@ class RuleOptions(TypedDict, total=False):
     release_only: bool
     previous_only: bool
     always: bool
+    of_layout: bool
     tidies: bool
     verifies: Premise
     needs: Premise

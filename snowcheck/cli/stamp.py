@@ -11,14 +11,16 @@ from snowcheck.cli.terminal import write
 _EXAMPLES = """\b
 Examples:
   snowcheck stamp out.nc --profile SWE-SSMIS_DMSP-fv4.0 --rename --set institution="My institute"
+  snowcheck stamp gdal.nc --profile SWE-SSMIS_DMSP-fv4.0 --date 2021-02-01 --convert \\
+      --map Band1=swe --map Band2=swe_std --output-dir release/
   snowcheck stamp archive/ --diff
   snowcheck stamp archive/ --output-dir mended/
 """
 
 
-def _assignments(_context: click.Context, _option: click.Parameter, entries: tuple[str, ...]) -> dict[str, str]:
+def _assignments(_context: click.Context, option: click.Parameter, entries: tuple[str, ...]) -> dict[str, str]:
     if odd := [entry for entry in entries if "=" not in entry]:
-        raise click.BadParameter(f"{odd[0]!r} is not NAME=VALUE")
+        raise click.BadParameter(f"{odd[0]!r} is not {option.metavar}")
     return dict(entry.split("=", 1) for entry in entries)
 
 
@@ -37,6 +39,15 @@ def _assignments(_context: click.Context, _option: click.Parameter, entries: tup
 @click.option("--diff", is_flag=True, help="Show what would change and what would remain; write nothing.")
 @click.option("--rename", is_flag=True, help="Give each file its compliant name.")
 @click.option("--output-dir", metavar="DIR", help="Write there, under the compliant name; leave the original.")
+@click.option("--convert", is_flag=True, help="Rewrite another tool's layout as the product's; needs --output-dir.")
+@click.option(
+    "--map",
+    "names",
+    metavar="OLD=NEW",
+    multiple=True,
+    callback=_assignments,
+    help="With --convert: the map OLD is the layer NEW.",
+)
 @click.option("--overwrite", is_flag=True, help="Replace a file that already has the new name.")
 @click.option("--new-tracking-id", is_flag=True, help="Replace a valid tracking_id too.")
 @click.option("--exit-non-zero-on-change", is_flag=True, help="Exit 1 if a file changed, as a hook should.")
@@ -47,6 +58,8 @@ def stamp(
     diff: bool,
     rename: bool,
     output_dir: str | None,
+    convert: bool,
+    names: dict[str, str],
     overwrite: bool,
     new_tracking_id: bool,
     exit_non_zero_on_change: bool,
@@ -71,6 +84,8 @@ def stamp(
         new_tracking_id=new_tracking_id,
         diff=diff,
         overwrite=overwrite,
+        convert=convert,
+        names=names,
     )
     require_valid(request)
     results, checked = stamp_batch(flags.find(), request, settings, flags.run_settings())

@@ -5,21 +5,28 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Callable, Iterable
-from datetime import timedelta
+from datetime import date, timedelta
 from pathlib import Path
 
 import click
-import netCDF4
-import numpy as np
 
 import snowcheck
 from snowcheck.common.errors import UsageError
-from snowcheck.demo.synthetic import IDENTITY, write_bare
+from snowcheck.demo.synthetic import IDENTITY, maps_of, write_bare
 from snowcheck.engine.options import load_catalog
 from snowcheck.profiles.model import Product
 
 _MARKER = ".snowcheck-demo"
 _DAYS = 12
+
+_STRAY = 777
+_FAULTS = {
+    2: "a product_version that is not the name's",
+    3: f"one pixel of {_STRAY}, which is neither a measurement nor a code",
+    4: "missing",
+    6: "the map upside down",
+    9: "half as much snow, with every pixel legal",
+}
 
 Write = Callable[[Iterable[str]], None]  # shows lines
 
@@ -34,17 +41,18 @@ def run_demo(folder: Path, write: Write) -> None:
     assert product.calendar.end is not None
     days = [product.calendar.end.replace(month=2, day=1) + timedelta(n) for n in range(_DAYS + 1)]
     batch = folder / "batch"
-    _say(write, f"1. Building {_DAYS} days of {name} in {batch}, with synthetic pixels at the real grid.")
-    paths = []
-    for day in days[:_DAYS]:
-        write_bare(batch / "out.nc", product, day)
-        paths.append(snowcheck.stamp(batch / "out.nc", profile=name, attributes=IDENTITY, rename=True).path)
+    _say(write, f"1. Writing {_DAYS} days of {name} to {batch}, from synthetic arrays at the real grid.")
     _say(write, "2. Planting faults.")
-    write(f"   {line}" for line in _plant(paths, product))
+    write(f"   day {number}: {fault}" for number, fault in _FAULTS.items())
+    paths = {
+        number: _write_day(name, product, day, number, batch)
+        for number, day in enumerate(days[:_DAYS], 1)
+        if number != 4
+    }
     _say(write, "3. Checking the batch.")
     _run(write, "check", "--release", "--no-cache", str(batch), "--output", str(folder / "report.html"))
     _say(write, "4. Stamping mends the metadata, and leaves the faults in the data for all to see.")
-    _run(write, "stamp", "--verbose", str(paths[1]), str(paths[2]))
+    _run(write, "stamp", "--verbose", str(paths[2]), str(paths[3]))
     _say(write, "5. Stamping makes a product of a processor's bare output.")
     write_bare(folder / "out.nc", product, days[-1])
     settings = [word for item in IDENTITY.items() for word in ("--set", "=".join(item))]
@@ -63,34 +71,18 @@ def _prepare(folder: Path) -> None:
     (folder / _MARKER).touch()
 
 
-def _plant(paths: list[Path], product: Product) -> list[str]:
-    key, uncertainty = product.layers[:2]
-    stray = key.measured.high + 277
-    with netCDF4.Dataset(paths[1], "a") as dataset:
-        dataset.product_version = "3.9"
-    with netCDF4.Dataset(paths[2], "a") as dataset:
-        dataset.set_auto_maskandscale(False)
-        row, column = (
-            round(share * size) for share, size in zip((0.85, 0.78), dataset[key.name].shape[1:], strict=True)
-        )
-        dataset[key.name][0, row, column] = stray
-    paths[3].unlink()
-    with netCDF4.Dataset(paths[5], "a") as dataset:
-        dataset.set_auto_maskandscale(False)
-        for layer in (key, uncertainty):
-            dataset[layer.name][0] = dataset[layer.name][0][::-1]
-    with netCDF4.Dataset(paths[8], "a") as dataset:
-        dataset.set_auto_maskandscale(False)
-        values = dataset[key.name][0]
-        dataset[key.name][0] = np.where(values > 0, (values + 1) // 2, values)
-    snowcheck.stamp(paths[8])  # as a processor would, which gives it the range of its new pixels
-    return [
-        "day 2: a product_version that is not the name's",
-        f"day 3: one pixel of {stray}, which is neither a measurement nor a code",
-        "day 4: deleted",
-        "day 6: the map upside down",
-        "day 9: half as much snow, with every pixel legal",
-    ]
+def _write_day(profile: str, product: Product, day: date, number: int, folder: Path) -> Path:
+    """With the fault that _FAULTS has for its number."""
+    maps = maps_of(product, day)
+    values = maps[product.layers[0].name]
+    if number == 3:
+        values[round(0.85 * values.shape[0]), round(0.78 * values.shape[1])] = _STRAY  # in Siberia
+    if number == 9:
+        values[values > 0] -= values[values > 0] // 2
+    attributes = IDENTITY | ({"product_version": "3.9"} if number == 2 else {})
+    return snowcheck.write(
+        maps, profile=profile, date=day, north_up=number == 6, output_dir=folder, attributes=attributes
+    ).path
 
 
 def _say(write: Write, text: str) -> None:

@@ -1,21 +1,18 @@
-"""Made-up pixels on real coastlines, written as a processor would: arrays and no metadata.
-
-The demo and the benchmarks start from these.
-"""
+"""Made-up snow on real coastlines, as arrays or as a processor's bare file. The demo and the benchmarks use it."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 import netCDF4
 import numpy as np
 
-from snowcheck.common import units
-from snowcheck.common.isotime import midnight
 from snowcheck.header.model import DTYPES, Array
 from snowcheck.profiles import land
+from snowcheck.profiles.axes import grid_centres
 from snowcheck.profiles.model import Layer, Product
-from snowcheck.writer.rebuild import COMPRESSION, chunk_sizes
+from snowcheck.writer.create import coordinate, define, header_of, layer_variable, time_coordinate
 
 IDENTITY = {
     "institution": "Example institute",
@@ -26,29 +23,30 @@ IDENTITY = {
 _ROWS = 200
 
 
+def maps_of(product: Product, day: date) -> dict[str, Array]:
+    """Each layer as stored, south first."""
+    lat, lon = (grid_centres(product.grid, axis) for axis in ("lat", "lon"))
+    maps = {layer.name: np.empty((lat.size, lon.size), DTYPES[layer.type]) for layer in product.layers}
+    for top in range(0, lat.size, _ROWS):
+        for layer, pixels in _scene(product, lat[top : top + _ROWS, None], lon[None, :], day):
+            maps[layer.name][top : top + _ROWS] = pixels
+    return maps
+
+
 def write_bare(
     path: Path, product: Product, day: date, storage: Mapping[str, tuple[str, tuple[int, ...]]] | None = None
 ) -> None:
-    """`storage` gives a layer another type and chunk shape."""
-    grid = product.grid
-    axes = {a: grid.extent(a)[0] + (np.arange(grid.size(a)) + 0.5) * grid.step for a in ("lat", "lon")}
-    time = np.array([units.encode_time(midnight(day), grid.time_units)])
-    shape = (1, *(values.size for values in axes.values()))
+    """With no metadata. `storage` gives a layer another type and chunk shape."""
+    variables = [time_coordinate(product, day, {})]
+    variables += [coordinate(axis, grid_centres(product.grid, axis), {}) for axis in ("lat", "lon")]
+    for layer in product.layers:
+        type, chunks = (storage or {}).get(layer.name, (layer.type, None))
+        variable = layer_variable(product, replace(layer, type=type), {})
+        variables.append(replace(variable, chunks=chunks or variable.chunks))
     with netCDF4.Dataset(path, "w") as dataset:
-        for name, values in {"time": time, **axes}.items():
-            dataset.createDimension(name, values.size)
-            dataset.createVariable(name, "f8", (name,))[:] = values
-        dataset["time"].units = grid.time_units
-        for layer in product.layers:
-            kind, chunks = (storage or {}).get(layer.name, (layer.type, chunk_sizes(shape)))
-            variable = dataset.createVariable(  # type: ignore[call-overload]
-                layer.name, DTYPES[kind], ("time", *axes), fill_value=layer.fill, chunksizes=chunks, **COMPRESSION
-            )
-            variable.set_var_chunk_cache(2**28)  # a whole row of chunks, so that each is compressed once
-        for top in range(0, shape[1], _ROWS):
-            lat = axes["lat"][top : top + _ROWS, None]
-            for layer, pixels in _scene(product, lat, axes["lon"][None, :], day):
-                dataset[layer.name][0, top : top + _ROWS] = pixels
+        define(dataset, header_of(variables, {}))
+        for name, pixels in maps_of(product, day).items():
+            dataset[name][0] = pixels
 
 
 def _waves(lat: Array, lon: Array, seed: int, degrees: float) -> Array:

@@ -18,6 +18,7 @@ from snowcheck.common.wording import counted
 from snowcheck.engine.order import BATCH_RULES, FILE_RULES, RULES
 from snowcheck.engine.selection import EVERYTHING, Selection
 from snowcheck.header.edits import edited
+from snowcheck.profiles.layout import advice_to_convert
 
 
 def judge(subject: Subject, depth: Depth, selection: Selection = EVERYTHING) -> list[Fault]:
@@ -37,6 +38,16 @@ def judge(subject: Subject, depth: Depth, selection: Selection = EVERYTHING) -> 
             if fault.attribute:
                 on_attribute[place] = len(faults)
             faults.append(fault)
+    return _with_advice(faults, subject)
+
+
+def _with_advice(faults: list[Fault], subject: Subject) -> list[Fault]:
+    """The first error that stems from another tool's layout says how that differs, and what to do."""
+    for index, fault in enumerate(faults):
+        if RULES[fault.rule].of_layout and fault.severity is ERROR and not fault.mendable:
+            if advice := advice_to_convert(subject.as_read, subject.product):
+                faults[index] = replace(fault, message=f"{fault.message}. {advice}")
+            break
     return faults
 
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from snowcheck.header.model import DTYPES, Variable
 from snowcheck.reading import filters
-from snowcheck.reading.patches import Damaged, Patch, Region, cut_at_chunks, is_uniform
+from snowcheck.reading.patches import Damaged, Patch, Region, cut_at_chunks, is_uniform, relative
 
 # A chunk of one value deflates about a thousandfold; anything much larger is not worth a look.
 _UNIFORM_RATIO = 100
@@ -46,7 +46,7 @@ class ChunkSource:
             return self._part(region)
         pixels = np.empty([span.stop - span.start for span in region], self.dtype)
         for part in parts:
-            pixels[_relative(part, [span.start for span in region])] = self._part(part).pixels()
+            pixels[relative(part, [span.start for span in region])] = self._part(part).pixels()
         return Patch([pixels], self.dtype)
 
     def _part(self, region: Region) -> Patch:
@@ -68,7 +68,7 @@ class ChunkSource:
             raise Damaged(f"its chunk cannot be read: {error}") from error
         if len(raw) < stored.size:
             raise Damaged("its chunk lies past the end of the file")
-        inside = _relative(region, corner)
+        inside = relative(region, corner)
         if len(raw) * _UNIFORM_RATIO > size:
             return self._decode(raw, stored.filter_mask, size, inside)
         key = raw, stored.filter_mask, tuple(end for span in inside for end in (span.start, span.stop))
@@ -87,10 +87,6 @@ class ChunkSource:
             return Patch(planes if self.big_endian else planes[::-1], self.dtype)
         as_stored = data.view(self.dtype.newbyteorder(">" if self.big_endian else "<"))
         return Patch([as_stored.reshape(self.chunk)[inside].astype(self.dtype, copy=False)], self.dtype)
-
-
-def _relative(region: Region, origin: Sequence[int]) -> Region:
-    return tuple(slice(span.start - at, span.stop - at) for span, at in zip(region, origin, strict=True))
 
 
 class NotTuned(Exception):

@@ -27,7 +27,7 @@ LOCK = threading.RLock()
 # netCDF4 turns the C library's errors into all of these.
 LIBRARY_ERRORS = (OSError, RuntimeError, AttributeError, LookupError, ValueError, TypeError, OverflowError)
 
-_SMALL = 10_000
+_SMALL = 40_000  # a list of this length may be the longitudes of the finest grid
 
 
 @contextmanager

@@ -96,6 +96,10 @@ def _join(planes: Sequence[Array], dtype: np.dtype[Any]) -> Array:
     return joined.view(dtype)
 
 
+def relative(region: Region, origin: Sequence[int]) -> Region:
+    return tuple(slice(span.start - at, span.stop - at) for span, at in zip(region, origin, strict=True))
+
+
 def regions(shape: Sequence[int], tile: Sequence[int]) -> list[Region]:
     """Cuts `shape` into tiles, in storage order."""
     return cut_at_chunks(tuple(slice(0, size) for size in shape), tile)

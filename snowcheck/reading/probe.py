@@ -36,6 +36,9 @@ class Unreadable(Exception):
         self.rule = rule
         self.message = message
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (self.rule, self.message)
+
 
 def over_limit(what: str, found: int, limit: int) -> Unreadable:
     return Unreadable("file.limit", f"{what}: {found:,}, where the limit is {limit:,}")

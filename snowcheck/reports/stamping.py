@@ -6,11 +6,15 @@ from dataclasses import replace
 from click import style
 
 from snowcheck.batch.result import BatchResult
+from snowcheck.common.findings import Report
 from snowcheck.common.wording import counted, printable
 from snowcheck.header.model import label, spell
+from snowcheck.profiles.layout import CONVERT_COMMAND
 from snowcheck.reports.text import finding_lines, summary
 from snowcheck.writer.history import old_value
 from snowcheck.writer.model import Change, StampResult
+
+_MISSING = "global.missing"
 
 
 def lines(results: Sequence[StampResult], checked: BatchResult, *, diff: bool, verbosity: int = 0) -> Iterator[str]:
@@ -25,8 +29,9 @@ def lines(results: Sequence[StampResult], checked: BatchResult, *, diff: bool, v
         else:
             yield from (f"  replaced {old_value(change)}" for change in result.replaced)
     # What only the producer knows is asked for once, and not as a finding for each file and name.
-    unknown = list(dict.fromkeys(name for result in results for name in result.missing))
-    reports = [replace(r, findings=tuple(f for f in r.findings if f.rule != "global.missing")) for r in checked.reports]
+    reports = [_without_consequences(report) for report in checked.reports]
+    unknown = list(dict.fromkeys(f.attribute for r in reports for f in r.errors if f.rule == _MISSING and f.attribute))
+    reports = [replace(r, findings=tuple(f for f in r.findings if f.rule != _MISSING)) for r in reports]
     if remaining := list(finding_lines(replace(checked, reports=tuple(reports)), verbosity)):
         yield "What stamping cannot mend:"
         yield from remaining
@@ -38,6 +43,12 @@ def lines(results: Sequence[StampResult], checked: BatchResult, *, diff: bool, v
     if verbosity >= 0 or not checked.ok:
         done = "would change" if diff else "changed"
         yield f"{len(changed):,} of {counted(len(results), 'file')} {done}. {summary(checked)}"
+
+
+def _without_consequences(report: Report) -> Report:
+    """A file in another layout gets the one message that says so. The rest is judged once it is converted."""
+    advice = [finding for finding in report.errors if CONVERT_COMMAND in finding.message]
+    return replace(report, findings=tuple(advice)) if advice else report
 
 
 def _change_lines(change: Change) -> Iterator[str]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from snowcheck.header.edits import AddVariable, Compress, Edit, SetAttribute
 from snowcheck.header.model import Header, Value, same
+from snowcheck.profiles.layout import declaration
 from snowcheck.writer.model import Change
 
 
@@ -13,10 +14,9 @@ def differences(before: Header, after: Header) -> Iterator[tuple[Edit, Change]]:
     for name, variable in after.variables.items():
         old = before.variables.get(name)
         if old is None:
-            declaration = f"{variable.type} {name}({', '.join(variable.dimensions)})"
-            yield AddVariable(variable), Change(name, None, None, declaration)
+            yield AddVariable(variable), Change(name, None, None, declaration(variable))
         elif variable.values is not old.values:
-            yield AddVariable(variable), Change(name, None, "never written", _plain(variable.values))
+            yield AddVariable(variable), Change(name, None, "never written", plain(variable.values))
         if old and variable.compressed and not old.compressed:
             yield Compress(name), Change(name, None, "uncompressed", "compressed")
     restored = (before.strings - after.strings) | (before.with_nul - after.with_nul)
@@ -26,8 +26,8 @@ def differences(before: Header, after: Header) -> Iterator[tuple[Edit, Change]]:
         for name in {**previous, **attributes}:
             was, now = previous.get(name), attributes.get(name)
             if not same(was, now) or (owner, name) in restored:
-                yield SetAttribute(owner, name, now), Change(owner, name, _plain(was), _plain(now))
+                yield SetAttribute(owner, name, now), Change(owner, name, plain(was), plain(now))
 
 
-def _plain(value: Value | None) -> str | tuple[object, ...] | None:
+def plain(value: Value | None) -> str | tuple[object, ...] | None:
     return tuple(value.ravel().tolist()) if isinstance(value, np.ndarray) else value

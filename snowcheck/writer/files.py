@@ -4,6 +4,7 @@ import os
 import shutil
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,26 +19,35 @@ from snowcheck.engine.inspection import report_on, with_pixels
 from snowcheck.engine.options import Options
 from snowcheck.header.edits import Edit
 from snowcheck.pixels.sharing import ONE_CORE, Cores
-from snowcheck.reading.locks import lacks_locks, why_hdf5_cannot_lock, writers_take_no_lock
+from snowcheck.reading.locks import lacks_locks, writers_take_no_lock
 from snowcheck.reading.netcdf import LIBRARY_ERRORS, LOCK, borrowed, opened, path_of
 from snowcheck.reading.patches import Readable
 from snowcheck.reading.probe import Unreadable, library_path, probed
 from snowcheck.writer import replace as safely
 from snowcheck.writer.apply import apply
+from snowcheck.writer.convert import convert
 from snowcheck.writer.model import Change, Request, StampResult
 from snowcheck.writer.plan import Plan, plan
 from snowcheck.writer.rebuild import needs_rebuild, rebuild
 from snowcheck.writer.target import as_target, require_sound
 
 
-def stamp_path(path: str, request: Request, options: Options, cores: Cores = ONE_CORE) -> StampResult:
+@contextmanager
+def as_stamp_errors() -> Iterator[None]:
     try:
-        with probed(path) as descriptor:  # keeps writers out until the new file is in place
-            return _stamp(Path(path), descriptor, request, options, cores)
+        yield
     except Unreadable as error:
         raise StampError(str(error), error.rule) from error
     except OSError as error:
         raise StampError(f"writing failed: {error.strerror or error}") from error
+
+
+def stamp_path(path: str, request: Request, options: Options, cores: Cores = ONE_CORE) -> StampResult:
+    with as_stamp_errors(), probed(path) as descriptor:  # keeps writers out until the new file is in place
+        if not request.convert:
+            return _stamp(Path(path), descriptor, request, options, cores)
+        with opened(path) as reader:
+            return convert(reader, Path(path), request, options, cores)
 
 
 def _stamp(source: Path, descriptor: int, request: Request, options: Options, cores: Cores) -> StampResult:
@@ -100,7 +110,7 @@ def _write(source: Path, draft: Path, descriptor: int, planned: Plan) -> None:
                     rebuild(source_name, dataset, planned.edits)
                     apply(dataset, [edit for edit in planned.edits if not needs_rebuild(edit)])
     except LIBRARY_ERRORS as error:
-        raise failed_write(draft, descriptor, error) from error
+        raise safely.failed_write(draft, descriptor, error) from error
 
 
 def _edit_a_copy(source: Path, draft: str, edits: Sequence[Edit]) -> bool:
@@ -116,15 +126,6 @@ def _edit_a_copy(source: Path, draft: str, edits: Sequence[Edit]) -> bool:
     with dataset:
         apply(dataset, edits)
     return True
-
-
-def failed_write(draft: Path, descriptor: int, error: Exception) -> StampError:
-    """HDF5 does not pass the cause on. If it is a full disk or a quota, writing more raises that."""
-    with draft.open("ab") as file:
-        file.write(bytes(2**22))
-    return StampError(
-        f"writing failed: {why_hdf5_cannot_lock(descriptor) or getattr(error, 'strerror', None) or error}"
-    )
 
 
 def _reread(reader: Readable, before: Subject, options: Options, cores: Cores) -> Subject:

@@ -37,8 +37,9 @@ def as_text(value: str | tuple[object, ...] | None) -> str:
 
 
 def old_value(change: Change) -> str:
-    assert change.attribute is not None
     text = as_text(change.old)
+    if change.attribute is None:
+        return printable(text)
     return printable(
         f"{label(change.variable, change.attribute)} = " + (f'"{text}"' if isinstance(change.old, str) else text)
     )

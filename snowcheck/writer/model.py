@@ -20,6 +20,8 @@ class Request:
     new_tracking_id: bool = False
     diff: bool = False
     overwrite: bool = False
+    convert: bool = False
+    names: Mapping[str, str] = field(default_factory=dict)  # a layer's name in the product, by its name in the file
     # What was written since then is of this run, and is never overwritten.
     started: float = field(default_factory=time.time)
 

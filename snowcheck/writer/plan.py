@@ -29,8 +29,8 @@ from snowcheck.profiles.identify import days_stated
 from snowcheck.profiles.model import version_key
 from snowcheck.profiles.names import parse_product_name, parse_version
 from snowcheck.version import __version__
-from snowcheck.writer.differences import differences
-from snowcheck.writer.history import history_line, replaced_values, without_our_lines
+from snowcheck.writer.differences import differences, plain
+from snowcheck.writer.history import as_text, history_line, replaced_values, without_our_lines
 from snowcheck.writer.model import Change, Request
 
 _ROUNDS = 6  # a fix can uncover a fault that it hid, as a missing scale_factor hides actual_range
@@ -44,7 +44,8 @@ class Plan:
     replaced: tuple[Change, ...]
 
 
-def plan(subject: Subject, request: Request, options: Options) -> Plan:
+def plan(subject: Subject, request: Request, options: Options, converted: tuple[Change, ...] = ()) -> Plan:
+    """`converted` are the changes that have made this file of another."""
     before = subject.header
     subject = replace(subject, provenance=_provenance(subject))
     given = _given(subject, request, options)
@@ -58,10 +59,17 @@ def plan(subject: Subject, request: Request, options: Options) -> Plan:
     )
     subject = _with(subject, list(_optional_attributes(subject, before)))
     replaced = replaced_values((change for _, change in differences(before, subject.header)), before, subject.header)
+    replaced = (*(change for change in converted if _is_lost(change, subject.header)), *replaced)
     if any(differences(before, subject.header)):
         subject = _with(subject, [SetAttribute(None, "history", _history(subject, replaced))])
     pairs = list(differences(before, subject.header))
-    return Plan(subject, tuple(edit for edit, _ in pairs), tuple(change for _, change in pairs), replaced)
+    return Plan(subject, tuple(edit for edit, _ in pairs), (*converted, *(change for _, change in pairs)), replaced)
+
+
+def _is_lost(change: Change, after: Header) -> bool:
+    """Stamping gives many attributes back that converting took away."""
+    restored = change.attribute and as_text(plain(after.get(change.variable, change.attribute))) == as_text(change.old)
+    return change.old is not None and not restored
 
 
 def _history(s: Subject, replaced: tuple[Change, ...]) -> str:
@@ -74,6 +82,10 @@ def require_valid(request: Request) -> None:
     """Raises now what would be wrong for every file of a batch."""
     parse_assignments(request.attributes)
     source_date()
+    if request.names and not request.convert:
+        raise UsageError("--map (names=) goes with --convert")
+    if request.convert and request.output_dir is None:
+        raise UsageError("--convert never writes in place, so it needs --output-dir (output_dir=)")
 
 
 def _given(s: Subject, request: Request, options: Options) -> dict[Place, Value]:

@@ -4,13 +4,14 @@ import contextlib
 import errno
 import fcntl
 import os
+import secrets
 import shutil
 import stat
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from snowcheck.common.errors import StampError
+from snowcheck.reading.locks import why_hdf5_cannot_lock
 
 DRAFT_SUFFIX = ".snowcheck-tmp"
 
@@ -23,13 +24,13 @@ def require_writable(path: Path) -> None:
         raise StampError(f"the folder {path.parent} is read-only; use --output-dir")
 
 
-def require_free(target: Path, source: Path, overwrite_before: float | None = None) -> None:
+def require_free(target: Path, source: Path | None, overwrite_before: float | None = None) -> None:
     """A file that was last changed before `overwrite_before` may be in the way."""
-    if not os.path.lexists(target) or _same_entry(target, source):
+    if not os.path.lexists(target) or (source and _same_entry(target, source)):
         return
     if overwrite_before is None:
         raise _taken(target)
-    if target.exists() and (not target.is_file() or target.samefile(source)):
+    if target.exists() and (not target.is_file() or (source and target.samefile(source))):
         raise StampError(f"{target} is no other file of its own, and is not overwritten")
     if target.lstat().st_ctime > overwrite_before:
         raise StampError(f"{target} was written during this run, and is not overwritten: two files want that name")
@@ -38,14 +39,24 @@ def require_free(target: Path, source: Path, overwrite_before: float | None = No
 
 
 @contextlib.contextmanager
-def draft_in(folder: Path) -> Iterator[tuple[Path, int]]:
+def draft_in(folder: Path, private: bool = True) -> Iterator[tuple[Path, int]]:
     """A hidden, empty file and its descriptor. Its name does not look like a product's."""
-    descriptor, name = tempfile.mkstemp(DRAFT_SUFFIX, ".", folder)
+    name = folder / f".{secrets.token_hex(8)}{DRAFT_SUFFIX}"
+    descriptor = os.open(name, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o600 if private else 0o666)
     try:
-        yield Path(name), descriptor
+        yield name, descriptor
     finally:
         os.close(descriptor)
-        Path(name).unlink(missing_ok=True)
+        name.unlink(missing_ok=True)
+
+
+def failed_write(draft: Path, descriptor: int, error: Exception) -> StampError:
+    """HDF5 does not pass the cause on. If it is a full disk or a quota, writing more raises that."""
+    with draft.open("ab") as file:
+        file.write(bytes(2**22))
+    return StampError(
+        f"writing failed: {why_hdf5_cannot_lock(descriptor) or getattr(error, 'strerror', None) or error}"
+    )
 
 
 def finish(draft: Path, descriptor: int, original: Path) -> None:

@@ -14,6 +14,7 @@ from snowcheck.engine.selection import Selection
 from snowcheck.header.model import Header
 from snowcheck.header.times import time_of
 from snowcheck.profiles.identify import days_stated, same_instrument
+from snowcheck.profiles.layout import advice_to_convert
 from snowcheck.writer.model import Request
 
 
@@ -45,7 +46,11 @@ def _require_own_product(s: Subject, options: Options) -> None:
     """Stamping a misnamed file would erase the evidence of what it is."""
     key = s.product.layers[0]  # other layers, such as the viewing angle, are common to several products
     if not {key.name, key.uncertainty} & s.header.variables.keys():
-        raise StampError(f"the file has no layer {key.name}; is {s.profile.name} the right profile?")
+        advice = advice_to_convert(s.header, s.product)
+        raise StampError(
+            f"the file has no layer {key.name}; is {s.profile.name} the right profile?"
+            + (f" {advice}" if advice else "")
+        )
     claimed = options.identify(s.header.text("id") or "", s.header)  # a profile that was asked for wins here too
     other = claimed.profile.product if claimed.name.profile else None
     if other and same_instrument(s.header, other) and not same_instrument(s.header, s.product):

@@ -1,5 +1,6 @@
 """Stamps an xarray.Dataset: a new one, with the attributes and encoding that make `to_netcdf` write a product."""
 
+import tempfile
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,10 +15,14 @@ from snowcheck.common.errors import StampError
 from snowcheck.engine.inspection import report_on, with_pixels
 from snowcheck.engine.options import Options
 from snowcheck.header.edits import AddVariable, Compress, Edit, SetAttribute
-from snowcheck.header.model import DTYPES, Array, Value, type_name
+from snowcheck.header.model import DTYPES, Array, Value
+from snowcheck.pixels.sharing import Cores
 from snowcheck.profiles.model import Layer, Product
-from snowcheck.reading.probe import Unreadable
+from snowcheck.reading.netcdf import LOCK
 from snowcheck.reading.xarrays import XarrayReader, is_lazy, name_of
+from snowcheck.writer.convert import convert
+from snowcheck.writer.encoding import Encoding, Misfit
+from snowcheck.writer.files import as_stamp_errors
 from snowcheck.writer.model import Request, StampResult
 from snowcheck.writer.plan import plan
 from snowcheck.writer.rebuild import COMPRESSION, chunk_sizes
@@ -25,10 +30,37 @@ from snowcheck.writer.target import as_target, require_sound
 
 
 def stamp_xarray(original: xr.Dataset, request: Request, options: Options) -> StampResult:
-    try:
+    with as_stamp_errors():
         return _stamp(original.copy(), request, options)
-    except Unreadable as error:
-        raise StampError(str(error), error.rule) from error
+
+
+def convert_xarray(original: xr.Dataset, request: Request, options: Options, cores: Cores) -> StampResult:
+    """Into `output_dir`; without one, by way of a scratch file into a new dataset."""
+    dataset = original.copy()
+    for variable in dataset.variables.values():
+        if variable.ndim >= 2 and variable.dtype.kind in "iuf":  # an old encoding might round or wrap its values
+            variable.encoding = {key: value for key, value in variable.encoding.items() if key == "grid_mapping"}
+    source = Path(name_of(dataset))
+    with as_stamp_errors():
+        if request.output_dir is not None:
+            return convert(XarrayReader(dataset), source, request, options, cores)
+        with tempfile.TemporaryDirectory() as folder:
+            result = convert(
+                XarrayReader(dataset), source, replace(request, output_dir=folder, diff=False), options, cores
+            )
+            with LOCK:
+                loaded = xr.load_dataset(result.path, engine="netcdf4", decode_timedelta=False)
+    # to_netcdf would add to what it has read, as a fill value to each coordinate.
+    for variable in loaded.variables.values():
+        variable.encoding.setdefault("_FillValue", None)
+    for name, value in loaded.attrs.items():
+        if isinstance(value, str):
+            _set(loaded.attrs, name, value)
+    del loaded.encoding["source"]
+    name = result.path.name
+    return replace(
+        result, path=Path(name), changes=result.changes[:-1], report=replace(result.report, path=name), dataset=loaded
+    )
 
 
 def _stamp(dataset: xr.Dataset, request: Request, options: Options) -> StampResult:
@@ -98,14 +130,14 @@ def _guard(variable: xr.Variable, layer: Layer) -> None:
 
 
 def _fitting(block: Array, name: str, dtype: np.dtype[Any], packing: tuple[float, float]) -> Array:
-    """A cast would wrap 300 round to 44, or round 0.12 m to 0 mm, and hide the fault for good."""
-    if block.size:
-        ends = np.array([np.fmin.reduce(block, None), np.fmax.reduce(block, None)], "f8")
-        stored, room = np.rint((ends - packing[1]) / packing[0]), np.iinfo(dtype)
-        if (outside := ends[(stored < room.min) | (stored > room.max)]).size:
-            raise StampError(f"{name} holds {outside[0]:g}, which does not fit its type, {type_name(dtype)}")
-        if packing == (1, 0) and block.dtype.kind == "f" and (broken := block[np.modf(np.abs(block))[0] > 0]).size:
-            raise StampError(f"{name} holds {broken[0]:g}, but stores whole numbers; check its units, then round it")
+    """Raises where xarray's own cast would change a value."""
+    scale, offset = packing
+    try:
+        encoding = Encoding(dtype, np.iinfo(dtype).min, (), 1 / scale, -offset / scale, rounds=packing != (1, 0))
+        for row in block.reshape(-1, 1, block.shape[-1]) if block.size else ():
+            encoding.whole_numbers(row, encoding.is_missing(row))
+    except Misfit as misfit:
+        raise StampError(f"{name} holds {misfit.value:g}, {misfit.why}") from None
     return block
 
 

@@ -1,11 +1,12 @@
 """Stamps a copy of a file once for each line of the writer, and stops it at that line.
 
-    python interrupter.py FILE PROFILE kill|fail rename|output_dir FOLDER
+    python interrupter.py FILE PROFILE kill|fail rename|output_dir|convert FOLDER
 
 Each attempt leaves what it leaves in FOLDER/<number>, and the exit status in FOLDER/<number>.status.
 """
 
 import errno
+import linecache
 import os
 import shutil
 import signal
@@ -15,7 +16,7 @@ from pathlib import Path
 import snowcheck
 
 source, profile, how, move, folder = sys.argv[1:]
-WRITER = tuple(f"writer/{name}.py" for name in ("files", "replace", "apply", "rebuild"))
+WRITER = tuple(f"writer/{name}.py" for name in ("files", "replace", "create", "apply", "rebuild", "maps"))
 
 
 def stamp(number, on_line):
@@ -28,7 +29,7 @@ def stamp(number, on_line):
 
     place = Path(folder, str(number))
     place.mkdir(parents=True)
-    options = {"rename": True} if move == "rename" else {"output_dir": place}
+    options = {"rename": True} if move == "rename" else {"output_dir": place, "convert": move == "convert"}
     sys.settrace(trace)
     try:
         snowcheck.stamp(shutil.copy(source, place), profile=profile, **options)
@@ -41,9 +42,10 @@ stamp("whole", lambda line: seen.setdefault(line))
 lines = list(seen)
 lines = lines[next(n for n, line in enumerate(lines) if line[2] == "draft_in") :]  # nothing is written before
 # In the code that only fills the draft, each function stands for its lines.
-steps = {line if line[0].endswith(WRITER[:2]) else line[2]: line for line in lines}
+steps = {line if line[0].endswith(WRITER[:3]) else line[2]: line for line in lines}
 
-for number, step in enumerate(steps.values()):
+# A line that only moves a value between variables leaves the disk as the line before it did.
+for number, step in enumerate(step for step in steps.values() if "(" in linecache.getline(*step[:2])):
 
     def interrupt(line, step=step):
         if line == step:

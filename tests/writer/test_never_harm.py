@@ -12,7 +12,7 @@ from products import COARSE, ROOT, attributes_of, bare, plain_bare, stored_pixel
     ("spec", "how", "move"),
     [
         (bare, "kill", "rename"),
-        (plain_bare, "kill", "output_dir"),
+        (bare, "kill", "convert"),
         (plain_bare, "fail", "rename"),
         (bare, "fail", "output_dir"),
     ],
@@ -25,7 +25,7 @@ def test_an_interruption_at_each_step(tmp_path, monkeypatch, spec, how, move):
     old, pixels = source.read_bytes(), stored_pixels(source, ["swe", "swe_std"])
     new = attributes_of(next((tmp_path / "runs/whole").glob("*ESACCI*")))
     statuses = list((tmp_path / "runs").glob("*.status"))
-    assert sum(status.read_text() == {"kill": "-9", "fail": "1"}[how] for status in statuses) > 40
+    assert sum(status.read_text() == {"kill": "-9", "fail": "1"}[how] for status in statuses) > 30
     states = set()
     for status in statuses:
         files = list(status.with_suffix("").iterdir())

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from snowcheck.checks.expected import DEGREES, Extent, extent_of, global_value, grid_extent
+from snowcheck.checks.expected import Extent, extent_of, global_value, grid_extent
 from snowcheck.checks.fault import Fault, wrong
 from snowcheck.checks.file.global_attributes import SOURCE, differs, quantity
 from snowcheck.checks.file.grid import TOLERANCE
@@ -17,6 +17,7 @@ from snowcheck.common.isotime import DAY, midnight, parse_duration, parse_timest
 from snowcheck.common.wording import listed, quoted
 from snowcheck.header.edits import SetAttribute
 from snowcheck.header.times import time_of
+from snowcheck.profiles.axes import DEGREES
 from snowcheck.profiles.identify import days_stated
 from snowcheck.profiles.model import version_key
 from snowcheck.profiles.names import parse_version

@@ -32,11 +32,11 @@ rule_failed = _unchecked("file.rule-failed", "A rule raised an exception, so its
 more_findings = _unchecked("file.more-findings", "The file has more findings than are listed; this counts the rest.")
 
 
-@rules.add("file.format", ERROR, "PUG 5.2", products_only=True)
+@rules.add("file.format", ERROR, "PUG 5.2", products_only=True, of_layout=True)
 def netcdf_4(s: Subject) -> Iterator[Fault]:
     """A product is a NetCDF-4 file."""
     if not s.header.data_model.startswith("NETCDF4"):
-        yield Fault(f"the file is NetCDF-3 ({s.header.data_model}); expected NetCDF-4, which `nccopy -k nc4` makes")
+        yield Fault(f"the file is NetCDF-3 ({s.header.data_model}); expected NetCDF-4")
 
 
 @rules.add("file.groups", WARNING, NEVER_UNCHECKED)

@@ -23,9 +23,8 @@ rules = RuleGroup[Subject](products_only=True)
 _WKT = ("spatial_ref", "crs_wkt")
 
 
-def _contradictions(s: Subject, mapping: Variable) -> dict[str, str]:
+def contradictions(mapping: Variable, crs: Crs) -> dict[str, str]:
     """The attributes of a grid mapping that say something else than the product's, and what they should say."""
-    crs = s.product.crs
     numbers = {
         "semi_major_axis": crs.semi_major_axis,
         "semi_minor_axis": crs.semi_major_axis * (1 - 1 / crs.inverse_flattening),
@@ -91,14 +90,14 @@ def crs(s: Subject) -> Iterator[Fault]:
     if (mapping := s.header.variables.get(name)) is None:
         yield _missing(s)
         return
-    for attribute, words in _contradictions(s, mapping).items():
+    for attribute, words in contradictions(mapping, s.product.crs).items():
         fix = (SetAttribute(name, attribute, expected.get(attribute)),)
         yield wrong(s, name, attribute, None, expected=words, fix=fix)
     for attribute, right in expected.items():
         spellings = _WKT if attribute in _WKT else (attribute,)
         if not any(spelling in mapping.attributes for spelling in spellings):
             optional = attribute in (*_WKT, "longitude_of_prime_meridian")
-            mendable = not _contradictions(s, mapping)
+            mendable = not contradictions(mapping, s.product.crs)
             yield wrong(s, name, attribute, right, severity=WARNING if optional else None, mendable=mendable)
 
 
@@ -110,7 +109,7 @@ def _missing(s: Subject) -> Fault:
     added = AddVariable(Variable(name, "int", attributes=attributes, values=np.zeros((), "i4")))
     others = {layer.name: other for _, layer in present_layers(s) if (other := _other_mapping(s, layer))}
     fix: tuple[Edit, ...] = (added, *(SetAttribute(layer, "grid_mapping", name) for layer in others))
-    foreign = [other for other in others.values() if _contradictions(s, other)]
+    foreign = [other for other in others.values() if contradictions(other, s.product.crs)]
     message = f"the grid mapping variable {name} is missing"
     if others:
         message += f"; the layers name {next(iter(foreign or others.values())).name}"
@@ -127,7 +126,7 @@ def mapping_link(s: Subject) -> Iterator[Fault]:
             other = _other_mapping(s, variable)
             # Pointing it elsewhere would hide that its pixels are in another system.
             fault = wrong(s, layer.name, "grid_mapping", name)
-            yield replace(fault, mendable=not (other and _contradictions(s, other)))
+            yield replace(fault, mendable=not (other and contradictions(other, s.product.crs)))
 
 
 @rules.add("grid.geotransform", ERROR, "released headers", needs=Premise.ON_GRID)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from snowcheck.checks.expected import AXES, DEGREES, axis_values, bounds_variable, cell_edges
+from snowcheck.checks.expected import AXES, axis_values, bounds_variable, cell_edges
 from snowcheck.checks.fault import Fault, wrong
 from snowcheck.checks.premises import Premise
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
@@ -14,6 +14,7 @@ from snowcheck.checks.subject import Subject
 from snowcheck.common import units
 from snowcheck.header.edits import AddVariable, SetAttribute
 from snowcheck.header.model import Array, Variable, show
+from snowcheck.profiles.axes import DEGREES
 from snowcheck.profiles.model import Grid
 
 rules = RuleGroup[Subject](products_only=True)
@@ -46,7 +47,7 @@ def _off_cells(cells: Array, edges: Array) -> Array:
     return np.flatnonzero(~(errors <= TOLERANCE))
 
 
-@rules.add("grid.size", ERROR, "PSD 3.1", verifies=Premise.GRID_SIZE)
+@rules.add("grid.size", ERROR, "PSD 3.1", verifies=Premise.GRID_SIZE, of_layout=True)
 def size(s: Subject) -> Iterator[Fault]:
     """The grid is global, at the product's spacing."""
     grid = s.product.grid
@@ -65,7 +66,14 @@ def size(s: Subject) -> Iterator[Fault]:
     )
 
 
-@rules.add("grid.coordinates", ERROR, "PSD 3.1 and table 3.2", needs=Premise.GRID_SIZE, verifies=Premise.COORDINATES)
+@rules.add(
+    "grid.coordinates",
+    ERROR,
+    "PSD 3.1 and table 3.2",
+    needs=Premise.GRID_SIZE,
+    verifies=Premise.COORDINATES,
+    of_layout=True,
+)
 def coordinates(s: Subject) -> Iterator[Fault]:
     """lat and lon are the centres of the grid's pixels. Latitude may run either way.
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from snowcheck.checks.expected import DIMENSIONS, present_layers
+from snowcheck.checks.expected import present_layers
 from snowcheck.checks.fault import Fault, unwanted, wrong
 from snowcheck.checks.premises import Premise
 from snowcheck.checks.rule import ERROR, NOTE, WARNING, RuleGroup
@@ -16,6 +16,7 @@ from snowcheck.common import units
 from snowcheck.common.wording import did_you_mean, listed
 from snowcheck.header.edits import Compress, SetAttribute
 from snowcheck.header.model import DTYPES, Variable, show, spell
+from snowcheck.profiles.layout import DIMENSIONS
 from snowcheck.profiles.model import Layer
 
 rules = RuleGroup[Subject](products_only=True)
@@ -30,7 +31,7 @@ def _coded_layers(s: Subject) -> Iterator[tuple[Layer, Variable]]:
             yield layer, variable
 
 
-@rules.add("layer.missing", ERROR, "PSD table 3.2", verifies=Premise.LAYER_PRESENT)
+@rules.add("layer.missing", ERROR, "PSD table 3.2", verifies=Premise.LAYER_PRESENT, of_layout=True)
 def missing(s: Subject) -> Iterator[Fault]:
     """The file has every layer of its product and version."""
     others = [name for name in s.header.variables if not s.product.layer(name)]
@@ -48,7 +49,7 @@ def unexpected(s: Subject) -> Iterator[Fault]:
             yield Fault(f"{name} is no layer of {s.profile.name}, so its pixels are not checked", name)
 
 
-@rules.add("layer.dimensions", ERROR, "released headers", verifies=Premise.LAYER_DIMENSIONS)
+@rules.add("layer.dimensions", ERROR, "released headers", verifies=Premise.LAYER_DIMENSIONS, of_layout=True)
 def dimensions(s: Subject) -> Iterator[Fault]:
     """Layers have the dimensions (time, lat, lon)."""
     by_dimensions: dict[tuple[str, ...], list[str]] = {}
@@ -60,7 +61,7 @@ def dimensions(s: Subject) -> Iterator[Fault]:
         yield Fault(message, names[0])
 
 
-@rules.add("layer.data-type", ERROR, _SOURCE, verifies=Premise.DATA_TYPE)
+@rules.add("layer.data-type", ERROR, _SOURCE, verifies=Premise.DATA_TYPE, of_layout=True)
 def data_type(s: Subject) -> Iterator[Fault]:
     """Each layer has its documented data type, in either byte order."""
     for layer in s.product.layers:
@@ -75,7 +76,7 @@ def data_type(s: Subject) -> Iterator[Fault]:
             yield Fault(message, layer.name, found=found, source=layer.source)
 
 
-@rules.add("layer.fill-value", ERROR, _SOURCE, verifies=Premise.FILL_AND_PACKING)
+@rules.add("layer.fill-value", ERROR, _SOURCE, verifies=Premise.FILL_AND_PACKING, of_layout=True)
 def fill_value(s: Subject) -> Iterator[Fault]:
     """Each layer declares its fill value, and any missing_value agrees with it.
 

@@ -29,7 +29,7 @@ def _unwritten(time: Variable) -> bool:
     return time.values is not None and bool(time.values.flat[0] == time.default_fill)
 
 
-@rules.add("time.steps", ERROR, _SOURCE, verifies=Premise.TIME_STEP)
+@rules.add("time.steps", ERROR, _SOURCE, verifies=Premise.TIME_STEP, of_layout=True)
 def steps(s: Subject) -> Iterator[Fault]:
     """A file has a numeric time variable with exactly one step."""
     time, length = s.header.variables.get("time"), s.header.dimensions.get("time")
@@ -47,7 +47,7 @@ def steps(s: Subject) -> Iterator[Fault]:
         yield Fault("the time variable is missing", "time")
 
 
-@rules.add("time.units", ERROR, "CF 4.4", verifies=Premise.TIME_UNITS)
+@rules.add("time.units", ERROR, "CF 4.4", verifies=Premise.TIME_UNITS, of_layout=True)
 def time_units(s: Subject) -> Iterator[Fault]:
     """Time has units of the form '<unit> since <date>', on the real calendar."""
     time = s.header.variables.get("time")
