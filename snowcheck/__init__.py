@@ -5,9 +5,10 @@
 
 import logging
 
-from snowcheck.api import check, stamp, write
+from snowcheck.api import check, check_release, stamp, write
 from snowcheck.common.errors import ComplianceError, SnowcheckError, StampError, UsageError
 from snowcheck.common.findings import Finding, LayerSummary, Report, Severity
+from snowcheck.reports.release import ReleaseReport
 from snowcheck.version import __version__
 from snowcheck.writer.model import Change, StampResult
 
@@ -16,6 +17,7 @@ __all__ = [
     "ComplianceError",
     "Finding",
     "LayerSummary",
+    "ReleaseReport",
     "Report",
     "Severity",
     "SnowcheckError",
@@ -24,6 +26,7 @@ __all__ = [
     "UsageError",
     "__version__",
     "check",
+    "check_release",
     "stamp",
     "write",
 ]

@@ -4,11 +4,13 @@ import datetime as dt
 import os
 import sys
 from collections.abc import Iterable, Mapping
-from contextlib import nullcontext
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from snowcheck.common.errors import UsageError, require_posix
 from snowcheck.common.findings import Report
+from snowcheck.reports.formats import require_writable
+from snowcheck.reports.release import ReleaseReport
 from snowcheck.writer.model import Request, StampResult
 
 if TYPE_CHECKING:
@@ -16,7 +18,8 @@ if TYPE_CHECKING:
     import xarray
     from numpy.typing import NDArray
 
-    from snowcheck.engine.options import Options
+    from snowcheck.batch.running import Progress
+    from snowcheck.batch.settings import Settings
 
 StrPath = str | os.PathLike[str]
 
@@ -30,8 +33,11 @@ def check(
     ignore: str | Iterable[str] = (),
     rules: StrPath | Iterable[StrPath] = (),
     cache_dir: StrPath | None = None,
+    config: StrPath | bool | None = None,
+    strict: bool | None = None,
+    samples: bool = False,
 ) -> Report:
-    """Checks a file, an open netCDF4.Dataset, or what `to_netcdf` would write of an xarray.Dataset.
+    """Checks a NetCDF or CDL file, an open netCDF4.Dataset, or what `to_netcdf` would write of an xarray.Dataset.
 
     Args:
         profile: such as "SCFV-MODIS_TERRA-fv4.0"; by default it is found from the name or the attributes.
@@ -39,25 +45,90 @@ def check(
         select, ignore: rule ids, or prefixes of them.
         rules: folders of further rule sets.
         cache_dir: keep the result of a path there, and reuse it while the file is unchanged.
+        config: a configuration file, or True for the nearest one. The other arguments override it.
+        strict: let warnings count against `report.ok`.
+        samples: accept a window of the product's grid.
 
     A file that cannot be read gives a report with an error. Bad arguments raise UsageError.
     """
-    require_posix()
-    from snowcheck.engine.inspection import inspect
+    settings = _settings(
+        config, rules, select, ignore, profile=profile, strict=strict, header_only=header_only, samples=samples
+    )
+    from snowcheck.batch import single
 
-    options = _options(profile, rules, header_only, select, ignore)
     if _is_dataset(source, "xarray"):
-        from snowcheck.reading.xarrays import XarrayReader, name_of
-
-        dataset: Any = source
-        return inspect(name_of(dataset), lambda: nullcontext(XarrayReader(dataset)), options).report
+        return single.check_xarray(source, settings)
     if _is_dataset(source, "netCDF4"):
-        from snowcheck.reading.netcdf import borrowed, path_of
+        return single.check_open(source, settings)
+    return single.check_path(_path(source), settings, cache_dir)
 
-        return inspect(path_of(source), lambda: borrowed(source), options).report
-    from snowcheck.batch.single import check_path
 
-    return check_path(_path(source), options, cache_dir)
+def check_release(
+    paths: StrPath | Iterable[StrPath],
+    *,
+    config: StrPath | bool | None = None,
+    strict: bool | None = None,
+    profile: str | None = None,
+    rules: StrPath | Iterable[StrPath] = (),
+    select: str | Iterable[str] = (),
+    ignore: str | Iterable[str] = (),
+    header_only: bool = False,
+    names_only: bool = False,
+    files_from: StrPath | None = None,
+    release: bool | None = None,
+    period: str | tuple[dt.date | str, dt.date | str] | None = None,
+    partial: bool = False,
+    samples: bool = False,
+    previous: StrPath | None = None,
+    manifest: StrPath | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    timeout: float | None = None,
+    cache_dir: StrPath | None = None,
+    progress: "Progress | None" = None,
+) -> ReleaseReport:
+    """Checks files and folders in worker processes, with the rules across files: `snowcheck check --release`.
+
+    The arguments are those of `check` and of the command. No cache is used unless one is given.
+
+    Args:
+        release: whether to judge completeness. By default it is, unless `partial` or `samples` is set.
+        period: the first and last day that are due, as a pair or as "FIRST/LAST"; or "documented".
+        progress: takes the number of files, and gives a context with the function to call as each is done.
+    """
+    settings = _settings(
+        config,
+        rules,
+        select,
+        ignore,
+        profile=profile,
+        strict=strict,
+        header_only=header_only,
+        names_only=names_only,
+        samples=samples,
+        checksums=manifest is not None,
+    )
+    from snowcheck.batch.checking import check_batch
+    from snowcheck.batch.discovery import discover
+    from snowcheck.batch.manifest import write_manifest
+    from snowcheck.batch.running import RunSettings, no_progress
+    from snowcheck.batch.settings import period_of
+
+    days_due = period_of(not (partial or samples) if release is None else release, period)
+    if samples and days_due:
+        raise UsageError("--samples goes with neither --release nor --period: samples are no release")
+    if jobs is not None and jobs < 1:
+        raise UsageError(f"jobs is {jobs}; expected 1 or more")
+    if manifest is not None:
+        require_writable(Path(manifest), "--manifest")
+    found = discover(map(_path, _several(paths)), _path(files_from) if files_from else None, names_only=names_only)
+    run = RunSettings(jobs, scheduler, timeout, cache_dir, progress or no_progress)
+    result = check_batch(
+        found, settings, run, period=days_due, partial=partial, previous=Path(previous) if previous else None
+    )
+    if manifest is not None:
+        write_manifest(Path(manifest), result.batch.files)
+    return ReleaseReport(result)
 
 
 def stamp(
@@ -74,6 +145,8 @@ def stamp(
     convert: bool = False,
     names: Mapping[str, str] | None = None,
     rules: StrPath | Iterable[StrPath] = (),
+    config: StrPath | bool | None = None,
+    strict: bool | None = None,
 ) -> StampResult:
     """Writes compliant metadata, then checks the result. No stored pixel value changes.
 
@@ -91,17 +164,14 @@ def stamp(
         convert: rewrite another tool's layout as the product's. A file needs `output_dir`.
         names: with `convert`, the layer that each map is, as {"Band1": "swe"}.
         diff: only say what would change, and which findings would remain.
-        rules: folders of further rule sets.
+        rules, config, strict: as for `check`. The configuration also gives the producer's identity.
 
     Faults that stamping must not hide remain in `result.report`. If the file cannot be stamped at
     all, this raises StampError and the file is as it was.
     """
-    require_posix()
-    from snowcheck.batch.single import stamp_one
-    from snowcheck.writer.files import stamp_open
-    from snowcheck.writer.plan import require_valid
+    settings = _settings(config, rules, profile=profile, strict=strict)
+    from snowcheck.batch import single
 
-    options = _options(profile, rules)
     request = Request(
         day=_day(date),
         attributes=attributes or {},
@@ -114,39 +184,24 @@ def stamp(
         names=names or {},
     )
     if _is_dataset(source, "xarray"):
-        return _stamp_xarray(source, request, options)
-    require_valid(request)
+        return single.stamp_xarray_dataset(source, request, settings)
     if _is_dataset(source, "netCDF4"):
-        if rename or output_dir is not None:
-            raise UsageError("an open dataset cannot be renamed, moved or converted; close it and stamp its path")
-        return stamp_open(source, request, options)
-    return stamp_one(_path(source), request, options)
-
-
-def _stamp_xarray(dataset: Any, request: Request, options: "Options") -> StampResult:
-    from snowcheck.pixels.cores import allowed_cores
-    from snowcheck.pixels.sharing import Cores
-    from snowcheck.writer.plan import require_valid
-    from snowcheck.writer.xarrays import convert_xarray, stamp_xarray
-
-    if request.convert:
-        return convert_xarray(dataset, request, options, Cores(allowed_cores()))
-    require_valid(request)
-    if request.output_dir is not None:
-        raise UsageError("output_dir is for files, or with convert=True; write result.dataset with to_netcdf instead")
-    return stamp_xarray(dataset, request, options)
+        return single.stamp_open_dataset(source, request, settings)
+    return single.stamp_file(_path(source), request, settings)
 
 
 def write(
     arrays: Mapping[str, "NDArray[Any]"],
     *,
-    profile: str,
+    profile: str | None = None,
     date: dt.date | str,
     north_up: bool,
     output_dir: StrPath = ".",
     attributes: Mapping[str, object] | None = None,
     overwrite: bool = False,
     rules: StrPath | Iterable[StrPath] = (),
+    config: StrPath | bool | None = None,
+    strict: bool | None = None,
 ) -> StampResult:
     """Makes one day's product of plain or masked NumPy arrays, then checks it.
 
@@ -158,24 +213,42 @@ def write(
     The other arguments are those of `stamp`. A value that the layer cannot store raises StampError,
     and nothing is written.
     """
-    require_posix()
-    from snowcheck.batch.single import write_one
+    settings = _settings(config, rules, profile=profile, strict=strict)
+    from snowcheck.batch import single
 
     if north_up not in (True, False):
         raise UsageError(f"north_up is {north_up!r}; expected True if the first row is the northernmost, or else False")
     request = Request(day=_day(date), attributes=attributes or {}, output_dir=_path(output_dir), overwrite=overwrite)
-    return write_one(arrays, bool(north_up), request, _options(profile, rules))
+    return single.write_file(arrays, bool(north_up), request, settings)
 
 
-def _options(
-    profile: str | None, rules: Any, header_only: bool = False, select: Any = (), ignore: Any = ()
-) -> "Options":
-    from snowcheck.batch.config import Config
+def _settings(
+    config: StrPath | bool | None,
+    rules: Any,
+    select: Any = (),
+    ignore: Any = (),
+    *,
+    header_only: bool = False,
+    names_only: bool = False,
+    **choice: Any,
+) -> "Settings":
+    require_posix()
+    from snowcheck.batch.config import load_config
     from snowcheck.batch.settings import depth_of, resolve_settings
 
-    rules, select, ignore = ([x] if isinstance(x, str | os.PathLike) else list(x) for x in (rules, select, ignore))
-    depth = depth_of(header_only)
-    return resolve_settings(Config(), rules=rules, profile=profile, depth=depth, select=select, ignore=ignore).options
+    depth = depth_of(header_only, names_only)
+    return resolve_settings(
+        load_config(config),
+        rules=_several(rules),
+        select=_several(select),
+        ignore=_several(ignore),
+        depth=depth,
+        **choice,
+    )
+
+
+def _several(one_or_more: Any) -> list[Any]:
+    return [one_or_more] if isinstance(one_or_more, str | bytes | os.PathLike) else list(one_or_more)
 
 
 def _is_dataset(source: object, module: str) -> bool:

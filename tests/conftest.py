@@ -37,6 +37,11 @@ class Ran:
         return report
 
     @property
+    def results(self):
+        """All that does not depend on when and how it was run."""
+        return {key: value for key, value in self.json.items() if key != "run"}
+
+    @property
     def across(self):
         return {finding["rule"]: finding for finding in self.json["batch"]["findings"]}
 

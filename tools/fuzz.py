@@ -23,21 +23,24 @@ import netCDF4
 import snowcheck
 from snowcheck.checks.expected import claimed_cf
 from snowcheck.common import isotime, units
+from snowcheck.common.errors import Unreadable
 from snowcheck.demo.synthetic import IDENTITY, maps_of
 from snowcheck.engine.options import load_catalog
 from snowcheck.profiles.names import parse_cci_name, parse_product_name
 from snowcheck.profiles.vocabulary import split_terms
 from snowcheck.reading import filters
+from snowcheck.reading.cdl.header import parse_cdl
 from snowcheck.reading.patches import Damaged
 
 PROFILE = "SWE-SSMIS-DMSP-fv1.0"  # the smallest product
 PIECES = [*"0123456789-_.,:;<>+ TZPDMYHSfv\n\0\u0661\udcfc", "", "ESACCI", ".nc", "CF-", "9" * 30, "since"]
+CDL_PIECES = [*PIECES, *"(){}=\"'\\", "UNLIMITED", "data:", "group: g {", "1e999", "-1b", "_", "NaNf", "string ", "0x"]
 
 
-def mutated_text(rng, text):
+def mutated_text(rng, text, pieces=PIECES):
     for _ in range(rng.randint(1, 4)):
         at = rng.randint(0, len(text))
-        text = text[:at] + rng.choice(PIECES) * rng.choice([1, 1, 2, 50]) + text[at + rng.choice([0, 1, 1, 5]) :]
+        text = text[:at] + rng.choice(pieces) * rng.choice([1, 1, 2, 50]) + text[at + rng.choice([0, 1, 1, 5]) :]
     return text
 
 
@@ -71,6 +74,11 @@ def fuzz_parsers(rng, count):
         for _ in range(count):
             parse(mutated_text(rng, seed))
         print(f"{count:,} {label}: no exception")
+    template = run("template", PROFILE)[0]
+    for _ in range(count // 20):  # a header is fifty times as long as those
+        with contextlib.suppress(Unreadable):
+            parse_cdl(mutated_text(rng, template, CDL_PIECES))
+    print(f"{count // 20:,} CDL headers: no exception but Unreadable")
     pixels = bytes(rng.choices(b"\0\0\0\1\xd2", k=600))
     for _ in range(count):
         pipeline = rng.choice([(1,), (2, 1), (3, 2, 1), (2, 1, 3), (1, 2), (3,), (2, 3)])

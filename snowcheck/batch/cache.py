@@ -27,7 +27,7 @@ from snowcheck.version import __version__
 FILE_NAME = "results-v1.sqlite"
 
 
-_FINDING_FIELDS = Finding.__slots__[: Finding.__slots__.index("waived")]  # the rest is set later
+_FINDING_FIELDS = ("line", *Finding.__slots__[: Finding.__slots__.index("waived")])  # the rest is set later
 
 
 def default_folder() -> Path:
@@ -46,7 +46,8 @@ class Cache:
         if folder is None:
             return
         selection = sorted(options.selection.selected), sorted(options.selection.ignored)
-        self._options = _digest(options.profile, int(options.depth), selection)
+        self._options = _digest(options.profile, int(options.depth), selection, options.samples)
+        self._checksums = options.checksums
         self._software = _digest(_software(), options.catalog.fingerprint)
         self._path = Path(folder, FILE_NAME)
         for _ in range(2):  # a damaged one is started afresh
@@ -106,13 +107,20 @@ class Cache:
             return None
         try:
             entry = json.loads(zlib.decompress(row[0])) if row else None
-            return _checked_file(entry, path) if entry and entry["key"] == [slot, key] else None
+            if not entry or entry["key"] != [slot, key] or (self._checksums and not entry["sha256"]):
+                return None
+            return _checked_file(entry, path)
         except (zlib.error, ValueError, TypeError, LookupError):
             return None
 
     def put(self, key: str | None, path: str, checked: CheckedFile) -> None:
         # A file that could not be checked may be fine next time: a lock goes, a mount comes back.
-        if key is None or key != self.key(path) or any(RULES[f.rule].always for f in checked.report.findings):
+        if (
+            key is None
+            or key != self.key(path)
+            or checked.passed_over
+            or any(RULES[f.rule].always for f in checked.report.findings)
+        ):
             return
         assert self._database is not None
         slot = self._slot(path)
@@ -158,11 +166,13 @@ def _entry(checked: CheckedFile) -> dict[str, Any]:
         "masks": bytes(facts.packed_masks or b"").decode(),
         "figures": base64.b64encode(zlib.compress(bytes(facts.packed_figures or b""), 1)).decode(),
         "plausible": facts.plausible,
+        "size": checked.size,
+        "sha256": checked.sha256,
     }
 
 
 def _checked_file(entry: dict[str, Any], path: str) -> CheckedFile:
-    findings = tuple(Finding(rule, Severity(severity), *rest) for rule, severity, *rest in entry["findings"])
+    findings = tuple(_finding(dict(zip(_FINDING_FIELDS, values, strict=True))) for values in entry["findings"])
     layers = {
         name: LayerSummary(layer["pixels"], layer["counts"], layer["range"] and tuple(layer["range"]))
         for name, layer in entry["layers"].items()
@@ -180,7 +190,11 @@ def _checked_file(entry: dict[str, Any], path: str) -> CheckedFile:
         plausible=entry["plausible"],
     )
     day = entry["day"] and date.fromisoformat(entry["day"])
-    return CheckedFile(Report(path, entry["profile"], findings, layers), day, facts)
+    return CheckedFile(Report(path, entry["profile"], findings, layers), day, facts, entry["size"], entry["sha256"])
+
+
+def _finding(fields: dict[str, Any]) -> Finding:
+    return Finding(**{**fields, "severity": Severity(fields["severity"])})
 
 
 def _pairs(lists: list[list[str]]) -> Pairs:

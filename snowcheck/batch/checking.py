@@ -23,6 +23,7 @@ from snowcheck.checks.series.grouping import coverages, group_series
 from snowcheck.checks.series.model import Batch, CheckedFile, Period
 from snowcheck.checks.series.run import unused_waiver
 from snowcheck.common.findings import Report
+from snowcheck.common.isotime import now
 from snowcheck.engine.inspection import by_name, inspect_path
 from snowcheck.engine.judge import judge_batch, runs_on
 from snowcheck.engine.options import Options
@@ -43,13 +44,14 @@ def check_batch(
     previous: Path | None = None,
 ) -> BatchResult:
     """With a `period`, completeness is judged, unless `partial` says that these are only some of the files."""
-    options = settings.options
+    options, started = settings.options, now()
     if partial and period:
         _log.warning("completeness is not judged, because --partial says that these are only some of the files")
         period = None
     _log.info("configuration: %s", settings.config.path or "none")
     earlier = read_previous(previous, options.catalog) if previous else None  # first: the run may take hours
-    files = _check_files(found.paths, options, run)
+    every_file = _check_files(found.paths, options, run)
+    files = [file for file in every_file if not file.passed_over]
     series = group_series(files, options.catalog)
     batch = Batch(files, series, coverages(series, period or "present"), period, found.unchecked, partial, earlier)
     policy = Policy(settings.config)
@@ -57,7 +59,10 @@ def check_batch(
     findings = policy.on_findings(judge_batch(batch, options.selection))
     if not partial and options.selection.reports(unused_waiver.id):
         findings += tuple(policy.unused(_rules_that_ran(options, batch)))
-    return BatchResult(reports, findings, settings, run, batch, found.passed_over)
+    passed_over = found.passed_over + len(every_file) - len(files)
+    return BatchResult(
+        reports, findings, settings, run, batch, passed_over, frozenset(policy.lowered), started, previous
+    )
 
 
 def _rules_that_ran(options: Options, batch: Batch) -> Selection:
@@ -120,4 +125,4 @@ def _compact(file: CheckedFile, path: str, shared: dict[Any, Any], spool: Spool)
             packed_masks=facts.packed_masks and spool.put(bytes(facts.packed_masks)),
             packed_figures=facts.packed_figures and spool.put(bytes(facts.packed_figures)),
         )
-    return CheckedFile(report, file.named_day, facts)
+    return replace(file, report=report, facts=facts)

@@ -46,7 +46,7 @@ def _is_apple_double(path: str) -> bool:
     return os.path.basename(path).startswith("._")
 
 
-def read_list(name: str) -> list[str]:
+def _read_list(name: str) -> list[str]:
     """One path a line, or with NUL between them, as `find -print0` gives. '-' is standard input."""
     try:
         data = sys.stdin.buffer.read() if name == "-" else Path(name).read_bytes()
@@ -57,9 +57,9 @@ def read_list(name: str) -> list[str]:
     return [line[1:-1] if re.fullmatch('".+"', line) else line for line in lines if line and not line.startswith("#")]
 
 
-def discover(arguments: Iterable[str], listed_paths: Iterable[str] = (), *, names_only: bool = False) -> FoundFiles:
+def discover(arguments: Iterable[str], list_name: str | None = None, *, names_only: bool = False) -> FoundFiles:
     """A file that is named on the command line is checked whatever its name; others only if it ends in .nc."""
-    found = FoundFiles()
+    found, listed_paths = FoundFiles(), _read_list(list_name) if list_name else []
     visited: set[tuple[int, int]] = set()
     for path, named in [*((p, True) for p in arguments), *((p, False) for p in listed_paths)]:
         if names_only and (not named or path.endswith(".nc")):

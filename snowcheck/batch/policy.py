@@ -6,6 +6,7 @@ from dataclasses import replace
 from snowcheck.batch.config import Config, Waiver
 from snowcheck.checks.series.run import unused_waiver
 from snowcheck.common.findings import Finding, Report, worst_first
+from snowcheck.engine.order import RULES
 from snowcheck.engine.selection import Selection
 
 
@@ -13,11 +14,13 @@ class Policy:
     def __init__(self, config: Config) -> None:
         self._config = config
         self._used: set[Waiver] = set()
+        # Rules whose findings count for less than they would: by their usual severity, or as they have occurred.
+        self.lowered = {id for id, severity in config.severities.items() if severity.rank > RULES[id].severity.rank}
 
     def on_report(self, report: Report) -> Report:
-        if not self._config.severities and not self._config.waivers:
-            return report
-        return replace(report, findings=self.on_findings(report.findings, report.path))
+        if self._config.severities or self._config.waivers:
+            report = replace(report, findings=self.on_findings(report.findings, report.path))
+        return replace(report, strict=True) if self._config.strict else report
 
     def on_findings(self, findings: Iterable[Finding], path: str | None = None) -> tuple[Finding, ...]:
         return worst_first(self._apply(finding, (path,) if path else finding.files) for finding in findings)
@@ -25,6 +28,8 @@ class Policy:
     def _apply(self, finding: Finding, paths: tuple[str, ...]) -> Finding:
         reason = self._waived(finding, paths)
         severity = self._config.severities.get(finding.rule, finding.severity)
+        if severity.rank > finding.severity.rank:
+            self.lowered.add(finding.rule)
         if reason is None and severity is finding.severity:
             return finding
         return replace(finding, severity=severity, waived=reason)

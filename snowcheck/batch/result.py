@@ -3,13 +3,16 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
+from pathlib import Path
 
 from snowcheck.batch.running import RunSettings
 from snowcheck.batch.settings import Settings
 from snowcheck.checks.rule import Depth
 from snowcheck.checks.series.model import Batch, Coverage
 from snowcheck.common.findings import Finding, Report, Severity, Verdict, verdict_of
+from snowcheck.engine.inspection import is_cdl
 from snowcheck.engine.order import RULES
 
 
@@ -21,10 +24,19 @@ class BatchResult:
     run: RunSettings
     batch: Batch
     passed_over: int
+    lowered: frozenset[str]  # rule ids
+    started: datetime
+    previous: Path | None = None
 
     @property
     def depth(self) -> Depth:
-        return self.settings.options.depth
+        """CDL has no pixels to read."""
+        only_cdl = bool(self.reports) and self.cdl_files == len(self.reports)
+        return min(self.settings.options.depth, Depth.HEADER) if only_cdl else self.settings.options.depth
+
+    @cached_property
+    def cdl_files(self) -> int:
+        return sum(is_cdl(report.path) for report in self.reports)
 
     @property
     def strict(self) -> bool:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
@@ -18,7 +18,7 @@ _T = TypeVar("_T")
 Progress = Callable[[int], AbstractContextManager[Callable[[], None]]]
 
 
-def _no_progress(_total: int) -> AbstractContextManager[Callable[[], None]]:
+def no_progress(_total: int) -> AbstractContextManager[Callable[[], None]]:
     return nullcontext(lambda: None)
 
 
@@ -26,11 +26,11 @@ def _no_progress(_total: int) -> AbstractContextManager[Callable[[], None]]:
 class RunSettings:
     """None of this changes a verdict."""
 
-    jobs: int = field(default_factory=allowed_cores)
+    jobs: int | None = None  # by default, all the cores that are allowed
     scheduler: str | None = None
     timeout: float | None = None
     cache_dir: str | os.PathLike[str] | None = None
-    progress: Progress = _no_progress
+    progress: Progress = no_progress
 
 
 def run_on_workers(
@@ -39,14 +39,15 @@ def run_on_workers(
     """Calls `function(path, *arguments, cores)` for each path, and gives it with its result as each is done."""
     if not paths:
         return
+    jobs = run.jobs or allowed_cores()
     # Few files share the spare cores; many get one each.
-    cores = ONE_CORE if run.scheduler else Cores(max(1, run.jobs // len(paths)), fork=CAN_FORK)
+    cores = ONE_CORE if run.scheduler else Cores(max(1, jobs // len(paths)), fork=CAN_FORK)
 
     def call_for(path: str) -> Call:
         address = str(Path(path).absolute()) if run.scheduler else path
         return Call(keeping_logs, (function, address, *arguments, cores), run.timeout or _timeout_by_size(path, writes))
 
-    with _workers(run, min(run.jobs, len(paths)), writes) as workers:
+    with _workers(run, min(jobs, len(paths)), writes) as workers:
         for index, result in run_all(workers, enumerate(map(call_for, paths))):
             yield paths[index], result if isinstance(result, WorkerLost) else replaying_logs(result)
 

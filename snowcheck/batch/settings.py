@@ -18,6 +18,8 @@ from snowcheck.profiles.model import Span
 class Settings:
     config: Config
     options: Options
+    select: tuple[str, ...] = ()  # as given, for the record
+    ignore: tuple[str, ...] = ()
 
     def for_stamping(self) -> "Settings":
         """`select` narrows a check. In stamping it would leave a bare file under the name of a product."""
@@ -34,6 +36,8 @@ def resolve_settings(
     depth: Depth = Depth.PIXELS,
     select: Sequence[str] = (),
     ignore: Sequence[str] = (),
+    samples: bool = False,
+    checksums: bool = False,
 ) -> Settings:
     """What is given overrides the configuration, but `rules` adds to it."""
     catalog = load_catalog([*config.rules, *rules])
@@ -42,10 +46,15 @@ def resolve_settings(
             catalog.named(config.profile)
         except UsageError as error:
             raise UsageError(f"{config.profile_place}: profile: {error}") from None
-    selection = Selection.of(select, ignore) if select else Selection.of(config.select, ignore or config.ignore)
+    if not select:
+        select, ignore = config.select, ignore or config.ignore
+    if depth is Depth.NAMES and (samples or checksums):
+        raise UsageError("--names-only opens no file, so it goes with neither --samples nor --manifest")
     if strict is not None:
         config = replace(config, strict=strict)
-    return Settings(config, Options(catalog, config.profile if profile is None else profile, depth, selection))
+    profile = config.profile if profile is None else profile
+    options = Options(catalog, profile, depth, Selection.of(select, ignore), samples, checksums)
+    return Settings(config, options, tuple(select), tuple(ignore))
 
 
 def depth_of(header_only: bool, names_only: bool = False) -> Depth:
@@ -54,10 +63,12 @@ def depth_of(header_only: bool, names_only: bool = False) -> Depth:
     return Depth.NAMES if names_only else Depth.HEADER if header_only else Depth.PIXELS
 
 
-def period_of(release: bool, period: str | None) -> Period | None:
+def period_of(release: bool, period: str | tuple[date | str, date | str] | None) -> Period | None:
     """The days on which files are due; None if completeness is not asked for."""
     if period is None:
         return "present" if release else None
+    if not isinstance(period, str):
+        period = "/".join(str(day)[:10] for day in period)
     if period == "documented":
         return "documented"
     try:

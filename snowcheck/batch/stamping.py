@@ -13,6 +13,7 @@ from snowcheck.checks.file import container
 from snowcheck.checks.series.model import Batch
 from snowcheck.common.errors import StampError, UsageError
 from snowcheck.common.findings import Report
+from snowcheck.common.isotime import now
 from snowcheck.engine.judge import judge_batch
 from snowcheck.engine.options import Options
 from snowcheck.engine.order import RULES
@@ -42,7 +43,9 @@ def stamp_batch(
     batch = Batch(unchecked=found.unchecked)
     findings = policy.on_findings(judge_batch(batch, settings.options.selection))
     reports = tuple(result.report for result in results)
-    return results, BatchResult(reports, findings, settings, run, batch, found.passed_over)
+    return results, BatchResult(
+        reports, findings, settings, run, batch, found.passed_over, frozenset(policy.lowered), now()
+    )
 
 
 def _stamp_or_explain(path: str, request: Request, options: Options, cores: Cores) -> StampResult:

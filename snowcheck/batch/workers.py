@@ -5,10 +5,11 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -96,8 +97,12 @@ def local_workers(count: int, *, fork: bool = CAN_FORK, tidy_up: bool = False) -
 
     pebble.CONSTS.sleep_unit = 0.01  # its polling, which is also how long stopping takes
     pebble.CONSTS.term_timeout = 1
-    context: Any = multiprocessing.get_context("fork" if fork else "spawn")
-    pool: Any = pebble.ProcessPool(count, initializer=_prepare_worker, initargs=[tidy_up], context=context)
+    context: Any = multiprocessing.get_context("fork")
+    if not fork or threading.active_count() > 1:  # another thread may hold a lock, which a fork would keep for good
+        from loky.backend import get_context
+
+        context = get_context("loky")  # which, unlike "spawn", does not run the caller's script again
+    pool: Any = pebble.ProcessPool(count, initializer=_prepare_worker, initargs=[tidy_up, os.getpid()], context=context)
     try:
         yield LocalWorkers(pool, 4 * count)
     finally:
@@ -105,17 +110,16 @@ def local_workers(count: int, *, fork: bool = CAN_FORK, tidy_up: bool = False) -
         pool.join()
 
 
-def _prepare_worker(tidy_up: bool) -> None:
+def _prepare_worker(tidy_up: bool, parent: int) -> None:
     take_over_locking()
     multiprocessing.current_process().daemon = False  # or it may start no helpers for a large file
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides
     signal.signal(signal.SIGTERM, (lambda *_: sys.exit(1)) if tidy_up else signal.SIG_DFL)
-    threading.Thread(target=_follow_parent, daemon=True).start()
+    threading.Thread(target=_follow_parent, args=[parent], daemon=True).start()
 
 
-def _follow_parent() -> None:
+def _follow_parent(parent: int) -> None:
     """Ends this worker if the parent is killed before it can."""
-    if parent := multiprocessing.parent_process():
-        with suppress(Exception):
-            parent.join()
-        os._exit(1)
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)

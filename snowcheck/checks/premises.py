@@ -25,6 +25,7 @@ class Premise(Flag):
     COVERAGE = auto()
     SNOW = auto()  # its values and its amount are plausible
     UNCERTAINTY = auto()
+    WHOLE_MAP = auto()  # no rule verifies this: it is false of a sample from the start
 
     ON_GRID = GRID_SIZE | COORDINATES
     READABLE_MAP = ON_GRID | LAYER_DIMENSIONS | TIME_STEP

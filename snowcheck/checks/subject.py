@@ -7,7 +7,7 @@ from snowcheck.checks.pixels.sample import MapSample
 from snowcheck.checks.premises import Premise
 from snowcheck.header.model import NO_HEADER, Header
 from snowcheck.pixels.statistics import Pixels
-from snowcheck.profiles.model import Product, Profile
+from snowcheck.profiles.model import Grid, Product, Profile
 from snowcheck.profiles.names import Name
 
 
@@ -35,6 +35,8 @@ class Subject:
     as_read: Header = NO_HEADER
     pixels: Pixels = field(default_factory=Pixels)
     sample: MapSample | None = None  # of the pixels, if they are those of a global product
+    declared_only: bool = False  # it is CDL, whose values are assumed where it gives none
+    whole_grid: Grid | None = None  # for a sample, whose profile has only its window as the grid
     provenance: Provenance = Provenance()
     broken: frozenset[tuple[Premise, str | None]] = frozenset()  # so far, each with its variable
 

@@ -1,10 +1,12 @@
 """snowcheck check"""
 
+import os
 from pathlib import Path
 from typing import Any
 
 import click
 
+from snowcheck.api import check_release
 from snowcheck.cli.options import RunFlags, run_options
 from snowcheck.cli.outputs import plan_outputs, write_outputs
 from snowcheck.reports.formats import FORMATS
@@ -24,6 +26,8 @@ Examples:
 @click.option("--release", is_flag=True, help="Also check that each series has every day from its first to its last.")
 @click.option("--period", metavar="START/END", help="As --release, over these days, or 'documented'.")
 @click.option("--partial", is_flag=True, help="The files are a part, as in a hook: no completeness, no unused waiver.")
+@click.option("--samples", is_flag=True, help="Accept windows of the grid; pass over LFS pointers and other data.")
+@click.option("--manifest", metavar="FILE", type=Path, help="Write each file's SHA-256 there, for sha256sum -c.")
 @click.option("--previous", metavar="REPORT.json", type=Path, help="Compare with the release of this JSON report.")
 @click.option("--select", metavar="R", multiple=True, help="Run only this rule, or those that start so.")
 @click.option("--ignore", metavar="R", multiple=True, help="Leave out this rule, or those that start so.")
@@ -41,6 +45,8 @@ def check(
     release: bool,
     period: str | None,
     partial: bool,
+    samples: bool,
+    manifest: Path | None,
     previous: Path | None,
     select: tuple[str, ...],
     ignore: tuple[str, ...],
@@ -51,16 +57,36 @@ def check(
     no_cache: bool,
     **shared: Any,
 ) -> int:
-    """Check files, and all *.nc files below folders."""
+    """Check files, all *.nc files below folders, and *.cdl files that are named."""
     from snowcheck.batch.cache import default_folder
-    from snowcheck.batch.checking import check_batch
-    from snowcheck.batch.settings import depth_of, period_of
 
     flags = RunFlags(**shared)
-    days_due = period_of(release, period)
-    settings = flags.settings(depth=depth_of(header_only, names_only), select=select, ignore=ignore)
     outputs = plan_outputs(formats, files)
-    run = flags.run_settings(scheduler=scheduler, cache_dir=None if no_cache else cache_dir or default_folder())
-    result = check_batch(flags.find(names_only), settings, run, period=days_due, partial=partial, previous=previous)
-    write_outputs(outputs, result, flags.verbosity)
-    return int(not result.ok)
+    if manifest and os.path.realpath(manifest) in map(os.path.realpath, files):
+        raise click.UsageError("--manifest needs a file of its own.")
+    flags.require_paths()
+    report = check_release(
+        flags.paths,
+        files_from=flags.files_from,
+        config=flags.config_file or not flags.isolated,
+        strict=flags.strict,
+        profile=flags.profile,
+        rules=flags.rules,
+        select=select,
+        ignore=ignore,
+        header_only=header_only,
+        names_only=names_only,
+        release=release,
+        period=period,
+        partial=partial,
+        samples=samples,
+        previous=previous,
+        manifest=manifest,
+        jobs=flags.jobs,
+        scheduler=scheduler,
+        timeout=flags.timeout,
+        cache_dir=None if no_cache else cache_dir or default_folder(),
+        progress=flags.progress,
+    )
+    write_outputs(outputs, report, flags.verbosity)
+    return int(not report.ok)

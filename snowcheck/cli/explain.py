@@ -1,4 +1,4 @@
-"""snowcheck profiles, rules, validate and demo"""
+"""snowcheck profiles, rules, template, validate and demo"""
 
 from pathlib import Path
 from typing import Any
@@ -35,15 +35,32 @@ def rules(name: str | None) -> None:
     write(rule_lines(chosen[0]) if len(chosen) == 1 else map(rule_line, chosen))
 
 
+@click.command(epilog="\b\nExample:\n  snowcheck template SWE-SSMIS_DMSP-fv4.0 > swe.cdl")
+@click.argument("name", metavar="P")
+@rule_options
+def template(name: str, **shared: Any) -> None:
+    """Print the header of a compliant file, as CDL for ncgen."""
+    from snowcheck.reports.cdl import template_lines
+    from snowcheck.writer.template import template_header
+
+    flags = RuleFlags(**shared)
+    catalog = flags.catalog()
+    write(template_lines(catalog.named(name), template_header(catalog, name, flags.config().identity)))
+
+
 @click.command(epilog="\b\nExample:\n  snowcheck validate my-rules/modis-5.yaml")
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
-def validate(paths: tuple[Path, ...]) -> int:
+@click.option("--skip-other-yaml", is_flag=True, help="Pass over files that are another tool's, as a hook should.")
+def validate(paths: tuple[Path, ...], skip_other_yaml: bool) -> int:
     """Validate rule sets.
 
     A file is validated with the others in its folder, since it may build on them.
     """
     from snowcheck.engine.options import load_catalog
-    from snowcheck.profiles.loading import rule_sets_beside
+    from snowcheck.profiles.loading import is_rule_set, rule_sets_beside
+
+    if skip_other_yaml:
+        paths = tuple(path for path in paths if path.is_dir() or is_rule_set(path))
 
     try:
         load_catalog([*paths, *(other for path in paths if path.is_file() for other in rule_sets_beside(path))])

@@ -1,8 +1,8 @@
 """The options that several commands share, and the settings that they and the configuration make."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -11,9 +11,6 @@ from snowcheck.cli.terminal import progress, show_logs
 
 if TYPE_CHECKING:
     from snowcheck.batch.config import Config
-    from snowcheck.batch.discovery import FoundFiles
-    from snowcheck.batch.running import RunSettings
-    from snowcheck.batch.settings import Settings
     from snowcheck.profiles.catalog import Catalog
 
 Decorator = Callable[[Any], Any]
@@ -87,21 +84,9 @@ class RunFlags(RuleFlags):
     def verbosity(self) -> int:
         return self.verbose - self.quiet
 
-    def settings(self, **choice: Any) -> "Settings":
-        from snowcheck.batch.settings import resolve_settings
-
-        return resolve_settings(self.config(), rules=self.rules, profile=self.profile, strict=self.strict, **choice)
-
-    def find(self, names_only: bool = False) -> "FoundFiles":
-        from snowcheck.batch.discovery import discover, read_list
-
+    def require_paths(self) -> None:
         if not self.paths and self.files_from is None:
             raise click.UsageError("Give a PATH, or --files-from.")
-        return discover(self.paths, read_list(self.files_from) if self.files_from else (), names_only=names_only)
 
-    def run_settings(self, **more: Any) -> "RunSettings":
-        from snowcheck.batch.running import RunSettings
-        from snowcheck.pixels.cores import allowed_cores
-
-        bar = partial(progress, verbosity=self.verbosity)
-        return RunSettings(self.jobs or allowed_cores(), timeout=self.timeout, progress=bar, **more)
+    def progress(self, total: int) -> AbstractContextManager[Callable[[], None]]:
+        return progress(total, self.verbosity)

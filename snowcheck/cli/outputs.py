@@ -5,15 +5,12 @@ import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from snowcheck.cli.terminal import write
-from snowcheck.reports.formats import format_of, report_lines, require_writable, write_report
-
-if TYPE_CHECKING:
-    from snowcheck.batch.result import BatchResult
+from snowcheck.reports.formats import format_of, require_writable
+from snowcheck.reports.release import ReleaseReport
 
 
 @dataclass(frozen=True)
@@ -40,14 +37,12 @@ def plan_outputs(formats: Sequence[str], files: Sequence[str]) -> list[Output]:
     return outputs
 
 
-def write_outputs(outputs: Sequence[Output], result: "BatchResult", verbosity: int = 0) -> None:
-    from snowcheck.reports.text import summary
-
+def write_outputs(outputs: Sequence[Output], report: ReleaseReport, verbosity: int = 0) -> None:
     # The page comes last: it reads files again, and must not hold up or endanger the others.
     for output in sorted(outputs, key=lambda output: output.format == "html"):
         if output.path is None:
-            write(report_lines(result, output.format, verbosity))
+            write(report.lines(output.format, verbosity=verbosity, colour=True))
         else:
-            write_report(result, output.path, output.format, verbosity)
+            report.write(output.path, output.format, verbosity=verbosity)
     if verbosity >= 0 and all(output.path for output in outputs):
-        write([summary(result)], sys.stderr)
+        write([str(report)], sys.stderr)

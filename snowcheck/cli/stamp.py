@@ -69,13 +69,16 @@ def stamp(
 
     No pixel changes, no fault in the data is hidden, and each file is replaced whole or not at all.
     """
+    from snowcheck.batch.discovery import discover
+    from snowcheck.batch.running import RunSettings
+    from snowcheck.batch.settings import resolve_settings
     from snowcheck.batch.stamping import stamp_batch
     from snowcheck.reports import stamping
     from snowcheck.writer.model import Request
     from snowcheck.writer.plan import require_valid
 
     flags = RunFlags(**shared)
-    settings = flags.settings()
+    settings = resolve_settings(flags.config(), rules=flags.rules, profile=flags.profile, strict=flags.strict)
     request = Request(
         day=date.date() if date else None,
         attributes=attributes,
@@ -88,6 +91,8 @@ def stamp(
         names=names,
     )
     require_valid(request)
-    results, checked = stamp_batch(flags.find(), request, settings, flags.run_settings())
+    flags.require_paths()
+    run = RunSettings(flags.jobs, timeout=flags.timeout, progress=flags.progress)
+    results, checked = stamp_batch(discover(flags.paths, flags.files_from), request, settings, run)
     write(stamping.lines(results, checked, diff=diff, verbosity=flags.verbosity))
     return int(not checked.ok or (exit_non_zero_on_change and any(result.changes for result in results)))

@@ -42,6 +42,7 @@ class Finding:
     files: tuple[str, ...] = ()  # these three are for findings across files
     days: tuple[str, ...] = ()  # as YYYY-MM-DD or FIRST/LAST
     brief: str | None = None  # the message with its lists cut short
+    line: int | None = None  # in a CDL file
 
     @property
     def level(self) -> str:
@@ -75,6 +76,7 @@ class Report:
     profile: str | None
     findings: tuple[Finding, ...]
     layers: Mapping[str, LayerSummary] = field(default_factory=dict)
+    strict: bool = False  # whether warnings count against `ok`
 
     @property
     def errors(self) -> tuple[Finding, ...]:
@@ -86,7 +88,11 @@ class Report:
 
     @property
     def ok(self) -> bool:
-        return not self.errors
+        return not self._failing
+
+    @property
+    def _failing(self) -> tuple[Finding, ...]:
+        return self.errors + self.warnings if self.strict else self.errors
 
     @property
     def verdict(self) -> Verdict:
@@ -94,8 +100,10 @@ class Report:
         return verdict_of(self.ok, sum(finding.level == "warning" for finding in self.findings))
 
     def raise_for_errors(self) -> None:
-        if errors := self.errors:
-            lines = [f"{printable(self.path)} has {counted(len(errors), 'error')}:", *map(str, errors)]
+        """Raises ComplianceError unless it is `ok`."""
+        if failing := self._failing:
+            what = counted(len(failing), "finding" if self.strict else "error")
+            lines = [f"{printable(self.path)} has {what}:", *map(str, failing)]
             raise ComplianceError("\n  ".join(lines))
 
 

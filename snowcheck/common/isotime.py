@@ -1,8 +1,12 @@
 """The parts of ISO 8601 that the CCI Data Standards use."""
 
+import os
 import re
 import warnings
 from datetime import UTC, date, datetime, timedelta
+
+from snowcheck.common.errors import UsageError
+from snowcheck.common.wording import quoted
 
 _TIMESTAMP = re.compile(r"\d{8}T\d{6}Z|\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ", re.ASCII)
 _ZONE = r"(Z|[+-]\d\d(:?\d\d)?)?"
@@ -95,3 +99,17 @@ def parse_duration(text: str) -> float | None:
 
 def midnight(day: date) -> datetime:
     return datetime(day.year, day.month, day.day)
+
+
+def source_date() -> datetime | None:
+    """SOURCE_DATE_EPOCH, the convention for reproducible builds."""
+    if not (epoch := os.environ.get("SOURCE_DATE_EPOCH")):
+        return None
+    try:
+        return datetime.fromtimestamp(int(epoch), UTC)
+    except (ValueError, OverflowError, OSError):
+        raise UsageError(f"SOURCE_DATE_EPOCH is {quoted(epoch)}; expected seconds since 1970") from None
+
+
+def now() -> datetime:
+    return source_date() or datetime.now(UTC)

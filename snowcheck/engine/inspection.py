@@ -1,10 +1,14 @@
 """One file from path to report: name -> profile -> header and statistics -> findings."""
 
+import hashlib
 import logging
+import os
+import stat
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from pathlib import PurePath
+from typing import NamedTuple
 
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.file import container
@@ -18,36 +22,99 @@ from snowcheck.common.findings import Finding, Report
 from snowcheck.engine.judge import capped, judge
 from snowcheck.engine.options import Options
 from snowcheck.engine.order import RULES
+from snowcheck.engine.samples import as_window, is_named_as_snow, is_snow_product
 from snowcheck.pixels.scan import scan
 from snowcheck.pixels.sharing import ONE_CORE, Cores
 from snowcheck.reading.patches import Readable
-from snowcheck.reading.probe import Unreadable
+from snowcheck.reading.probe import Unreadable, is_pointer, regular_file
 
 _log = logging.getLogger(__name__)
+
+
+def is_cdl(path: str) -> bool:
+    return path.lower().endswith(".cdl")
 
 
 def inspect_path(path: str, options: Options, cores: Cores = ONE_CORE) -> CheckedFile:
     if options.depth is Depth.NAMES:
         return by_name(path, options)
+    if options.samples and is_pointer(path):
+        return _passed_over(path)
     from snowcheck.reading.netcdf import opened
 
-    return inspect(path, lambda: opened(path), options, cores)
+    before = _status(path)
+    file = _inspect_cdl(path, options) if is_cdl(path) else inspect(path, lambda: opened(path), options, cores)
+    sha256 = _sha256(path) if options.checksums and not file.passed_over else None
+    if sha256 and _status(path) != before:
+        return by_name(path, options, container.unreadable.finding("the file changed while it was being checked"))
+    return replace(file, size=before.size if before else None, sha256=sha256)
+
+
+class _Status(NamedTuple):
+    size: int
+    changed: int
+
+
+def _status(path: str) -> _Status | None:
+    with suppress(OSError, ValueError):
+        status = os.stat(path)
+        return _Status(status.st_size, status.st_ctime_ns) if stat.S_ISREG(status.st_mode) else None
+    return None
+
+
+def _sha256(path: str) -> str | None:
+    with suppress(Unreadable, OSError), regular_file(path) as descriptor, open(descriptor, "rb", closefd=False) as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+    return None
+
+
+def _passed_over(path: str) -> CheckedFile:
+    return CheckedFile(Report(path, None, ()), passed_over=True)
+
+
+def _inspect_cdl(path: str, options: Options) -> CheckedFile:
+    """It is no day of a release, so it takes no part in the rules across files."""
+    from snowcheck.engine.cdl import inspect_cdl
+
+    try:
+        report, subject = inspect_cdl(path, options)
+    except Exception as error:
+        return CheckedFile(Report(path, None, (_why_unchecked(error),)))
+    return (
+        _passed_over(path)
+        if options.samples and subject and not is_snow_product(subject, options)
+        else CheckedFile(report)
+    )
 
 
 def inspect(
     path: str, open_it: Callable[[], AbstractContextManager[Readable]], options: Options, cores: Cores = ONE_CORE
 ) -> CheckedFile:
     """Never raises for a fault in the file, however odd."""
+    name = PurePath(path).name
     try:
         with open_it() as reader:
-            subject = options.identify(PurePath(path).name, reader.header)
-            subject = with_pixels(subject, reader, options.depth, cores)
+            subject = options.identify(name, reader.header)
+            if options.samples and not is_snow_product(subject, options):
+                return _passed_over(path)
+            subject = with_pixels(
+                as_window(subject, options) if options.samples else subject, reader, options.depth, cores
+            )
         faults = judge(subject, options.depth, options.selection)
+        if subject.whole_grid:  # windows of one day share its tracking_id, and differ in their grid
+            return CheckedFile(_report(path, subject, faults))
         return CheckedFile(_report(path, subject, faults), subject.name.day, facts_of(subject, faults))
-    except Unreadable as error:
-        return by_name(path, options, RULES[error.rule].finding(str(error)))
     except Exception as error:
-        return by_name(path, options, container.rule_failed.finding(f"the file could not be checked: {error!r}"))
+        cause = _why_unchecked(error)
+        if options.samples and cause.rule == container.not_netcdf.id and not is_named_as_snow(name, options):
+            return _passed_over(path)
+        return by_name(path, options, cause)
+
+
+def _why_unchecked(error: Exception) -> Finding:
+    if isinstance(error, Unreadable):
+        return RULES[error.rule].finding(str(error))
+    return container.rule_failed.finding(f"the file could not be checked: {error!r}")
 
 
 def with_pixels(subject: Subject, reader: Readable, depth: Depth, cores: Cores = ONE_CORE) -> Subject:

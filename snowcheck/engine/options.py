@@ -25,6 +25,8 @@ class Options:
     profile: str | None = None
     depth: Depth = Depth.PIXELS
     selection: Selection = EVERYTHING
+    samples: bool = False
+    checksums: bool = False
 
     def __post_init__(self) -> None:
         if self.profile is not None:

@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Iterator, Mapping
 from functools import cached_property
+from typing import NamedTuple
 
 from snowcheck.common.errors import UsageError
 from snowcheck.common.wording import did_you_mean, quoted
@@ -17,11 +18,18 @@ _OF_ONE_RULE_SET = {"name", "extends", "profile", "products", "versions", "devia
 _OF_ONE_VERSION = {"extends", "source", "doi", "end", "complete", "released"}
 
 
+class RuleSetFile(NamedTuple):
+    name: str
+    path: str | None  # None if it is built in
+    sha256: str
+
+
 class Catalog:
     """Resolves profiles on demand. It pickles as its plain rule sets, to travel to workers."""
 
-    def __init__(self, rule_sets: Mapping[str, Facts]) -> None:
+    def __init__(self, rule_sets: Mapping[str, Facts], files: tuple[RuleSetFile, ...] = ()) -> None:
         self.rule_sets = rule_sets
+        self.files = files
         self._profiles: dict[tuple[str, str, str], Profile] = {}
 
     def __reduce__(self) -> tuple[object, ...]:

@@ -6,9 +6,10 @@ from functools import cache
 from os import PathLike
 from pathlib import Path
 
+from snowcheck.common import limits
 from snowcheck.common.errors import UsageError
 from snowcheck.common.resources import RULES
-from snowcheck.profiles.catalog import Catalog
+from snowcheck.profiles.catalog import Catalog, RuleSetFile
 from snowcheck.profiles.resolve import Facts, merge
 from snowcheck.profiles.verifying import verify_profiles, verify_references
 from snowcheck.settings.schema import validate
@@ -23,7 +24,8 @@ def read_rule_sets(places: Iterable[str | PathLike[str]], rule_ids: Collection[s
         return _built_in()
     for document in documents:
         validate(document.data, "rule-set", document.locate)
-    catalog = Catalog(_combine(_built_in().rule_sets, documents))
+    files = tuple(RuleSetFile(own.data["name"], str(own.path), own.sha256) for own in documents)
+    catalog = Catalog(_combine(_built_in().rule_sets, documents), _built_in().files + files)
     for document in documents:
         verify_references(document, catalog, rule_ids)
     for document in documents:
@@ -34,7 +36,16 @@ def read_rule_sets(places: Iterable[str | PathLike[str]], rule_ids: Collection[s
 def rule_sets_beside(path: Path) -> list[Path]:
     """The YAML files in the same folder that say they are rule sets."""
     others = (other for other in sorted(path.parent.iterdir()) if _is_yaml(other))
-    return [other for other in others if re.search(rb"(?m)^\W*format:", other.read_bytes().replace(b"\0", b""))]
+    return list(filter(is_rule_set, others))
+
+
+def is_rule_set(path: Path) -> bool:
+    """Whether a YAML file is meant for us, valid or not: it has our format and a name, or names a built-in rule set."""
+    with path.open("rb") as file:
+        text = file.read(limits.SETTINGS_BYTES).replace(b"\0", b"").decode("ascii", "ignore")
+    top = dict(re.findall(r"""(?m)^["']?(format|name|extends)["']? *: *["']?([\w.-]*)""", text.replace("\r", "\n")))
+    is_ours = bool({top.get("name"), top.get("extends")} & _built_in().rule_sets.keys())
+    return is_ours or (top.get("format", "").isdigit() and "name" in top)
 
 
 def _is_yaml(path: Path) -> bool:
@@ -44,7 +55,8 @@ def _is_yaml(path: Path) -> bool:
 @cache
 def _built_in() -> Catalog:
     # The tests validate these, which spares every run the import of jsonschema.
-    return Catalog(_combine({}, [read_yaml(path) for path in _yaml_files(RULES)]))
+    documents = [read_yaml(path) for path in _yaml_files(RULES)]
+    return Catalog(_combine({}, documents), tuple(RuleSetFile(own.data["name"], None, own.sha256) for own in documents))
 
 
 def _yaml_files(place: Path) -> list[Path]:

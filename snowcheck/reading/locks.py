@@ -3,6 +3,7 @@
 import errno
 import fcntl
 import os
+import sys
 
 _HDF5_SETTING = "HDF5_USE_FILE_LOCKING"
 _SET_BY_US = "SNOWCHECK_TAKES_THE_LOCKS"
@@ -19,7 +20,7 @@ def lock_shared(descriptor: int) -> int:
 
 def take_over_locking() -> None:
     """For processes of our own, before they load HDF5. We lock each file ourselves, or go on without."""
-    if not _is_off():
+    if not _is_off() and "netCDF4" not in sys.modules:
         os.environ.update({_HDF5_SETTING: "FALSE", _SET_BY_US: "1"})
 
 

@@ -6,7 +6,7 @@ import re
 import stat
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from snowcheck.reading.locks import lock_shared
@@ -23,7 +23,7 @@ _IMPOSTORS = (
     (rb"\0\x05\x16\x07", "an AppleDouble file, in which macOS keeps another file's extended attributes"),
     (rb"\x0e\x03\x13\x01", "an HDF4 file"),
     (rb"II\*\0|MM\0\*", "a TIFF image"),
-    (rb"netcdf \S+ \{", "CDL text; build the NetCDF file with ncgen"),
+    (rb"netcdf \S+ \{", "CDL text; name it *.cdl to check it, or build the NetCDF file with ncgen"),
     (rb"\0+\Z", "all zeros at its start, as an unfinished download leaves it"),
 )
 
@@ -47,6 +47,24 @@ def over_limit(what: str, found: int, limit: int) -> Unreadable:
 @contextmanager
 def probed(path: str) -> Iterator[int]:
     """A descriptor of a regular file that starts like NetCDF, with writers locked out."""
+    with regular_file(path) as descriptor:
+        _require_netcdf(descriptor)
+        yield descriptor
+
+
+def is_pointer(path: str) -> bool:
+    """Whether it stands for a file that Git LFS or git-annex has not fetched."""
+    with suppress(OSError, ValueError):
+        if not os.path.exists(path):
+            return "annex/objects/" in os.readlink(path)
+    with suppress(Unreadable), regular_file(path) as descriptor:
+        return os.pread(descriptor, 32, 0).startswith((b"version https://git-lfs", b"/annex/objects/"))
+    return False
+
+
+@contextmanager
+def regular_file(path: str) -> Iterator[int]:
+    """Its descriptor, with writers locked out."""
     if URL.match(path):
         raise Unreadable("file.unreadable", "this is a URL; snowcheck never uses the network")
     try:
@@ -59,7 +77,6 @@ def probed(path: str) -> Iterator[int]:
     try:
         if lock_shared(descriptor) == errno.EWOULDBLOCK:
             raise Unreadable("file.locked", "the file is locked by a program that has it open for writing")
-        _require_netcdf(descriptor)
         yield descriptor
     finally:
         os.close(descriptor)

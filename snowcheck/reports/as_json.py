@@ -6,7 +6,9 @@ from typing import Any
 
 from snowcheck.batch.result import BatchResult
 from snowcheck.checks.series.facts import SeriesFacts
+from snowcheck.checks.series.model import CheckedFile
 from snowcheck.common.findings import Finding, Report
+from snowcheck.reports.record import record_of
 from snowcheck.version import __version__
 
 SCHEMA_VERSION = 1
@@ -16,10 +18,11 @@ _KEYS = ("rule", "severity", "message", "variable", "attribute", "count", "sourc
 
 def lines(result: BatchResult) -> Iterator[str]:
     yield f'{{"schema_version": {SCHEMA_VERSION}, "snowcheck": "{__version__}",'
+    yield f' "run": {json.dumps(record_of(result))},'
     yield f' "summary": {json.dumps(_summary(result))},'
     yield ' "files": ['
-    facts = {file.path: file.facts for file in result.batch.files}
-    yield from _items(_file(report) | (_map(facts[report.path]) if report.layers else {}) for report in result.reports)
+    with_sums = result.settings.options.checksums
+    yield from _items(_file(*pair, with_sums) for pair in zip(result.reports, result.batch.files, strict=True))
     yield ' ],\n "batch": {"findings": ['
     yield from _items(_finding(f) | {"files": f.files, "days": f.days} for f in result.findings)
     yield " ]}}"
@@ -64,16 +67,19 @@ def _summary(result: BatchResult) -> dict[str, Any]:
     }
 
 
-def _file(report: Report) -> dict[str, Any]:
+def _file(report: Report, file: CheckedFile, with_sum: bool) -> dict[str, Any]:
     layers = {
         name: {"pixels": layer.pixels, "shares": layer.shares, "range": layer.range}
         for name, layer in report.layers.items()
     }
     return {
         "path": report.path,
+        "size": file.size,
+        **({"sha256": file.sha256} if with_sum else {}),
         "profile": report.profile,
         "findings": [*map(_finding, report.findings)],
         "layers": layers,
+        **(_map(file.facts) if layers else {}),
     }
 
 
@@ -87,4 +93,4 @@ def _map(facts: SeriesFacts) -> dict[str, Any]:
 
 
 def _finding(finding: Finding) -> dict[str, Any]:
-    return {key: getattr(finding, key) for key in _KEYS}
+    return {key: getattr(finding, key) for key in _KEYS} | ({"line": finding.line} if finding.line else {})

@@ -17,18 +17,26 @@ class Group:
     paths: tuple[str, ...]
     varies: bool  # in its numbers, from file to file
 
+    @property
+    def places(self) -> tuple[str, ...]:
+        """The paths; for CDL as FILE:LINE."""
+        return (f"{self.paths[0]}:{self.finding.line}",) if self.finding.line else self.paths
+
 
 def grouped(reports: Iterable[Report]) -> list[Group]:
     """The worst first, and otherwise in the order of their first file."""
     equal: dict[Finding, list[str]] = {}
+    groups = []
     for report in reports:
         for finding in report.findings:
-            equal.setdefault(finding, []).append(report.path)
+            if finding.line:  # each is to be mended at its own place
+                groups.append(Group(finding, (report.path,), varies=False))
+            else:
+                equal.setdefault(finding, []).append(report.path)
     alike: dict[object, list[Finding]] = {}
     for f in equal:
         gist = f.deviation or _NUMBERS.sub("", f.message)
         alike.setdefault((f.rule, f.severity, f.variable, f.attribute, f.mendable, f.waived, gist), []).append(f)
-    groups = []
     for findings in alike.values():
         if len(findings) > _FEW:
             paths = sorted({path for finding in findings for path in equal[finding]})

@@ -21,6 +21,7 @@ from snowcheck.engine.order import RULES
 from snowcheck.reports.grouping import Group, grouped
 from snowcheck.reports.plots import HEIGHT, WIDTH, Plot, plot_of
 from snowcheck.reports.quicklook import FAULT, RAMP, Quicklook, quicklook
+from snowcheck.reports.record import record_of
 from snowcheck.reports.text import VERDICTS, tally
 from snowcheck.version import __version__
 
@@ -64,7 +65,12 @@ def _draw_maps(result: BatchResult) -> list[Quicklook]:
 
 def _files_to_map(result: BatchResult) -> list[str]:
     """Files with pixel findings, the worst first, and a sample day of the first few series."""
-    scanned = {report.path for report in result.reports if report.layers}
+    # A sample is no map of the world, and has no day in a series.
+    scanned = {
+        report.path
+        for report, file in zip(result.reports, result.batch.files, strict=True)
+        if report.layers and (file.named_day or not result.settings.options.samples)
+    }
     faults = [(f, report.path) for report in result.reports for f in report.findings]
     faults += [(f, path) for f in result.findings for path in f.files[:2]]
     faults = [(f, path) for f, path in faults if _is_about_a_map(f) and path in scanned]
@@ -90,6 +96,7 @@ def lines(result: BatchResult) -> Iterator[str]:
         verdict=VERDICTS[result.verdict],
         plot_size=(WIDTH, HEIGHT),
         version=__version__,
+        run=record_of(result),
         sections=_sections(result, deviations=False),
         deviations=_sections(result, deviations=True),
         entries_per_rule=ENTRIES_PER_RULE,

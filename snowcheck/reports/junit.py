@@ -38,13 +38,17 @@ def _case(name: str, group: str, findings: Sequence[Finding], result: BatchResul
     if failing := [finding for finding in findings if result.fails(finding)]:
         first = next((finding for finding in failing if not _stands_once(finding)), failing[0])
         failure = SubElement(case, "failure", type=first.rule, message=printable(first.brief or first.message))
-        lines = (f"known deviation: {f.rule}" if _stands_once(f) else str(f) for f in failing)
+        lines = (f"known deviation: {f.rule}" if _stands_once(f) else _placed(f, name) for f in failing)
         failure.text = "\n".join(dict.fromkeys(lines))
     if others := [finding for finding in findings if not result.fails(finding)]:
         SubElement(case, "system-out").text = "\n".join(
             str(f) + (printable(f" (waived: {f.waived})") if f.waived else "") for f in others
         )
     return _xml(case)
+
+
+def _placed(finding: Finding, path: str) -> str:
+    return f"{printable(path)}:{finding.line}: {finding}" if finding.line else str(finding)
 
 
 def _xml(element: Element) -> str:

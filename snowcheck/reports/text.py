@@ -43,8 +43,8 @@ def finding_lines(result: BatchResult, verbosity: int) -> Iterator[str]:
     if deviations := [group for group in shown if group.finding.level == "deviation"]:
         yield style("Known deviations of released versions, which ask for no review", bold=True)
         for group in deviations:
-            where = PurePath(group.paths[0]).name if len(group.paths) == 1 else counted(len(group.paths), "file")
-            yield finding_line(group.finding, f"in {where}, " if len(result.reports) > 1 else "")
+            where = PurePath(group.places[0]).name if len(group.paths) == 1 else counted(len(group.paths), "file")
+            yield finding_line(group.finding, f"in {where}, " if len(result.reports) > 1 or group.finding.line else "")
         yield ""
     sections: dict[tuple[str, ...], list[Group]] = {}
     for group in shown:
@@ -56,12 +56,18 @@ def finding_lines(result: BatchResult, verbosity: int) -> Iterator[str]:
         else:
             yield style(f"In {len(paths):,} files" + (", such as" if len(paths) > _EXAMPLES else ""), bold=True)
             yield from (style(f"  {printable(path)}", bold=True) for path in paths[:_EXAMPLES])
-        yield from (finding_line(group.finding, "as in the first file: " if group.varies else "") for group in groups)
+        yield from (finding_line(group.finding, _lead(group)) for group in groups)
         yield ""
     if across := [finding for finding in result.findings if _shown(finding, result, verbosity)]:
         yield style("Across files", bold=True)
         yield from _across_lines(across)
         yield ""
+
+
+def _lead(group: Group) -> str:
+    if group.finding.line:
+        return f"{group.places[0]}: "
+    return "as in the first file: " if group.varies else ""
 
 
 def _across_lines(findings: Iterable[Finding]) -> Iterator[str]:
@@ -101,7 +107,13 @@ def tally(result: BatchResult) -> str:
     remarks = [f"{counted(len(result.failed), 'file')} at fault"] if result.failed else []
     remarks += ["strict"] if result.strict else []
     remarks += [f"{counted(len(result.left_out), 'rule')} left out"] if result.left_out else []
-    remarks += [_UNREAD[result.depth]] if result.depth in _UNREAD else []
+    remarks += [f"{counted(len(result.lowered), 'rule')} lowered"] if result.lowered else []
+    remarks += ["samples"] if result.settings.options.samples else []
+    if result.cdl_files == len(result.reports) > 0:
+        remarks.append("CDL: only what is declared, no pixel read")
+    else:
+        remarks += [f"{counted(result.cdl_files, 'CDL file')}: only what is declared"] if result.cdl_files else []
+        remarks += [_UNREAD[result.depth]] if result.depth in _UNREAD else []
     remarks += [f"{counted(result.passed_over, 'other file')} passed over"] if result.passed_over else []
     return f"{counted(len(result.reports), 'file')}, {', '.join(parts)}" + (
         f" ({'; '.join(remarks)})" if remarks else ""

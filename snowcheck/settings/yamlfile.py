@@ -4,6 +4,7 @@ PyYAML's own construction would turn the version 1.10 into 1.1, let a repeated k
 first, and expand aliases without bound. So only its parser is used.
 """
 
+import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,7 @@ class Document:
     path: Path
     data: Any
     lines: dict[Keys, int]
+    sha256: str  # of the file
 
     def locate(self, keys: Keys) -> str:
         while keys and keys not in self.lines:
@@ -46,7 +48,7 @@ def read_yaml(path: Path) -> Document:
     if root is None:
         raise UsageError(f"{path}: is empty")
     builder = _Builder(path)
-    return Document(path, builder.build(root, ()), builder.lines)
+    return Document(path, builder.build(root, ()), builder.lines, hashlib.sha256(path.read_bytes()).hexdigest())
 
 
 def _refuse_deep_nesting(text: str, path: Path) -> None:

@@ -16,7 +16,10 @@ def differences(before: Header, after: Header) -> Iterator[tuple[Edit, Change]]:
         if old is None:
             yield AddVariable(variable), Change(name, None, None, declaration(variable))
         elif variable.values is not old.values:
-            yield AddVariable(variable), Change(name, None, "never written", plain(variable.values))
+            yield (
+                AddVariable(variable),
+                Change(name, None, "never written", plain(variable.values) if variable.size == 1 else "written"),
+            )
         if old and variable.compressed and not old.compressed:
             yield Compress(name), Change(name, None, "uncompressed", "compressed")
     restored = (before.strings - after.strings) | (before.with_nul - after.with_nul)

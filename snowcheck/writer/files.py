@@ -145,13 +145,13 @@ def _census(s: Subject) -> list[object]:
     return census
 
 
-def stamp_open(dataset: Any, request: Request, options: Options) -> StampResult:
+def stamp_open(dataset: Any, request: Request, options: Options, cores: Cores) -> StampResult:
     """In place: the caller is still writing the file, so there is no old one to keep safe."""
     try:
         with borrowed(dataset) as reader:
             path = Path(path_of(dataset))
             subject = as_target(path.name, reader.header, request, options, rename=False)
-            subject = with_pixels(subject, reader, options.depth)
+            subject = with_pixels(subject, reader, options.depth, cores)
         require_sound(subject)
         # A variable that exists cannot be compressed any more; the note on that stays in the report.
         ignored = options.selection.ignored | {"layer.compression"}

@@ -5,9 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from snowcheck.common.findings import Report
+
+if TYPE_CHECKING:
+    import xarray
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +51,7 @@ class StampResult:
     path: Path  # of the stamped file; for an xarray.Dataset, the name to write it under
     changes: tuple[Change, ...]
     report: Report  # the check of the result
-    dataset: Any = None  # the new xarray.Dataset, if one was stamped
+    dataset: "xarray.Dataset | None" = None  # the new one, if one was stamped
     replaced: tuple[Change, ...] = ()  # the changes whose old value now stands only in `history`
 
     @property

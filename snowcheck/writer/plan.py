@@ -3,12 +3,11 @@
 A plan is the fixes that the checks attach to their own findings, so the two cannot disagree.
 """
 
-import os
 import re
 import uuid
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from datetime import UTC, date, datetime
+from datetime import date
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from snowcheck.checks.fault import Fault
 from snowcheck.checks.rule import ERROR, Depth
 from snowcheck.checks.subject import Provenance, Subject
 from snowcheck.common.errors import StampError, UsageError
-from snowcheck.common.isotime import format_timestamp
+from snowcheck.common.isotime import format_timestamp, now, source_date
 from snowcheck.common.wording import quoted
 from snowcheck.engine.judge import judge
 from snowcheck.engine.options import Options
@@ -139,19 +138,9 @@ def parse_assignments(attributes: Mapping[str, object]) -> dict[Place, Value]:
     return parsed
 
 
-def source_date() -> datetime | None:
-    """SOURCE_DATE_EPOCH, the convention for reproducible builds."""
-    if not (epoch := os.environ.get("SOURCE_DATE_EPOCH")):
-        return None
-    try:
-        return datetime.fromtimestamp(int(epoch), UTC)
-    except (ValueError, OverflowError, OSError):
-        raise UsageError(f"SOURCE_DATE_EPOCH is {quoted(epoch)}; expected seconds since 1970") from None
-
-
 def _provenance(s: Subject) -> Provenance:
     fixed = source_date()
-    moment = fixed or datetime.now(UTC)
+    moment = now()
     # A reproducible id still differs between days, between maps, and from the one it replaces.
     seed = [fixed, s.profile.name, s.day, s.name.text, s.header.text("tracking_id")]
     seed += [statistics.digest for statistics in s.pixels.layers.values()]

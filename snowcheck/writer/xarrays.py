@@ -22,16 +22,10 @@ from snowcheck.reading.netcdf import LOCK
 from snowcheck.reading.xarrays import XarrayReader, is_lazy, name_of
 from snowcheck.writer.convert import convert
 from snowcheck.writer.encoding import Encoding, Misfit
-from snowcheck.writer.files import as_stamp_errors
 from snowcheck.writer.model import Request, StampResult
 from snowcheck.writer.plan import plan
 from snowcheck.writer.rebuild import COMPRESSION, chunk_sizes
 from snowcheck.writer.target import as_target, require_sound
-
-
-def stamp_xarray(original: xr.Dataset, request: Request, options: Options) -> StampResult:
-    with as_stamp_errors():
-        return _stamp(original.copy(), request, options)
 
 
 def convert_xarray(original: xr.Dataset, request: Request, options: Options, cores: Cores) -> StampResult:
@@ -41,15 +35,12 @@ def convert_xarray(original: xr.Dataset, request: Request, options: Options, cor
         if variable.ndim >= 2 and variable.dtype.kind in "iuf":  # an old encoding might round or wrap its values
             variable.encoding = {key: value for key, value in variable.encoding.items() if key == "grid_mapping"}
     source = Path(name_of(dataset))
-    with as_stamp_errors():
-        if request.output_dir is not None:
-            return convert(XarrayReader(dataset), source, request, options, cores)
-        with tempfile.TemporaryDirectory() as folder:
-            result = convert(
-                XarrayReader(dataset), source, replace(request, output_dir=folder, diff=False), options, cores
-            )
-            with LOCK:
-                loaded = xr.load_dataset(result.path, engine="netcdf4", decode_timedelta=False)
+    if request.output_dir is not None:
+        return convert(XarrayReader(dataset), source, request, options, cores)
+    with tempfile.TemporaryDirectory() as folder:
+        result = convert(XarrayReader(dataset), source, replace(request, output_dir=folder, diff=False), options, cores)
+        with LOCK:
+            loaded = xr.load_dataset(result.path, engine="netcdf4", decode_timedelta=False)
     # to_netcdf would add to what it has read, as a fill value to each coordinate.
     for variable in loaded.variables.values():
         variable.encoding.setdefault("_FillValue", None)
@@ -63,7 +54,8 @@ def convert_xarray(original: xr.Dataset, request: Request, options: Options, cor
     )
 
 
-def _stamp(dataset: xr.Dataset, request: Request, options: Options) -> StampResult:
+def stamp_xarray(original: xr.Dataset, request: Request, options: Options, cores: Cores) -> StampResult:
+    dataset = original.copy()
     if is_lazy(dataset):
         options = replace(options, depth=Depth.HEADER)
         # A range that cannot be checked may be stale. An empty value removes it.
@@ -75,7 +67,7 @@ def _stamp(dataset: xr.Dataset, request: Request, options: Options) -> StampResu
         _encode(dataset, product)
     reader = XarrayReader(dataset)
     subject = as_target(name, reader.header, request, options, rename=product is not None)
-    subject = with_pixels(subject, reader, options.depth)
+    subject = with_pixels(subject, reader, options.depth, cores)
     require_sound(subject)
     planned = plan(subject, request, options)
     for edit in planned.edits:

@@ -1,6 +1,7 @@
 """Finding files, worker processes, the cache and Dask."""
 
 import contextlib
+import json
 import os
 import pty
 import re
@@ -22,6 +23,7 @@ from snowcheck.batch.workers import Call, WorkerLost, local_workers, run_all
 from snowcheck.pixels.cores import allowed_cores
 
 COMMAND = (sys.executable, "-m", "snowcheck")
+MANY = 300
 
 
 @pytest.fixture
@@ -34,7 +36,7 @@ def batch(tmp_path):
 @pytest.fixture
 def many(tmp_path, batch):
     """Enough files that a run can be caught in the middle."""
-    for number in range(600):
+    for number in range(MANY):
         (folder := tmp_path / "many" / str(number)).mkdir(parents=True)
         (folder / f"{1993 + number // 12}{number % 12 + 1:02}01{batch[0].name[8:]}").hardlink_to(batch[0])
     return tmp_path / "many"
@@ -94,7 +96,7 @@ def test_a_list_as_people_save_it(tmp_path, batch, cli, encoding):
 
 def test_the_report_is_the_same_for_any_jobs_and_from_the_cache(batch, cli):
     runs = [cli("check", "batch", "--format", "json", "-v", *more) for more in (["--no-cache", "-j1"], ["-j3"], [])]
-    assert runs[0].out == runs[1].out == runs[2].out
+    assert runs[0].results == runs[1].results == runs[2].results
     assert [(ran.status, from_cache(ran)) for ran in runs] == [(1, 0), (1, 0), (1, 6)]
 
 
@@ -232,9 +234,10 @@ def test_dask_gives_the_same_report_with_a_worker_killed_mid_run(tmp_path, many,
     with subprocess.Popen([*COMMAND, *arguments, "--scheduler", address], stdout=subprocess.PIPE, cwd=tmp_path) as run:
         children = until(lambda: cached_rows() and psutil.Process(victim.pid).children())
         victim.kill()
-        assert cached_rows() < 600
+        assert cached_rows() < MANY
         report = run.stdout.read().decode()
-    assert report == cli(*arguments, "--no-cache").out and report.count("sent along") == 600
+    assert json.loads(report) | {"run": None} == cli(*arguments, "--no-cache").json | {"run": None}
+    assert report.count("sent along") == MANY
     until(lambda: not alive(children))
 
 

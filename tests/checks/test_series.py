@@ -92,7 +92,7 @@ def test_the_figures_are_those_of_all_pixels_and_come_from_the_cache_too(tmp_pat
     area = np.cos(np.radians(np.linspace(-89.875, 89.875, 720)))[:, None] * (111.195 / 4) ** 2 / 1e6 * np.ones(1440)
     snow, west = value > 0, np.arange(1440) < 4 * (180 - 25)
     first, second = (cli("check", ".", "--format", "json", "-v") for _ in range(2))
-    assert first.out == second.out and "1 of 1 results from the cache" in second.err
+    assert first.results == second.results and "1 of 1 results from the cache" in second.err
     figures = first.json["files"][0]["figures"]
     north = figures["north"]
     assert north["snow_mass_gt"] == pytest.approx((value * area)[snow].sum(), rel=0.02)

@@ -84,7 +84,8 @@ def test_several_formats_in_one_run(faulty, cli, tmp_path):
     assert "Failed" in cli("check", "data", "-o", "c.json", "-o", "d.xml").out
     assert "Failed" in cli("check", "data", "--format", "json", "-o", "e.json", "--format", "text").out
     a, b, c, d, e = (path.read_text() for path in sorted(tmp_path.glob("[a-e]*")) if path.is_file())
-    assert a == c == e and b == d and json.loads(a)["summary"]["errors"] == 1
+    a, c, e = (json.loads(text) | {"run": None} for text in (a, c, e))
+    assert a == c == e and b == d and a["summary"]["errors"] == 1
 
 
 def test_a_closed_pipe_ends_quietly_with_the_verdict(tmp_path):

@@ -6,23 +6,51 @@ import subprocess
 import sys
 
 import pytest
-from products import COARSE, ROOT, attributes_of, whole
+import yaml
+from products import COARSE, ROOT, attributes_of, whole, window
+
+pytestmark = pytest.mark.skipif(not (ROOT / ".git").exists(), reason="needs a git checkout")
 
 
-@pytest.mark.skipif(not (ROOT / ".git").exists(), reason="needs a git checkout")
-def test_the_three_hooks(tmp_path):
-    first, *_ = (whole(COARSE, day).write(tmp_path) for day in ("2001-01-01", "2001-01-09"))
-    whole(COARSE, "2001-01-01").set({"id": "wrong"}).write(tmp_path)
-    (tmp_path / "rules").mkdir()
-    (tmp_path / "rules/own.yaml").write_text("format: 1\nname: swe\nversoins: {}")
+def manual_configuration():
+    """That for a processor's repository, pointed at the last commit of this one."""
+    text = re.search(r"(?s)```yaml\n(# .pre-commit-config.yaml.*?)```", (ROOT / "docs/integrations.md").read_text())[1]
+    configuration = yaml.safe_load(text)
+    head = subprocess.check_output(["git", "rev-parse", "HEAD"], cwd=ROOT, text=True).strip()
+    configuration["repos"][0].update(repo=str(ROOT), rev=head)
+    return configuration
+
+
+def test_the_hooks_in_a_repository_of_a_processor(tmp_path, cli):
     environment = {key: value for key, value in os.environ.items() if not key.startswith("GIT_")}
-    for command in (["init", "--quiet"], ["add", "."]):
-        subprocess.run(["git", *command], cwd=tmp_path, env=environment, check=True)
-    command = [sys.executable, "-m", "pre_commit", "try-repo", ROOT, "--all-files", "--color", "never"]
     environment["PRE_COMMIT_HOME"] = str(tmp_path / ".git/pre-commit")
-    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
-    outputs = dict(re.findall(r"(?s)- hook id: (\S+)\n(.*?)(?=- hook id|\Z)", done.stdout))
-    assert done.returncode == 1 and list(outputs) == ["snowcheck", "snowcheck-rules", "snowcheck-stamp"], done.stdout
-    assert "id is 'wrong'" in outputs["snowcheck"] and "missing" not in outputs["snowcheck"]
-    assert "1 of 2 files changed. Passed" in outputs["snowcheck-stamp"] and attributes_of(first)["id"] == first.name
+    subprocess.run(["git", "init", "--quiet"], cwd=tmp_path, env=environment, check=True)
+
+    def failures(configuration):
+        (tmp_path / ".pre-commit-config.yaml").write_text(yaml.safe_dump(configuration))
+        subprocess.run(["git", "add", "."], cwd=tmp_path, env=environment, check=True)
+        command = [sys.executable, "-m", "pre_commit", "run", "--all-files", "--color", "never"]
+        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+        outputs = dict(re.findall(r"(?s)- hook id: (\S+)\n(.*?)(?=- hook id|\Z)", done.stdout))
+        assert done.returncode == bool(outputs) and "Skipped" not in done.stdout, done.stdout
+        return outputs
+
+    (template := tmp_path / "swe.cdl").write_text(cli("template", COARSE).out)
+    annexed = window(whole(COARSE)).write(tmp_path / ".git/annex")
+    (tmp_path / "sample.nc").symlink_to(annexed)
+    (tmp_path / "large.nc").write_text("version https://git-lfs.github.com/spec/v1\noid sha256:0\nsize 1\n")
+    (tmp_path / "lint-rules").mkdir()
+    (tmp_path / "lint-rules/other.yaml").write_text("rules: {line-length: disable}")
+    configuration = manual_configuration()
+    assert failures(configuration) == {}
+
+    template.write_text(template.read_text().replace('swe:units = "mm"', 'swe:units = "m"'))
+    window(whole(COARSE)).set({"swe:units": "m"}).write(annexed.parent)
+    (tmp_path / "lint-rules/own.yaml").write_text("format: 1\nname: swe\nversoins: {}")
+    product = whole(COARSE, "2001-01-09").set({"id": "wrong"}).write(tmp_path)
+    configuration["repos"][0]["hooks"].append({"id": "snowcheck-stamp", "files": "ESACCI"})
+    outputs = failures(configuration)
+    assert "swe:units is 'm'" in outputs["snowcheck"] and "id is 'wrong'" in outputs["snowcheck"]
+    assert re.search(r"swe\.cdl:\d+", outputs["snowcheck-cdl"]) and "1 error" in outputs["snowcheck-cdl"]
+    assert "1 of 1 file changed. Passed" in outputs["snowcheck-stamp"] and attributes_of(product)["id"] == product.name
     assert "own.yaml:3: versoins: unknown key 'versoins'; did you mean 'versions'?" in outputs["snowcheck-rules"]

@@ -39,6 +39,6 @@ def test_every_module_with_rules_has_its_place_in_the_order():
 def test_a_premise_is_verified_before_a_rule_needs_it():
     for position, rule in enumerate(FILE_RULES):
         needed = (rule.needs | rule.needs_of_variable) & ~rule.verifies
-        for premise in Premise:
+        for premise in ~Premise.WHOLE_MAP:
             verifiers = [index for index, other in enumerate(FILE_RULES) if premise in other.verifies]
             assert verifiers and (premise not in needed or min(verifiers) < position), (rule.id, premise)

@@ -292,6 +292,17 @@ def painted(profile=COARSE, change=lambda pixels: pixels):
     return spec.paint(*(np.ascontiguousarray(change(pixels)) for pixels in world(spec)))
 
 
+def window(spec, rows=slice(580, 620), columns=slice(1100, 1160)):
+    """As `ncks -d` cuts it: every attribute stays that of the whole map."""
+    cuts = {"lat": rows, "lon": columns}
+    for var in spec.variables.values():
+        if var.values is not None and var.dims:
+            var.values = np.asarray(var.values)[tuple(cuts.get(dim, slice(None)) for dim in var.dims)]
+        var.storage.pop("chunksizes", None)
+    spec.dims |= {dim: cut.stop - cut.start for dim, cut in cuts.items()}
+    return spec
+
+
 def bare(profile=COARSE, day=None):
     return product(profile, day).strip()
 

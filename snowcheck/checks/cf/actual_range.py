@@ -80,6 +80,11 @@ def _recomputed(s: Subject, variable: Variable, why: str, **details: Any) -> Fau
     return unwanted(s, variable.name, _NAME, why, fix=(SetAttribute(variable.name, _NAME, right),), **details)
 
 
+def _lies_within(inner: Array | None, outer: Array) -> bool:
+    slack = 1e-6 * np.abs(outer.astype("f8")).max()
+    return inner is not None and bool(outer[0] - slack <= inner[0] and inner[1] <= outer[1] + slack)
+
+
 def _is_nominal(s: Subject, variable: Variable, found: Array, true: list[Array | None]) -> bool:
     """It ends at the highest possible measurement, and starts at the lowest possible or the true one."""
     layer = s.profile.product and s.product.layer(variable.name)
@@ -98,6 +103,8 @@ def _untrue(s: Subject, variable: Variable, found: Array) -> Iterator[Fault]:
     slack = 2e-7 if variable.unpacked_dtype.kind == "f" else 0
     if any(right is not None and np.allclose(found, right, rtol=slack, atol=0) for right in as_read):
         return
+    if s.whole_grid and (len(as_read) < len(rights) or any(_lies_within(right, found) for right in as_read)):
+        return  # a sample may have kept the whole map's range
     condition = "nominal" if _is_nominal(s, variable, found, as_read) else None
     if rights and rights[0] is None:
         yield _recomputed(s, variable, "expected none, as the variable has no valid value", condition=condition)

@@ -49,6 +49,8 @@ def identifier(s: Subject) -> Iterator[Fault]:
     by_time = s.product.file_name(day) if (day := _by_its_time(s).day) else None
     if found is not None and right is not None and found not in (right, s.name.text, by_time):
         yield differs(s, "id", f"the file name, {quoted(str(right))}")
+    elif found is not None and right is None and s.declared_only:
+        yield differs(s, "id", "the file name; a template leaves it to stamping")
 
 
 @rules.add("global.product-version", ERROR, SOURCE, products_only=True)
@@ -124,6 +126,8 @@ def _extents(s: Subject, axis: str) -> list[Extent]:
     extents = [extent] if (extent := extent_of(s, axis)) else []
     if s.profile.product and not s.on_grid:
         extents.append(grid_extent(s.product.grid, axis))
+    if s.whole_grid:  # ncks leaves the whole map's attributes on a sample
+        extents.append(grid_extent(s.whole_grid, axis))
     return extents
 
 

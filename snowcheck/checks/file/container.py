@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from snowcheck.checks.fault import Fault
-from snowcheck.checks.rule import ERROR, NEVER_UNCHECKED, WARNING, Rule, RuleGroup
+from snowcheck.checks.rule import ERROR, NEVER_UNCHECKED, NOTE, WARNING, Rule, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wording import listed
 from snowcheck.reading.filters import lacking_filter
@@ -21,6 +21,7 @@ not_netcdf = _unchecked(
     "The path holds something else: nothing, an HTML page, a Git LFS pointer, an archive or plain HDF5.",
 )
 truncated = _unchecked("file.truncated", "The file is shorter than its own header says. Fetch or write it again.")
+invalid_cdl = _unchecked("file.cdl", "A *.cdl file is not valid CDL, so ncgen could build nothing of it.")
 locked = _unchecked("file.locked", "A program has the file open for writing. Check it once that is done.")
 damaged = _unchecked("file.damaged", "The NetCDF library cannot read the header or the coordinates.")
 crashed = _unchecked(
@@ -59,3 +60,11 @@ def limit(s: Subject) -> Iterator[Fault]:
     """The file declares a size far beyond any product's, and that part of it is not read."""
     for name, refusal in s.pixels.refused.items():
         yield Fault(refusal.message, name, rule=refusal.rule)
+
+
+left_out = rules.declare(
+    "file.left-out",
+    NOTE,
+    "snowcheck: a CDL may be a template",
+    "Lists what a CDL leaves to stamping or to the run. What it does state must be right.",
+)

@@ -114,7 +114,7 @@ def _missing(s: Subject) -> Fault:
     if others:
         message += f"; the layers name {next(iter(foreign or others.values())).name}"
         message += f", which is not {s.product.crs.name}" if foreign else ""
-    return Fault(message, name, fix=fix, mendable=not foreign)
+    return Fault(message, name, condition=None if foreign else "absent", fix=fix, mendable=not foreign)
 
 
 @rules.add("grid.mapping", ERROR, "PSD table 3.2; released headers")
@@ -147,7 +147,9 @@ def geo_transform(s: Subject) -> Iterator[Fault]:
         numbers = np.empty(0)
     # An error in the step adds up across the map.
     slack = np.array([TOLERANCE, *[4 * TOLERANCE / grid.size("lon")] * 2] * 2)
-    is_north_up = numbers.size == 6 and (np.abs(numbers - geotransform(grid)) <= slack).all()
+    is_north_up = numbers.size == 6 and any(
+        (np.abs(numbers - geotransform(own)) <= slack).all() for own in (grid, s.whole_grid) if own
+    )
     if not _ascends(s):
         if not is_north_up:
             yield wrong(s, name, "GeoTransform", _north_up(s), severity=None if found else WARNING)

@@ -130,6 +130,15 @@ def _long_name(s: Subject, variable: Variable) -> Fault | None:
     return None
 
 
+def _filled_if_unwritten(s: Subject, axis: str, cells: Variable) -> Variable | None:
+    """A processor that starts from a template may write the coordinates alone."""
+    if cells.values is None or cells.values.dtype.kind != "f" or cells.values.flat[0] != cells.default_fill:
+        return None
+    edges = bounds_variable(s, axis, cells.name).values
+    is_unwritten = edges is not None and edges.shape == cells.shape and (cells.values == cells.default_fill).all()
+    return replace(cells, values=edges.astype(cells.dtype)) if edges is not None and is_unwritten else None
+
+
 @rules.add("grid.bounds", ERROR, "CF 7.1; released headers", needs=Premise.ON_GRID, verifies=Premise.BOUNDS)
 def bounds(s: Subject) -> Iterator[Fault]:
     """The bounds of lat and lon are the edges of the grid's pixels. Having none is a warning."""
@@ -137,6 +146,9 @@ def bounds(s: Subject) -> Iterator[Fault]:
         variable, values = s.header.variables[axis], axis_values(s.header, axis)
         assert values is not None
         edges = _edges(s.product.grid, axis, values)
+        if (linked := s.header.bounds_of(variable)) and (filled := _filled_if_unwritten(s, axis, linked)):
+            yield Fault(f"{linked.name} was never written", linked.name, fix=(AddVariable(filled),), mendable=True)
+            continue
         if (cells := _cells(s, axis)) is not None:
             if (off := _off_cells(cells, edges)).size:
                 found, at = variable.text("bounds"), off[0]

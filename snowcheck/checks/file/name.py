@@ -85,5 +85,5 @@ def unknown_version(s: Subject) -> Iterator[Fault]:
 @rules.add("name.spelling", NOTE, "released file names", products_only=True)
 def spelling(s: Subject) -> Iterator[Fault]:
     """Where a product string has two spellings, the name has the one of its version."""
-    if s.name.profile is s.profile and s.name.spelling != s.product.string:
+    if s.name.profile and s.name.profile.name == s.profile.name and s.name.spelling != s.product.string:
         yield Fault(f"the product string is {s.name.spelling}; this version spells it {s.product.string}")

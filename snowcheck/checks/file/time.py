@@ -42,9 +42,11 @@ def steps(s: Subject) -> Iterator[Fault]:
         text = s.product.grid.time_units
         value = np.array([units.encode_time(midnight(s.day), text)])
         added = Variable("time", "double", ("time",), (1,), {**AXES["time"], "units": text}, value)
-        yield Fault("the time variable is missing", "time", fix=(AddVariable(added),), mendable=True)
+        yield Fault(
+            "the time variable is missing", "time", condition="absent", fix=(AddVariable(added),), mendable=True
+        )
     elif s.holds(Premise.LAYER_DIMENSIONS):
-        yield Fault("the time variable is missing", "time")
+        yield Fault("the time variable is missing", "time", condition="absent" if length else None)
 
 
 @rules.add("time.units", ERROR, "CF 4.4", verifies=Premise.TIME_UNITS, of_layout=True)
@@ -79,7 +81,7 @@ def value(s: Subject) -> Iterator[Fault]:
         number = units.encode_time(midnight(s.day), text, calendar_of(time)) if s.day else None
         right = None if number is None else time.stored([number])
         fix = () if right is None else (AddVariable(replace(time, values=right.reshape(time.shape))),)
-        yield Fault(f"time was never written{expected}", "time", fix=fix, mendable=bool(fix))
+        yield Fault(f"time was never written{expected}", "time", condition="absent", fix=fix, mendable=bool(fix))
     elif moment is None:
         yield Fault(f"time is {show(time.values.ravel())} {text}, which is no date{expected}", "time")
     elif s.day and moment != midnight(s.day):

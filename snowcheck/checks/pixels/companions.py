@@ -89,7 +89,7 @@ def unpacked(s: Subject) -> Iterator[Fault]:
                 yield Fault(message, layer.name)
 
 
-@rules.add("pixels.empty-layer", WARNING, "PUG 3.2.2", needs=Premise.PLACEMENT)
+@rules.add("pixels.empty-layer", WARNING, "PUG 3.2.2", needs=Premise.PLACEMENT | Premise.WHOLE_MAP)
 def empty_layer(s: Subject) -> Iterator[Fault]:
     """Where the main layer has measurements, the viewing geometry has some too, and not all of one value."""
     key = s.product.layers[0]

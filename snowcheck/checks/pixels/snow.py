@@ -23,7 +23,9 @@ OBSERVED = "observed snow, NSIDC-0271 and IMS"
 UNITS = {"mass": "Gt", "extent": "million km2"}
 
 
-@rules.add("pixels.no-measurement", WARNING, "PUG 1.4", needs=Premise.PLACEMENT, verifies=Premise.COVERAGE)
+@rules.add(
+    "pixels.no-measurement", WARNING, "PUG 1.4", needs=Premise.PLACEMENT | Premise.WHOLE_MAP, verifies=Premise.COVERAGE
+)
 def no_measurement(s: Subject) -> Iterator[Fault]:
     """The main layer has at least one measurement. A day without acquisitions gets no file."""
     name = s.product.layers[0].name
@@ -33,7 +35,7 @@ def no_measurement(s: Subject) -> Iterator[Fault]:
         yield Fault(message, name, count=statistics.pixels)
 
 
-@rules.add("pixels.fraction", WARNING, "PUG 3.1", needs=Premise.PLACEMENT)
+@rules.add("pixels.fraction", WARNING, "PUG 3.1", needs=Premise.PLACEMENT | Premise.WHOLE_MAP)
 def fraction(s: Subject) -> Iterator[Fault]:
     """A layer in percent goes above 1. If it has snow but never does, it holds fractions from 0 to 1."""
     layer = s.product.layers[0]

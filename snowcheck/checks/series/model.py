@@ -21,6 +21,9 @@ class CheckedFile:
     report: Report
     named_day: date | None = None
     facts: SeriesFacts = NO_FACTS
+    size: int | None = None  # in bytes
+    sha256: str | None = None
+    passed_over: bool = False  # as no snow product, among samples
 
     @property
     def path(self) -> str:
