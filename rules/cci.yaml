@@ -20,6 +20,9 @@ required:
    geospatial_lat_resolution, geospatial_lat_units, geospatial_lon_units, time_coverage_start,
    time_coverage_end, time_coverage_duration, time_coverage_resolution, standard_name_vocabulary,
    license, platform, sensor, spatial_resolution, key_variables]
+only_with_grid: [geospatial_lat_resolution, geospatial_lon_resolution, geospatial_lat_units, geospatial_lon_units]
+# What time_coverage_resolution may be in place of a duration. It is meant for level 2.
+resolution_terms: [satellite_orbit_frequency]
 
 fixed:
   project: Climate Change Initiative - European Space Agency
@@ -52,6 +55,8 @@ sources:
   standards: CCI Data Standards
   levels: CCI vocabulary of processing levels
   required: CCI Data Standards; PUG table 5.1
+  only_with_grid: CCI Data Standards
+  resolution_terms: CCI vocabulary of frequencies
   fixed: CCI Data Standards; PUG table 5.1
   inspire: INSPIRE metadata regulation; PUG 5.2.2
   vocabulary: CCI vocabularies; PUG table 3.5 for AVHRR-1

@@ -123,13 +123,9 @@ print(snowcheck.check(sys.argv[1]).ok, snowcheck.stamp(sys.argv[1]).report.ok, c
     assert python(code, product().write(tmp_path)) == "True True []\n"
 
 
-def test_a_cf_fault_among_many_variables_is_found_and_compliance_checker_is_left_as_it_was(tmp_path):
-    from compliance_checker.cf import util
-
+def test_a_cf_fault_among_many_variables_is_found(tmp_path):
     spec = product(COARSE)
     spec.variables |= {f"v{n}": Var("i2", ("time", "lat", "lon"), {"long_name": "x", "units": "m"}) for n in range(80)}
     spec.set({"v41:units": "buckets"})
-    before = dict(vars(util))
     report = snowcheck.check(spec.write(tmp_path), header_only=True)
     assert [(f.rule, f.variable) for f in found_in(report) if f.rule.startswith("cf.")] == [("cf.units", "v41")]
-    assert vars(util) == before

@@ -21,11 +21,11 @@ from pathlib import Path
 import netCDF4
 
 import snowcheck
-from snowcheck.checks.expected import claimed_cf
 from snowcheck.common import isotime, units
 from snowcheck.common.errors import Unreadable
 from snowcheck.demo.synthetic import IDENTITY, maps_of
 from snowcheck.engine.options import load_catalog
+from snowcheck.profiles.claims import claimed_cf
 from snowcheck.profiles.names import parse_cci_name, parse_product_name
 from snowcheck.profiles.vocabulary import split_terms
 from snowcheck.reading import filters

@@ -59,7 +59,88 @@ def profiles_page():
     return "\n\n".join(parts) + "\n"
 
 
-PAGES = {"rules.md": rules_page, "profiles.md": profiles_page}
+# The sections of CF's conformance document: number, topic, rules, and what is not checked.
+CF_SECTIONS = [
+    ("2.1", "File name", "name.convention", ""),
+    ("2.2", "Data types", "cf.data-type attribute.type attribute.encoding", "The encoding of text in variables"),
+    ("2.3", "Names", "cf.naming", ""),
+    ("2.4", "Dimensions", "cf.dimensions", "The order that COARDS recommends"),
+    ("2.5", "Variables", "cf.dimensions", ""),
+    (
+        "2.5.1",
+        "Missing data and ranges",
+        "cf.missing-data cf.attribute-type attribute.type cf.actual-range pixels.actual-range",
+        "",
+    ),
+    ("2.6.1", "Conventions", "cf.conventions", ""),
+    ("2.6.2", "Description of the contents", "attribute.type", ""),
+    ("2.6.3", "External variables", "cf.other", ""),
+    ("2.7", "Groups", "cf.other file.groups", "Variables inside groups, and paths to them"),
+    ("2.8", "Aggregation variables", "", "All of it"),
+    ("3.1", "Units", "cf.units cf.units-metadata", ""),
+    ("3.2", "Long name", "cf.standard-name", ""),
+    (
+        "3.3",
+        "Standard name",
+        "cf.standard-name",
+        "Region and area type labels that are compressed, or in CDL or xarray",
+    ),
+    ("3.4", "Ancillary data", "cf.reference", ""),
+    ("3.5", "Flags", "cf.flags cf.attribute-type", ""),
+    ("4", "Coordinate types", "cf.coordinates", ""),
+    ("4.3", "Vertical coordinates", "cf.coordinates", ""),
+    (
+        "4.3.3",
+        "Parametric vertical coordinates, and appendix D",
+        "cf.coordinates",
+        "All but where the attributes may stand",
+    ),
+    ("4.4.1", "Time units", "cf.units", ""),
+    ("4.4.2", "Calendar", "cf.calendar cf.units", ""),
+    ("4.4.3", "Leap seconds", "cf.units cf.units-metadata", ""),
+    ("4.4.5", "Explicitly defined calendar", "cf.calendar", ""),
+    (
+        "5",
+        "Coordinate systems",
+        "cf.coordinates cf.coordinate-values cf.reference",
+        "The recommended `axis` on horizontal coordinates",
+    ),
+    ("5.6", "Grid mappings", "cf.grid-mapping cf.reference", ""),
+    ("5.8", "Domain variables", "", "All of it"),
+    ("6.1", "Labels", "cf.coordinates", ""),
+    ("7.1", "Cell bounds", "cf.cells cf.bounds cf.reference", "Fill among the vertices of a large curvilinear grid"),
+    ("7.2", "Cell measures", "cf.cells", ""),
+    ("7.3", "Cell methods", "cf.cells", "The recommended method, and bounds, for every axis"),
+    ("7.4", "Climatologies", "cf.cells cf.reference", ""),
+    ("7.5", "Geometries", "", "All of it"),
+    ("8.1", "Packing", "cf.packing cf.attribute-type", ""),
+    ("8.2", "Gathering", "cf.other", ""),
+    ("8.3", "Subsampling", "", "All of it"),
+    ("8.4", "Quantization", "cf.quantization", ""),
+    ("9", "Discrete sampling geometries", "cf.other", "All but `featureType` and `cf_role`"),
+]
+
+
+def cf_page():
+    rows = [
+        (number, topic, ", ".join(f"`{RULES[id].id}`" for id in rules.split()) or "none", unchecked)
+        for number, topic, rules, unchecked in CF_SECTIONS
+    ]
+    parts = [
+        "# CF, section by section",
+        GENERATED,
+        "A product is checked against the CF version of its release. Any other file, and a version that no rule set\n"
+        "knows, is checked against the one that it claims, from 1.6 to 1.13. A requirement is an error from the version\n"
+        "that brought it, and a recommendation at most a warning. [Rules](rules.md#cf) has the details.",
+        table(("Section", "Topic", "Rules", "Not checked"), rows),
+        "Sections are those of the conformance document after 1.12. The additions of 1.13 to time and to\n"
+        "cell methods were taken from the changes agreed for it, and not from its published text. Standard names are\n"
+        "those of the table that compliance-checker bundles, whatever table a file names.",
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+PAGES = {"rules.md": rules_page, "cf.md": cf_page, "profiles.md": profiles_page}
 
 if __name__ == "__main__":
     for name, page in PAGES.items():

@@ -11,9 +11,10 @@ import numpy as np
 from snowcheck.checks.subject import Subject
 from snowcheck.common.isotime import format_timestamp, midnight
 from snowcheck.header.model import Array, Header, Value, Variable
+from snowcheck.profiles.claims import claimed_cf
 from snowcheck.profiles.model import Crs, Grid, Layer, Version, version_key
 
-OLDEST_CF, NEWEST_CF = (1, 6), (1, 12)
+OLDEST_CF, NEWEST_CF = (1, 6), (1, 13)
 
 # CF 4.1, 4.2 and 4.4.
 AXES = {
@@ -21,13 +22,6 @@ AXES = {
     "lon": {"standard_name": "longitude", "axis": "X", "units": "degrees_east", "long_name": "longitude"},
     "time": {"standard_name": "time", "axis": "T", "long_name": "time"},
 }
-
-CF_NAME = re.compile(r"(?<![^\s,])CF-([0-9]{1,3}\.[0-9]{1,3})(?![^\s,])")
-
-
-def claimed_cf(conventions: str) -> list[str]:
-    """The CF versions in a `Conventions` list, which blanks or commas separate."""
-    return CF_NAME.findall(conventions)
 
 
 def cf_version(s: Subject) -> Version:

@@ -7,7 +7,7 @@ from snowcheck.checks.premises import Premise
 from snowcheck.checks.subject import Subject
 from snowcheck.common.findings import Finding, Severity
 from snowcheck.header.edits import Edit, SetAttribute
-from snowcheck.header.model import Value, label, show, spell
+from snowcheck.header.model import Value, Variable, label, show, spell
 
 
 @dataclass(frozen=True)
@@ -89,4 +89,17 @@ def unwanted(subject: Subject, variable: str | None, attribute: str, why: str, *
         wrong(subject, variable, attribute, None),
         message=f"{label(variable, attribute)} is {show(subject.header.get(variable, attribute))}; {why}",
         **{"fix": (SetAttribute(variable, attribute, None),), "mendable": True, **details},
+    )
+
+
+def broken(variable: Variable, attribute: str, why: str, **details: Any) -> Fault:
+    """An attribute of a variable that only its producer can set right."""
+    found = variable.attributes.get(attribute)
+    return Fault(
+        f"{label(variable.name, attribute)} is {show(found)}; {why}",
+        variable.name,
+        attribute,
+        found=None if found is None else spell(found),
+        condition="absent" if found is None else None,
+        **details,
     )

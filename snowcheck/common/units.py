@@ -51,11 +51,13 @@ def valid(text: str) -> bool:
     return _parse(text) is not None
 
 
+@lru_cache(maxsize=512)
 def equal(found: str, expected: str) -> bool:
     """Whether two spellings mean the same, as '%' and 'percent' do."""
     return found == expected or (valid(found) and valid(expected) and _parse(found).equals(_parse(expected)))
 
 
+@lru_cache(maxsize=512)
 def convertible(found: str, expected: str) -> bool:
     return valid(found) and valid(expected) and bool(_parse(found).equivalent(_parse(expected)))
 
@@ -72,6 +74,8 @@ def _time_axis(text: str, calendar: str) -> tuple[Any, float] | None:
     match = _REFERENCE_TIME.fullmatch(text)
     if not match or len(text) > _LONGEST or not convertible(match[1], "s"):
         return None
+    if calendar in ("utc", "tai"):  # they have its days, and differ from it by less than a minute
+        calendar = "proleptic_gregorian"
     try:
         with warnings.catch_warnings(action="ignore"):
             origin = cftime.num2date(0, f"seconds since {_with_minutes(match[2])}", calendar)
@@ -114,6 +118,7 @@ def encode_time(moment: datetime, text: str, calendar: str = "standard") -> floa
     return float(since.total_seconds() / axis[1])
 
 
+@lru_cache(maxsize=512)
 def involves_temperature(text: str) -> bool:
     return valid(text) and re.search(r"(?<![A-Za-z])K(?![A-Za-z])", _parse(text).formatted(definition=True)) is not None
 

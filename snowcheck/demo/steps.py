@@ -79,9 +79,11 @@ def _write_day(profile: str, product: Product, day: date, number: int, folder: P
         values[round(0.85 * values.shape[0]), round(0.78 * values.shape[1])] = _STRAY  # in Siberia
     if number == 9:
         values[values > 0] -= values[values > 0] // 2
+    if number == 6:
+        maps = {name: pixels[::-1] for name, pixels in maps.items()}
     attributes = IDENTITY | ({"product_version": "3.9"} if number == 2 else {})
     return snowcheck.write(
-        maps, profile=profile, date=day, north_up=number == 6, output_dir=folder, attributes=attributes
+        maps, profile=profile, date=day, north_up=False, output_dir=folder, attributes=attributes
     ).path
 
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from snowcheck.checks.cf.adapter import compliance_checker
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.file import container
 from snowcheck.checks.premises import Premise
@@ -25,7 +24,7 @@ def judge(subject: Subject, depth: Depth, selection: Selection = EVERYTHING) -> 
     """The faults of one file, each with its rule, severity and source."""
     faults: list[Fault] = []
     on_attribute: dict[tuple[str | None, str | None], int] = {}  # -> its place in `faults`
-    for rule in _applicable(subject, depth, selection):
+    for rule in _applicable(subject, depth):
         for fault in _file_faults(rule, subject):
             subject = _after(fault, rule, subject, selection)
             if not selection.reports(fault.rule):
@@ -63,13 +62,9 @@ def runs_on(rule: Rule, batch: Batch) -> bool:
     return not (lacks_period or lacks_previous)
 
 
-def _applicable(subject: Subject, depth: Depth, selection: Selection) -> Iterator[Rule]:
-    wants_cf = any(id.startswith("cf.") for id in selection.selected)
-    for rule in FILE_RULES:
-        fits = rule.depth <= depth and (subject.profile.product or not rule.products_only)
-        # Rules that are not selected run too, for the sake of later ones. None needs the costly one.
-        if fits and (wants_cf or rule is not compliance_checker):
-            yield rule
+def _applicable(subject: Subject, depth: Depth) -> list[Rule]:
+    """Rules that are not selected run too, for the sake of later ones."""
+    return [rule for rule in FILE_RULES if rule.depth <= depth and (subject.profile.product or not rule.products_only)]
 
 
 def _run(rule: Rule, checked: Subject | Batch) -> list[Fault]:

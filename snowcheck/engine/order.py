@@ -4,7 +4,8 @@ Causes come before their consequences: a rule sees the faults of earlier rules s
 need the premises that they verify.
 """
 
-from snowcheck.checks.cf import actual_range, adapter, variables
+from snowcheck.checks.cf import actual_range, cells, coordinates, description, grid_mapping, other, reduction, structure
+from snowcheck.checks.cf import time as cf_time
 from snowcheck.checks.file import agreement, attributes, container, crs, global_attributes, grid, layers, name, time
 from snowcheck.checks.pixels import companions, placement, snow, values
 from snowcheck.checks.series import completeness, consistency, continuity, previous, run
@@ -19,9 +20,15 @@ _ON_A_FILE = (
     time.rules,
     global_attributes.rules,
     agreement.rules,  # compares the global attributes with the grid and the time
-    variables.rules,  # CF gets what the product's own, more exact rules have left
+    structure.rules,  # CF gets what the product's own, more exact rules have left
+    reduction.rules,
+    cf_time.rules,
+    description.rules,
+    coordinates.rules,
+    grid_mapping.rules,
+    cells.rules,
     actual_range.rules,
-    adapter.rules,
+    other.rules,
     values.rules,
     placement.rules,  # a map that is out of place is not judged further
     snow.rules,

@@ -96,6 +96,7 @@ class Variable(_Described):
     chunks: tuple[int, ...] | None = None
     compressed: bool = False
     missing_filter: str | None = None  # one that its values went through, and that is not installed
+    labels: tuple[str, ...] = ()  # its texts, if they are regions or area types
 
     @property
     def numeric(self) -> bool:

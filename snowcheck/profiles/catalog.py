@@ -54,8 +54,8 @@ class Catalog:
 
     @property
     def generic(self) -> Profile:
-        """The profile of any CCI file."""
-        return next(iter(self.standards.values()))
+        """The profile of any CCI file, by the newest standards."""
+        return self.standards[self.rule_sets["cci"]["profile"]]
 
     @cached_property
     def products(self) -> dict[str, dict[str, tuple[str, str]]]:

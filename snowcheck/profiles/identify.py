@@ -6,6 +6,7 @@ from snowcheck.common.isotime import parse_moment
 from snowcheck.header.model import NO_HEADER, Header
 from snowcheck.header.times import time_of
 from snowcheck.profiles.catalog import Catalog
+from snowcheck.profiles.claims import claimed_standards, with_claimed_cf
 from snowcheck.profiles.model import Product, Profile
 from snowcheck.profiles.names import Name, parse_cci_name, parse_product_name, parse_version
 from snowcheck.profiles.vocabulary import other_terms
@@ -20,17 +21,18 @@ def identify(
     chosen = profile or name.profile or own_id.profile
     if chosen is None or not chosen.product:
         any_cci = parse_cci_name(text, (chosen or catalog.generic).levels)
-        if chosen or _of_another_project(any_cci, catalog):
-            name, chosen = any_cci, chosen or catalog.generic
+        if chosen or of_another_project(any_cci, catalog):
+            name, chosen = any_cci, chosen or claimed_standards(header, catalog)
         else:
-            chosen = _by_description(header, catalog) or catalog.generic
+            chosen = _by_description(header, catalog) or claimed_standards(header, catalog)
+    chosen = with_claimed_cf(chosen, header)
     if name.day:
         return name, chosen, name.day
     moment = time_of(header.variables.get("time"))
     return name, chosen, moment.date() if moment else own_id.day
 
 
-def _of_another_project(name: Name, catalog: Catalog) -> bool:
+def of_another_project(name: Name, catalog: Catalog) -> bool:
     return bool(name.project) and str(name.project).upper() not in catalog.projects
 
 

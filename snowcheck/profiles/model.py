@@ -191,5 +191,7 @@ class Profile:
     vocabulary: Mapping[str, tuple[str, ...]]
     sources: Mapping[str, str]
     placeholders: tuple[str, ...] = ()
+    only_with_grid: tuple[str, ...] = ()  # of `required`
+    resolution_terms: tuple[str, ...] = ()
     deviations: tuple[Deviation, ...] = ()
     product: Product | None = None  # None in the profile of any CCI file

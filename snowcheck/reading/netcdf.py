@@ -14,7 +14,7 @@ import netCDF4
 import numpy as np
 
 from snowcheck.common import limits
-from snowcheck.header.model import DTYPES, Array, Header, Place, Value, Variable, type_name
+from snowcheck.header.model import DTYPES, Array, Header, Place, Value, Variable, to_value, type_name
 from snowcheck.reading.filters import FLETCHER32, SHUFFLE, filter_name, lacking_filter
 from snowcheck.reading.libnetcdf import filter_ids, has_filter, read_attribute
 from snowcheck.reading.locks import why_hdf5_cannot_lock
@@ -84,7 +84,8 @@ class Reader:
         if (total := sum(variable.size for variable in wanted)) > limits.HEADER_VALUES:
             raise over_limit("values of coordinates and bounds", total, limits.HEADER_VALUES)
         filled = {variable.name: replace(variable, values=self._values(variable)) for variable in wanted}
-        return replace(header, variables={**header.variables, **filled})
+        labelled = {v.name: replace(v, labels=self._labels(v)) for v in header.variables.values() if _is_a_label(v)}
+        return replace(header, variables={**header.variables, **filled, **labelled})
 
     def source(self, variable: Variable) -> Source:
         _require_readable(variable)
@@ -105,6 +106,15 @@ class Reader:
 
         assert self._descriptor is not None
         return self.resources.enter_context(open_index(self._descriptor))
+
+    def _labels(self, variable: Variable) -> tuple[str, ...]:
+        try:
+            texts = np.asarray(self.dataset.variables[variable.name][...])
+        except LIBRARY_ERRORS as error:
+            raise _damaged(error) from error
+        if texts.dtype == "S1":  # the last dimension spells each text
+            texts = np.array([row.tobytes() for row in texts.reshape(-1, (texts.shape or (1,))[-1])])
+        return tuple(str(to_value(text)).strip("\0 ") for text in texts.ravel().tolist())
 
     def _values(self, variable: Variable) -> Array:
         if not variable.size:
@@ -186,12 +196,18 @@ def _require_readable(variable: Variable) -> None:
             raise over_limit(f"chunks in {variable.name}", number, limits.CHUNKS_PER_LAYER)
 
 
+def _is_a_label(variable: Variable) -> bool:
+    is_short_text = variable.type in ("char", "string") and 0 < variable.size <= _SMALL and not variable.compressed
+    return is_short_text and variable.text("standard_name") in ("region", "area_type")
+
+
 def _small_variables(header: Header) -> Iterator[Variable]:
     coordinates = [variable for variable in header.variables.values() if variable.is_coordinate]
     bounds = {name for c in coordinates for name in ((c.text("bounds") or "").strip(), f"{c.name}_bnds")}
+    vertices = {variable.text("bounds") for variable in header.variables.values()}
     for variable in header.variables.values():
         is_bounds = variable.name in bounds and variable.shape[1:] == (2,)
-        is_list = len(variable.shape) <= 1 and variable.size <= _SMALL
+        is_list = (len(variable.shape) <= 1 or variable.name in vertices) and variable.size <= _SMALL
         if variable.numeric and (variable.is_coordinate or is_bounds or is_list):
             yield variable
 

@@ -1,14 +1,13 @@
 """What was checked and how: `run` in the JSON report, and a section of the page."""
 
-import os
-import re
 import shlex
 import sys
-from importlib import metadata, util
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from snowcheck.batch.result import BatchResult
+from snowcheck.checks.cf.vocabularies import name_table_version
 from snowcheck.profiles.model import Span
 from snowcheck.version import __version__
 
@@ -21,7 +20,7 @@ def record_of(result: BatchResult) -> dict[str, Any]:
         "versions": {
             "snowcheck": __version__,
             "compliance-checker": metadata.version("compliance-checker"),
-            "standard_name_table": _name_table_version(),
+            "standard_name_table": name_table_version(),
         },
         "rule_sets": [file._asdict() for file in options.catalog.files],
         "configuration": str(config.path) if config.path else None,
@@ -46,14 +45,3 @@ def _command() -> str:
     """For a library call, that of the program which made it."""
     program = Path(sys.argv[0] if sys.argv else "")
     return shlex.join([program.parent.name if program.name == "__main__.py" else program.name, *sys.argv[1:]])
-
-
-def _name_table_version() -> str | None:
-    """Of the table that compliance-checker takes, without the cost of importing it."""
-    package = util.find_spec("compliance_checker")
-    assert package is not None and package.origin is not None
-    bundled = Path(package.origin).with_name("data") / "cf-standard-name-table.xml"
-    own = Path(os.environ.get("CF_STANDARD_NAME_TABLE", ""))
-    with (own if own.is_file() else bundled).open("rb") as table:
-        version = re.search(rb"<version_number>\s*(\d+)", table.read(2000))
-    return version[1].decode() if version else None

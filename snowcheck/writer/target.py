@@ -13,15 +13,17 @@ from snowcheck.engine.options import Options
 from snowcheck.engine.selection import Selection
 from snowcheck.header.model import Header
 from snowcheck.header.times import time_of
-from snowcheck.profiles.identify import days_stated, same_instrument
+from snowcheck.profiles.identify import days_stated, of_another_project, same_instrument
 from snowcheck.profiles.layout import advice_to_convert
 from snowcheck.writer.model import Request
 
 
 def as_target(name: str, header: Header, request: Request, options: Options, *, rename: bool) -> Subject:
-    """The file under the name that it is going to have."""
+    """The file under the name that it is going to have. That of another project's file stays."""
     subject = options.identify(name, header)
     product = subject.profile.product
+    if not product and not request.rename and (options.profile or of_another_project(subject.name, options.catalog)):
+        rename = False
     day = request.day or subject.day or _guessed_day(subject)
     if product:
         _require_own_product(subject, options)

@@ -16,7 +16,7 @@ CONFIGURATION = """
 strict = true
 [severity]
 "global.id" = "note"
-[[waiver]]
+[[waivers]]
 rule = "layer.units"
 files = "*"
 reason = "agreed"

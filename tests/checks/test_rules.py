@@ -1,13 +1,10 @@
 """One fault in a real file gives one finding; another spelling of the same meaning gives none."""
 
-import netCDF4
 import numpy as np
 import pytest
 from products import AVHRR, COARSE, ROOT, SWE, WKT, Var, brief, found_in, product
 
 import snowcheck
-from snowcheck.engine.inspection import inspect_path
-from snowcheck.engine.options import Options, load_catalog
 from snowcheck.engine.order import RULES
 
 E, W, N = "error", "warning", "note"
@@ -278,8 +275,8 @@ FAULTS = [
     ("cf.actual-range", E, {"lat:actual_range": np.array([-60.0, 60.0])}, "-89.975, 89.975"),
     ("cf.actual-range", E, {"scfv:actual_range": np.array([0.0, 80.0])}, "the type ubyte"),
     ("cf.actual-range", E, {"satzen:actual_range": np.array([100, 6575], "i4")}, "unpacked"),
-    ("cf.data-type", E, add("count", "u4", ("time",), EXTRA), "uint32", COARSE),
-    ("cf.naming", W, {"scfv:made-by": "us"}, "made-by"),
+    ("cf.data-type", E, add("count", "u4", ("time",), EXTRA), "type uint,", COARSE),
+    ("cf.naming", W, {"scfv:made by": "us"}, "made by"),
     ("cf.dimensions", W, add("odd", "f4", ("lon", "time"), EXTRA), "order"),
     ("cf.missing-data", E, {"scfv:valid_min": u1(0)}, "valid_min"),
     ("cf.standard-name", E, add("x", "f4", ("time",), {"standard_name": "snowiness", "units": "1"}), "snowiness"),
@@ -465,7 +462,7 @@ OZONE = "ESACCI-OZONE-L3S-TC-MERGED-DLR_1M-20000101-fv0100.nc"
         (OZONE, {"time_coverage_resolution": "P"}, [("global.duration", E)]),
         (OZONE, {"format_version": "Data Standards v2.3"}, [("global.format-version", E)]),
         (OZONE, {"Conventions": "COARDS"}, [("cf.conventions", E)]),
-        (OZONE, {"Conventions": "CF-1.13"}, [("cf.conventions", W)]),
+        (OZONE, {"Conventions": "CF-1.14"}, [("cf.conventions", W)]),
         (OZONE, {"swe:actual_range": np.array([0, 80], "i2")}, [("pixels.actual-range", E)]),
     ],
 )
@@ -473,18 +470,3 @@ def test_files_of_other_cci_projects(name, changes, expected, tmp_path):
     ranges = {"swe:actual_range": np.array([-10, 80], "i2"), "swe_std:actual_range": None}
     report = snowcheck.check(other_cci(name, ranges | changes).write(tmp_path))
     assert (report.profile, brief(report)) == ("cci-2.3", expected)
-
-
-def test_days_share_a_cf_verdict_and_a_fault_in_one_is_still_found(tmp_path):
-    from snowcheck.checks.cf.adapter import _faults_of
-
-    paths = [product(COARSE, f"2001-01-0{day}").write(tmp_path) for day in (1, 2, 3)]
-    with netCDF4.Dataset(paths[2], "a") as dataset:
-        dataset["swe"].cell_methods = "time: guess"
-    _faults_of.cache_clear()
-    assert [brief(inspect_path(str(path), Options(load_catalog())).report) for path in paths] == [
-        [],
-        [],
-        [("cf.cells", E)],
-    ]
-    assert _faults_of.cache_info().misses == 2

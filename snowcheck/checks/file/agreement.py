@@ -85,9 +85,8 @@ def geospatial(s: Subject) -> Iterator[Fault]:
         if (found := s.header.text(prefix + "units")) is not None and not degrees.fullmatch(found):
             yield differs(s, prefix + "units")
         extents = _extents(s, axis)
-        cell = (
-            extents[0].resolution if extents and not s.profile.product else None
-        )  # others' may be corners, or rounded
+        # Other projects' extents may be corners, or rounded.
+        cell = extents[0].resolution if extents and not s.profile.product else None
         lows = [low + share * step for low, _, step in extents for share in (0, 0.5)]
         highs = [high - share * step for _, high, step in extents for share in (0, 0.5)]
         yield from _compare(s, prefix + "min", lows, 0.51 * cell if cell else TOLERANCE)
@@ -135,22 +134,28 @@ def _compare(s: Subject, name: str, accepted: list[float], slack: float) -> Iter
     if (found := s.header.attributes.get(name)) is None:
         return
     is_resolution = name.endswith("resolution")
+    furthest = 90 if "_lat_" in name and not is_resolution else 360
     number, unit = quantity(found) or (math.nan, "?")
     if unit in _ANGLES:
-        agrees = not accepted or any(abs(number * _ANGLES[unit] - right) <= slack for right in accepted)
+        degrees = number * _ANGLES[unit]
+        agrees = any(abs(degrees - right) <= slack for right in accepted) if accepted else abs(degrees) <= furthest
     elif is_resolution and unit in _LENGTHS and s.profile.product:
         agrees = any(_is_about(number * _LENGTHS[unit], right) for right in accepted)
     else:
         agrees = is_resolution and not s.profile.product  # other projects describe theirs in words
     if not agrees:
-        yield differs(s, name, f"{accepted[0]:g}, by the coordinates" if accepted else "a number")
+        yield differs(s, name, f"{accepted[0]:g}, by the coordinates" if accepted else f"a number up to {furthest}")
 
 
 @rules.add("global.duration", ERROR, SOURCE)
 def duration(s: Subject) -> Iterator[Fault]:
-    """time_coverage_duration and time_coverage_resolution are ISO 8601 durations."""
-    for name in ("time_coverage_duration", "time_coverage_resolution"):
-        if (found := s.header.text(name)) is not None and parse_duration(found) is None:
+    """time_coverage_duration and time_coverage_resolution are ISO 8601 durations.
+
+    In another project's file, the resolution may be a CCI term instead.
+    """
+    terms = () if s.profile.product else s.profile.resolution_terms
+    for name, words in (("time_coverage_duration", ()), ("time_coverage_resolution", terms)):
+        if (found := s.header.text(name)) is not None and found not in words and parse_duration(found) is None:
             yield differs(s, name, "an ISO 8601 duration, such as 'P1D'")
 
 

@@ -14,6 +14,7 @@ from snowcheck.checks.file.grid import TOLERANCE
 from snowcheck.checks.premises import Premise
 from snowcheck.checks.rule import ERROR, NOTE, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
+from snowcheck.common.wkt import parse_wkt
 from snowcheck.header.edits import AddVariable, Edit, SetAttribute
 from snowcheck.header.model import Variable, show
 from snowcheck.profiles.model import Crs
@@ -51,11 +52,7 @@ def contradictions(mapping: Variable, crs: Crs) -> dict[str, str]:
 @lru_cache(maxsize=32)
 def _wkt_problem(text: str, crs: Crs) -> str | None:
     """How a WKT differs from the product's system. Its names and the order of its axes are free."""
-    import pyproj
-
-    try:
-        found = pyproj.CRS.from_wkt(text.encode("utf-8", "replace").decode())
-    except pyproj.exceptions.CRSError:
+    if (found := parse_wkt(text)) is None:
         return "cannot be parsed"
     found = (found.source_crs or found) if found.is_bound else found
     if not found.is_geographic or found.is_derived or not (found.ellipsoid and found.prime_meridian and found.datum):

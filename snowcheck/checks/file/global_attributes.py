@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from snowcheck.checks.expected import NEWEST_CF, cf_version, claimed_cf, creator_host, global_value
+from snowcheck.checks.cf.roles import axis_of
+from snowcheck.checks.expected import NEWEST_CF, cf_version, creator_host, global_value
 from snowcheck.checks.fault import Fault, wrong
 from snowcheck.checks.rule import ERROR, NOTE, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.isotime import parse_duration, parse_moment, parse_other_iso, to_iso
 from snowcheck.common.wording import did_you_mean, listed, quoted
 from snowcheck.header.model import Value, show
+from snowcheck.profiles.claims import claimed_cf
 from snowcheck.profiles.vocabulary import other_terms
 
 rules = RuleGroup[Subject]()
@@ -47,9 +49,16 @@ def quantity(value: Value | None) -> tuple[float, str] | None:
 
 @rules.add("global.missing", ERROR, SOURCE)
 def missing(s: Subject) -> Iterator[Fault]:
-    """The file has every required global attribute, which includes all that an INSPIRE record needs."""
+    """The file has every required global attribute, which includes all that an INSPIRE record needs.
+
+    A file without a grid needs none of those that describe one.
+    """
+    has_grid = s.profile.product or any(
+        coordinate.is_coordinate and (axis_of(coordinate) in ("X", "Y") or coordinate.name in ("lat", "lon"))
+        for coordinate in s.header.variables.values()
+    )
     for name in s.profile.required:
-        if name not in s.header.attributes:
+        if name not in s.header.attributes and (has_grid or name not in s.profile.only_with_grid):
             fault = differs(s, name, "a value")
             element = s.profile.inspire.get(name)
             need = f"; an INSPIRE record needs it for its {element}" if element else ""
@@ -60,7 +69,10 @@ def missing(s: Subject) -> Iterator[Fault]:
 
 @rules.add("cf.conventions", ERROR, "CF 2.6.1; PUG 5.2.2")
 def conventions(s: Subject) -> Iterator[Fault]:
-    """Conventions names one CF version, alone or in a list: for a product, that of its release."""
+    """Conventions names one CF version, alone or in a list: for a product, that of its release.
+
+    A version that no rule set knows may claim a newer one, and is then checked against that.
+    """
     if (found := s.header.text("Conventions")) is None:
         return
     claimed = set(claimed_cf(found))
@@ -72,7 +84,9 @@ def conventions(s: Subject) -> Iterator[Fault]:
     elif len(claimed) != 1:
         yield wrong(s, None, "Conventions", None, expected="one CF version, such as 'CF-1.12'")
     elif cf_version(s) > NEWEST_CF:
-        message = f"Conventions is {show(found)}; the file is checked against CF-1.12, the newest known"
+        message = "Conventions is {}; the file is checked against CF-{}.{}, the newest known".format(
+            show(found), *NEWEST_CF
+        )
         yield Fault(message, attribute="Conventions", severity=WARNING)
 
 

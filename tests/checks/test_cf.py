@@ -1,0 +1,163 @@
+"""CF by its conformance document; the cases are in support/cf_cases.py."""
+
+import runpy
+
+import netCDF4
+import numpy as np
+import pytest
+from cf_cases import AUXILIARY, BASE, BEYOND_A_PRODUCT, BOUNDS, CASES, named
+from products import AVHRR, COARSE, ROOT, attributes_of, brief, found_in, product
+
+import snowcheck
+from snowcheck.header.model import DTYPES
+from snowcheck.reading.cdl.header import parse_cdl
+
+OTHER = "ESACCI-OZONE-L3S-TC-MERGED-20000101-fv01.nc"
+
+
+def written(folder, edit, version):
+    """A coordinate without data counts from 0, and bounds without data are from 0 to 1."""
+    declared, _, data = edit.partition("data:")
+    header = parse_cdl(BASE % (f':Conventions = "CF-{version}" ; {declared}', data)).header
+    with netCDF4.Dataset(path := folder / OTHER, "w") as dataset:
+        dataset.setncatts(header.attributes)
+        for name, size in header.dimensions.items():
+            dataset.createDimension(name, size)
+        for name, variable in header.variables.items():
+            dtype = DTYPES.get(variable.type, "S1" if variable.type == "char" else str)
+            made = dataset.createVariable(name, dtype, variable.dimensions, fill_value=variable.number("_FillValue"))
+            if variable.values is not None:
+                made[...] = variable.values
+            elif variable.type == "char" and f' {name} = "' in data:
+                made[...] = np.array(list(data.split('"')[1]), "S1")
+            elif variable.numeric and (variable.is_coordinate or variable.dimensions[-1:] == ("two",)):
+                made[...] = np.arange(variable.shape[-1]) + np.zeros(variable.shape)
+            for key, value in variable.attributes.items():
+                if isinstance(value, tuple):
+                    made.setncattr_string(key, list(value))
+                elif key != "_FillValue":
+                    made.setncattr(key, value.encode() if isinstance(value, str) else value)
+    return path
+
+
+def findings(folder, edit, version):
+    """But for CF-1.12's wish that time states its leap seconds."""
+    report = snowcheck.check(written(folder, edit, version), select=["cf", "attribute", "pixels", "file"])
+    return [
+        f
+        for f in report.findings
+        if not (version == "1.12" and "units_metadata is missing; expected 'leap" in f.message)
+    ]
+
+
+@pytest.mark.parametrize("case", CASES, ids=[f"{case.section}-{number}" for number, case in enumerate(CASES)])
+def test_a_requirement(tmp_path, case):
+    for version in {case.since, "1.13"}:
+        found = findings(tmp_path, case.breaking, version)
+        assert {(f.rule, f.severity) for f in found} == {(case.rule, case.severity)}, (version, found)
+        assert findings(tmp_path, case.legal, version) == [], version
+
+
+@pytest.mark.parametrize(
+    ("edit", "since"),
+    [
+        *((case.breaking, case.since) for case in CASES if case.since in ("1.11", "1.12") and case.section != "4.4.3"),
+        ('time:units = "days since 2000-01-01 +02:00" ;', "1.13"),
+    ],
+)
+def test_a_requirement_is_no_error_before_its_version(tmp_path, edit, since):
+    before = f"1.{int(since[2:]) - 1}"
+    assert [f for f in findings(tmp_path, edit, before) if f.severity == "error"] == []
+
+
+@pytest.mark.parametrize(
+    ("edit", "rule", "before", "since"),
+    [
+        (named("string", "label", "n"), "cf.data-type", "1.7", "1.8"),
+        (named("ubyte", "count", "n"), "cf.data-type", "1.8", "1.9"),
+        ('v:cell_methods = "time: range" ;', "cf.cells", "1.6", "1.7"),
+        ('v:made-by = "us" ;', "cf.naming", "1.11", "1.12"),
+        ('time:calendar = "utc" ;', "cf.calendar", "1.11", "1.12"),
+        (BOUNDS + 'time:units_metadata = "leap_seconds: none" ; tb:units_metadata = "leap_seconds: none" ;',
+         "cf.units-metadata", "1.11", "1.12"),
+    ],
+)  # fmt: skip
+def test_what_a_version_allowed(tmp_path, edit, rule, before, since):
+    assert [f.rule for f in findings(tmp_path, edit, before)] == [rule] and findings(tmp_path, edit, since) == []
+
+
+@pytest.mark.parametrize("edit", BEYOND_A_PRODUCT.values(), ids=BEYOND_A_PRODUCT)
+def test_what_is_left_out_gives_no_finding(tmp_path, edit):
+    assert findings(tmp_path, edit, "1.13") == []
+
+
+def test_each_variable_is_told(tmp_path):
+    found = findings(tmp_path, 'v:standard_name = "snowiness" ; f:standard_name = "snowiness" ;', "1.8")
+    assert [(f.variable, f.attribute) for f in found] == [("v", "standard_name"), ("f", "standard_name")]
+
+
+def test_groups_and_a_dimension_without_its_coordinate(tmp_path):
+    with netCDF4.Dataset(path := written(tmp_path, "", "1.8"), "a") as dataset:
+        dataset.createGroup("g").Conventions = "CF-1.8"
+        dataset.createDimension("depth", 2)
+        dataset.createVariable("w", "f4", ["depth"]).long_name = "w"
+    assert brief(snowcheck.check(path, select="cf")) == [("cf.coordinates", "error"), ("cf.other", "error")]
+
+
+@pytest.mark.parametrize(("vertices", "expected"), [([1, -9, 2, 3], [("cf.cells", "error")]), ([1, 2, 3, -9], [])])
+def test_unused_vertices_come_last(tmp_path, vertices, expected):
+    edit = AUXILIARY + 'float b(lat, lon, four) ; a:bounds = "b" ; b:_FillValue = -9.f ;'
+    with netCDF4.Dataset(path := written(tmp_path, edit, "1.8"), "a") as dataset:
+        dataset["b"][0, 0] = vertices
+    assert brief(snowcheck.check(path, select="cf")) == expected
+
+
+def test_the_manual_lists_the_rule_of_every_case():
+    listed = {row[0]: row[2] for row in runpy.run_path(str(ROOT / "tools/make_reference.py"))["CF_SECTIONS"]}
+    assert [case for case in CASES if case.rule not in listed[case.section].split()] == []
+
+
+@pytest.mark.parametrize("version", ["1.13", "1.14"])
+def test_an_unknown_version_keeps_a_newer_cf(tmp_path, version):
+    spec = product(AVHRR).rename("fv4.0", "fv5.0").set({"product_version": "5.0", "doi": None})
+    path = spec.set({"Conventions": f"CF-{version}", "time:units_metadata": None}).write(tmp_path)
+    result = snowcheck.stamp(path)
+    assert attributes_of(path)["Conventions"] == f"CF-{version}" and "time:units_metadata" not in attributes_of(path)
+    assert [f.severity for f in result.report.findings if f.rule.startswith("cf.")] == ["warning"] * (version == "1.14")
+
+
+def test_a_rule_set_can_say_1_13(tmp_path):
+    (tmp_path / "own.yaml").write_text('format: 1\nname: avhrr\nversions: {"5.0": {extends: "4.0", cf: "1.13"}}')
+    path = product(AVHRR).rename("fv4.0", "fv5.0").set({"product_version": "5.0", "doi": None}).write(tmp_path)
+    report = snowcheck.stamp(path, rules=tmp_path).report
+    assert attributes_of(path)["Conventions"] == "CF-1.13" and not [f for f in found_in(report) if f.rule[:3] == "cf."]
+
+
+def of_another_project(changes):
+    spec = product(COARSE, "2000-01-01").set({"doi": None, "swe:actual_range": None, "swe_std:actual_range": None})
+    spec.name = spec.attrs["id"] = OTHER
+    return spec.set(changes)
+
+
+@pytest.mark.parametrize("version", ["2.1", "2.2", "2.3"])
+def test_format_version_chooses_the_standards(tmp_path, version):
+    path = of_another_project({"format_version": f"CCI Data Standards v{version}"}).write(tmp_path)
+    report = snowcheck.check(path)
+    assert (report.profile, report.findings) == (f"cci-{version}", ())
+    assert snowcheck.check(path, profile="cci-2.2").ok == (version == "2.2")
+
+
+def test_another_projects_file_is_stamped_elsewhere_under_its_name(tmp_path, cli):
+    path = of_another_project({"project": "ours"}).write(tmp_path)
+    before = path.read_bytes()
+    assert cli("stamp", path, "--output-dir", "out").status == 0 and path.read_bytes() == before
+    assert attributes_of(tmp_path / "out" / OTHER)["project"].startswith("Climate Change Initiative")
+
+
+@pytest.mark.parametrize(("north", "expected"), [(80.0, []), (95.0, [("global.geospatial", "error")])])
+def test_a_file_without_a_grid(tmp_path, north, expected):
+    gridded = {f"geospatial_{axis}_{what}": None for axis in ("lat", "lon") for what in ("resolution", "units")}
+    spec = of_another_project(gridded | {"geospatial_lat_max": north, "key_variables": "time"})
+    spec.variables = {"time": spec["time"]}
+    spec.set({"time_coverage_resolution": "satellite_orbit_frequency"})
+    assert brief(snowcheck.check(spec.write(tmp_path))) == expected
