@@ -22,7 +22,6 @@ import netCDF4
 
 import snowcheck
 from snowcheck.common import isotime, units
-from snowcheck.common.errors import Unreadable
 from snowcheck.demo.synthetic import IDENTITY, maps_of
 from snowcheck.engine.options import load_catalog
 from snowcheck.profiles.claims import claimed_cf
@@ -31,6 +30,7 @@ from snowcheck.profiles.vocabulary import split_terms
 from snowcheck.reading import filters
 from snowcheck.reading.cdl.header import parse_cdl
 from snowcheck.reading.patches import Damaged
+from snowcheck.reading.probe import Unreadable
 
 PROFILE = "SWE-SSMIS-DMSP-fv1.0"  # the smallest product
 PIECES = [*"0123456789-_.,:;<>+ TZPDMYHSfv\n\0\u0661\udcfc", "", "ESACCI", ".nc", "CF-", "9" * 30, "since"]

@@ -130,8 +130,8 @@ def cf_page():
         "# CF, section by section",
         GENERATED,
         "A product is checked against the CF version of its release. Any other file, and a version that no rule set\n"
-        "knows, is checked against the one that it claims, from 1.6 to 1.13. A requirement is an error from the version\n"
-        "that brought it, and a recommendation at most a warning. [Rules](rules.md#cf) has the details.",
+        "knows, is checked against the one that it claims, from 1.6 to 1.13. A requirement is an error from the\n"
+        "version that brought it, and a recommendation at most a warning. [Rules](rules.md#cf) has the details.",
         table(("Section", "Topic", "Rules", "Not checked"), rows),
         "Sections are those of the conformance document after 1.12. The additions of 1.13 to time and to\n"
         "cell methods were taken from the changes agreed for it, and not from its published text. Standard names are\n"

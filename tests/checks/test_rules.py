@@ -383,7 +383,9 @@ def test_meaning_is_compared_not_spelling(change, tmp_path):
 
 
 def test_every_rule_is_made_to_fail_by_some_test():
-    tests = "".join(path.read_text() for path in (ROOT / "tests").rglob("test_*.py"))
+    tests = "".join(
+        path.read_text() for path in [*(ROOT / "tests").rglob("test_*.py"), ROOT / "tests/support/cf_cases.py"]
+    )
     assert [id for id in RULES if f'"{id}"' not in tests] == []
 
 
@@ -430,7 +432,7 @@ def test_a_profile_that_the_name_contradicts(tmp_path):
 
 
 def test_selecting_cf_alone_still_finds_what_a_product_rule_would_have(tmp_path):
-    path = product().set({"scfv:units": "K", "scanline_time:standard_name": "time"}).write(tmp_path)
+    path = product().set({"scfv:units": "m", "scanline_time:standard_name": "time"}).write(tmp_path)
     assert [(f.rule, f.variable) for f in found_in(snowcheck.check(path, select="cf"))] == [("cf.units", "scfv")]
     assert found_in(snowcheck.check(path, ignore="layer")) == ()
 

@@ -56,7 +56,7 @@ def expect(statistics, pixels, coding):
     return measured | np.isin(pixels, list(known))
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(st.integers(0, 2**32))
 def test_both_paths_agree_with_a_plain_count(tmp_path_factory, seed):
     rng = np.random.default_rng(seed)

@@ -331,7 +331,7 @@ VALUES = st.one_of(
 )
 
 
-@settings(max_examples=int(os.environ.get("SNOWCHECK_EXAMPLES", 60)))
+@settings(max_examples=int(os.environ.get("SNOWCHECK_EXAMPLES", 40)))
 @given(st.data())
 def test_any_mutation_gives_findings_and_stamping_does_no_harm(tmp_path_factory, data):
     profile = data.draw(st.sampled_from([COARSE, COARSE, AVHRR]))

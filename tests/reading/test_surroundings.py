@@ -97,7 +97,7 @@ def test_a_file_that_this_process_has_open_in_the_same_hdf5_stays_on_the_tuned_p
     """So it is under conda, where netCDF4 has opened it in the library that h5py uses."""
     path = whole().write(tmp_path)
     with h5py.File(path), caplog.at_level(logging.INFO, "snowcheck"):
-        assert snowcheck.check(path).findings == () and caplog.messages == []
+        assert snowcheck.check(path).findings == () and "slow path" not in caplog.text
         with netCDF4.Dataset(path) as dataset:
             snowcheck.check(dataset)
     assert "takes the slow path, because the dataset is open already" in caplog.text

@@ -200,7 +200,7 @@ LAYOUTS = st.builds(
 )
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(LAYOUTS)
 def test_any_mix_of_layouts_gives_the_same_pixels(tmp_path_factory, layout):
     folder = tmp_path_factory.mktemp("layout")

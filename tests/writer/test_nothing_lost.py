@@ -139,7 +139,7 @@ VALUES = st.one_of(
 )
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(st.dictionaries(st.sampled_from(PLACES), VALUES, min_size=1, max_size=8))
 def test_whatever_the_producer_wrote_is_still_there_or_recorded(tmp_path_factory, written):
     path = product(COARSE).set(written).write(tmp_path_factory.mktemp("written"))

@@ -13,7 +13,7 @@ from snowcheck.checks.cf.roles import (
     spannable,
 )
 from snowcheck.checks.expected import cf_version
-from snowcheck.checks.fault import Fault, broken
+from snowcheck.checks.fault import Fault, broken, unwanted
 from snowcheck.checks.premises import Premise
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject

@@ -30,7 +30,7 @@ def grid_mapping(s: Subject) -> Iterator[Fault]:
     names = [name for name, variable in s.header.variables.items() if "grid_mapping_name" in variable.attributes]
     for variable in s.header.variables.values():
         if text := variable.text("grid_mapping"):
-            names += re.findall(r"([^\s:]+):", text) or [text]
+            names += [word[:-1] for word in text.split() if word.endswith(":")] or [text]
             yield from _attribute(s, variable, text)
     for name in dict.fromkeys(names):
         if mapping := s.header.variables.get(name):

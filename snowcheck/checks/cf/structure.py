@@ -29,7 +29,9 @@ _NAME = re.compile(r"[A-Za-z]\w*", re.ASCII)
 _ATTRIBUTE_NAME_FROM_1_12 = re.compile(r"[A-Za-z][\w.-]*", re.ASCII)
 
 
-@rules.add("cf.data-type", ERROR, "CF 2.2", needs_of_variable=Premise.DATA_TYPE)
+@rules.add(
+    "cf.data-type", ERROR, "CF 2.2", needs_of_variable=Premise.DATA_TYPE | Premise.COORDINATES | Premise.TIME_STEP
+)
 def data_type(s: Subject) -> Iterator[Fault]:
     """Variables have types that the CF version allows: string from 1.8, unsigned and 64-bit from 1.9.
 
