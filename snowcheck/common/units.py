@@ -41,7 +41,8 @@ def _parse(text: str) -> Any:
         return None
     units_class = _units_class()
     try:
-        units = units_class(text)
+        with warnings.catch_warnings(action="ignore"):  # cftime's, on years before 1
+            units = units_class(text)
     except Exception:  # cfunits passes on whatever UDUNITS and cftime make of odd text
         return None
     return units if units.isvalid else None
