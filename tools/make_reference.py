@@ -62,7 +62,12 @@ def profiles_page():
 # The sections of CF's conformance document: number, topic, rules, and what is not checked.
 CF_SECTIONS = [
     ("2.1", "File name", "name.convention", ""),
-    ("2.2", "Data types", "cf.data-type attribute.type attribute.encoding", "The encoding of text in variables"),
+    (
+        "2.2",
+        "Data types",
+        "cf.data-type attribute.type attribute.encoding",
+        "Text in variables that are large or compressed",
+    ),
     ("2.3", "Names", "cf.naming", ""),
     ("2.4", "Dimensions", "cf.dimensions", "The order that COARDS recommends"),
     ("2.5", "Variables", "cf.dimensions", ""),
@@ -83,7 +88,7 @@ CF_SECTIONS = [
         "3.3",
         "Standard name",
         "cf.standard-name",
-        "Region and area type labels that are compressed, or in CDL or xarray",
+        "Labels in CDL, or that are large or compressed",
     ),
     ("3.4", "Ancillary data", "cf.reference", ""),
     ("3.5", "Flags", "cf.flags cf.attribute-type", ""),

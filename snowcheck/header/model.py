@@ -96,7 +96,7 @@ class Variable(_Described):
     chunks: tuple[int, ...] | None = None
     compressed: bool = False
     missing_filter: str | None = None  # one that its values went through, and that is not installed
-    labels: tuple[str, ...] = ()  # its texts, if they are regions or area types
+    labels: tuple[str, ...] = ()  # the texts of a small char or string variable
 
     @property
     def numeric(self) -> bool:

@@ -110,6 +110,8 @@ class Reader:
     def _labels(self, variable: Variable) -> tuple[str, ...]:
         try:
             texts = np.asarray(self.dataset.variables[variable.name][...])
+        except UnicodeDecodeError as error:  # netCDF4 decodes strings itself, and gives up at the first bad one
+            return (str(to_value(bytes(error.object))),)
         except LIBRARY_ERRORS as error:
             raise _damaged(error) from error
         if texts.dtype == "S1":  # the last dimension spells each text
@@ -197,8 +199,9 @@ def _require_readable(variable: Variable) -> None:
 
 
 def _is_a_label(variable: Variable) -> bool:
-    is_short_text = variable.type in ("char", "string") and 0 < variable.size <= _SMALL and not variable.compressed
-    return is_short_text and variable.text("standard_name") in ("region", "area_type")
+    """A compressed one is not read: HDF5 would inflate it to any size."""
+    is_text = variable.type in ("char", "string") and bool(variable.dimensions or variable.type == "string")
+    return is_text and 0 < variable.size <= _SMALL and not (variable.compressed or variable.missing_filter)
 
 
 def _small_variables(header: Header) -> Iterator[Variable]:

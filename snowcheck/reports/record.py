@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from snowcheck.batch.result import BatchResult
-from snowcheck.checks.cf.vocabularies import name_table_version
+from snowcheck.profiles.cf_vocabulary import name_table_version
 from snowcheck.profiles.model import Span
 from snowcheck.version import __version__
 

@@ -2,6 +2,7 @@
 
 import runpy
 
+import h5py
 import netCDF4
 import numpy as np
 import pytest
@@ -110,6 +111,23 @@ def test_unused_vertices_come_last(tmp_path, vertices, expected):
     with netCDF4.Dataset(path := written(tmp_path, edit, "1.8"), "a") as dataset:
         dataset["b"][0, 0] = vertices
     assert brief(snowcheck.check(path, select="cf")) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "ok"), [("Gr\u00f6n".encode(), True), ("Gro\u0308n".encode(), False), (b"Gr\xf6n", False)]
+)
+@pytest.mark.parametrize("kind", ["char", "string"])
+def test_text_in_a_variable(tmp_path, kind, text, ok):
+    with netCDF4.Dataset(path := written(tmp_path, "", "1.13"), "a") as dataset:
+        dataset.createDimension("length", len(text))
+        label = dataset.createVariable("label", *(("S1", "length") if kind == "char" else (str, "one")))
+        label.long_name = "label"
+        if kind == "char":
+            label[:] = np.frombuffer(text, "S1")
+    if kind == "string":
+        with h5py.File(path, "a") as file:
+            file["label"][0] = text
+    assert brief(snowcheck.check(path, select="cf")) == ([] if ok else [("cf.data-type", "error")])
 
 
 def test_the_manual_lists_the_rule_of_every_case():

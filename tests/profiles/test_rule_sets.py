@@ -97,7 +97,7 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" 
         (NEXT + "    ends: 2030-01-01", r"own.yaml:7: versions.5.0.ends: unknown key 'ends'; did you mean 'end'"),
         (NEXT + "    layers: {value: {unit: K}}", r":7: .*did you mean 'units'"),
         (NEXT + "    doi: {}", r":7: duplicate key 'doi', first on line 6"),
-        (NEXT + "    cf: 1.13", r":7: .*'1.14' is not one of 1.6"),
+        (NEXT + "    cf: 1.14", r":7: .*'1.14' is not one of 1.6"),
         (NEXT + "    end: 2030-02-30", "2030-02-30 is not a real date"),
         (NEXT + "    end: 1.2.2030", "expected YYYY-MM-DD"),
         (NEXT + "    layers: {value: {flags: [211]}}", "flag 211 .* has no meaning"),

@@ -65,5 +65,6 @@ NUMERIC_PARAMETERS = (
     *("azimuth_of_central_line", "false_easting", "false_northing", "longitude_of_central_meridian", "towgs84"),
     *("grid_north_pole_latitude", "grid_north_pole_longitude", "north_pole_grid_longitude", "standard_parallel"),
     *("perspective_point_height", "scale_factor_at_central_meridian", "scale_factor_at_projection_origin"),
+    *("semi_major_axis", "semi_minor_axis", "inverse_flattening", "earth_radius", "longitude_of_prime_meridian"),
     "straight_vertical_longitude_from_pole",
 )

@@ -12,13 +12,13 @@ from snowcheck.checks.cf.roles import (
     named_by,
     spannable,
 )
-from snowcheck.checks.cf.vocabularies import canonical_units, permitted
 from snowcheck.checks.expected import cf_version
 from snowcheck.checks.fault import Fault, broken
 from snowcheck.checks.subject import Subject
 from snowcheck.common import units
 from snowcheck.common.wording import did_you_mean, listed, quoted
 from snowcheck.header.model import Variable
+from snowcheck.profiles.cf_vocabulary import canonical_units, permitted
 
 _ENTRY = re.compile(
     r"\s*(?P<names>(?:[^\s:()]+:\s+)+)(?P<method>[^\s:()]+)"

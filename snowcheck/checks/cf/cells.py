@@ -69,7 +69,7 @@ def _vertices(parent: Variable, edges: Variable) -> Iterator[Fault]:
     count = edges.shape[-1]
     # The latitude of an unstructured grid has one dimension, and its cells are polygons all the same.
     may_be_polygon = bool(parent.dimensions) and not parent.is_coordinate and axis_of(parent) in ("X", "Y")
-    if len(parent.dimensions) > 1 and count <= 2 and may_be_polygon:
+    if len(parent.dimensions) > 1 and count <= 2 and axis_of(parent) not in ("Z", "T"):
         yield Fault(f"{edges.name} gives a cell {count} vertices; expected more than 2", edges.name)
     elif len(parent.dimensions) <= 1 and (count < 2 if may_be_polygon else count != 2):
         yield Fault(f"{edges.name} gives a cell {count} bounds; expected 2", edges.name)

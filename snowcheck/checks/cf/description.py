@@ -10,7 +10,6 @@ from snowcheck.checks.cf import appendices
 from snowcheck.checks.cf.cell_methods import methods_of
 from snowcheck.checks.cf.roles import roles_of, standard_name_of
 from snowcheck.checks.cf.time import reference_time, time_units
-from snowcheck.checks.cf.vocabularies import canonical_units, name_table_version, permitted
 from snowcheck.checks.expected import cf_version
 from snowcheck.checks.fault import Fault, broken, unwanted, wrong
 from snowcheck.checks.premises import Premise
@@ -20,11 +19,13 @@ from snowcheck.common import units
 from snowcheck.common.wording import counted, did_you_mean, listed, quoted
 from snowcheck.header.model import Variable, show
 from snowcheck.header.times import calendar_of
+from snowcheck.profiles.cf_vocabulary import canonical_units, name_table_version, permitted
 
 rules = RuleGroup[Subject]()
 
 _VERTICAL_PSEUDO_UNITS = ("level", "layer", "sigma_level")
 _VOLUME_FRACTIONS = re.compile(r"\bpp[mbtq]?v\b")
+_NOT_OF_UDUNITS = re.compile(r"\b(psu|practical_salinity_unit|calendar_(year|month))")  # cfunits adds these
 _LEAP_SECONDS = ("leap_seconds: none", "leap_seconds: utc", "leap_seconds: unknown")
 _TEMPERATURE = ("temperature: on_scale", "temperature: difference", "temperature: unknown")
 _FLAG_MEANING = re.compile(r"[\w.+@-]+", re.ASCII)
@@ -85,7 +86,7 @@ def valid_units(s: Subject) -> Iterator[Fault]:
             yield from time_units(s, variable) or _against_the_name(s, variable)
         elif found in _VERTICAL_PSEUDO_UNITS:
             yield broken(variable, "units", "these are deprecated", severity=WARNING)
-        elif found and not units.valid(found) and found != _due_units(variable):
+        elif found and (not units.valid(found) or _NOT_OF_UDUNITS.search(found)) and found != _due_units(variable):
             yield unwanted(s, variable.name, "units", "UDUNITS does not know these", mendable=False)
         else:
             yield from _against_the_name(s, variable)
@@ -186,8 +187,7 @@ def _meanings(variable: Variable) -> Iterator[Fault]:
     lists = {name: variable.attributes[name] for name in ("flag_values", "flag_masks") if name in variable.attributes}
     if (text := variable.text("flag_meanings")) is None:
         if lists:
-            severity = None if "flag_values" in lists else WARNING
-            yield broken(variable, "flag_meanings", f"{listed(list(lists))} need their meanings", severity=severity)
+            yield broken(variable, "flag_meanings", f"{listed(list(lists))} need their meanings")
         return
     words = text.split()
     if not lists:

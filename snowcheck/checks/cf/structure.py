@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterator
 
 import numpy as np
@@ -35,7 +36,7 @@ _ATTRIBUTE_NAME_FROM_1_12 = re.compile(r"[A-Za-z][\w.-]*", re.ASCII)
 def data_type(s: Subject) -> Iterator[Fault]:
     """Variables have types that the CF version allows: string from 1.8, unsigned and 64-bit from 1.9.
 
-    No version has user-defined types.
+    No version has user-defined types. From 1.12, text is UTF-8 in normal form C.
     """
     for variable in s.header.variables.values():
         if variable.type in ("enum", "compound", "vlen"):
@@ -43,6 +44,12 @@ def data_type(s: Subject) -> Iterator[Fault]:
         elif cf_version(s) < (first := _TYPES_FROM.get(variable.type, (1, 0))):
             message = f"{variable.name} has the type {variable.type}, which CF allows only from {first[0]}.{first[1]}"
             yield Fault(message, variable.name, found=variable.type)
+        elif cf_version(s) >= (1, 12) and (odd := [text for text in variable.labels if not _is_normal(text)]):
+            yield Fault(f"{variable.name} holds {quoted(odd[0])}, which is not UTF-8 in normal form C", variable.name)
+
+
+def _is_normal(text: str) -> bool:
+    return unicodedata.is_normalized("NFC", text) and not re.search("[\udc80-\udcff]", text)
 
 
 @rules.add("cf.reference", ERROR, "CF 3.4, 5, 5.6 and 7.1")

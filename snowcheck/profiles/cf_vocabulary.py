@@ -7,6 +7,8 @@ from importlib import util
 from pathlib import Path
 from xml.etree import ElementTree
 
+from snowcheck.common.resources import RULES
+
 
 def _name_table() -> Path:
     """Found as compliance-checker finds it, without the cost of importing that."""
@@ -35,5 +37,5 @@ def canonical_units() -> dict[str, str]:
 @cache
 def permitted(standard_name: str) -> frozenset[str]:
     """The values of a variable of `area_type` or `region`."""
-    lines = Path(__file__).with_name(f"{standard_name}.txt").read_text("utf-8").splitlines()
+    lines = (RULES / f"cf-{standard_name}.txt").read_text("utf-8").splitlines()
     return frozenset(word for line in lines if not line.startswith("#") for word in line.split())
