@@ -22,6 +22,7 @@ $(READY): pyproject.toml
 	touch $@
 
 bench: $(READY)
+	$(BIN)/python -m compileall -q snowcheck  # as installing does
 	$(BIN)/python benchmarks/pixels.py
 	$(BIN)/python benchmarks/batches.py
 	$(BIN)/python benchmarks/convert.py

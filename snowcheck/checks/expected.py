@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from datetime import timedelta
+from functools import lru_cache
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
@@ -26,9 +27,13 @@ AXES = {
 
 def cf_version(s: Subject) -> Version:
     """The product's; for any other file the one it claims."""
-    if s.profile.product:
-        return version_key(s.product.cf)
-    return max(OLDEST_CF, *map(version_key, claimed_cf(s.header.text("Conventions") or "")), OLDEST_CF)
+    product = s.profile.product
+    return _newest_claimed(f"CF-{product.cf}" if product else s.header.text("Conventions") or "")
+
+
+@lru_cache(maxsize=16)
+def _newest_claimed(conventions: str) -> Version:
+    return max([OLDEST_CF, *map(version_key, claimed_cf(conventions))])
 
 
 def present_layers(s: Subject) -> Iterator[tuple[Layer, Variable]]:

@@ -47,7 +47,9 @@ class Subject:
 
     def holds(self, premises: Premise, of: str | None = None) -> bool:
         """Whether all of them hold: of one variable, or else of the whole file."""
-        return not any(premise & premises and of in (None, variable) for premise, variable in self.broken)
+        return not self.broken or not any(
+            premise & premises and of in (None, variable) for premise, variable in self.broken
+        )
 
     @property
     def on_grid(self) -> bool:

@@ -1,5 +1,7 @@
 """The command line. Commands are thin, and import what is heavy only when they run."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -41,6 +43,8 @@ def cli() -> None:
 def main() -> None:
     # No linear algebra is done, and a thread for each core in each worker would only cost time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(20_000)  # imports and headers make many objects and few cycles
+    atexit.register(gc.freeze)  # which spares a last search for them
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     sys.exit(_run())
 

@@ -20,6 +20,7 @@ from snowcheck.header.edits import edited
 from snowcheck.profiles.layout import advice_to_convert
 
 
+@np.errstate(all="ignore")
 def judge(subject: Subject, depth: Depth, selection: Selection = EVERYTHING) -> list[Fault]:
     """The faults of one file, each with its rule, severity and source."""
     faults: list[Fault] = []
@@ -50,6 +51,7 @@ def _with_advice(faults: list[Fault], subject: Subject) -> list[Fault]:
     return faults
 
 
+@np.errstate(all="ignore")
 def judge_batch(batch: Batch, selection: Selection) -> list[Finding]:
     """The findings across files."""
     faults = [fault for rule in BATCH_RULES if runs_on(rule, batch) for fault in _run(rule, batch)]
@@ -68,9 +70,10 @@ def _applicable(subject: Subject, depth: Depth) -> list[Rule]:
 
 
 def _run(rule: Rule, checked: Subject | Batch) -> list[Fault]:
+    if rule.check is None:
+        return []
     try:
-        with np.errstate(all="ignore"):
-            faults = list(rule.check(checked)) if rule.check else []
+        faults = list(rule.check(checked))
     except Exception as error:
         message = f"rule {rule.id} failed, so its part is unchecked: {error!r}"
         faults = [Fault(message, rule=container.rule_failed.id)]

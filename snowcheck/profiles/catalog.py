@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+import zlib
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
@@ -33,11 +34,15 @@ class Catalog:
         self._profiles: dict[tuple[str, str, str], Profile] = {}
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _shared, (self._as_json,)
+        return _shared, (self._packed,)
 
     @cached_property
     def _as_json(self) -> str:
         return json.dumps(self.rule_sets)
+
+    @cached_property
+    def _packed(self) -> bytes:
+        return zlib.compress(self._as_json.encode())
 
     @cached_property
     def fingerprint(self) -> str:
@@ -173,12 +178,12 @@ def _without(facts: Facts, keys: set[str]) -> Facts:
     return {key: value for key, value in facts.items() if key not in keys}
 
 
-_unpickled: dict[str, Catalog] = {}
+_unpickled: dict[bytes, Catalog] = {}
 
 
-def _shared(as_json: str) -> Catalog:
+def _shared(packed: bytes) -> Catalog:
     """A worker gets the catalog with every task, and should resolve each profile once."""
-    if as_json not in _unpickled:
+    if packed not in _unpickled:
         _unpickled.clear()
-        _unpickled[as_json] = Catalog(json.loads(as_json))
-    return _unpickled[as_json]
+        _unpickled[packed] = Catalog(json.loads(zlib.decompress(packed)))
+    return _unpickled[packed]

@@ -16,7 +16,7 @@ import numpy as np
 from snowcheck.common import limits
 from snowcheck.header.model import DTYPES, Array, Header, Place, Value, Variable, to_value, type_name
 from snowcheck.reading.filters import FLETCHER32, SHUFFLE, filter_name, lacking_filter
-from snowcheck.reading.libnetcdf import filter_ids, has_filter, read_attribute
+from snowcheck.reading.libnetcdf import filter_ids, has_filter, read_attribute, read_whole
 from snowcheck.reading.locks import why_hdf5_cannot_lock
 from snowcheck.reading.patches import Damaged, Patch, Region, Source
 from snowcheck.reading.probe import Unreadable, cut_short, library_path, over_limit, probed
@@ -122,6 +122,11 @@ class Reader:
         if not variable.size:
             return np.empty(variable.shape, variable.dtype)
         _require_readable(variable)
+        if variable.chunks is None and self._descriptor is not None:
+            try:
+                return read_whole(self.dataset.variables[variable.name], variable.dtype, variable.shape)
+            except RuntimeError as error:
+                raise Unreadable("file.damaged", f"variable {variable.name} is damaged: {error}") from error
         # HDF5 would inflate a chunk to any size, so compressed values go by the tuned path too.
         plain = PlainSource(self.dataset.variables[variable.name], variable.dtype)
         source = self.source(variable) if variable.compressed else plain

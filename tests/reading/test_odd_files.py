@@ -360,3 +360,10 @@ def test_a_short_fuzz_run():
         [sys.executable, ROOT / "tools/fuzz.py", "--inputs", "1500", "--files", "30"], capture_output=True, text=True
     )
     assert done.returncode == 0 and "30 corrupted files" in done.stdout, done.stdout + done.stderr
+
+
+def test_big_endian_coordinates_are_read_rightly(tmp_path):
+    spec = product(COARSE)
+    for name in ("time", "lat", "lon"):
+        spec[name].dtype, spec[name].storage = np.dtype(spec[name].dtype).newbyteorder(">"), {"endian": "big"}
+    assert found_in(snowcheck.check(spec.write(tmp_path))) == ()

@@ -1,5 +1,6 @@
 """actual_range: its form, from the header, and its truth, from the values."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
@@ -94,6 +95,10 @@ def _is_nominal(s: Subject, variable: Variable, found: Array, true: list[Array |
     return bool(last == layer.measured.high and first in (layer.measured.low, *(r[0] for r in true if r is not None)))
 
 
+def _agree(found: Array, right: Array, slack: float) -> bool:
+    return all(math.isclose(a, b, rel_tol=slack) for a, b in zip(found.tolist(), right.tolist(), strict=True))
+
+
 def _untrue(s: Subject, variable: Variable, found: Array) -> Iterator[Fault]:
     rights = true_ranges(s, variable)
     as_read = [
@@ -101,7 +106,7 @@ def _untrue(s: Subject, variable: Variable, found: Array) -> Iterator[Fault]:
     ]
     # Released coordinates differ from their own actual_range by the rounding of single precision.
     slack = 2e-7 if variable.unpacked_dtype.kind == "f" else 0
-    if any(right is not None and np.allclose(found, right, rtol=slack, atol=0) for right in as_read):
+    if any(right is not None and _agree(found, right, slack) for right in as_read):
         return
     if s.whole_grid and (len(as_read) < len(rights) or any(_lies_within(right, found) for right in as_read)):
         return  # a sample may have kept the whole map's range

@@ -59,7 +59,7 @@ def cells(s: Subject) -> Iterator[Fault]:
             yield from _climatology(s, variable)
         if "cell_measures" in variable.attributes:
             yield from _measures(s, variable)
-        if s.holds(Premise.LAYER_DIMENSIONS | Premise.TIME_STEP):
+        if "cell_methods" in variable.attributes and s.holds(Premise.LAYER_DIMENSIONS | Premise.TIME_STEP):
             yield from cell_methods(s, variable)
 
 

@@ -30,17 +30,15 @@ _AXES_OF_NAMES = {
 class Roles:
     data: tuple[Variable, ...]
     coordinates: tuple[Variable, ...]  # coordinate variables, and scalar and auxiliary ones
+    times: tuple[Variable, ...]  # among those
     bounds: frozenset[str]  # of cells and of climatologies
-
-    @property
-    def times(self) -> tuple[Variable, ...]:
-        return tuple(variable for variable in self.coordinates if axis_of(variable) == "T")
 
 
 @lru_cache(maxsize=2)  # all the rules of a file ask, one after the other
 def roles_of(header: Header) -> Roles:
     def named(*attributes: str) -> set[str]:
-        return {name for v in header.variables.values() for key in attributes for name in named_by(v, key)}
+        stated = ((v, key) for v in header.variables.values() for key in v.attributes.keys() & attributes)
+        return {name for variable, key in stated for name in named_by(variable, key)}
 
     bounds = named("bounds", "climatology", "bounds_tie_points")
     coordinates, containers = named(*_NAMING_COORDINATES), named(*_NAMING_CONTAINERS, *_NAMING_HELPERS)
@@ -54,7 +52,8 @@ def roles_of(header: Header) -> Roles:
             as_coordinates.append(variable)  # xarray lists a grid mapping under `coordinates` too
         elif variable.name not in containers:
             as_data.append(variable)
-    return Roles(tuple(as_data), tuple(as_coordinates), frozenset(bounds - {v.name for v in as_coordinates}))
+    times = tuple(variable for variable in as_coordinates if axis_of(variable) == "T")
+    return Roles(tuple(as_data), tuple(as_coordinates), times, frozenset(bounds - {v.name for v in as_coordinates}))
 
 
 def named_by(variable: Variable, attribute: str) -> list[str]:
@@ -70,14 +69,18 @@ def standard_name_of(variable: Variable) -> tuple[str | None, str | None]:
 
 def deduced_axis(variable: Variable) -> str | None:
     """By `units` and `positive` alone (CF 4)."""
-    text = variable.text("units") or ""
+    return _axis_by_units(variable.text("units") or "") or ("Z" if "positive" in variable.attributes else None)
+
+
+@lru_cache(maxsize=64)
+def _axis_by_units(text: str) -> str | None:
     if DEGREES["lon"].fullmatch(text):
         return "X"
     if DEGREES["lat"].fullmatch(text):
         return "Y"
     if re.search(r"(?i)\s(since|after|from|ref)\s", text):
         return "T"
-    return "Z" if "positive" in variable.attributes or units.convertible(text, "Pa") else None
+    return "Z" if units.convertible(text, "Pa") else None
 
 
 def axis_of(variable: Variable) -> str | None:

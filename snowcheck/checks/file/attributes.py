@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from snowcheck.checks.rule import ERROR, NOTE, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wording import counted, listed, quoted
 from snowcheck.header.edits import SetAttribute
-from snowcheck.header.model import Array, Value, Variable, label, show
+from snowcheck.header.model import Array, Header, Value, Variable, label, show
 
 rules = RuleGroup[Subject](tidies=True)
 
@@ -63,18 +64,24 @@ class _Attribute:
         return Fault(message, self.owner, self.name, fix=fix, mendable=mendable, **details)
 
 
-def _known_names(s: Subject, variable: Variable | None) -> set[str]:
+def _known_names(required: tuple[str, ...], variable: Variable | None) -> set[str]:
     if variable is None:
-        return {*s.profile.required, *_GLOBAL_TEXT}
+        return {*required, *_GLOBAL_TEXT}
     return {*_TEXT, *_NUMBERS} if variable.numeric else _TEXT
 
 
-def _attributes(s: Subject) -> Iterator[_Attribute]:
-    for owner, attributes in s.header.owners():
-        variable = s.header.variables[owner] if owner else None
-        known = _known_names(s, variable)
-        for name, value in attributes.items():
-            yield _Attribute(variable, name, value, name in known)
+def _attributes(s: Subject) -> list[_Attribute]:
+    return _attributes_of(s.header, s.profile.required)
+
+
+@lru_cache(maxsize=1)  # each rule here walks them all, and mostly of the same header
+def _attributes_of(header: Header, required: tuple[str, ...]) -> list[_Attribute]:
+    found = []
+    for owner, attributes in header.owners():
+        variable = header.variables[owner] if owner else None
+        known = _known_names(required, variable)
+        found += [_Attribute(variable, name, value, name in known) for name, value in attributes.items()]
+    return found
 
 
 @rules.add("attribute.name", ERROR, "CF 2.3: names are case-sensitive")
@@ -88,7 +95,8 @@ def misspelt_name(s: Subject) -> Iterator[Fault]:
         if a.known:
             continue
         folded = re.sub(r"[ -]+", "_", a.name.strip()).casefold()
-        right = next((name for name in _known_names(s, a.variable) if name.casefold() == folded), None)
+        known = _known_names(s.profile.required, a.variable)
+        right = next((name for name in known if name.casefold() == folded), None)
         if right and s.header.get(a.owner, right) is None and (a.owner, right) not in renamed:
             renamed.add((a.owner, right))
             fix = SetAttribute(a.owner, a.name, None), SetAttribute(a.owner, right, a.value)

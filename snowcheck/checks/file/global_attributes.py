@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -144,12 +145,11 @@ def placeholder(s: Subject) -> Iterator[Fault]:
 
     That is a date in 1970, in the future, or before the day that was observed.
     """
-    words = "|".join(map(re.escape, s.profile.placeholders))
-    stand_in = re.compile(rf"(?<![A-Za-z0-9])({words})(?![A-Za-z0-9])|\A\W*(?i:{words})\W*\Z")
+    words = s.profile.placeholders
     for owner, attributes in s.header.owners() if words else ():
         for name, text in attributes.items():
             # A history may well quote a command, or a value that was replaced.
-            if isinstance(text, str) and stand_in.search(text) and (name != "history" or len(text) < 20):
+            if isinstance(text, str) and _has_stand_in(text, words) and (name != "history" or len(text) < 20):
                 yield wrong(s, owner, name, None, expected="a value in place of the placeholder")
     if len(set(s.header.text("tracking_id") or "") - {"-"}) == 1:
         yield differs(s, "tracking_id", "a UUID of its own, not a placeholder")
@@ -160,6 +160,12 @@ def placeholder(s: Subject) -> Iterator[Fault]:
         and (why := _why_impossible(created, s.day))
     ):
         yield wrong(s, None, "date_created", None, expected=f"the time of writing; this one is {why}")
+
+
+@lru_cache(maxsize=256)  # the days of a series share most texts
+def _has_stand_in(text: str, placeholders: tuple[str, ...]) -> bool:
+    words = "|".join(map(re.escape, placeholders))
+    return bool(re.search(rf"(?<![A-Za-z0-9])({words})(?![A-Za-z0-9])|\A\W*(?i:{words})\W*\Z", text))
 
 
 def _why_impossible(created: datetime, observed: date | None) -> str | None:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -159,6 +160,7 @@ def flags(s: Subject) -> Iterator[Fault]:
             yield replace(fault, source=layer.source)
 
 
+@lru_cache(maxsize=128)
 def _words_key(meaning: str) -> str:
     """The same for 'ERROR:_Classification_failed' and 'classification_failed'."""
     return re.sub(r"^error(code)?|masked", "", re.sub(r"[\W_]", "", meaning.casefold()))

@@ -4,6 +4,7 @@ import json
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import SupportsBytes
 
 import numpy as np
@@ -89,8 +90,11 @@ def _with_map(facts: SeriesFacts, s: Subject) -> SeriesFacts:
 
 
 def _brief(value: Value | None) -> str:
-    if not isinstance(value, str):
-        return show(value)
+    return _brief_text(value) if isinstance(value, str) else show(value)
+
+
+@lru_cache(maxsize=128)  # they are meant to be the same every day
+def _brief_text(value: str) -> str:
     text = " ".join(value.split())
     checksum = f" (CRC {zlib.crc32(text.encode(errors='surrogateescape')):08x})" if len(text) > 120 else ""
     return show(text) + checksum
