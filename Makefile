@@ -9,7 +9,7 @@ demo: $(READY)
 
 test: $(READY)
 	$(BIN)/python -m compileall -q snowcheck  # once, for the many tests that start the command
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n $$(($$(nproc) + 1)) --dist worksteal  # one more, as many wait
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -11,8 +11,11 @@ from products import AVHRR, COARSE, IDENTITY, brief, product
 
 import snowcheck
 from snowcheck.common import limits
+from snowcheck.engine.options import load_catalog
 from snowcheck.header.model import same, to_value, type_name
 from snowcheck.reading.cdl.header import parse_cdl
+from snowcheck.reports.cdl import template_lines
+from snowcheck.writer.template import template_header
 
 needs_ncgen = pytest.mark.skipif(not shutil.which("ncgen"), reason="needs ncgen and ncdump (Debian: netcdf-bin)")
 
@@ -77,8 +80,9 @@ def test_a_dumped_header_has_the_findings_of_its_file(tmp_path, flags):
 
 
 @pytest.mark.parametrize("profile", RELEASES)
-def test_every_template_passes(tmp_path, cli, profile):
-    (cdl := tmp_path / "header.cdl").write_text(cli("template", profile).out)
+def test_every_template_passes(tmp_path, profile):
+    lines = template_lines(load_catalog().named(profile), template_header(load_catalog(), profile, {}))
+    (cdl := tmp_path / "header.cdl").write_text("\n".join(lines))
     report = snowcheck.check(cdl)
     assert report.profile == profile and [f.rule for f in report.findings if not f.deviation] == ["file.left-out"]
 
