@@ -93,13 +93,15 @@ def unwanted(subject: Subject, variable: str | None, attribute: str, why: str, *
 
 
 def broken(variable: Variable, attribute: str, why: str, **details: Any) -> Fault:
-    """An attribute of a variable that only its producer can set right."""
+    """An attribute of a variable that only its producer can set right.
+
+    It is never marked "absent": CDL may leave those out, in the trust that stamping adds them.
+    """
     found = variable.attributes.get(attribute)
     return Fault(
         f"{label(variable.name, attribute)} is {show(found)}; {why}",
         variable.name,
         attribute,
         found=None if found is None else spell(found),
-        condition="absent" if found is None else None,
         **details,
     )

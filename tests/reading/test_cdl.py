@@ -133,3 +133,9 @@ def test_a_syntax_error_has_its_line(tmp_path, cli, body, line, words):
 def test_limits(tmp_path, body):
     (tmp_path / "a.cdl").write_text(f"netcdf a {{\n{body}\n}}\n")
     assert brief(snowcheck.check(tmp_path / "a.cdl")) == [("file.limit", "error")]
+
+
+def test_cdl_may_not_leave_out_what_stamping_cannot_add(tmp_path, cli):
+    own = 'byte q(time) ; q:long_name = "quality" ; q:flag_values = 1b ;'
+    (cdl := tmp_path / "a.cdl").write_text(cli("template", COARSE).out.replace("variables:", f"variables: {own}", 1))
+    assert brief(snowcheck.check(cdl)) == [("cf.flags", "error"), ("file.left-out", "note")]
