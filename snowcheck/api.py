@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 from snowcheck.common.errors import UsageError, require_posix
 from snowcheck.common.findings import Report
-from snowcheck.reports.formats import require_writable
 from snowcheck.reports.release import ReleaseReport
 from snowcheck.writer.model import Request, StampResult
 
@@ -37,22 +36,31 @@ def check(
     strict: bool | None = None,
     samples: bool = False,
 ) -> Report:
-    """Checks a NetCDF or CDL file, an open netCDF4.Dataset, or what `to_netcdf` would write of an xarray.Dataset.
+    """Checks a NetCDF or CDL file, an open netCDF4.Dataset, or an xarray.Dataset.
+
+    An xarray.Dataset is checked as the file that `to_netcdf` would write.
 
     Args:
-        profile: such as "SCFV-MODIS_TERRA-fv4.0"; by default it is found from the name or the attributes.
+        profile: such as "SCFV-MODIS_TERRA-fv4.0". By default, the name or the attributes give it.
         header_only: read no layer.
         select, ignore: rule ids, or prefixes of them.
         rules: folders of further rule sets.
         cache_dir: keep the result of a path there, and reuse it while the file is unchanged.
-        config: a configuration file, or True for the nearest one. The other arguments override it.
+        config: a configuration file, or True for the nearest one. Other arguments override it.
         strict: let warnings count against `report.ok`.
         samples: accept a window of the product's grid.
 
     A file that cannot be read gives a report with an error. Bad arguments raise UsageError.
     """
     settings = _settings(
-        config, rules, select, ignore, profile=profile, strict=strict, header_only=header_only, samples=samples
+        config,
+        rules,
+        select,
+        ignore,
+        profile=profile,
+        strict=strict,
+        header_only=header_only,
+        samples=samples,
     )
     from snowcheck.batch import single
 
@@ -81,20 +89,25 @@ def check_release(
     samples: bool = False,
     previous: StrPath | None = None,
     manifest: StrPath | None = None,
+    outputs: StrPath | Iterable[StrPath] = (),
     jobs: int | None = None,
     scheduler: str | None = None,
     timeout: float | None = None,
     cache_dir: StrPath | None = None,
     progress: "Progress | None" = None,
 ) -> ReleaseReport:
-    """Checks files and folders in worker processes, with the rules across files: `snowcheck check --release`.
+    """Checks files and folders with the rules across files, as `snowcheck check --release` does.
 
     The arguments are those of `check` and of the command. No cache is used unless one is given.
 
     Args:
-        release: whether to judge completeness. By default it is, unless `partial` or `samples` is set.
+        release: whether to look for missing days. The default is True, unless `partial` or
+            `samples` is set.
         period: the first and last day that are due, as a pair or as "FIRST/LAST"; or "documented".
-        progress: takes the number of files, and gives a context with the function to call as each is done.
+        outputs: the files that you will give to `ReleaseReport.write`. If one is an input or
+            cannot be written, this raises UsageError before the run, and not after it.
+        progress: takes the number of files, and gives a context manager. That gives the function
+            to call each time a file is done.
     """
     settings = _settings(
         config,
@@ -110,25 +123,53 @@ def check_release(
     )
     from snowcheck.batch.checking import check_batch
     from snowcheck.batch.discovery import discover
+    from snowcheck.batch.inputs import inputs_of, require_no_input, require_writable
     from snowcheck.batch.manifest import write_manifest
     from snowcheck.batch.running import RunSettings, no_progress
     from snowcheck.batch.settings import period_of
 
-    days_due = period_of(not (partial or samples) if release is None else release, period)
+    if release is None:
+        release = not (partial or samples)
+    days_due = period_of(release, period)
     if samples and days_due:
-        raise UsageError("--samples goes with neither --release nor --period: samples are no release")
+        raise UsageError("--samples cannot be used with --release or --period")
     if jobs is not None and jobs < 1:
         raise UsageError(f"jobs is {jobs}; expected 1 or more")
+
+    planned_outputs = [(Path(output), "--output") for output in _several(outputs)]
     if manifest is not None:
-        require_writable(Path(manifest), "--manifest")
-    found = discover(map(_path, _several(paths)), _path(files_from) if files_from else None, names_only=names_only)
+        for output, _ in planned_outputs:
+            if os.path.realpath(output) == os.path.realpath(manifest):
+                raise UsageError(f"--manifest needs a file of its own, but {output} is a report")
+        planned_outputs.append((Path(manifest), "--manifest"))
+    for output, option in planned_outputs:
+        require_writable(output, option)
+
+    list_file = None
+    if files_from:
+        list_file = _path(files_from)
+    previous_report = None
+    if previous:
+        previous_report = Path(_path(previous))
+    named_paths = [_path(path) for path in _several(paths)]
+    found = discover(named_paths, list_file, names_only=names_only, with_cdl=True)
+
+    inputs = inputs_of(found.paths, settings, list_file, previous_report)
+    for output, option in planned_outputs:
+        require_no_input(output, inputs, option)
+
     run = RunSettings(jobs, scheduler, timeout, cache_dir, progress or no_progress)
     result = check_batch(
-        found, settings, run, period=days_due, partial=partial, previous=Path(previous) if previous else None
+        found,
+        settings,
+        run,
+        period=days_due,
+        partial=partial,
+        previous=previous_report,
     )
     if manifest is not None:
         write_manifest(Path(manifest), result.batch.files)
-    return ReleaseReport(result)
+    return ReleaseReport(result, inputs)
 
 
 def stamp(
@@ -150,8 +191,8 @@ def stamp(
 ) -> StampResult:
     """Writes compliant metadata, then checks the result. No stored pixel value changes.
 
-    A file is replaced atomically, an open netCDF4.Dataset is changed in place, and an xarray.Dataset
-    is left alone, with the new one in `result.dataset`.
+    A file is replaced in one step, and an open netCDF4.Dataset is changed in place. An
+    xarray.Dataset is left alone, and the new one is in `result.dataset`.
 
     Args:
         profile: needed unless the name or the attributes say which product this is.
@@ -164,7 +205,7 @@ def stamp(
         convert: rewrite another tool's layout as the product's. A file needs `output_dir`.
         names: with `convert`, the layer that each map is, as {"Band1": "swe"}.
         diff: only say what would change, and which findings would remain.
-        rules, config, strict: as for `check`. The configuration also gives the producer's identity.
+        rules, config, strict: as for `check`. The configuration also names the producer.
 
     Faults that stamping must not hide remain in `result.report`. If the file cannot be stamped at
     all, this raises StampError and the file is as it was.
@@ -172,11 +213,14 @@ def stamp(
     settings = _settings(config, rules, profile=profile, strict=strict)
     from snowcheck.batch import single
 
+    output_folder = None
+    if output_dir is not None:
+        output_folder = _path(output_dir)
     request = Request(
         day=_day(date),
         attributes=attributes or {},
         rename=rename,
-        output_dir=None if output_dir is None else _path(output_dir),
+        output_dir=output_folder,
         new_tracking_id=new_tracking_id,
         diff=diff,
         overwrite=overwrite,
@@ -206,19 +250,26 @@ def write(
     """Makes one day's product of plain or masked NumPy arrays, then checks it.
 
     Args:
-        arrays: each layer of the product by name, as (lat, lon) on its grid, eastward from its western
-            edge. Floats are physical values; integers are as stored. NaN and what is masked become fill.
-        north_up: whether the first row is the northernmost. A wrong guess would turn the world over.
+        arrays: each layer of the product by name, as (lat, lon) on its grid, eastward from its
+            western edge. Floats are physical values, and integers are stored values. NaN and
+            masked values become fill.
+        north_up: whether the first row is the northernmost. A wrong value turns the map over.
 
-    The other arguments are those of `stamp`. A value that the layer cannot store raises StampError,
-    and nothing is written.
+    The other arguments are those of `stamp`. A value that the layer cannot store raises
+    StampError, and nothing is written.
     """
     settings = _settings(config, rules, profile=profile, strict=strict)
     from snowcheck.batch import single
 
     if north_up not in (True, False):
-        raise UsageError(f"north_up is {north_up!r}; expected True if the first row is the northernmost, or else False")
-    request = Request(day=_day(date), attributes=attributes or {}, output_dir=_path(output_dir), overwrite=overwrite)
+        expected = "True if the first row is the northernmost, or else False"
+        raise UsageError(f"north_up is {north_up!r}; expected {expected}")
+    request = Request(
+        day=_day(date),
+        attributes=attributes or {},
+        output_dir=_path(output_dir),
+        overwrite=overwrite,
+    )
     return single.write_file(arrays, bool(north_up), request, settings)
 
 
@@ -248,11 +299,13 @@ def _settings(
 
 
 def _several(one_or_more: Any) -> list[Any]:
-    return [one_or_more] if isinstance(one_or_more, str | bytes | os.PathLike) else list(one_or_more)
+    if isinstance(one_or_more, str | bytes | os.PathLike):
+        return [one_or_more]
+    return list(one_or_more)
 
 
 def _is_dataset(source: object, module: str) -> bool:
-    """Whoever has such a dataset has imported its module."""
+    """Looks in `sys.modules`, so that we never import xarray or netCDF4 only to ask this."""
     return module in sys.modules and isinstance(source, getattr(sys.modules[module], "Dataset", ()))
 
 
@@ -260,15 +313,16 @@ def _path(source: Any) -> str:
     try:
         return os.fsdecode(source)
     except TypeError:
-        raise UsageError(
-            f"expected a path, a netCDF4.Dataset or an xarray.Dataset, not {type(source).__name__}"
-        ) from None
+        expected = "a path, a netCDF4.Dataset or an xarray.Dataset"
+        raise UsageError(f"expected {expected}, not {type(source).__name__}") from None
 
 
 def _day(date: dt.date | str | None) -> dt.date | None:
     if isinstance(date, dt.datetime):
         return date.date()
+    if date is None or isinstance(date, dt.date):
+        return date
     try:
-        return date if date is None or isinstance(date, dt.date) else dt.date.fromisoformat(str(date))
+        return dt.date.fromisoformat(str(date))
     except ValueError:
         raise UsageError(f"the date {date!r} is not a real day as YYYY-MM-DD") from None

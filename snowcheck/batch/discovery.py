@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from snowcheck.checks.series.model import Unchecked
+from snowcheck.common import limits
 from snowcheck.common.errors import UsageError
 from snowcheck.common.wording import listed, quoted
 from snowcheck.reading.probe import URL
@@ -46,42 +47,106 @@ def _is_apple_double(path: str) -> bool:
     return os.path.basename(path).startswith("._")
 
 
+def _is_cdl(path: str) -> bool:
+    return path.lower().endswith(".cdl")
+
+
 def _read_list(name: str) -> list[str]:
-    """One path a line, or with NUL between them, as `find -print0` gives. '-' is standard input."""
+    """Reads one path on each line, or paths with NUL between them, as `find -print0` gives."""
     try:
-        data = sys.stdin.buffer.read() if name == "-" else Path(name).read_bytes()
+        if name == "-":
+            data = sys.stdin.buffer.read(limits.LONG_TEXT + 1)
+        else:
+            with open(name, "rb") as file:
+                data = file.read(limits.LONG_TEXT + 1)
     except OSError as error:
         raise UsageError(f"{name}: {error.strerror}") from error
+    if len(data) > limits.LONG_TEXT:
+        raise UsageError(f"{name}: the list is too long; the limit is {limits.LONG_TEXT:,} bytes")
+
     text = decode(data, name, "surrogateescape")
-    lines = (line.strip() for line in text.split("\0" if "\0" in text else "\n"))
-    return [line[1:-1] if re.fullmatch('".+"', line) else line for line in lines if line and not line.startswith("#")]
+    separator = "\n"
+    if "\0" in text:
+        separator = "\0"
+    paths = []
+    for line in text.split(separator):
+        path = line.strip()
+        if re.fullmatch('".+"', path):
+            paths.append(path[1:-1])
+        elif path and not path.startswith("#"):
+            paths.append(path)
+    return paths
 
 
-def discover(arguments: Iterable[str], list_name: str | None = None, *, names_only: bool = False) -> FoundFiles:
-    """A file that is named on the command line is checked whatever its name; others only if it ends in .nc."""
-    found, listed_paths = FoundFiles(), _read_list(list_name) if list_name else []
+def discover(
+    arguments: Iterable[str],
+    list_name: str | None = None,
+    *,
+    names_only: bool = False,
+    with_cdl: bool = False,
+) -> FoundFiles:
+    """Finds the files to check.
+
+    A file on the command line is taken whatever its name is. A file in a folder or in the list
+    must end in .nc. With `with_cdl`, a file in the list may also end in .cdl.
+    """
+    found = FoundFiles()
     visited: set[tuple[int, int]] = set()
-    for path, named in [*((p, True) for p in arguments), *((p, False) for p in listed_paths)]:
-        if names_only and (not named or path.endswith(".nc")):
+    listed_paths = []
+    if list_name:
+        listed_paths = _read_list(list_name)
+
+    for path in arguments:
+        if names_only and path.endswith(".nc"):
             found.sort_in(path)
-        elif URL.match(path):
-            raise UsageError(f"{quoted(path)} is a URL; snowcheck never uses the network, so download it first")
-        elif not os.path.lexists(path):
-            raise UsageError(f"no such file or folder: {quoted(path, 300)}")
-        elif Path(path).is_dir() and (not path.endswith(".nc") or any(Path(path).glob("*.nc"))):
-            _walk(path, found, visited)
-        elif named and not _is_apple_double(path):
-            found.paths.append(path)
         else:
+            _add(path, found, visited, whatever_its_name=True)
+    for path in listed_paths:
+        if names_only:
             found.sort_in(path)
-    found.paths = sorted(set(found.paths) if names_only else _once_each(found.paths))
+        else:
+            _add(path, found, visited, whatever_its_name=with_cdl and _is_cdl(path))
+
+    if names_only:
+        found.paths = sorted(set(found.paths))
+    else:
+        found.paths = sorted(_once_each(found.paths))
     if not found.paths:
-        causes = [f"near misses: {listed(found.near_misses, 3)}"] if found.near_misses else []
-        causes += [f"the folder {folder} cannot be searched: {cause}" for folder, cause in found.closed_folders[:3]]
-        causes += [f"{link} is a broken link" for link in found.broken_links[:3]]
-        causes += [f"{path} is an AppleDouble file of macOS" for path in found.apple_doubles[:3]]
-        raise UsageError("; ".join(["no NetCDF file (*.nc) found", *causes]))
+        raise UsageError(_why_nothing_was_found(found))
     return found
+
+
+def _add(
+    path: str,
+    found: FoundFiles,
+    visited: set[tuple[int, int]],
+    whatever_its_name: bool,
+) -> None:
+    if URL.match(path):
+        advice = "snowcheck never uses the network, so download it first"
+        raise UsageError(f"{quoted(path)} is a URL; {advice}")
+    if not os.path.lexists(path):
+        raise UsageError(f"no such file or folder: {quoted(path, 300)}")
+    # A folder that is named like a product and holds none is reported as a broken product.
+    if Path(path).is_dir() and (not path.endswith(".nc") or any(Path(path).glob("*.nc"))):
+        _walk(path, found, visited)
+    elif whatever_its_name and not _is_apple_double(path):
+        found.paths.append(path)
+    else:
+        found.sort_in(path)
+
+
+def _why_nothing_was_found(found: FoundFiles) -> str:
+    causes = ["no NetCDF file (*.nc) found"]
+    if found.near_misses:
+        causes.append(f"near misses: {listed(found.near_misses, 3)}")
+    for folder, cause in found.closed_folders[:3]:
+        causes.append(f"the folder {folder} cannot be searched: {cause}")
+    for link in found.broken_links[:3]:
+        causes.append(f"{link} is a broken link")
+    for path in found.apple_doubles[:3]:
+        causes.append(f"{path} is an AppleDouble file of macOS")
+    return "; ".join(causes)
 
 
 def _walk(top: str, found: FoundFiles, visited: set[tuple[int, int]]) -> None:
@@ -108,12 +173,14 @@ def _walk(top: str, found: FoundFiles, visited: set[tuple[int, int]]) -> None:
 
 
 def _lost_folder(entry: os.DirEntry[str]) -> bool:
-    """Such as a year on a disk that is not mounted."""
-    return entry.is_symlink() and not _FILE_OR_HIDDEN.search(entry.name) and not os.path.exists(entry)
+    """Whether it is a broken link to a folder, such as a year on a disk that is not mounted."""
+    if not entry.is_symlink() or _FILE_OR_HIDDEN.search(entry.name):
+        return False
+    return not os.path.exists(entry)
 
 
 def _once_each(paths: Iterable[str]) -> Iterator[str]:
-    """One file under two product names is two entries in a release; under any other alias it is one."""
+    """Drops the second name of a file, unless both are product names: those are two days."""
     aliases: dict[object, dict[str, str]] = {}
     for path in paths:
         try:
@@ -123,4 +190,8 @@ def _once_each(paths: Iterable[str]) -> Iterator[str]:
             identity = os.path.abspath(path)
         aliases.setdefault(identity, {}).setdefault(path.rpartition("/")[2], path)
     for by_name in aliases.values():
-        yield from [path for name, path in by_name.items() if "ESACCI" in name] or [next(iter(by_name.values()))]
+        product_paths = [path for name, path in by_name.items() if "ESACCI" in name]
+        if product_paths:
+            yield from product_paths
+        else:
+            yield next(iter(by_name.values()))

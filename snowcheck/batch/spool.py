@@ -1,4 +1,4 @@
-"""Keeps what a batch knows of each day's pixels in a temporary file, so that memory does not grow with it."""
+"""Keeps what a batch knows of each day's pixels in a temporary file, to save memory."""
 
 import os
 import pickle
@@ -6,9 +6,12 @@ import tempfile
 import threading
 import weakref
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import IO
 
 from snowcheck.common.findings import LayerSummary
+from snowcheck.common.temporary import explaining_temporary_files
 
 _IN_MEMORY = 2**22  # bytes; a thousand days need no file
 
@@ -18,17 +21,25 @@ class Spool:
 
     def __init__(self) -> None:
         self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
-        self._lock = threading.Lock()  # the reports that a library call gives may be read from any thread
-        weakref.finalize(self, self._file.close)
+        self._lock = threading.Lock()  # any thread may read the reports of a library call
+        weakref.finalize(self, _close, self._file)
 
     def put(self, data: bytes) -> "Spooled":
-        offset = self._file.seek(0, os.SEEK_END)
-        return Spooled(self, offset, self._file.write(data))
+        with explaining_temporary_files():
+            offset = self._file.seek(0, os.SEEK_END)
+            self._file.write(data)
+            self._file.flush()  # so that a full disk shows now, and not when a report is read
+        return Spooled(self, offset, len(data))
 
     def read(self, offset: int, size: int) -> bytes:
         with self._lock:
             self._file.seek(offset)
             return self._file.read(size)
+
+
+def _close(file: IO[bytes]) -> None:
+    with suppress(OSError):  # after a full disk, closing fails on the same bytes again
+        file.close()
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,13 +58,13 @@ class SpooledLayers(Mapping[str, LayerSummary]):
     __slots__ = ("_pickled", "_size")
 
     def __init__(self, layers: Mapping[str, LayerSummary], spool: Spool) -> None:
-        self._pickled = spool.put(
-            pickle.dumps({name: (layer.pixels, layer.counts, layer.range) for name, layer in layers.items()})
-        )
+        fields = {name: (layer.pixels, layer.counts, layer.range) for name, layer in layers.items()}
+        self._pickled = spool.put(pickle.dumps(fields))
         self._size = len(layers)
 
     def _load(self) -> dict[str, LayerSummary]:
-        return {name: LayerSummary(*fields) for name, fields in pickle.loads(bytes(self._pickled)).items()}
+        stored = pickle.loads(bytes(self._pickled))
+        return {name: LayerSummary(*fields) for name, fields in stored.items()}
 
     def __getitem__(self, name: str) -> LayerSummary:
         return self._load()[name]

@@ -95,8 +95,6 @@ def local_workers(count: int, *, fork: bool = CAN_FORK, tidy_up: bool = False) -
     """With `tidy_up`, a worker that is stopped gets to remove its draft first."""
     import pebble
 
-    pebble.CONSTS.sleep_unit = 0.01  # its polling, which is also how long stopping takes
-    pebble.CONSTS.term_timeout = 1
     context: Any = multiprocessing.get_context("fork")
     if not fork or threading.active_count() > 1:  # another thread may hold a lock, which a fork would keep for good
         from loky.backend import get_context

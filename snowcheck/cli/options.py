@@ -1,8 +1,9 @@
-"""The options that several commands share, and the settings that they and the configuration make."""
+"""The options that several commands share."""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -25,19 +26,55 @@ def _together(*decorators: Decorator) -> Decorator:
     return apply
 
 
+class _FileOption(click.Option):
+    """Takes one file. If it were given twice, click would drop the first file without a word."""
+
+    def add_to_parser(self, parser: Any, ctx: click.Context) -> None:
+        parser.add_option(obj=self, opts=self.opts, dest=self.name, action="append")
+
+    def type_cast_value(self, ctx: click.Context, value: Any) -> Any:
+        if not isinstance(value, list):  # the option was not given
+            return super().type_cast_value(ctx, value)
+        if len(set(value)) > 1:
+            message = f"{self.opts[0]} takes one file, but is given {len(value)} times."
+            raise click.UsageError(message, ctx)
+        return value[0]
+
+
+file_option = partial(click.option, cls=_FileOption)
+
 rule_options = _together(
     click.option("--rules", metavar="DIR", multiple=True, help="Add the rule sets in this folder."),
-    click.option("--config", "config_file", metavar="FILE", help="Use this configuration, not the nearest one."),
+    file_option(
+        "--config",
+        "config_file",
+        metavar="FILE",
+        help="Use this configuration, not the nearest one.",
+    ),
     click.option("--isolated", is_flag=True, help="Use no configuration file."),
 )
 
 run_options = _together(
     click.argument("paths", metavar="PATH...", nargs=-1),
-    click.option("--files-from", metavar="LIST", help="Take further paths from this list; - is standard input."),
-    click.option("--profile", metavar="P", help="Use this profile, not the one that the name gives."),
+    file_option(
+        "--files-from",
+        metavar="LIST",
+        help="Take further paths from this list; - is standard input.",
+    ),
+    click.option(
+        "--profile",
+        metavar="P",
+        help="Use this profile, not the one that the name gives.",
+    ),
     click.option("--strict/--no-strict", default=None, help="Let warnings fail the run."),
     rule_options,
-    click.option("-j", "--jobs", metavar="N", type=click.IntRange(1), help="Cores to use. Default: all allowed."),
+    click.option(
+        "-j",
+        "--jobs",
+        metavar="N",
+        type=click.IntRange(1),
+        help="Cores to use. Default: all allowed.",
+    ),
     click.option(
         "--timeout",
         metavar="SECONDS",
@@ -45,7 +82,12 @@ run_options = _together(
         help="Give up on a file after this long. Default: by its size.",
     ),
     click.option("-q", "--quiet", is_flag=True, help="Show only what fails the run."),
-    click.option("-v", "--verbose", is_flag=True, help="Show more: notes, waived findings, each change."),
+    click.option(
+        "-v",
+        "--verbose",
+        is_flag=True,
+        help="Show more: notes, waived findings, each change.",
+    ),
 )
 
 

@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from datetime import UTC, date, datetime, timedelta
 
 from snowcheck.common.errors import UsageError
@@ -58,11 +57,11 @@ def to_iso(text: str) -> str | None:
     if not re.search(r"(?<![\d:+])(19|20)\d\d", text):  # with a year of two digits, any order is possible
         return None
     try:
-        with warnings.catch_warnings(action="error"):  # as of a time zone that is not understood
-            readings = {
-                parse(text, default=default, dayfirst=day_first and not year_first, tzinfos=_known_zone)
-                for default, day_first in ((datetime(2000, 1, 1), False), (datetime(2004, 3, 3), True))
-            }
+        # If the text leaves a part of the date open, or its order, the two readings differ.
+        readings = {
+            parse(text, default=datetime(2000, 1, 1), dayfirst=False, tzinfos=_known_zone),
+            parse(text, default=datetime(2004, 3, 3), dayfirst=not year_first, tzinfos=_known_zone),
+        }
         if len(readings) > 1:
             return None
         moment = readings.pop()
@@ -70,7 +69,7 @@ def to_iso(text: str) -> str | None:
             return moment.date().isoformat()
         # A time without a zone gets none: it may be local.
         return moment.astimezone(UTC).isoformat().replace("+00:00", "Z") if moment.tzinfo else moment.isoformat()
-    except (ValueError, OverflowError, ArithmeticError, Warning):
+    except (ValueError, OverflowError, ArithmeticError):
         return None
 
 

@@ -14,6 +14,7 @@ GROUPS = 500
 ATTRIBUTES = 2_000
 ATTRIBUTE_LENGTH = 1_000_000
 SETTINGS_BYTES = 2**20
+LONG_TEXT = 2**28  # a list of files, or as much of an earlier report as is in memory at once
 YAML_NODES = 100_000
 YAML_DEPTH = 30
 FINDINGS_PER_FILE = 200

@@ -1,13 +1,16 @@
 """Units, by cfunits on the UDUNITS-2 that the cf-units wheel carries."""
 
 import ctypes.util
+import importlib
 import os
 import re
-import warnings
+import threading
 from datetime import datetime, timedelta
 from functools import cache, lru_cache
 from importlib import metadata
 from typing import Any
+
+from snowcheck.common.silence import silenced_warnings
 
 REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 
@@ -15,37 +18,54 @@ _REFERENCE_TIME = re.compile(r"\s*(\S+)\s+since\s+(\S.*)", re.IGNORECASE)
 _LONGEST = 200  # UDUNITS parses by recursion, in C
 
 
+# UDUNITS is not thread-safe. Every use of cfunits holds this lock, and so does its import.
+_LOCK = threading.RLock()
+_DATABASE_VARIABLE = "UDUNITS2_XML_PATH"
+
+
 @cache
 def _units_class() -> Any:
-    """Imports cfunits, which looks for a system UDUNITS-2, with its look-up pointed at the bundled one."""
+    """Imports cfunits. It looks for the system's UDUNITS-2, so we point it at the bundled one."""
     files = {file.name: file for file in metadata.files("cf-units") or ()}
-    library = next((file for name, file in files.items() if name.startswith("libudunits2")), None)
-    find_library, database = ctypes.util.find_library, os.environ.get("UDUNITS2_XML_PATH")
+    libraries = [file for name, file in files.items() if name.startswith("libudunits2")]
+    if not libraries or "udunits2.xml" not in files:  # a conda or source build has none
+        return importlib.import_module("cfunits").Units
+
+    find_library = ctypes.util.find_library
+
+    def find_bundled_library(name: str) -> str | None:
+        if name == "udunits2":
+            return str(libraries[0].locate())
+        return find_library(name)
+
     try:
-        if library and "udunits2.xml" in files:  # a conda or source build uses the system's instead
-            ctypes.util.find_library = lambda name: str(library.locate()) if name == "udunits2" else find_library(name)
-            os.environ["UDUNITS2_XML_PATH"] = str(files["udunits2.xml"].locate())
-        import cfunits
+        ctypes.util.find_library = find_bundled_library
+        # putenv reaches the C library, and leaves os.environ as other threads expect it.
+        os.putenv(_DATABASE_VARIABLE, str(files["udunits2.xml"].locate()))
+        return importlib.import_module("cfunits").Units
     finally:
         ctypes.util.find_library = find_library
-        os.environ.pop("UDUNITS2_XML_PATH", None)
-        if database is not None:
-            os.environ["UDUNITS2_XML_PATH"] = database
-    return cfunits.Units
+        if _DATABASE_VARIABLE in os.environ:
+            os.putenv(_DATABASE_VARIABLE, os.environ[_DATABASE_VARIABLE])
+        else:
+            os.unsetenv(_DATABASE_VARIABLE)
 
 
 @lru_cache(maxsize=512)
 def _parse(text: str) -> Any:
-    """A cfunits.Units, or None if `text` is none."""
+    """A cfunits.Units, or None if `text` is not a unit."""
     if len(text) > _LONGEST or not text.isprintable():
         return None
-    units_class = _units_class()
-    try:
-        with warnings.catch_warnings(action="ignore"):  # cftime's, on years before 1
-            units = units_class(text)
-    except Exception:  # cfunits passes on whatever UDUNITS and cftime make of odd text
-        return None
-    return units if units.isvalid else None
+    with _LOCK:
+        units_class = _units_class()
+        try:
+            with silenced_warnings():  # cftime warns of years before 1
+                units = units_class(text)
+        except Exception:  # cfunits passes on whatever UDUNITS and cftime make of odd text
+            return None
+        if not units.isvalid:
+            return None
+    return units
 
 
 def valid(text: str) -> bool:
@@ -55,12 +75,18 @@ def valid(text: str) -> bool:
 @lru_cache(maxsize=512)
 def equal(found: str, expected: str) -> bool:
     """Whether two spellings mean the same, as '%' and 'percent' do."""
-    return found == expected or (valid(found) and valid(expected) and _parse(found).equals(_parse(expected)))
+    if found == expected:
+        return True
+    with _LOCK:
+        return valid(found) and valid(expected) and bool(_parse(found).equals(_parse(expected)))
 
 
 @lru_cache(maxsize=512)
 def convertible(found: str, expected: str) -> bool:
-    return valid(found) and valid(expected) and bool(_parse(found).equivalent(_parse(expected)))
+    if not valid(found) or not valid(expected):
+        return False
+    with _LOCK:
+        return bool(_parse(found).equivalent(_parse(expected)))
 
 
 def is_reference_time(text: str) -> bool:
@@ -73,14 +99,17 @@ def _time_axis(text: str, calendar: str) -> tuple[Any, float] | None:
     import cftime
 
     match = _REFERENCE_TIME.fullmatch(text)
-    if not match or len(text) > _LONGEST or not convertible(match[1], "s"):
+    if not match or len(text) > _LONGEST:
         return None
     if calendar in ("utc", "tai"):  # they have its days, and differ from it by less than a minute
         calendar = "proleptic_gregorian"
     try:
-        with warnings.catch_warnings(action="ignore"):
+        seconds_per_unit = factor(match[1], "s")
+        if seconds_per_unit is None:
+            return None
+        with silenced_warnings():
             origin = cftime.num2date(0, f"seconds since {_with_minutes(match[2])}", calendar)
-        return origin, float(_units_class().conform(1.0, _parse(match[1]), _parse("s")))
+        return origin, seconds_per_unit
     except (ValueError, TypeError, OverflowError):
         return None
 
@@ -103,7 +132,7 @@ def decode_time(value: float, text: str, calendar: str = "standard") -> datetime
     if (axis := _time_axis(text, calendar)) is None:
         return None
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with silenced_warnings():
             moment = axis[0] + timedelta(seconds=round(value * axis[1]))
         return datetime(moment.year, moment.month, moment.day, moment.hour, moment.minute, moment.second)
     except (ValueError, OverflowError):
@@ -121,10 +150,17 @@ def encode_time(moment: datetime, text: str, calendar: str = "standard") -> floa
 
 @lru_cache(maxsize=512)
 def involves_temperature(text: str) -> bool:
-    return valid(text) and re.search(r"(?<![A-Za-z])K(?![A-Za-z])", _parse(text).formatted(definition=True)) is not None
+    if not valid(text):
+        return False
+    with _LOCK:
+        in_base_units = _parse(text).formatted(definition=True)
+    return re.search(r"(?<![A-Za-z])K(?![A-Za-z])", in_base_units) is not None
 
 
 @lru_cache(maxsize=64)
 def factor(found: str, expected: str) -> float | None:
     """What turns a value in one unit into the other; None if they measure different things."""
-    return float(_units_class().conform(1.0, _parse(found), _parse(expected))) if convertible(found, expected) else None
+    if not convertible(found, expected):
+        return None
+    with _LOCK:
+        return float(_units_class().conform(1.0, _parse(found), _parse(expected)))

@@ -3,7 +3,6 @@
 import math
 import os
 import threading
-import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
@@ -14,6 +13,7 @@ import netCDF4
 import numpy as np
 
 from snowcheck.common import limits
+from snowcheck.common.silence import silenced_warnings
 from snowcheck.header.model import DTYPES, Array, Header, Place, Value, Variable, to_value, type_name
 from snowcheck.reading.filters import FLETCHER32, SHUFFLE, filter_name, lacking_filter
 from snowcheck.reading.libnetcdf import filter_ids, has_filter, read_attribute, read_whole
@@ -141,7 +141,7 @@ class Reader:
 def opened(path: str) -> Iterator[Reader]:
     with probed(path) as descriptor, library_path(path) as name, LOCK:
         try:
-            with warnings.catch_warnings(action="ignore"):
+            with silenced_warnings():
                 dataset = netCDF4.Dataset(name)
         except LIBRARY_ERRORS as error:
             cause = why_hdf5_cannot_lock(descriptor)

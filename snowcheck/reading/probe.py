@@ -6,9 +6,11 @@ import re
 import stat
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from snowcheck.common.drafts import WriteError
+from snowcheck.common.temporary import explaining_temporary_files
 from snowcheck.reading.locks import lock_shared
 
 HDF5 = b"\x89HDF\r\n\x1a\n"
@@ -19,11 +21,20 @@ _IMPOSTORS = (
     (rb"PK\x03\x04", "a zip archive; unpack it"),
     (rb"BZh[1-9]", "bzip2-compressed; unpack it with bunzip2"),
     (rb"version https://git-lfs", "a Git LFS pointer, not the data; run `git lfs pull`"),
-    (rb"(?is)(\xef\xbb\xbf)?\s*<.*?(doctype html|html|head|body)", "an HTML page, such as a download's login page"),
-    (rb"\0\x05\x16\x07", "an AppleDouble file, in which macOS keeps another file's extended attributes"),
+    (
+        rb"(?is)(\xef\xbb\xbf)?\s*<.*?(doctype html|html|head|body)",
+        "an HTML page, such as a download's login page",
+    ),
+    (
+        rb"\0\x05\x16\x07",
+        "an AppleDouble file, in which macOS keeps another file's extended attributes",
+    ),
     (rb"\x0e\x03\x13\x01", "an HDF4 file"),
     (rb"II\*\0|MM\0\*", "a TIFF image"),
-    (rb"netcdf \S+ \{", "CDL text; name it *.cdl to check it, or build the NetCDF file with ncgen"),
+    (
+        rb"netcdf \S+ \{",
+        "CDL text; name it *.cdl to check it, or build the NetCDF file with ncgen",
+    ),
     (rb"\0+\Z", "all zeros at its start, as an unfinished download leaves it"),
 )
 
@@ -58,7 +69,8 @@ def is_pointer(path: str) -> bool:
         if not os.path.exists(path):
             return "annex/objects/" in os.readlink(path)
     with suppress(Unreadable), regular_file(path) as descriptor:
-        return os.pread(descriptor, 32, 0).startswith((b"version https://git-lfs", b"/annex/objects/"))
+        start = os.pread(descriptor, 32, 0)
+        return start.startswith((b"version https://git-lfs", b"/annex/objects/"))
     return False
 
 
@@ -76,7 +88,8 @@ def regular_file(path: str) -> Iterator[int]:
         raise Unreadable("file.unreadable", f"this is no possible path: {error}") from error
     try:
         if lock_shared(descriptor) == errno.EWOULDBLOCK:
-            raise Unreadable("file.locked", "the file is locked by a program that has it open for writing")
+            message = "the file is locked by a program that has it open for writing"
+            raise Unreadable("file.locked", message)
         yield descriptor
     finally:
         os.close(descriptor)
@@ -84,14 +97,23 @@ def regular_file(path: str) -> Iterator[int]:
 
 @contextmanager
 def library_path(path: str | Path) -> Iterator[str]:
-    """A name that netCDF-C takes literally. It gives brackets, backslashes and more a meaning, so those get a link."""
+    """Gives a name of the file that is safe for netCDF-C.
+
+    That library gives brackets, backslashes and other characters a meaning. So a path with unusual
+    characters gets a temporary link.
+    """
     absolute = str(Path(path).absolute())
     if re.fullmatch(r"[\w/.+-]+", absolute, re.ASCII):
         yield absolute
         return
-    with tempfile.TemporaryDirectory() as folder:
-        link = Path(folder, "link.nc")
-        link.symlink_to(absolute)
+    with ExitStack() as cleanup:
+        try:
+            with explaining_temporary_files():
+                link = Path(cleanup.enter_context(tempfile.TemporaryDirectory()), "link.nc")
+                link.symlink_to(absolute)
+        except WriteError as error:
+            message = f"the path has unusual characters and needs a link, but snowcheck {error}"
+            raise Unreadable("file.unreadable", message) from error
         yield str(link)
 
 
@@ -105,8 +127,13 @@ def _explain(path: str, error: OSError) -> str:
 
 def _require_regular(mode: int) -> None:
     if not stat.S_ISREG(mode):
-        kinds = {stat.S_IFDIR: "a directory", stat.S_IFIFO: "a named pipe", stat.S_IFSOCK: "a socket"}
-        raise Unreadable("file.not-netcdf", f"this is {kinds.get(stat.S_IFMT(mode), 'a device')}, not a file")
+        kinds = {
+            stat.S_IFDIR: "a directory",
+            stat.S_IFIFO: "a named pipe",
+            stat.S_IFSOCK: "a socket",
+        }
+        kind = kinds.get(stat.S_IFMT(mode), "a device")
+        raise Unreadable("file.not-netcdf", f"this is {kind}, not a file")
 
 
 def _require_netcdf(descriptor: int) -> None:
@@ -131,12 +158,15 @@ def _require_whole(head: bytes, size: int) -> None:
     if len(head) < 64:
         raise Unreadable("file.truncated", f"the file is cut short (truncated) after {size} bytes")
     version = head[8]
-    width, addresses = (head[13], 24 + 4 * version) if version < 2 else (head[9], 12)
+    if version < 2:
+        width, addresses = head[13], 24 + 4 * version
+    else:
+        width, addresses = head[9], 12
     end = int.from_bytes(head[addresses + 2 * width : addresses + 3 * width], "little")
     if width == 8 and size < end:
         raise cut_short(size, end)
 
 
 def cut_short(size: int, declared: int) -> Unreadable:
-    message = f"the file is cut short (truncated), as by a broken download: {size:,} of {declared:,} bytes"
-    return Unreadable("file.truncated", message)
+    cause = "the file is cut short (truncated), as by a broken download"
+    return Unreadable("file.truncated", f"{cause}: {size:,} of {declared:,} bytes")

@@ -1,23 +1,26 @@
-"""What `snowcheck.check_release` gives back. It imports a format only when that is asked for."""
+"""What `snowcheck.check_release` returns. It imports a format only when that is asked for."""
 
 import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from snowcheck.common.drafts import write_whole
 from snowcheck.common.errors import ComplianceError, UsageError
 from snowcheck.common.findings import Finding, Report, Verdict
-from snowcheck.reports.formats import FORMATS, format_of, require_writable
+from snowcheck.reports.formats import FORMATS, format_of
 
 if TYPE_CHECKING:
+    from snowcheck.batch.inputs import Inputs
     from snowcheck.batch.result import BatchResult
 
 
 class ReleaseReport:
     """The findings on a batch of files. As text, it is the closing line of the command."""
 
-    def __init__(self, result: "BatchResult") -> None:
+    def __init__(self, result: "BatchResult", inputs: "Inputs") -> None:
         self._result = result
+        self._inputs = inputs
 
     @property
     def ok(self) -> bool:
@@ -42,8 +45,17 @@ class ReleaseReport:
         if not self.ok:
             raise ComplianceError("\n".join(self.lines(verbosity=-1)))
 
-    def lines(self, format: str = "text", *, verbosity: int = 0, colour: bool = False) -> Iterator[str]:
-        """The report as "text", "json", "junit" or "html". `verbosity` is -1 as --quiet, and 1 as --verbose."""
+    def lines(
+        self,
+        format: str = "text",
+        *,
+        verbosity: int = 0,
+        colour: bool = False,
+    ) -> Iterator[str]:
+        """The report as "text", "json", "junit" or "html".
+
+        A `verbosity` of -1 is like --quiet, and 1 is like --verbose.
+        """
         from click import unstyle
 
         from snowcheck.reports import as_json, junit, text
@@ -54,18 +66,34 @@ class ReleaseReport:
             from snowcheck.reports import html
 
             return html.lines(self._result)
-        if format == "text":
-            lines = text.lines(self._result, verbosity)
-            return lines if colour else map(unstyle, lines)
-        return as_json.lines(self._result) if format == "json" else junit.lines(self._result)
+        if format == "json":
+            return as_json.lines(self._result)
+        if format == "junit":
+            return junit.lines(self._result)
+        lines = text.lines(self._result, verbosity)
+        if colour:
+            return lines
+        return map(unstyle, lines)
 
-    def write(self, path: str | os.PathLike[str], format: str | None = None, *, verbosity: int = 0) -> None:
-        """Without a format, the suffix chooses: .json, .xml, .html, or else text."""
+    def write(
+        self,
+        path: str | os.PathLike[str],
+        format: str | None = None,
+        *,
+        verbosity: int = 0,
+    ) -> None:
+        """Writes the report. Without a format, the suffix chooses: .json, .xml, .html, or text.
+
+        If the path is an input of the run, this raises UsageError. If writing fails, it raises
+        OSError, and a file that was there is unchanged.
+        """
+        from snowcheck.batch.inputs import require_no_input, require_writable
+
         path = Path(path)
         require_writable(path)
+        require_no_input(path, self._inputs)
         lines = self.lines(format or format_of(path), verbosity=verbosity)
-        with path.open("w", encoding="utf-8", errors="backslashreplace") as file:
-            file.writelines(f"{line}\n" for line in lines)
+        write_whole(path, (f"{line}\n".encode(errors="backslashreplace") for line in lines))
 
     def __str__(self) -> str:
         from click import unstyle

@@ -1,6 +1,9 @@
 """Reads rule sets, configuration and file lists however an editor saved them."""
 
 import codecs
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
@@ -19,19 +22,24 @@ def read_settings(path: Path) -> str:
     try:
         with path.open("rb") as file:
             data = file.read(limits.SETTINGS_BYTES + 1)
-        if len(data) > limits.SETTINGS_BYTES:
-            size = path.stat().st_size
-            raise UsageError(f"{path}: has {size:,} bytes; the limit is {limits.SETTINGS_BYTES:,}")
     except OSError as error:
         raise UsageError(f"{path}: {error.strerror}") from error
+    if len(data) > limits.SETTINGS_BYTES:
+        limit = f"the limit is {limits.SETTINGS_BYTES:,}"
+        if path.is_file():
+            raise UsageError(f"{path}: has {path.stat().st_size:,} bytes; {limit}")
+        raise UsageError(f"{path}: has too many bytes; {limit}")
     return decode(data, str(path))
 
 
-def open_text(path: Path) -> TextIO:
-    """For a file that is too large to read at once."""
+@contextmanager
+def open_text(path: Path) -> Iterator[TextIO]:
+    """For a file that is too large to read at once. It is opened only once, so it may be a pipe."""
     with path.open("rb") as file:
-        encoding = _encoding(file.read(4))
-    return path.open(encoding="utf-8-sig" if encoding == "utf-8" else encoding)
+        encoding = _encoding(file.peek(4))
+        if encoding == "utf-8":
+            encoding = "utf-8-sig"  # which drops a byte-order mark
+        yield io.TextIOWrapper(file, encoding)
 
 
 def decode(data: bytes, origin: str, errors: str = "strict") -> str:
@@ -41,9 +49,8 @@ def decode(data: bytes, origin: str, errors: str = "strict") -> str:
         text = data.decode(encoding, errors)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise UsageError(
-            f"{origin}:{line}: byte 0x{data[error.start]:02x} is not {encoding.upper()}; save the file as UTF-8"
-        ) from error
+        problem = f"byte 0x{data[error.start]:02x} is not {encoding.upper()}"
+        raise UsageError(f"{origin}:{line}: {problem}; save the file as UTF-8") from error
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     return text.rstrip("\x1a")  # the end-of-file mark of old Windows tools
 

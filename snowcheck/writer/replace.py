@@ -1,19 +1,15 @@
-"""Puts a new file in place so that, whenever this is cut short, the old or the new one is there whole."""
+"""Puts a stamped draft in place, and refuses where that would harm another file."""
 
 import contextlib
 import errno
 import fcntl
 import os
-import secrets
-import shutil
-import stat
-from collections.abc import Iterator
 from pathlib import Path
 
+from snowcheck.common.drafts import copy_permissions, put_in_place, sync_folder
+from snowcheck.common.drafts import draft_in as draft_in
 from snowcheck.common.errors import StampError
 from snowcheck.reading.locks import why_hdf5_cannot_lock
-
-DRAFT_SUFFIX = ".snowcheck-tmp"
 
 
 def require_writable(path: Path) -> None:
@@ -25,60 +21,44 @@ def require_writable(path: Path) -> None:
 
 
 def require_free(target: Path, source: Path | None, overwrite_before: float | None = None) -> None:
-    """A file that was last changed before `overwrite_before` may be in the way."""
+    """Refuses a name that is taken, unless its file was last changed before `overwrite_before`."""
     if not os.path.lexists(target) or (source and _same_entry(target, source)):
         return
     if overwrite_before is None:
         raise _taken(target)
-    if target.exists() and (not target.is_file() or (source and target.samefile(source))):
-        raise StampError(f"{target} is no other file of its own, and is not overwritten")
+    if target.exists() and not target.is_file():
+        raise StampError(f"{target} is not a regular file, and is not overwritten")
+    if target.exists() and source and target.samefile(source):
+        raise StampError(f"{target} is the input file, and is not overwritten")
     if target.lstat().st_ctime > overwrite_before:
-        raise StampError(f"{target} was written during this run, and is not overwritten: two files want that name")
+        cause = "two files want that name"
+        raise StampError(f"{target} was written during this run, and is not overwritten: {cause}")
     if not target.lstat().st_mode & 0o222:
         raise StampError(f"{target} is read-only, and is not overwritten")
 
 
-@contextlib.contextmanager
-def draft_in(folder: Path, private: bool = True) -> Iterator[tuple[Path, int]]:
-    """A hidden, empty file and its descriptor. Its name does not look like a product's."""
-    name = folder / f".{secrets.token_hex(8)}{DRAFT_SUFFIX}"
-    descriptor = os.open(name, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o600 if private else 0o666)
-    try:
-        yield name, descriptor
-    finally:
-        os.close(descriptor)
-        name.unlink(missing_ok=True)
-
-
 def failed_write(draft: Path, descriptor: int, error: Exception) -> StampError:
-    """HDF5 does not pass the cause on. If it is a full disk or a quota, writing more raises that."""
+    """HDF5 hides the cause. If it is a full disk or a quota, writing more raises that error."""
     with draft.open("ab") as file:
         file.write(bytes(2**22))
-    return StampError(
-        f"writing failed: {why_hdf5_cannot_lock(descriptor) or getattr(error, 'strerror', None) or error}"
-    )
+    cause = why_hdf5_cannot_lock(descriptor) or getattr(error, "strerror", None) or error
+    return StampError(f"writing failed: {cause}")
 
 
 def finish(draft: Path, descriptor: int, original: Path) -> None:
     """Gives the draft the original's owner, permissions and extended attributes, and syncs it."""
-    status = original.stat()
-    for owner in (status.st_uid, -1):  # only root may give a file away; a member may keep its group
-        with contextlib.suppress(OSError):
-            os.fchown(descriptor, owner, status.st_gid)
-            break
-    with contextlib.suppress(OSError):
-        shutil.copystat(original, draft)
-    os.fchmod(descriptor, stat.S_IMODE(status.st_mode))
-    os.utime(descriptor)
+    copy_permissions(original, draft, descriptor)
     os.fsync(descriptor)
 
 
 def replace(draft: Path, target: Path, as_read: os.stat_result) -> None:
-    now = target.stat()
-    if (now.st_ino, now.st_size, now.st_mtime_ns) != (as_read.st_ino, as_read.st_size, as_read.st_mtime_ns):
+    if _state(target.stat()) != _state(as_read):
         raise StampError("another program changed the file while it was being stamped")
-    draft.replace(target)
-    _sync(target.parent)
+    put_in_place(draft, target)
+
+
+def _state(status: os.stat_result) -> tuple[int, int, int]:
+    return status.st_ino, status.st_size, status.st_mtime_ns
 
 
 def move(source: Path, target: Path, overwrite_before: float | None = None) -> None:
@@ -91,10 +71,9 @@ def move(source: Path, target: Path, overwrite_before: float | None = None) -> N
         with contextlib.suppress(OSError):  # a file system without locks leaves a moment's race
             fcntl.flock(folder, fcntl.LOCK_EX)
         require_free(target, source, overwrite_before)
-        source.replace(target)
+        put_in_place(source, target)
     finally:
         os.close(folder)
-    _sync(target.parent)
 
 
 def _move_to_free_name(source: Path, target: Path) -> None:
@@ -108,7 +87,7 @@ def _move_to_free_name(source: Path, target: Path) -> None:
             raise
         require_free(target, source)  # a file system without hard links
         source.rename(target)
-    _sync(target.parent)
+    sync_folder(target.parent)
     if os.path.lexists(source) and source.lstat().st_nlink > 1:
         source.unlink()
     else:  # one entry under two spellings, on a file system that ignores case
@@ -121,13 +100,5 @@ def _same_entry(a: Path, b: Path) -> bool:
 
 
 def _taken(target: Path) -> StampError:
-    return StampError(f"{target} already exists, and is not overwritten; --overwrite (overwrite=True) replaces it")
-
-
-def _sync(folder: Path) -> None:
-    with contextlib.suppress(OSError):  # some file systems cannot sync a folder
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+    advice = "--overwrite (overwrite=True) replaces it"
+    return StampError(f"{target} already exists, and is not overwritten; {advice}")

@@ -67,6 +67,11 @@ def from_cache(ran):
     return int(re.search(r"(\d+) of \d+ results from the cache", ran.err)[1])
 
 
+def as_in_a_terminal():
+    """A shell starts a background job with SIGINT ignored, and its children inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def alive(processes):
     def running(process):
         with contextlib.suppress(psutil.NoSuchProcess):
@@ -141,7 +146,12 @@ def test_a_troubled_cache_costs_time_and_nothing_else(batch, cli, trouble):
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_a_stopped_run_leaves_no_worker_and_resumes(many, cli, stop):
-    with subprocess.Popen([*COMMAND, "check", many, "-j2"], stderr=subprocess.PIPE, start_new_session=True) as run:
+    with subprocess.Popen(
+        [*COMMAND, "check", many, "-j2"],
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=as_in_a_terminal,
+    ) as run:
         until(lambda: cached_rows() >= 5)
         workers = psutil.Process(run.pid).children(recursive=True)
         (os.killpg if stop == signal.SIGINT else os.kill)(run.pid, stop)
