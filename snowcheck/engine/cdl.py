@@ -1,32 +1,41 @@
-"""One CDL file from path to report. What it states must be right; what stamping or a run would add may be left out."""
+"""One CDL file from path to report.
+
+What the text states must be right. A template may leave out what stamping or a run would add.
+The header of a finished file may not.
+"""
 
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 
-import numpy as np
-
-from snowcheck.checks.expected import bounds_variable
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.file import container, layers
 from snowcheck.checks.file import name as name_rules
+from snowcheck.checks.file.cdl import needs_a_step
 from snowcheck.checks.rule import Depth
 from snowcheck.checks.subject import Subject
 from snowcheck.common.errors import UsageError
-from snowcheck.common.findings import Report
+from snowcheck.common.findings import Finding, Report
 from snowcheck.common.wording import listed
+from snowcheck.engine import cdl_placeholders, cdl_values
 from snowcheck.engine.judge import capped, judge
 from snowcheck.engine.options import Options
-from snowcheck.header.edits import AddVariable, edited
-from snowcheck.header.model import Array, Header, label
-from snowcheck.profiles.axes import grid_centres
+from snowcheck.header.model import Header, label
 from snowcheck.profiles.identify import days_stated
 from snowcheck.profiles.names import parse_product_name
-from snowcheck.reading.cdl.header import Cdl, CdlError, read_cdl
+from snowcheck.reading.cdl.header import VALUES, Cdl, read_cdl
+from snowcheck.reading.cdl.syntax import CdlError
 from snowcheck.reading.probe import regular_file
 
-# A template has no file name yet, and `ncdump -h` does not show compression.
-_NOT_STATED = {name_rules.convention.id, name_rules.real_date.id, layers.compression.id}
+
+@dataclass(frozen=True)
+class Text:
+    """A CDL file that is ready for the rules."""
+
+    cdl: Cdl
+    subject: Subject
+    depth: Depth
+    is_finished: bool  # it is the header of a finished file, and no template
 
 
 def inspect_cdl(path: str, options: Options) -> tuple[Report, Subject | None]:
@@ -35,74 +44,160 @@ def inspect_cdl(path: str, options: Options) -> tuple[Report, Subject | None]:
         with regular_file(path) as descriptor:
             cdl = read_cdl(descriptor)
     except CdlError as error:
-        return Report(path, None, (container.invalid_cdl.finding(error.message, line=error.line),)), None
-    subject = _with_assumed_values(_identify(PurePath(path).stem, cdl, options))
-    faults = [fault for fault in judge(subject, Depth.HEADER, options.selection) if fault.rule not in _NOT_STATED]
-    # With a tracking_id it is the header of a finished file, which has the deviations of its release.
-    is_finished = "tracking_id" in cdl.header.attributes
-    absent = [fault for fault in faults if fault.condition == "absent" and not (fault.deviation and is_finished)]
-    findings = [
-        replace(fault.as_finding(), line=_line(fault, cdl), mendable=False)
-        for fault in faults
-        if not any(fault is other for other in absent)
-    ]
-    names = [label(f.variable, f.attribute) if f.attribute else str(f.variable) for f in absent]
-    if names and options.selection.reports(container.left_out.id):
-        message = f"left to stamping or to the run, and so unchecked: {listed(names, 20)}"
-        findings.append(container.left_out.finding(message, count=len(names), line=cdl.lines[None, ""]))
-    return Report(path, subject.profile.name, capped(findings)), subject
+        finding = container.invalid_cdl.finding(error.message, line=error.line)
+        return Report(path, None, (finding,)), None
+    text = _prepare(PurePath(path).stem, cdl, options)
+    return _report(path, text, options), text.subject
 
 
-def _identify(stem: str, cdl: Cdl, options: Options) -> Subject:
-    """By the name of the file or of the dataset, which may be a product's or a profile's; or else by the attributes."""
-    names = [f"{name.removesuffix('.nc')}.nc" for name in (stem, cdl.name)]
+def _report(path: str, text: Text, options: Options) -> Report:
+    faults = judge(text.subject, text.depth, options.selection)
+    findings = [found for found in _findings(text, faults) if options.selection.reports(found.rule)]
+    return Report(path, text.subject.profile.name, capped(findings))
+
+
+def _prepare(stem: str, cdl: Cdl, options: Options) -> Text:
+    names = [name.removesuffix(".nc") for name in (stem, cdl.name)]
     for name in names:
-        with suppress(UsageError):
-            options = replace(options, profile=options.profile or name.removesuffix(".nc"))
-    of_a_product = [name for name in names if parse_product_name(name, options.catalog).profile]
-    of_cci = [name for name in names if "ESACCI" in name]
-    subject = options.identify((of_a_product or of_cci or names)[0], cdl.header)
-    day = subject.day or next(iter(days_stated(cdl.header).values()), None)
+        with suppress(UsageError):  # the name is not that of a profile
+            options = replace(options, profile=options.profile or name)
+    file_name = _best_file_name(names, options)
+    named = options.identify(file_name, cdl.header)
+
+    open_attributes = cdl_placeholders.attributes_with_placeholders(cdl.header)
+    has_open_units = cdl_placeholders.has_open_time_units(cdl.header)
+    has_placeholders = bool(open_attributes or has_open_units or cdl.placeholders)
+    has_tracking_id = "tracking_id" in cdl.header.attributes
+    is_finished = has_tracking_id and not named.name.bad_parts and not has_placeholders
+
+    if not is_finished:
+        cdl = cdl_values.without_unwritten_values(cdl)
+    if "id" in open_attributes and not _id_fits(named):
+        open_attributes.remove("id")  # the rule on id then reports it
+    header = cdl_placeholders.without_attributes(cdl.header, open_attributes)
+    if has_open_units:
+        header = cdl_placeholders.with_any_time_origin(header)
+    subject = cdl_values.with_assumed_values(_subject(file_name, header, options))
+
+    has_pixels = any(cdl.header.variables[name].values is None for name in cdl.values)
+    if has_pixels and options.depth is Depth.PIXELS:
+        return Text(cdl, cdl_values.with_given_pixels(subject, cdl), Depth.PIXELS, is_finished)
+    return Text(cdl, subject, Depth.HEADER, is_finished)
+
+
+def _id_fits(subject: Subject) -> bool:
+    if not subject.profile.product:
+        return True
+    return cdl_placeholders.id_fits(subject.header.text("id") or "", subject.product)
+
+
+def _best_file_name(names: list[str], options: Options) -> str:
+    """Of the names of the file and the dataset, the one that says most about the product."""
+    file_names = [f"{name}.nc" for name in names]
+    parsed = {name: parse_product_name(name, options.catalog) for name in file_names}
+    complete = [name for name in file_names if not parsed[name].bad_parts]
+    of_a_product = [name for name in file_names if parsed[name].profile]
+    of_cci = [name for name in file_names if "ESACCI" in name]
+    return (complete or of_a_product or of_cci or file_names)[0]
+
+
+def _subject(file_name: str, header: Header, options: Options) -> Subject:
+    """If the name gives no day, the day comes from the header."""
+    subject = options.identify(file_name, header)
+    days = [subject.day, *days_stated(header).values(), cdl_values.day_of_time_bounds(header)]
+    day = next(filter(None, days), None)
     if subject.profile.product and subject.name.day is None and day:
-        subject = replace(subject, name=parse_product_name(subject.product.file_name(day), options.catalog))
+        name = parse_product_name(subject.product.file_name(day), options.catalog)
+        subject = replace(subject, name=name)
     return replace(subject, day=day, declared_only=True)
 
 
-def _with_assumed_values(s: Subject) -> Subject:
-    """Coordinates whose values are not given get the product's, so that what is declared can be held against them.
-
-    Latitude is taken to descend: then a north-up GeoTransform is right, as it is in any released file.
-    """
-    if not s.profile.product:
-        return s
-    for axis, step in (("lat", -1), ("lon", 1)):
-        s = _with_values(s, axis, grid_centres(s.product.grid, axis)[::step])
-        coordinate = s.header.variables.get(axis)
-        if coordinate and coordinate.values is not None and coordinate.shape == (s.product.grid.size(axis),):
-            for name in filter(None, (coordinate.text("bounds"), f"{axis}_bnds")):
-                s = _with_values(s, name, bounds_variable(s, axis, name).values)
-    if (time := s.header.variables.get("time")) and time.numeric and time.size == 1:
-        s = _with_values(s, "time", np.full(time.shape, time.default_fill))
-    return s
+def _findings(text: Text, faults: list[Fault]) -> list[Finding]:
+    findings = []
+    left_out = []
+    for fault in faults:
+        if not _text_can_show(text, fault):
+            continue
+        if _may_be_left_out(text, fault):
+            left_out.append(fault)
+        else:
+            # Stamping does not change CDL, so no finding is mendable.
+            findings.append(replace(fault.as_finding(), line=_line(text, fault), mendable=False))
+    if left_out:
+        findings.append(_left_out_note(text, left_out))
+    return findings + _findings_on_building(text)
 
 
-def _with_values(s: Subject, name: str, values: Array | None) -> Subject:
-    variable = s.header.variables.get(name)
-    if (
-        values is None
-        or not variable
-        or not variable.numeric
-        or variable.values is not None
-        or variable.shape != values.shape
-    ):
-        return s
-    scale, offset = variable.packing
-    with np.errstate(all="ignore"):
-        stored = values if name == "time" else (values - offset) / scale
-        header: Header = edited(s.header, [AddVariable(replace(variable, values=stored.astype(variable.dtype)))])
-    return replace(s, header=header, as_read=header)
+def _text_can_show(text: Text, fault: Fault) -> bool:
+    if fault.rule in (name_rules.convention.id, name_rules.real_date.id):
+        return False  # a template has no file name yet
+    if fault.rule == layers.compression.id:
+        if text.is_finished:
+            return (None, "_Format") in text.cdl.lines  # ncdump shows both only with -s
+        return text.cdl.states_format
+    return True
 
 
-def _line(fault: Fault, cdl: Cdl) -> int:
-    places = [(fault.variable, fault.attribute or ""), (fault.variable, ""), (None, "")]
-    return next(cdl.lines[place] for place in places if place in cdl.lines)
+def _may_be_left_out(text: Text, fault: Fault) -> bool:
+    if fault.condition != "absent":
+        return False
+    header = text.cdl.header
+    lacks_only_values = fault.attribute is None and fault.variable in header.variables
+    if lacks_only_values:
+        return not text.is_finished or fault.variable not in text.cdl.values
+    if text.is_finished:
+        return False
+    # A header with a tracking_id comes from a released file, and has its known deviations.
+    return not (fault.deviation and "tracking_id" in text.subject.as_read.attributes)
+
+
+def _left_out_note(text: Text, faults: list[Fault]) -> Finding:
+    """Its count is the number of absent attributes."""
+    attributes = {}
+    others = {}
+    for fault in faults:
+        if fault.attribute:
+            attributes[label(fault.variable, fault.attribute)] = fault
+        elif fault.variable in text.cdl.header.variables:
+            others[f"the values of {fault.variable}"] = fault
+        else:
+            others[f"the variable {fault.variable}"] = fault
+    names = listed([*others, *attributes], 20)
+    message = f"the text leaves these out, so they are not checked: {names}"
+    return container.left_out.finding(message, count=len(attributes), line=text.cdl.lines[None, ""])
+
+
+def _findings_on_building(text: Text) -> list[Finding]:
+    """What stands between the text and the file that was checked."""
+    cdl = text.cdl
+    findings = []
+    if not cdl.states_format:
+        message = (
+            "the text names no format, so it is checked as NetCDF-4, and compression is not "
+            'checked. Build it with `ncgen -k nc4`, or add :_Format = "netCDF-4"'
+        )
+        findings.append(needs_a_step.finding(message, line=cdl.lines[None, ""]))
+    for name, line in cdl.dates.items():
+        message = f"{name} is given as dates, which ncgen misreads; write numbers before you build"
+        findings.append(needs_a_step.finding(message, variable=name, line=line))
+    for name, line in cdl.placeholders.items():
+        message = f"{name} has a placeholder, so it is not checked; replace it before you build"
+        findings.append(needs_a_step.finding(message, line=line))
+    if not text.is_finished:
+        for name, line in cdl.plugins.items():
+            message = f"{name}:_Filter names a filter that not every ncgen has; use _DeflateLevel"
+            findings.append(container.invalid_cdl.finding(message, variable=name, line=line))
+    return findings
+
+
+def _line(text: Text, fault: Fault) -> int:
+    lines = text.cdl.lines
+    places = [(fault.variable, fault.attribute or ""), (fault.variable, "")]
+    if fault.rule == container.netcdf_4.id:
+        places.insert(0, (None, "_Format"))
+    if fault.rule.startswith("pixels.") and not fault.attribute:
+        places.insert(0, (fault.variable, VALUES))
+    for place in places:
+        if place in lines:
+            return lines[place]
+    return lines[None, ""]

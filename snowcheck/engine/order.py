@@ -7,11 +7,13 @@ need the premises that they verify.
 from snowcheck.checks.cf import actual_range, cells, coordinates, description, grid_mapping, other, reduction, structure
 from snowcheck.checks.cf import time as cf_time
 from snowcheck.checks.file import agreement, attributes, container, crs, global_attributes, grid, layers, name, time
+from snowcheck.checks.file import cdl as cdl_rules
 from snowcheck.checks.pixels import companions, placement, snow, values
 from snowcheck.checks.series import completeness, consistency, continuity, previous, run
 
 _ON_A_FILE = (
     container.rules,
+    cdl_rules.rules,
     name.rules,
     attributes.rules,  # from here on, every attribute has the right kind of value
     layers.rules,

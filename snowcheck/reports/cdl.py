@@ -10,40 +10,76 @@ from snowcheck.header.model import Header, Value, Variable, type_name
 from snowcheck.profiles.model import Profile
 from snowcheck.writer.rebuild import COMPRESSION
 
-_SUFFIXES = {"byte": "b", "ubyte": "UB", "short": "s", "ushort": "US", "uint": "U", "int64": "LL", "uint64": "ULL"}
-_SUFFIXES |= {"float": "f"}
+# The suffix that gives a number its type. int and double need none.
+_SUFFIXES = {
+    "byte": "b",
+    "ubyte": "UB",
+    "short": "s",
+    "ushort": "US",
+    "uint": "U",
+    "int64": "LL",
+    "uint64": "ULL",
+    "float": "f",
+}
 
 
 def template_lines(profile: Profile, header: Header) -> Iterator[str]:
+    """The lines of a template, from which ncgen builds a file with this header."""
     left_out = ", ".join(name for name in profile.required if name not in header.attributes)
-    advice = f"Write time, lat, lon and the layers. Then `snowcheck stamp --rename` adds, or asks for: {left_out}."
+    advice = "Write time, lat, lon and the layers. "
+    advice += f"Then `snowcheck stamp --rename` adds, or asks for: {left_out}."
     yield f"netcdf {profile.name} {{"
     yield from textwrap.wrap(advice, 100, initial_indent="// ", subsequent_indent="// ")
     yield "dimensions:"
-    yield from (f"\t{name} = {size} ;" for name, size in header.dimensions.items())
+    for name, size in header.dimensions.items():
+        yield f"\t{name} = {size} ;"
     yield "variables:"
     for name, variable in header.variables.items():
-        yield f"\t{variable.type} {name}" + (f"({', '.join(variable.dimensions)}) ;" if variable.dimensions else " ;")
-        yield from _attribute_lines(name, {**variable.attributes, **_storage(variable)})
+        yield _declaration(variable)
+        yield from _attribute_lines(name, variable.attributes)
+        yield from _attribute_lines(name, _storage(variable))
     yield "\n// global attributes:"
-    yield from _attribute_lines("", {**header.attributes, "_Format": "netCDF-4"})
+    yield from _attribute_lines("", header.attributes)
+    yield from _attribute_lines("", {"_Format": "netCDF-4"})
     yield "}"
 
 
+def _declaration(variable: Variable) -> str:
+    if not variable.dimensions:
+        return f"\t{variable.type} {variable.name} ;"
+    return f"\t{variable.type} {variable.name}({', '.join(variable.dimensions)}) ;"
+
+
 def _storage(variable: Variable) -> dict[str, Value]:
+    """The special attributes that make ncgen compress the variable."""
     if not variable.compressed:
         return {}
-    level = np.array([COMPRESSION["complevel"]], "i4")
-    return {"_ChunkSizes": np.array(variable.chunks, "i4"), "_DeflateLevel": level, "_Shuffle": "true"}
+    return {
+        "_ChunkSizes": np.array(variable.chunks, "i4"),
+        "_DeflateLevel": np.array([COMPRESSION["complevel"]], "i4"),
+        "_Shuffle": "true",
+    }
 
 
 def _attribute_lines(owner: str, attributes: Mapping[str, Value]) -> Iterator[str]:
-    return (f"\t\t{owner}:{name} = {_constant(value)} ;" for name, value in attributes.items())
+    for name, value in attributes.items():
+        yield f"\t\t{owner}:{name} = {_constant(value)} ;"
 
 
 def _constant(value: Value) -> str:
     if isinstance(value, np.ndarray):
-        return ", ".join(f"{number!s}{_SUFFIXES.get(type_name(value.dtype), '')}" for number in value)
-    text = value if isinstance(value, str) else ", ".join(value)
-    escaped = re.sub(r'["\\]', r"\\\g<0>", text)
-    return '"' + re.sub(r"[\x00-\x1f]", lambda control: f"\\{ord(control[0]):03o}", escaped) + '"'
+        suffix = _SUFFIXES.get(type_name(value.dtype), "")
+        return ", ".join(f"{number!s}{suffix}" for number in value)
+    if isinstance(value, str):
+        return _in_quotes(value)
+    return _in_quotes(", ".join(value))
+
+
+def _in_quotes(text: str) -> str:
+    text = text.replace("\\", "\\\\").replace('"', '\\"')
+    text = re.sub(r"[\x00-\x1f]", _as_octal_escape, text)
+    return f'"{text}"'
+
+
+def _as_octal_escape(control_character: re.Match[str]) -> str:
+    return f"\\{ord(control_character[0]):03o}"

@@ -17,7 +17,10 @@ from snowcheck.reading.cdl.header import parse_cdl
 from snowcheck.reports.cdl import template_lines
 from snowcheck.writer.template import template_header
 
-needs_ncgen = pytest.mark.skipif(not shutil.which("ncgen"), reason="needs ncgen and ncdump (Debian: netcdf-bin)")
+needs_ncgen = pytest.mark.skipif(
+    not shutil.which("ncgen"),
+    reason="needs ncgen and ncdump (Debian: netcdf-bin)",
+)
 
 EVERY_FORM = r"""netcdf every\ form { // a comment
 dimensions:
@@ -63,7 +66,8 @@ def test_it_reads_what_ncgen_reads(tmp_path):
         for name, attributes in header.owners():
             owner = made[name] if name else made
             assert set(attributes) == set(owner.ncattrs())
-            assert [key for key in attributes if not same(attributes[key], to_value(owner.getncattr(key)))] == []
+            for key, value in attributes.items():
+                assert same(value, to_value(owner.getncattr(key))), key
         assert header.variables["x"].values.tolist() == made["x"][:].tolist()
 
 
@@ -71,20 +75,26 @@ def test_it_reads_what_ncgen_reads(tmp_path):
 @pytest.mark.parametrize("flags", ["-h", "-hs"])
 def test_a_dumped_header_has_the_findings_of_its_file(tmp_path, flags):
     path = product(AVHRR).set({"scfv:units": "m", "product_version": "3.9"}).write(tmp_path)
-    (cdl := tmp_path / "dump.cdl").write_bytes(subprocess.check_output(["ncdump", flags, path]))
+    cdl = tmp_path / "dump.cdl"
+    cdl.write_bytes(subprocess.check_output(["ncdump", flags, path]))
     report = snowcheck.check(cdl)
     errors = [finding for finding in report.findings if finding.severity != "note"]
-    assert [(f.rule, f.severity) for f in errors] == brief(snowcheck.check(path, header_only=True)) != []
+    of_the_file = brief(snowcheck.check(path, header_only=True))
+    assert [(f.rule, f.severity) for f in errors] == of_the_file != []
     lines = cdl.read_text().splitlines()
-    assert report.profile == AVHRR and all(f":{f.attribute} = " in lines[f.line - 1] for f in errors)
+    assert report.profile == AVHRR
+    assert all(f":{f.attribute} = " in lines[f.line - 1] for f in errors)
 
 
 @pytest.mark.parametrize("profile", RELEASES)
 def test_every_template_passes(tmp_path, profile):
-    lines = template_lines(load_catalog().named(profile), template_header(load_catalog(), profile, {}))
-    (cdl := tmp_path / "header.cdl").write_text("\n".join(lines))
+    catalog = load_catalog()
+    lines = template_lines(catalog.named(profile), template_header(catalog, profile, {}))
+    cdl = tmp_path / "header.cdl"
+    cdl.write_text("\n".join(lines))
     report = snowcheck.check(cdl)
-    assert report.profile == profile and [f.rule for f in report.findings if not f.deviation] == ["file.left-out"]
+    assert report.profile == profile
+    assert [f.rule for f in report.findings if not f.deviation] == ["file.left-out"]
 
 
 @needs_ncgen
@@ -116,7 +126,8 @@ def test_from_a_template_to_a_product(tmp_path, cli):
 def test_a_syntax_error_has_its_line(tmp_path, cli, body, line, words):
     (tmp_path / "a.cdl").write_text(f"netcdf a {{\n{body}\n}}\n")
     (finding,) = snowcheck.check(tmp_path / "a.cdl").findings
-    assert (finding.rule, finding.line) == ("file.cdl", line) and re.search(rf"\b{words}\b", finding.message)
+    assert (finding.rule, finding.line) == ("file.cdl", line)
+    assert re.search(rf"\b{words}\b", finding.message)
     ran = cli("check", "a.cdl")
     assert ran.status == 1 and f"a.cdl:{line}" in ran.out
 
@@ -137,5 +148,6 @@ def test_limits(tmp_path, body):
 
 def test_cdl_may_not_leave_out_what_stamping_cannot_add(tmp_path, cli):
     own = 'byte q(time) ; q:long_name = "quality" ; q:flag_values = 1b ;'
-    (cdl := tmp_path / "a.cdl").write_text(cli("template", COARSE).out.replace("variables:", f"variables: {own}", 1))
+    cdl = tmp_path / "a.cdl"
+    cdl.write_text(cli("template", COARSE).out.replace("variables:", f"variables: {own}", 1))
     assert brief(snowcheck.check(cdl)) == [("cf.flags", "error"), ("file.left-out", "note")]

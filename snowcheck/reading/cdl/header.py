@@ -1,242 +1,263 @@
-"""Reads CDL into a Header, keeping the line of all that it declares."""
+"""Reads CDL into the Header of the file that ncgen would build from it."""
 
 import math
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cache
-from pathlib import Path
-from typing import Any
-
-import lark
 
 from snowcheck.common import limits
-from snowcheck.common.errors import UsageError
-from snowcheck.common.wording import did_you_mean, listed, quoted
-from snowcheck.header.model import DTYPES, Header, Place, Value, Variable, to_value
-from snowcheck.reading.cdl.constants import name_of, numbers_of, text_of
-from snowcheck.reading.probe import Unreadable, over_limit
-from snowcheck.settings.textfiles import decode
+from snowcheck.header.model import DTYPES, Header, Place, Variable, label
+from snowcheck.reading.cdl import data, formats, storage
+from snowcheck.reading.cdl.attributes import Attribute
+from snowcheck.reading.cdl.groups import Declaration, Group, Statements, has_placeholder
+from snowcheck.reading.cdl.syntax import CdlError, decode, parse, without_escapes
+from snowcheck.reading.probe import over_limit
 
-_TYPES = {name: name for name in (*DTYPES, "char", "string")} | {"long": "int", "integer": "int", "real": "float"}
-# These tell ncgen how to store the file, and become no attributes.
-_SPECIAL = {"_Format", "_ChunkSizes", "_Storage", "_DeflateLevel", "_Shuffle", "_Endianness", "_NoFill", "_Fletcher32"}
-_SPECIAL |= {"_Filter", "_Codecs", "_NCProperties", "_IsNetcdf4", "_SuperblockVersion"}
-_NETCDF_3 = {"classic": "NETCDF3_CLASSIC", "64-bit offset": "NETCDF3_64BIT_OFFSET", "64-bit data": "NETCDF3_64BIT_DATA"}
-_TOKEN_WORDS = {"NAME": "a name", "NUMBER": "a number", "STRING": "text in quotes", "DATASET": "'netcdf NAME'"}
-
-
-class CdlError(Unreadable):
-    def __init__(self, message: str, line: int | None) -> None:
-        super().__init__("file.cdl", message)
-        self.line = line if line and line > 0 else 1
+VALUES = "/data"  # in place of an attribute, for the line of a variable's values
+_USE_NETCDF_4 = 'write :_Format = "netCDF-4"'
 
 
 @dataclass(frozen=True)
 class Cdl:
     name: str  # after `netcdf`
     header: Header
-    # By variable and attribute. A variable's own line is under "", and so is a dimension's without a variable.
+    # By variable and attribute. The line of a variable or dimension itself is under "".
     lines: Mapping[Place, int]
+    # Without `_Format` or another special attribute, the header assumes `ncgen -k nc4`.
+    states_format: bool
+    values: Mapping[str, data.GivenValues]  # by variable
+    # These three give the line for each variable or attribute that ncgen cannot build as it is.
+    dates: Mapping[str, int]  # times are written as dates
+    placeholders: Mapping[str, int]  # a placeholder stands for a number
+    plugins: Mapping[str, int]  # it needs a filter that not every ncgen has
 
 
 def read_cdl(descriptor: int) -> Cdl:
+    """Raises Unreadable."""
     with open(descriptor, "rb", closefd=False) as file:
-        data = file.read(limits.SETTINGS_BYTES + 1)
-        if len(data) > limits.SETTINGS_BYTES:
-            raise over_limit("bytes of CDL (`ncdump -h` leaves the data out)", file.seek(0, 2), limits.SETTINGS_BYTES)
-    try:
-        return parse_cdl(decode(data, "the text", "surrogateescape"))
-    except UsageError as error:
-        raise CdlError(str(error), 1) from error
-
-
-@cache
-def _parser() -> lark.Lark:
-    return lark.Lark(
-        Path(__file__).with_name("grammar.lark").read_text("utf-8"), parser="lalr", maybe_placeholders=False
-    )
+        content = file.read(limits.SETTINGS_BYTES + 1)
+        if len(content) > limits.SETTINGS_BYTES:
+            what = "bytes of CDL (`ncdump -h` leaves the data out)"
+            raise over_limit(what, file.seek(0, 2), limits.SETTINGS_BYTES)
+    return parse_cdl(decode(content))
 
 
 def parse_cdl(text: str) -> Cdl:
     """Raises Unreadable."""
-    try:
-        tree = _parser().parse(text)
-    except lark.UnexpectedInput as error:
-        raise _syntax_error(error, text) from None
-    dataset: Any = tree.children[0]
-    builder = _Builder(text.split("\n"))
-    builder.lines[None, ""] = dataset.line
-    header = builder.build(tree)
-    return Cdl(name_of(dataset[len("netcdf") :].partition("//")[0].strip()), header, builder.lines)
+    tree = parse(text)
+    statements = Statements(tree, text)
+    root = statements.groups[0]
+    model = _data_model(statements)
+    _set_unlimited_lengths(statements.groups)
+    for group in statements.groups:
+        _check_against_format(group, model)
+    for group in statements.groups[1:]:
+        _variables_of(group, model)  # only to find what ncgen refuses
+    variables, values = _variables_of(root, model)
 
+    dates = {}
+    placeholders = dict(statements.placeholders)
+    plugins = {}
+    states_format = bool(statements.file_settings)
+    for group in statements.groups:
+        for name, declared in group.variables.items():
+            if declared.settings:
+                states_format = True
+            if declared.type.kind in DTYPES and any(map(data.is_date, declared.values)):
+                dates[name] = declared.line_of_values
+            if has_placeholder(declared.values):
+                placeholders[name] = declared.line_of_values
+            if storage.plugin_filters(declared.settings):
+                plugins[name] = declared.settings["_Filter"].line
 
-def _syntax_error(error: Any, text: str) -> CdlError:
-    token = getattr(error, "token", None)
-    at_end = token is not None and token.type == "$END"
-    found = "the end of the file" if at_end else quoted(text[error.pos_in_stream :].partition("\n")[0], 50)
-    allowed = getattr(error, "accepts", None) or getattr(error, "allowed", None) or ()
-    patterns = {terminal.name: terminal.pattern for terminal in _parser().terminals}
-    words = {
-        _TOKEN_WORDS.get(name) or f"'{patterns[name].value}'"
-        for name in allowed
-        if name in _TOKEN_WORDS or (name in patterns and patterns[name].type == "str")
-    }
-    return CdlError(
-        f"this is not valid CDL: found {found}; expected {' or '.join(sorted(words)) or 'nothing more'}", error.line
+    dataset_name = tree.children[0][len("netcdf") :].partition("//")[0].strip()
+    return Cdl(
+        name=without_escapes(dataset_name),
+        header=_header(statements.groups, model, variables),
+        lines=_lines(statements),
+        states_format=states_format,
+        values=values,
+        dates=dates,
+        placeholders=placeholders,
+        plugins=plugins,
     )
 
 
-def _branches(tree: Any, *kinds: str) -> Iterator[Any]:
-    return (child for child in tree.children if isinstance(child, lark.Tree) and child.data in kinds)
+def _header(groups: list[Group], model: str, variables: dict[str, Variable]) -> Header:
+    root, *inner_groups = groups
+    attributes = _all_attributes(root)
+    return Header(
+        data_model=model,
+        dimensions={name: dimension.length for name, dimension in root.dimensions.items()},
+        variables=variables,
+        attributes={name: attribute.value for name, attribute in root.attributes.items()},
+        groups={group.path: tuple(group.attributes) for group in inner_groups},
+        strings=frozenset(place for place in attributes if attributes[place].kind == "string"),
+        with_nul=frozenset(place for place in attributes if attributes[place].has_nul),
+    )
 
 
-class _Builder:
-    def __init__(self, text_lines: list[str]) -> None:
-        self.text_lines = text_lines
-        self.lines: dict[Place, int] = {}
-        self.types = dict(_TYPES)
-        self.dimensions: dict[str, int] = {}
-        self.unlimited: set[str] = set()
-        self.variables: dict[str, Variable] = {}
-        self.attributes: dict[str | None, dict[str, Value]] = {None: {}}
-        self.strings: set[Place] = set()
+def _data_model(statements: Statements) -> str:
+    if "_Format" in statements.file_settings:
+        return formats.MODEL_OF_FORMAT[statements.file_settings["_Format"].text]
+    return "NETCDF4"
 
-    def build(self, tree: Any) -> Header:
-        sections = [tree, *_branches(tree, "types", "dimensions", "variables", "data")]
 
-        def statements(*kinds: str) -> list[Any]:
-            return [statement for section in sections for statement in _branches(section, *kinds)]
+def _all_attributes(group: Group) -> dict[Place, Attribute]:
+    attributes: dict[Place, Attribute] = {}
+    for name, attribute in group.attributes.items():
+        attributes[None, name] = attribute
+    for variable in group.variables.values():
+        for name, attribute in variable.attributes.items():
+            attributes[variable.name, name] = attribute
+    return attributes
 
-        for definition in statements("enum", "compound", "vlen", "opaque"):
-            name = definition.children[0 if definition.data == "compound" else 1]
-            self.types[name_of(name)] = "vlen" if definition.data == "opaque" else str(definition.data)
-        for dimension in statements("dimension"):
-            self.add_dimension(*dimension.children)
-        for kind, *variables in (declaration.children for declaration in statements("declaration")):
-            for variable in variables:
-                self.add_variable(kind, *variable.children)
-        if len(attributes := statements("attribute")) > limits.ATTRIBUTES:
-            raise over_limit("attributes", len(attributes), limits.ATTRIBUTES)
-        for attribute in attributes:
-            self.add_attribute(*attribute.children)
-        model = _NETCDF_3.get(str(self.attributes[None].get("_Format")), "NETCDF4")
-        own = {owner: {n: v for n, v in found.items() if n not in _SPECIAL} for owner, found in self.attributes.items()}
-        self.variables = {name: replace(variable, attributes=own[name]) for name, variable in self.variables.items()}
-        for assignment in statements("assignment"):
-            self.add_values(*assignment.children)
-        variables = {name: self.with_shape(variable) for name, variable in self.variables.items()}
-        return Header(model, self.dimensions, variables, own[None], _groups(tree), frozenset(self.strings))
 
-    def add_dimension(self, token: Any, size: Any) -> None:
-        name = name_of(token)
-        if name in self.dimensions:
-            raise CdlError(f"the dimension {name} is declared twice", token.line)
-        if size.lower() in ("unlimited", "0"):
-            # Only a run knows the length, unless ncdump has remarked on it.
-            remark = re.search(r"// \(([0-9]{1,18}) currently\)", self.text_lines[size.line - 1])
-            self.dimensions[name] = int(remark[1]) if remark else 1
-            self.unlimited |= set() if remark else {name}
-        elif match := re.fullmatch(r"(?i)([0-9]{1,18})u?l{0,2}", size):
-            self.dimensions[name] = int(match[1])
-        else:
-            raise CdlError(
-                f"the length of {name} is {quoted(size, 50)}; expected a whole number or UNLIMITED", size.line
-            )
-        self.lines[name, ""] = token.line
+def _lines(statements: Statements) -> dict[Place, int]:
+    root = statements.groups[0]
+    lines: dict[Place, int] = {(None, ""): root.line}
+    for name, dimension in root.dimensions.items():
+        lines[name, ""] = dimension.line
+    for name, variable in root.variables.items():
+        lines[name, ""] = variable.line
+        if variable.values:
+            lines[name, VALUES] = variable.line_of_values
+    for place, attribute in _all_attributes(root).items():
+        lines[place] = attribute.line
+    for name, setting in statements.file_settings.items():
+        lines[None, name] = setting.line
+    return lines
 
-    def add_variable(self, kind: Any, token: Any, *dimensions: Any) -> None:
-        name = name_of(token)
-        if name in self.variables:
-            raise CdlError(f"the variable {name} is declared twice", token.line)
-        if len(self.variables) == limits.VARIABLES:
-            raise over_limit("variables", limits.VARIABLES + 1, limits.VARIABLES)
-        names = tuple(_known("dimension", dimension, self.dimensions) for dimension in dimensions)
-        self.variables[name] = Variable(name, self.types[_known("type", kind, self.types)], names)
-        self.attributes[name], self.lines[name, ""] = {}, token.line
 
-    def add_attribute(self, *parts: Any) -> None:
-        *before, token, values = parts
-        is_type_alone = len(before) == 1 and name_of(before[0]) in self.types.keys() - self.variables.keys()
-        owner = _known("variable", before.pop(), self.variables) if before and not is_type_alone else None
-        kind = self.types[_known("type", before[0], self.types)] if before else None
-        name = name_of(token)
-        if owner and name == "_FillValue" and kind is None:
-            kind = self.variables[owner].type
+def _check_against_format(group: Group, model: str) -> None:
+    """Raises CdlError for the first thing that the format cannot hold."""
+    if model != "NETCDF4":
+        _check_classic_structure(group)
+    for variable in group.variables.values():
+        _check_type(variable.name, variable.type.kind, variable.line, model)
+    for (owner, name), attribute in _all_attributes(group).items():
+        _check_type(label(owner, name), attribute.kind, attribute.line, model)
+        owner_type = ""
+        if owner:
+            owner_type = group.variables[owner].type.kind
+        problem = formats.problem_with_attribute(model, name, attribute.value, owner_type)
+        if problem:
+            raise CdlError(f"ncgen refuses {label(owner, name)}: {problem}", attribute.line)
+
+
+def _check_type(name: str, kind: str, line: int, model: str) -> None:
+    if not formats.has_type(model, kind):
+        message = f"{name} has the type {kind}, which ncgen cannot write in the format {model}"
+        raise CdlError(f"{message}; {_USE_NETCDF_4}", line)
+
+
+def _check_classic_structure(group: Group) -> None:
+    if group.path or group.types:
+        message = "a classic format has no groups and no types of its own"
+        raise CdlError(f"{message}; {_USE_NETCDF_4}", group.line)
+    unlimited = [dimension for dimension in group.dimensions.values() if dimension.unlimited]
+    if len(unlimited) > 1:
+        message = "a classic format has only one unlimited dimension"
+        raise CdlError(f"{message}; {_USE_NETCDF_4}", unlimited[1].line)
+    for dimension in group.dimensions.values():
+        if dimension.length > 2**31 - 4:
+            message = f"{dimension.name} is too long for a classic format"
+            raise CdlError(f"{message}; {_USE_NETCDF_4}", dimension.line)
+    for variable in group.variables.values():
+        if any(dimension.unlimited for dimension in variable.dimensions[1:]):
+            message = f"in a classic format, the unlimited dimension of {variable.name} comes first"
+            raise CdlError(f"{message}; {_USE_NETCDF_4}", variable.line)
+
+
+def _invalid_values(declared: Declaration, cause: object) -> CdlError:
+    message = f"the values of {declared.name} are not valid: {cause}"
+    return CdlError(message, declared.line_of_values)
+
+
+def _set_unlimited_lengths(groups: list[Group]) -> None:
+    """An unlimited dimension gets the length that the longest variable under `data:` needs."""
+    needs = []
+    for group in groups:
+        for declared in group.variables.values():
+            if not declared.values or not declared.dimensions:
+                continue
+            first, *others = declared.dimensions
+            if any(dimension.unlimited for dimension in others):
+                cause = "snowcheck reads values only if no dimension but the first is unlimited"
+                raise _invalid_values(declared, cause)
+            if first.unlimited:
+                step_size = math.prod(dimension.length for dimension in others)
+                needs.append((first, math.ceil(_value_count(declared) / step_size)))
+    for dimension, _ in needs:
+        dimension.length = 0
+    for dimension, length in needs:
+        dimension.length = max(dimension.length, length)
+
+
+def _value_count(declared: Declaration) -> int:
+    try:
+        return data.value_count(declared)
+    except ValueError as error:
+        raise _invalid_values(declared, error) from error
+
+
+def _variables_of(
+    group: Group,
+    model: str,
+) -> tuple[dict[str, Variable], dict[str, data.GivenValues]]:
+    variables = {name: _variable(declared, model) for name, declared in group.variables.items()}
+    # Bounds have the units of their coordinate.
+    coordinate_of = {variable.text("bounds"): variable for variable in variables.values()}
+    if "time" in variables:
+        coordinate_of.setdefault("time_bnds", variables["time"])
+    values = {}
+    for name, declared in group.variables.items():
+        variable = variables[name]
+        coordinate = coordinate_of.get(name, variable)
+        if not declared.values:
+            continue
+        if coordinate.name == "time" and has_placeholder(declared.values):
+            continue  # only a run knows the time
+        _check_count(declared, variable)
         try:
-            self.attributes[owner][name] = _attribute_value(values.children, kind)
+            if variable.numeric:
+                given = data.numbers_of(variable, declared.values, coordinate)
+                values[name] = data.GivenValues(given, data.fill_of(variable), variable.shape)
+            else:
+                variables[name] = replace(variable, labels=data.labels_of(declared))
         except ValueError as error:
-            raise CdlError(f"the attribute {name} cannot be read: {error}", token.line) from error
-        self.lines[owner, name] = token.line
-        if kind == "string":
-            self.strings.add((owner, name))
+            raise _invalid_values(declared, error) from error
 
-    def add_values(self, token: Any, values: Any) -> None:
-        """As with a file, only those of coordinates, bounds and other lists are kept."""
-        variable = self.variables[_known("variable", token, self.variables)]
-        if (
-            not variable.numeric
-            or len(variable.dimensions) > 2
-            or any(isinstance(v, lark.Tree) for v in values.children)
-        ):
-            return
-        fill = variable.number("_FillValue")
-        unwritten = repr(variable.default_fill if fill is None else fill)
-        try:
-            numbers = numbers_of(
-                [unwritten if value == "_" else value for value in values.children], DTYPES[variable.type]
-            )
-        except ValueError as error:
-            raise CdlError(f"the values of {variable.name} cannot be read: {error}", token.line) from error
-        if variable.is_coordinate and variable.name in self.unlimited:
-            self.dimensions[variable.name] = numbers.size
-        shape = self.with_shape(variable).shape
-        if numbers.size != math.prod(shape) and not self.unlimited.intersection(variable.dimensions):
-            if variable.is_coordinate:
-                raise CdlError(f"{variable.name} is given {numbers.size:,} values; expected {shape[0]:,}", token.line)
-        elif numbers.size == math.prod(shape) and shape[1:] in ((), (2,)):
-            self.variables[variable.name] = replace(variable, values=numbers.view(variable.dtype).reshape(shape))
-
-    def with_shape(self, variable: Variable) -> Variable:
-        shape = tuple(self.dimensions[name] for name in variable.dimensions)
-        fits = variable.values is not None and variable.values.shape == shape
-        return replace(variable, shape=shape, values=variable.values if fits else None)
+    # As with a file, the header has the values of coordinates, bounds and other lists.
+    lists = [name for name in values if len(variables[name].shape) <= 1 or name in coordinate_of]
+    lists += [name for name in values if variables[name].shape[1:] == (2,) and name not in lists]
+    total = sum(variables[name].size for name in lists)
+    if total > limits.HEADER_VALUES:
+        raise over_limit("values of coordinates and bounds", total, limits.HEADER_VALUES)
+    for name in lists:
+        variables[name] = replace(variables[name], values=values[name].whole())
+    return variables, values
 
 
-def _known(kind: str, token: Any, declared: Mapping[str, object]) -> str:
-    name = name_of(token).removeprefix("/")
-    if name not in declared:
-        raise CdlError(f"the {kind} {quoted(name, 60)} is not declared{did_you_mean(name, declared)}", token.line)
-    return name
+def _variable(declared: Declaration, model: str) -> Variable:
+    kind = declared.type.kind
+    if kind == "opaque":
+        kind = "vlen"  # a header has no word of its own for it
+    variable = Variable(
+        declared.name,
+        kind,
+        tuple(dimension.name for dimension in declared.dimensions),
+        tuple(dimension.length for dimension in declared.dimensions),
+        {name: attribute.value for name, attribute in declared.attributes.items()},
+    )
+    unlimited = [dimension.unlimited for dimension in declared.dimensions]
+    return storage.with_storage(variable, declared.settings, unlimited, model)
 
 
-def _attribute_value(tokens: list[Any], kind: str | None) -> Value:
-    if kind not in (None, "char", "string", *DTYPES):  # of a user-defined type
-        return ()
-    if any(isinstance(token, lark.Tree) for token in tokens):
-        raise ValueError("values in braces need a type of their own")
-    texts = [
-        text_of(token) for token in tokens if token.type == "STRING" or (kind == "char" and token.type == "CHARACTER")
-    ]
-    if kind in DTYPES or (kind is None and tokens and not texts):
-        return numbers_of(tokens, DTYPES[kind] if kind else None)
-    if len(texts) < len(tokens):
-        raise ValueError(f"expected only text in quotes, found {listed([str(token) for token in tokens], 3)}")
-    if kind == "string" and len(texts) != 1:
-        return tuple(str(to_value(text)) for text in texts)
-    return to_value(b"".join(texts).replace(b"\0", b""))
-
-
-def _groups(tree: Any) -> dict[str, tuple[str, ...]]:
-    """Only their paths and the names of their attributes, as with a file."""
-    groups: dict[str, tuple[str, ...]] = {}
-    waiting = [("", group) for group in _branches(tree, "group")]
-    for parent, group in waiting:
-        if len(waiting) > limits.GROUPS:
-            raise over_limit("groups", len(waiting), limits.GROUPS)
-        path = f"{parent}/{name_of(group.children[0])}"
-        sections = [group, *_branches(group, "types", "dimensions", "variables")]
-        attributes = [attribute.children for section in sections for attribute in _branches(section, "attribute")]
-        groups[path] = tuple(name_of(name) for *before, name, _ in attributes if all(word in _TYPES for word in before))
-        waiting += [(path, inner) for inner in _branches(group, "group")]
-    return groups
+def _check_count(declared: Declaration, variable: Variable) -> None:
+    """ncgen drops the values that are too many, and a coordinate must not end in fill values."""
+    count = _value_count(declared)
+    if count > variable.size or (count < variable.size and variable.is_coordinate):
+        message = f"{variable.name} is given {count:,} values; expected {variable.size:,}"
+        raise CdlError(message, declared.line_of_values)
+    if variable.size > limits.LAYER_PIXELS:
+        raise over_limit(f"pixels in {variable.name}", variable.size, limits.LAYER_PIXELS)
