@@ -27,6 +27,9 @@ from snowcheck.reading.cdl.header import VALUES, Cdl, read_cdl
 from snowcheck.reading.cdl.syntax import CdlError
 from snowcheck.reading.probe import regular_file
 
+# The pixels under `data:` are only the start of a map, so these rules say nothing about them.
+_RULES_ON_A_WHOLE_MAP = ("pixels.no-measurement", "pixels.fraction", "pixels.empty-layer")
+
 
 @dataclass(frozen=True)
 class Text:
@@ -65,18 +68,18 @@ def _prepare(stem: str, cdl: Cdl, options: Options) -> Text:
     named = options.identify(file_name, cdl.header)
 
     open_attributes = cdl_placeholders.attributes_with_placeholders(cdl.header)
-    has_open_units = cdl_placeholders.has_open_time_units(cdl.header)
-    has_placeholders = bool(open_attributes or has_open_units or cdl.placeholders)
-    has_tracking_id = "tracking_id" in cdl.header.attributes
-    is_finished = has_tracking_id and not named.name.bad_parts and not has_placeholders
+    has_own_id = "tracking_id" in cdl.header.attributes and "tracking_id" not in open_attributes
+    is_finished = has_own_id and not named.name.bad_parts
 
     if not is_finished:
         cdl = cdl_values.without_unwritten_values(cdl)
     if "id" in open_attributes and not _id_fits(named):
         open_attributes.remove("id")  # the rule on id then reports it
     header = cdl_placeholders.without_attributes(cdl.header, open_attributes)
-    if has_open_units:
+    if cdl_placeholders.has_open_time_units(header):
         header = cdl_placeholders.with_any_time_origin(header)
+        values = {name: given for name, given in cdl.values.items() if name != "time"}
+        cdl = replace(cdl, values=values)
     subject = cdl_values.with_assumed_values(_subject(file_name, header, options))
 
     has_pixels = any(cdl.header.variables[name].values is None for name in cdl.values)
@@ -131,6 +134,8 @@ def _findings(text: Text, faults: list[Fault]) -> list[Finding]:
 def _text_can_show(text: Text, fault: Fault) -> bool:
     if fault.rule in (name_rules.convention.id, name_rules.real_date.id):
         return False  # a template has no file name yet
+    if fault.rule in _RULES_ON_A_WHOLE_MAP:
+        return False
     if fault.rule == layers.compression.id:
         if text.is_finished:
             return (None, "_Format") in text.cdl.lines  # ncdump shows both only with -s
@@ -145,6 +150,8 @@ def _may_be_left_out(text: Text, fault: Fault) -> bool:
     lacks_only_values = fault.attribute is None and fault.variable in header.variables
     if lacks_only_values:
         return not text.is_finished or fault.variable not in text.cdl.values
+    if fault.variable is None and fault.attribute in header.attributes:
+        return True  # the text has it, but with a placeholder
     if text.is_finished:
         return False
     # A header with a tracking_id comes from a released file, and has its known deviations.

@@ -167,6 +167,16 @@ def test_values_under_data_are_checked(check, name, values, errors):
     assert rules(check(give(template(), name, values))) == errors
 
 
+def test_values_along_a_dimension_of_length_0(check):
+    text = give(template(), "time", "438288")
+    assert rules(check(text.replace("time = 1 ;", "time = UNLIMITED ;"))) == []
+    assert rules(check(text.replace("time = 1 ;", "time = 0 ;"))) == ["file.cdl"]
+
+
+def test_a_few_pixels_are_not_judged_as_a_whole_map(check):
+    assert rules(check(give(template(), "swe", "-10")), "warning") == []
+
+
 @pytest.mark.parametrize("direction", [1, -1])
 @pytest.mark.parametrize(("shift", "errors"), [(0, []), (0.3, ["grid.bounds"])])
 def test_bounds_without_their_coordinate(check, direction, shift, errors):
@@ -198,6 +208,8 @@ def test_a_finished_file_may_not_leave_attributes_out(tmp_path, check):
     text = dump(path, "-h")
     assert sorted(rules(check(text))) == sorted(rules(snowcheck.check(path, header_only=True)))
     assert rules(check(text)).count("global.missing") == 2
+    assert rules(check(append(text, ':date_created = "@NOW@" ;'))) == rules(check(text))
+    assert check(append(text, ':tracking_id = "@UUID@" ;')).ok
 
 
 def test_the_note_counts_the_absent_attributes(check):

@@ -161,7 +161,10 @@ def add_group(random, text):
 
 
 def add_values(random, text):
-    return give(text, random.choice(variables_of(text)), some_values(random))
+    names = variables_of(text)
+    if "lat = 720" not in text:  # ncgen takes minutes to fill a larger map
+        names = [name for name in names if f" {name}(time, lat, lon)" not in text]
+    return give(text, random.choice(names), some_values(random))
 
 
 def add_dimension(random, text):

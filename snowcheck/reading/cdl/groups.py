@@ -32,6 +32,7 @@ class Dimension:
     line: int
     length: int
     unlimited: bool = False
+    is_zero: bool = False  # ncgen makes `n = 0` unlimited, but writes no values along it
 
 
 @dataclass
@@ -126,7 +127,8 @@ class Statements:
             length = 1
             if comment:
                 length = int(comment[1])
-            group.dimensions[name] = Dimension(name, token.line, length, unlimited=True)
+            dimension = Dimension(name, token.line, length, unlimited=True, is_zero=size == "0")
+            group.dimensions[name] = dimension
         elif _is_a_length(size):
             group.dimensions[name] = Dimension(name, token.line, whole_number_of(size))
         else:
@@ -210,6 +212,10 @@ class Statements:
         variable = self._find_variable(group, token)
         if not values.children:
             raise CdlError(f"{variable.name} is given no values", token.line)
+        for dimension in variable.dimensions:
+            if dimension.is_zero:
+                message = f"ncgen drops the values of {variable.name}, as {dimension.name} is 0"
+                raise CdlError(f"{message}; write {dimension.name} = UNLIMITED", token.line)
         variable.values = values.children
         variable.line_of_values = token.line
 
