@@ -12,12 +12,12 @@ from snowcheck.common.silence import silenced_warnings
 FOUR_THREADS = """
 import ctypes.util, os, sys, threading, warnings
 from concurrent.futures import ThreadPoolExecutor
-import h5py, netCDF4, pebble, snowcheck  # importing these is not our change
+import h5py, netCDF4, snowcheck  # importing these is not our change
 from snowcheck.common import units
 
 def state():
     in_c = os.popen("echo $UDUNITS2_XML_PATH").read()
-    return ctypes.util.find_library, dict(os.environ), in_c, list(warnings.filters), repr(pebble.CONSTS)
+    return ctypes.util.find_library, dict(os.environ), in_c, list(warnings.filters)
 
 def call(number):
     together.wait()

@@ -15,7 +15,6 @@ from snowcheck.batch.result import BatchResult
 from snowcheck.batch.running import RunSettings, run_on_workers
 from snowcheck.batch.settings import Settings
 from snowcheck.batch.spool import Spool, SpooledLayers
-from snowcheck.batch.workers import WorkerLost
 from snowcheck.checks.file import container
 from snowcheck.checks.rule import Depth
 from snowcheck.checks.series.facts import NO_FACTS
@@ -29,6 +28,7 @@ from snowcheck.engine.judge import judge_batch, runs_on
 from snowcheck.engine.options import Options
 from snowcheck.engine.order import RULES
 from snowcheck.engine.selection import Selection
+from snowcheck.workers.calls import WorkerLost
 
 _log = logging.getLogger(__name__)
 _T = TypeVar("_T")

@@ -2,15 +2,16 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from snowcheck.batch.logs import keeping_logs, replaying_logs
-from snowcheck.batch.workers import CAN_FORK, Call, WorkerLost, Workers, local_workers, run_all
 from snowcheck.pixels.cores import allowed_cores
 from snowcheck.pixels.sharing import ONE_CORE, Cores
+from snowcheck.workers.calls import Call, WorkerLost
+from snowcheck.workers.cluster import run_on_dask
+from snowcheck.workers.pool import run_here
 
 _T = TypeVar("_T")
 
@@ -34,34 +35,46 @@ class RunSettings:
 
 
 def run_on_workers(
-    run: RunSettings, function: Callable[..., _T], paths: Sequence[str], *arguments: object, writes: bool = False
+    run: RunSettings,
+    function: Callable[..., _T],
+    paths: Sequence[str],
+    *arguments: object,
+    writes: bool = False,
 ) -> Iterator[tuple[str, _T | WorkerLost]]:
-    """Calls `function(path, *arguments, cores)` for each path, and gives it with its result as each is done."""
+    """Calls `function(path, *arguments, cores)` for each path, in worker processes.
+
+    Gives each path with its result as soon as it is done. With `writes`, a call gets more time.
+    """
     if not paths:
         return
-    jobs = run.jobs or allowed_cores()
-    # Few files share the spare cores; many get one each.
-    cores = ONE_CORE if run.scheduler else Cores(max(1, jobs // len(paths)), fork=CAN_FORK)
 
-    def call_for(path: str) -> Call:
-        address = str(Path(path).absolute()) if run.scheduler else path
-        return Call(keeping_logs, (function, address, *arguments, cores), run.timeout or _timeout_by_size(path, writes))
+    def call_for(path: str, cores: Cores) -> Call:
+        timeout = run.timeout or _timeout_by_size(path, writes)
+        return Call(function, (path, *arguments, cores), timeout)
 
-    with _workers(run, min(jobs, len(paths)), writes) as workers:
-        for index, result in run_all(workers, enumerate(map(call_for, paths))):
-            yield paths[index], result if isinstance(result, WorkerLost) else replaying_logs(result)
-
-
-def _workers(run: RunSettings, count: int, writes: bool) -> AbstractContextManager[Workers]:
     if run.scheduler:
-        from snowcheck.batch.cluster import dask_workers
+        calls = (call_for(str(Path(path).absolute()), ONE_CORE) for path in paths)
+        answers = run_on_dask(calls, run.scheduler)
+    else:
+        jobs = run.jobs or allowed_cores()
+        # Many files get one core each. A few files share the spare cores.
+        cores = Cores(max(1, jobs // len(paths)))
+        answers = run_here((call_for(path, cores) for path in paths), min(jobs, len(paths)))
 
-        return dask_workers(run.scheduler)
-    return local_workers(count, tidy_up=writes)
+    with closing(answers):
+        for position, answer in answers:
+            if isinstance(answer.error, WorkerLost):
+                yield paths[position], answer.error
+            else:
+                yield paths[position], answer.unpack()
 
 
 def _timeout_by_size(path: str, writes: bool) -> float:
-    megabytes = 0.0
-    with suppress(OSError):
+    """In seconds: 60 to check or 600 to write, and 2 more for each megabyte."""
+    try:
         megabytes = os.stat(path).st_size / 1e6
-    return (600 if writes else 60) + 2 * megabytes
+    except OSError:
+        megabytes = 0
+    if writes:
+        return 600 + 2 * megabytes
+    return 60 + 2 * megabytes

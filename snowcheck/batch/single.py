@@ -9,10 +9,8 @@ from os import PathLike
 from typing import Any
 
 from snowcheck.batch.cache import Cache
-from snowcheck.batch.helper import run_safely
 from snowcheck.batch.policy import Policy
 from snowcheck.batch.settings import Settings
-from snowcheck.batch.workers import WorkerLost
 from snowcheck.checks.file import container
 from snowcheck.checks.file.name import no_profile
 from snowcheck.checks.series.model import CheckedFile
@@ -24,6 +22,8 @@ from snowcheck.header.model import Array
 from snowcheck.pixels.cores import allowed_cores
 from snowcheck.pixels.sharing import Cores
 from snowcheck.reading.netcdf import borrowed, path_of
+from snowcheck.workers.calls import WorkerLost
+from snowcheck.workers.single import run_safely
 from snowcheck.writer.arrays import write_arrays
 from snowcheck.writer.files import as_stamp_errors, stamp_open, stamp_path
 from snowcheck.writer.history import old_value

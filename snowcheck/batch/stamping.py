@@ -8,7 +8,6 @@ from snowcheck.batch.policy import Policy
 from snowcheck.batch.result import BatchResult
 from snowcheck.batch.running import RunSettings, run_on_workers
 from snowcheck.batch.settings import Settings
-from snowcheck.batch.workers import WorkerLost
 from snowcheck.checks.file import container
 from snowcheck.checks.series.model import Batch
 from snowcheck.common.errors import StampError, UsageError
@@ -18,6 +17,7 @@ from snowcheck.engine.judge import judge_batch
 from snowcheck.engine.options import Options
 from snowcheck.engine.order import RULES
 from snowcheck.pixels.sharing import Cores
+from snowcheck.workers.calls import WorkerLost
 from snowcheck.writer.model import Request, StampResult
 
 _OF_ONE_FILE = {"tracking_id", "id"}

@@ -120,8 +120,7 @@ def _why_unchecked(error: Exception) -> Finding:
 def with_pixels(subject: Subject, reader: Readable, depth: Depth, cores: Cores = ONE_CORE) -> Subject:
     if depth is not Depth.PIXELS:
         return subject
-    # While helpers start on the pixels, this core loads compliance-checker, which remembers its findings.
-    pixels = scan(reader, codings(subject), cores, other_work=lambda: judge(subject, Depth.HEADER))
+    pixels = scan(reader, codings(subject), cores)
     for name, why in pixels.slow.items():
         _log.info("%s: %s takes the slow path, because %s", subject.name.text, name, why)
     product = subject.profile.product

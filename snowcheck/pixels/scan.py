@@ -1,8 +1,8 @@
 """One pass over every pixel of a file, in bounded memory, on as many cores as pay."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -51,12 +51,7 @@ class _Group:
         return tuple({rows: height, columns: width}.get(axis, 1) for axis in range(len(shape)))
 
 
-def scan(
-    reader: Readable,
-    codings: Sequence[Coding],
-    cores: Cores = ONE_CORE,
-    other_work: Callable[[], object] = lambda: None,
-) -> Pixels:
+def scan(reader: Readable, codings: Sequence[Coding], cores: Cores = ONE_CORE) -> Pixels:
     _keep_heap_warm()
     header = reader.header
     members: dict[str, _Member] = {}
@@ -75,7 +70,7 @@ def scan(
             refused[name] = refusal
         except Damaged as damage:
             refused[name] = Unreadable("pixels.damaged", f"{name} is damaged: {damage}")
-    tallies = _tally_all(_pair_up(members, header), cores, other_work)
+    tallies = _tally_all(_pair_up(members, header), cores)
     slow = {name: why for name, member in members.items() if (why := member.source.slow_because)}
     return Pixels({name: tallies[name].statistics() for name in members}, extremes, refused, slow)
 
@@ -127,7 +122,7 @@ def _pair_up(members: dict[str, _Member], header: Header) -> list[_Group]:
     return [_Group(group, Frame.of(group[0].variable, header)) for group in groups.values()]
 
 
-def _tally_all(groups: list[_Group], cores: Cores, other_work: Callable[[], object]) -> dict[str, Tally]:
+def _tally_all(groups: list[_Group], cores: Cores) -> dict[str, Tally]:
     def work(tiles: Iterator[tuple[_Group, Region]]) -> dict[str, Tally]:
         tallies = {
             member.coding.name: Tally(member.coding, group.frame, member.variable.dtype)
@@ -140,7 +135,7 @@ def _tally_all(groups: list[_Group], cores: Cores, other_work: Callable[[], obje
 
     tiles = [(group, tile) for group in groups for tile in regions(group.frame.shape, group.tile)]
     useful = min(cores.count, len(tiles), _useful_cores(groups))
-    total, *others = share(work, tiles, replace(cores, count=useful), other_work)
+    total, *others = share(work, tiles, Cores(useful))
     for tallies in others:
         for name, tally in tallies.items():
             total[name].absorb(tally)

@@ -19,7 +19,6 @@ from batches import series
 from products import COARSE, whole
 
 from snowcheck.batch.cache import FILE_NAME
-from snowcheck.batch.workers import Call, WorkerLost, local_workers, run_all
 from snowcheck.pixels.cores import allowed_cores
 
 COMMAND = (sys.executable, "-m", "snowcheck")
@@ -159,19 +158,6 @@ def test_a_stopped_run_leaves_no_worker_and_resumes(many, cli, stop):
     assert run.returncode == (130 if stop == signal.SIGINT else -9) and len(workers) == 2
     until(lambda: not alive(workers))
     assert from_cache(cli("check", *sorted(map(str, many.rglob("*.nc")))[:20], "-v")) >= 5
-
-
-def test_a_crash_or_a_hang_costs_that_call_alone():
-    calls = [
-        Call(abs, (-1,), 60),
-        Call(signal.raise_signal, (signal.SIGKILL,), 60),
-        Call(time.sleep, (60,), 0.5),
-        Call(abs, (-2,), 60),
-    ]
-    with local_workers(2, fork=False) as workers:
-        results = dict(run_all(workers, enumerate(calls)))
-    assert (results[0], results[3], type(results[1])) == (1, 2, WorkerLost)
-    assert "crashed" in results[1].message and "timed out" in results[2].message
 
 
 def test_a_file_that_runs_out_of_time_is_an_error(batch, cli):

@@ -19,10 +19,10 @@ from snowcheck.reading.chunks import ChunkSource
 from snowcheck.reading.netcdf import PlainSource, borrowed, opened
 
 
-def both_paths(path, codings, cores=1, fork=False):
+def both_paths(path, codings, cores=1):
     with opened(str(path)) as reader:
         kinds = {type(reader.source(reader.header.variables[coding.name])) for coding in codings}
-        tuned = scanning.scan(reader, codings, Cores(cores, fork))
+        tuned = scanning.scan(reader, codings, Cores(cores))
     with netCDF4.Dataset(path) as dataset, borrowed(dataset) as reader:
         assert tuned == scanning.scan(reader, codings)
     return tuned.layers, kinds
@@ -162,14 +162,13 @@ def test_other_filters_take_the_plain_path(tmp_path):
     assert both_paths(spec.write(tmp_path), [SWE_CODING])[1] == {PlainSource}
 
 
-@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
-def test_forked_helpers_find_the_same(tmp_path, monkeypatch):
+def test_several_threads_find_the_same(tmp_path, monkeypatch):
     spec = painted().retype("swe", "f4")
     spec["swe"].values = spec["swe"].values.astype("f4")
     spec["swe"].values[0, ::100, 5] = np.nan
     monkeypatch.setattr(scanning, "PIXELS_PER_CORE", 1)
     monkeypatch.setattr(scanning, "TILE_PIXELS", 1)
-    (pixel_set,) = both_paths(spec.write(tmp_path), [SWE_CODING], cores=3, fork=True)[0]["swe"].strays.values()
+    (pixel_set,) = both_paths(spec.write(tmp_path), [SWE_CODING], cores=3)[0]["swe"].strays.values()
     assert (pixel_set.count, pixel_set.first) == (8, (0, 0, 5))
 
 

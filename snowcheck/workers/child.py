@@ -1,0 +1,97 @@
+"""What runs inside a worker process."""
+
+import logging
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+import traceback
+from logging.handlers import BufferingHandler
+from multiprocessing.connection import Connection
+from typing import NoReturn
+
+from snowcheck.common.errors import SnowcheckError
+from snowcheck.reading.locks import take_over_locking
+from snowcheck.workers.calls import STARTED, Answer
+
+STOP_SIGNALS = {signal.SIGINT, signal.SIGTERM}
+SECONDS_TO_TIDY_UP = 1  # a worker that is told to stop has this long to remove its draft
+_IDLE_SECONDS = 20  # a worker that has had no call for this long ends
+
+
+def serve(descriptor: int, parent: int) -> NoReturn:
+    """Answers the calls that arrive on the descriptor, and then ends the process."""
+    status = 1
+    try:
+        connection = Connection(descriptor)
+        _prepare(parent)
+        while connection.poll(_IDLE_SECONDS):
+            _answer_one_call(connection)
+        status = 0
+    except (EOFError, ConnectionError):  # the parent has gone
+        status = 0
+    except Exception:
+        traceback.print_exc()
+    finally:
+        # A forked worker must never return into the caller's program, nor run its exit handlers.
+        os._exit(status)
+
+
+def _prepare(parent: int) -> None:
+    take_over_locking()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # we do no linear algebra
+    # This thread starts while the stop signals are still blocked, so they all reach the main one.
+    threading.Thread(target=_end_with_parent, args=[parent], daemon=True).start()
+    signal.set_wakeup_fd(-1)  # or the caller's asyncio would take our signals for its own
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # after Ctrl-C, the parent stops its workers
+    signal.signal(signal.SIGTERM, _tidy_up_and_exit)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)
+
+
+def _tidy_up_and_exit(*_: object) -> NoReturn:
+    """Exits by an exception, so that the `with` block of a draft removes it."""
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a second signal must not interrupt that
+    sys.exit(1)
+
+
+def _end_with_parent(parent: int) -> None:
+    """Ends this worker if the parent is killed before it can do so."""
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os.kill(os.getpid(), signal.SIGTERM)
+    time.sleep(SECONDS_TO_TIDY_UP)
+    os._exit(1)
+
+
+def _answer_one_call(connection: Connection) -> None:
+    call = connection.recv()  # in a new interpreter, this also imports the module of the function
+    connection.send(STARTED)
+
+    kept = BufferingHandler(capacity=10_000)
+    logger = logging.getLogger("snowcheck")
+    logger.handlers = [kept]
+    logger.propagate = False
+    logger.setLevel(logging.INFO)
+
+    result = None
+    failure = None
+    try:
+        result = call.function(*call.arguments)
+    except Exception as error:
+        failure = _ready_to_send(error)
+    logs = [(record.name, record.levelno, record.getMessage()) for record in kept.buffer]
+    connection.send(Answer(result, failure, logs))
+
+
+def _ready_to_send(error: Exception) -> Exception:
+    """Pickling loses the traceback of an exception, and some exceptions cannot be pickled."""
+    where = "".join(traceback.format_exception(error))
+    try:
+        pickle.loads(pickle.dumps(error))
+    except Exception:
+        error = RuntimeError(repr(error))
+    if not isinstance(error, SnowcheckError):
+        error.add_note(f"In the worker process:\n{where}")
+    return error
