@@ -30,7 +30,12 @@ class FoundFiles:
 
     @property
     def unchecked(self) -> Unchecked:
-        return Unchecked(self.near_misses, self.broken_links, self.closed_folders, self.apple_doubles)
+        return Unchecked(
+            self.near_misses,
+            self.broken_links,
+            self.closed_folders,
+            self.apple_doubles,
+        )
 
     def sort_in(self, path: str) -> None:
         if path.endswith(".nc") and _is_apple_double(path):

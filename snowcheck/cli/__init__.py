@@ -31,7 +31,13 @@ Exit status: 0 no error; 1 findings; 2 the run could not be done.
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog=_EXAMPLES,
 )
-@click.version_option(__version__, "-V", "--version", prog_name="snowcheck", message="%(prog)s %(version)s")
+@click.version_option(
+    __version__,
+    "-V",
+    "--version",
+    prog_name="snowcheck",
+    message="%(prog)s %(version)s",
+)
 def cli() -> None:
     """Check ESA Snow CCI NetCDF files, and stamp compliant metadata onto them."""
     require_posix()
@@ -44,7 +50,7 @@ def main() -> None:
     # No linear algebra is done, and a thread for each core in each worker would only cost time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(20_000)  # imports and headers make many objects and few cycles
-    atexit.register(gc.freeze)  # which spares a last search for them
+    atexit.register(gc.freeze)  # so that Python does not search for cycles when it exits
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     sys.exit(_run())
 
@@ -65,5 +71,6 @@ def _run() -> int:
     except Exception as error:  # a bug of ours; status 1 would read as a verdict on the files
         if os.environ.get("SNOWCHECK_TRACEBACK"):
             raise
-        click.echo(f"snowcheck: internal error: {printable(repr(error))}; SNOWCHECK_TRACEBACK=1 shows where", err=True)
+        hint = "SNOWCHECK_TRACEBACK=1 shows where"
+        click.echo(f"snowcheck: internal error: {printable(repr(error))}; {hint}", err=True)
         return 2

@@ -9,15 +9,14 @@ from snowcheck.common.wording import quoted
 
 _TIMESTAMP = re.compile(r"\d{8}T\d{6}Z|\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ", re.ASCII)
 _ZONE = r"(Z|[+-]\d\d(:?\d\d)?)?"
-_MOMENT = re.compile(
-    rf"\d{{8}}(T\d\d(\d\d(\d\d([.,]\d+)?)?)?{_ZONE})?|\d{{4}}-\d\d-\d\d(T\d\d(:\d\d(:\d\d([.,]\d+)?)?)?{_ZONE})?",
-    re.ASCII,
-)
+_BASIC_FORM = rf"\d{{8}}(T\d\d(\d\d(\d\d([.,]\d+)?)?)?{_ZONE})?"
+_EXTENDED_FORM = rf"\d{{4}}-\d\d-\d\d(T\d\d(:\d\d(:\d\d([.,]\d+)?)?)?{_ZONE})?"
+_MOMENT = re.compile(f"{_BASIC_FORM}|{_EXTENDED_FORM}", re.ASCII)
 _OTHER_ISO = re.compile(r"\d{4}(-\d\d|-?W\d\d(-?\d(T.+)?)?|-?\d{3}(T.+)?)?", re.ASCII)
 _N = r"(\d{1,9}(?:[.,]\d{1,9})?)"
-_DURATION = re.compile(
-    rf"P(?=.)(?:{_N}Y)?(?:{_N}M)?(?:{_N}W)?(?:{_N}D)?(?:T(?=.)(?:{_N}H)?(?:{_N}M)?(?:{_N}S)?)?", re.ASCII
-)
+_YEARS_TO_DAYS = rf"(?:{_N}Y)?(?:{_N}M)?(?:{_N}W)?(?:{_N}D)?"
+_HOURS_TO_SECONDS = rf"(?:{_N}H)?(?:{_N}M)?(?:{_N}S)?"
+_DURATION = re.compile(rf"P(?=.){_YEARS_TO_DAYS}(?:T(?=.){_HOURS_TO_SECONDS})?", re.ASCII)
 DAY = 86400
 _SECONDS = (365.25 * DAY, 30.4375 * DAY, 7 * DAY, DAY, 3600, 60, 1)
 
@@ -26,11 +25,16 @@ def parse_moment(text: str) -> datetime | None:
     """A calendar date with an optional time, as naive UTC."""
     if not _MOMENT.fullmatch(text):
         return None
-    day_end = re.fullmatch(r"(.+T)24((?::?00){2}Z)", text)  # ISO 8601's spelling of the next midnight
+    days_later = 0
+    day_end = re.fullmatch(r"(.+T)24((?::?00){2}Z)", text)
+    if day_end:  # 24:00:00 is the next midnight
+        text = f"{day_end[1]}00{day_end[2]}"
+        days_later = 1
     try:
-        moment = datetime.fromisoformat(f"{day_end[1]}00{day_end[2]}" if day_end else text)
-        moment += timedelta(days=bool(day_end))
-        return moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
+        moment = datetime.fromisoformat(text) + timedelta(days=days_later)
+        if moment.tzinfo:
+            return moment.astimezone(UTC).replace(tzinfo=None)
+        return moment
     except (ValueError, OverflowError):
         return None
 
@@ -52,10 +56,11 @@ def to_iso(text: str) -> str | None:
     from dateutil.parser import parse
 
     text = re.sub(r"^(\d{8})[ _-]?(\d{6})", r"\1T\2", text[:100])
-    text = re.sub(r"(UTC|GMT)(?=[+-])", "", text)  # dateutil would read UTC+2 as POSIX does, as behind UTC
+    # dateutil would read UTC+2 as POSIX does: two hours behind UTC.
+    text = re.sub(r"(UTC|GMT)(?=[+-])", "", text)
     year_first = re.match(r"\s*\d{4}", text) is not None
-    if not re.search(r"(?<![\d:+])(19|20)\d\d", text):  # with a year of two digits, any order is possible
-        return None
+    if not re.search(r"(?<![\d:+])(19|20)\d\d", text):
+        return None  # with a year of two digits, any order is possible
     try:
         # If the text leaves a part of the date open, or its order, the two readings differ.
         readings = {
@@ -67,8 +72,9 @@ def to_iso(text: str) -> str | None:
         moment = readings.pop()
         if ":" not in text and moment == midnight(moment.date()):
             return moment.date().isoformat()
-        # A time without a zone gets none: it may be local.
-        return moment.astimezone(UTC).isoformat().replace("+00:00", "Z") if moment.tzinfo else moment.isoformat()
+        if not moment.tzinfo:
+            return moment.isoformat()  # it gets no zone, because it may be local time
+        return moment.astimezone(UTC).isoformat().replace("+00:00", "Z")
     except (ValueError, OverflowError, ArithmeticError):
         return None
 
@@ -82,7 +88,9 @@ def _known_zone(name: str | None, offset: int | None) -> int | None:
 
 def parse_timestamp(text: str) -> datetime | None:
     """yyyymmddThhmmssZ, or the same in extended form."""
-    return parse_moment(text) if _TIMESTAMP.fullmatch(text) else None
+    if not _TIMESTAMP.fullmatch(text):
+        return None
+    return parse_moment(text)
 
 
 def format_timestamp(moment: datetime) -> str:
@@ -91,9 +99,14 @@ def format_timestamp(moment: datetime) -> str:
 
 def parse_duration(text: str) -> float | None:
     """Seconds, with years and months at their mean length."""
-    if not (match := _DURATION.fullmatch(text)):
+    match = _DURATION.fullmatch(text)
+    if not match:
         return None
-    return sum(float(n.replace(",", ".")) * unit for n, unit in zip(match.groups(), _SECONDS, strict=True) if n)
+    seconds = 0.0
+    for number, seconds_per_unit in zip(match.groups(), _SECONDS, strict=True):
+        if number:
+            seconds += float(number.replace(",", ".")) * seconds_per_unit
+    return seconds
 
 
 def midnight(day: date) -> datetime:
@@ -102,12 +115,14 @@ def midnight(day: date) -> datetime:
 
 def source_date() -> datetime | None:
     """SOURCE_DATE_EPOCH, the convention for reproducible builds."""
-    if not (epoch := os.environ.get("SOURCE_DATE_EPOCH")):
+    epoch = os.environ.get("SOURCE_DATE_EPOCH")
+    if not epoch:
         return None
     try:
         return datetime.fromtimestamp(int(epoch), UTC)
     except (ValueError, OverflowError, OSError):
-        raise UsageError(f"SOURCE_DATE_EPOCH is {quoted(epoch)}; expected seconds since 1970") from None
+        message = f"SOURCE_DATE_EPOCH is {quoted(epoch)}; expected seconds since 1970"
+        raise UsageError(message) from None
 
 
 def now() -> datetime:

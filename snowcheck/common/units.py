@@ -5,6 +5,7 @@ import importlib
 import os
 import re
 import threading
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cache, lru_cache
 from importlib import metadata
@@ -14,7 +15,7 @@ from snowcheck.common.silence import silenced_warnings
 
 REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 
-_REFERENCE_TIME = re.compile(r"\s*(\S+)\s+since\s+(\S.*)", re.IGNORECASE)
+_BEFORE_THE_ORIGIN = re.compile(r"\s(since|after|from|ref|@)\s", re.IGNORECASE)
 _LONGEST = 200  # UDUNITS parses by recursion, in C
 
 
@@ -89,38 +90,72 @@ def convertible(found: str, expected: str) -> bool:
         return bool(_parse(found).equivalent(_parse(expected)))
 
 
+@dataclass(frozen=True)
+class TimeUnits:
+    """The three parts of a text such as "days since 1950-01-01". Any of them may be wrong."""
+
+    unit: str
+    word: str  # in lower case: "since", or one of UDUNITS's other words for it
+    origin: str
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether it has one word as its unit, and one line as its origin."""
+        return len(self.unit.split()) == 1 and bool(self.origin) and "\n" not in self.origin
+
+    @property
+    def measures_time(self) -> bool:
+        """Whether it is complete, and its unit is one of time. "m since 1950" is not."""
+        return self.is_complete and convertible(self.unit, "s")
+
+
+def parse_time_units(text: str) -> TimeUnits | None:
+    """Splits "UNIT since DATE". Gives None if the text is not meant as that."""
+    parts = _BEFORE_THE_ORIGIN.split(text, maxsplit=1)
+    if len(parts) != 3:
+        return None
+    unit, word, origin = parts
+    time_units = TimeUnits(unit.strip(), word.lower(), origin.strip())
+    if word == "@" and not time_units.measures_time:  # "K @ 273.15" is the degree Celsius
+        return None
+    return time_units
+
+
 def is_reference_time(text: str) -> bool:
-    return _REFERENCE_TIME.fullmatch(text) is not None
+    """Whether the text has the one form that all programs read: "UNIT since DATE"."""
+    parts = parse_time_units(text)
+    return parts is not None and parts.word == "since" and parts.is_complete
 
 
 @lru_cache(maxsize=512)
 def _time_axis(text: str, calendar: str) -> tuple[Any, float] | None:
-    """The origin, and the seconds in one unit."""
+    """The origin, and the number of seconds in one unit."""
     import cftime
 
-    match = _REFERENCE_TIME.fullmatch(text)
-    if not match or len(text) > _LONGEST:
+    parts = parse_time_units(text)
+    if parts is None or not is_reference_time(text) or len(text) > _LONGEST:
         return None
     if calendar in ("utc", "tai"):  # they have its days, and differ from it by less than a minute
         calendar = "proleptic_gregorian"
     try:
-        seconds_per_unit = factor(match[1], "s")
+        seconds_per_unit = factor(parts.unit, "s")
         if seconds_per_unit is None:
             return None
         with silenced_warnings():
-            origin = cftime.num2date(0, f"seconds since {_with_minutes(match[2])}", calendar)
+            origin = cftime.num2date(0, f"seconds since {_with_minutes(parts.origin)}", calendar)
         return origin, seconds_per_unit
     except (ValueError, TypeError, OverflowError):
         return None
 
 
 def _with_minutes(origin: str) -> str:
-    """UDUNITS reads '2010-03-14 12' and '2010-03-14 1230' as times of day, which cftime would drop."""
+    """Spells out a time of day such as '12' or '1230'. UDUNITS reads it, but cftime drops it."""
     origin = " ".join(origin.split())
-    if match := re.fullmatch(r"(\S+-\d+-\d+)[ T](\d\d?)(\d\d)?(\d\d)?(?![\d:])(.*)", origin):
-        day, hour, minute, second, zone = match.groups()
-        return f"{day} {hour}:{minute or '00'}:{second or '00'}{zone}"
-    return origin
+    match = re.fullmatch(r"(\S+-\d+-\d+)[ T](\d\d?)(\d\d)?(\d\d)?(?![\d:])(.*)", origin)
+    if not match:
+        return origin
+    day, hour, minute, second, zone = match.groups()
+    return f"{day} {hour}:{minute or '00'}:{second or '00'}{zone}"
 
 
 def readable_time(text: str, calendar: str = "standard") -> bool:
@@ -129,12 +164,21 @@ def readable_time(text: str, calendar: str = "standard") -> bool:
 
 def decode_time(value: float, text: str, calendar: str = "standard") -> datetime | None:
     """The instant, to the second; None if the units are unreadable or the value gives no date."""
-    if (axis := _time_axis(text, calendar)) is None:
+    axis = _time_axis(text, calendar)
+    if axis is None:
         return None
+    origin, seconds_per_unit = axis
     try:
         with silenced_warnings():
-            moment = axis[0] + timedelta(seconds=round(value * axis[1]))
-        return datetime(moment.year, moment.month, moment.day, moment.hour, moment.minute, moment.second)
+            moment = origin + timedelta(seconds=round(value * seconds_per_unit))
+        return datetime(
+            moment.year,
+            moment.month,
+            moment.day,
+            moment.hour,
+            moment.minute,
+            moment.second,
+        )
     except (ValueError, OverflowError):
         return None
 
@@ -142,10 +186,12 @@ def decode_time(value: float, text: str, calendar: str = "standard") -> datetime
 def encode_time(moment: datetime, text: str, calendar: str = "standard") -> float | None:
     import cftime
 
-    if (axis := _time_axis(text, calendar)) is None:
+    axis = _time_axis(text, calendar)
+    if axis is None:
         return None
-    since = cftime.datetime(*moment.timetuple()[:6], calendar=calendar) - axis[0]
-    return float(since.total_seconds() / axis[1])
+    origin, seconds_per_unit = axis
+    since = cftime.datetime(*moment.timetuple()[:6], calendar=calendar) - origin
+    return float(since.total_seconds() / seconds_per_unit)
 
 
 @lru_cache(maxsize=512)

@@ -14,7 +14,16 @@ import numpy as np
 
 from snowcheck.common import limits
 from snowcheck.common.silence import silenced_warnings
-from snowcheck.header.model import DTYPES, Array, Header, Place, Value, Variable, to_value, type_name
+from snowcheck.header.model import (
+    DTYPES,
+    Array,
+    Header,
+    Place,
+    Value,
+    Variable,
+    to_value,
+    type_name,
+)
 from snowcheck.reading.filters import FLETCHER32, SHUFFLE, filter_name, lacking_filter
 from snowcheck.reading.libnetcdf import filter_ids, has_filter, read_attribute, read_whole
 from snowcheck.reading.locks import why_hdf5_cannot_lock
@@ -25,7 +34,15 @@ from snowcheck.reading.probe import Unreadable, cut_short, library_path, over_li
 LOCK = threading.RLock()
 
 # netCDF4 turns the C library's errors into all of these.
-LIBRARY_ERRORS = (OSError, RuntimeError, AttributeError, LookupError, ValueError, TypeError, OverflowError)
+LIBRARY_ERRORS = (
+    OSError,
+    RuntimeError,
+    AttributeError,
+    LookupError,
+    ValueError,
+    TypeError,
+    OverflowError,
+)
 
 _SMALL = 40_000  # a list of this length may be the longitudes of the finest grid
 
@@ -60,11 +77,12 @@ class PlainSource:
                 data = np.asarray(self.variable[region or ...])
         except LIBRARY_ERRORS as error:
             raise Damaged(f"its data cannot be read ({error})") from error
-        return Patch([data.astype(data.dtype.newbyteorder("="), copy=False).view(self.dtype)], self.dtype)
+        in_native_order = data.astype(data.dtype.newbyteorder("="), copy=False)
+        return Patch([in_native_order.view(self.dtype)], self.dtype)
 
 
 class Reader:
-    """One open dataset. With a descriptor of its file, it can take the tuned path."""
+    """One open dataset. With a descriptor of its file, it can read the chunks directly."""
 
     def __init__(self, dataset: Any, descriptor: int | None = None) -> None:
         self.dataset = dataset
@@ -77,15 +95,15 @@ class Reader:
             header = _read_structure(self.dataset)
         except LIBRARY_ERRORS as error:
             raise _damaged(error) from error
-        wanted = list(_small_variables(header))
-        for variable in wanted:
-            if variable.is_coordinate and variable.size > limits.COORDINATE_VALUES:
-                raise over_limit(f"grid size along {variable.name}", variable.size, limits.COORDINATE_VALUES)
-        if (total := sum(variable.size for variable in wanted)) > limits.HEADER_VALUES:
-            raise over_limit("values of coordinates and bounds", total, limits.HEADER_VALUES)
-        filled = {variable.name: replace(variable, values=self._values(variable)) for variable in wanted}
-        labelled = {v.name: replace(v, labels=self._labels(v)) for v in header.variables.values() if _is_a_label(v)}
-        return replace(header, variables={**header.variables, **filled, **labelled})
+        small_variables = list(_small_variables(header))
+        _require_few_values(small_variables)
+        variables = dict(header.variables)
+        for variable in small_variables:
+            variables[variable.name] = replace(variable, values=self._values(variable))
+        for variable in header.variables.values():
+            if _is_a_label(variable):
+                variables[variable.name] = replace(variable, labels=self._labels(variable))
+        return replace(header, variables=variables)
 
     def source(self, variable: Variable) -> Source:
         _require_readable(variable)
@@ -93,7 +111,7 @@ class Reader:
 
         try:
             if self._descriptor is None:
-                raise NotTuned("the dataset is open already, and may hold data that are not on disk yet")
+                raise NotTuned("the dataset is open already, and may have unsaved data")
             if not variable.chunks:
                 raise NotTuned("it is not stored in chunks")
             return chunk_source(self._index, self._descriptor, variable)
@@ -110,31 +128,37 @@ class Reader:
     def _labels(self, variable: Variable) -> tuple[str, ...]:
         try:
             texts = np.asarray(self.dataset.variables[variable.name][...])
-        except UnicodeDecodeError as error:  # netCDF4 decodes strings itself, and gives up at the first bad one
+        except UnicodeDecodeError as error:
+            # netCDF4 decodes strings itself, and gives up at the first bad one.
             return (str(to_value(bytes(error.object))),)
         except LIBRARY_ERRORS as error:
             raise _damaged(error) from error
         if texts.dtype == "S1":  # the last dimension spells each text
-            texts = np.array([row.tobytes() for row in texts.reshape(-1, (texts.shape or (1,))[-1])])
+            texts = np.atleast_1d(texts)
+            rows = texts.reshape(-1, texts.shape[-1])
+            texts = np.array([row.tobytes() for row in rows])
         return tuple(str(to_value(text)).strip("\0 ") for text in texts.ravel().tolist())
 
     def _values(self, variable: Variable) -> Array:
         if not variable.size:
             return np.empty(variable.shape, variable.dtype)
         _require_readable(variable)
+        stored = self.dataset.variables[variable.name]
         if variable.chunks is None and self._descriptor is not None:
             try:
-                return read_whole(self.dataset.variables[variable.name], variable.dtype, variable.shape)
+                return read_whole(stored, variable.dtype, variable.shape)
             except RuntimeError as error:
-                raise Unreadable("file.damaged", f"variable {variable.name} is damaged: {error}") from error
-        # HDF5 would inflate a chunk to any size, so compressed values go by the tuned path too.
-        plain = PlainSource(self.dataset.variables[variable.name], variable.dtype)
-        source = self.source(variable) if variable.compressed else plain
+                raise _damaged_variable(variable, error) from error
+        source: Source = PlainSource(stored, variable.dtype)
+        if variable.compressed:  # HDF5 would inflate a chunk to any size, so we do that ourselves
+            source = self.source(variable)
         try:
             values = source.read(tuple(slice(0, size) for size in variable.shape)).pixels()
         except Damaged as error:
-            raise Unreadable("file.damaged", f"variable {variable.name} is damaged: {error}") from error
-        return np.broadcast_to(values, variable.shape) if variable.shape else values.reshape(())
+            raise _damaged_variable(variable, error) from error
+        if not variable.shape:
+            return values.reshape(())
+        return np.broadcast_to(values, variable.shape)
 
 
 @contextmanager
@@ -145,7 +169,9 @@ def opened(path: str) -> Iterator[Reader]:
                 dataset = netCDF4.Dataset(name)
         except LIBRARY_ERRORS as error:
             cause = why_hdf5_cannot_lock(descriptor)
-            raise (Unreadable("file.unreadable", cause) if cause else _damaged(error)) from error
+            if cause:
+                raise Unreadable("file.unreadable", cause) from error
+            raise _damaged(error) from error
         with dataset:
             _require_netcdf(dataset, os.fstat(descriptor).st_size)
             reader = Reader(dataset, descriptor)
@@ -164,20 +190,31 @@ def borrowed(dataset: Any) -> Iterator[Reader]:
 
 def path_of(dataset: Any) -> str:
     with LOCK:
-        return os.fsdecode(dataset.filepath("latin-1").encode("latin-1")) if dataset.isopen() else "dataset"
+        if not dataset.isopen():
+            return "dataset"
+        # Latin-1 gives back the bytes of the name, whatever its real encoding is.
+        return os.fsdecode(dataset.filepath("latin-1").encode("latin-1"))
 
 
 def _damaged(error: Exception) -> Unreadable:
-    cause = error.strerror if isinstance(error, OSError) and error.strerror else error
+    cause = str(error)
+    if isinstance(error, OSError) and error.strerror:
+        cause = error.strerror
     return Unreadable("file.damaged", f"the file's header is damaged ({cause})")
 
 
+def _damaged_variable(variable: Variable, error: Exception) -> Unreadable:
+    return Unreadable("file.damaged", f"variable {variable.name} is damaged: {error}")
+
+
 def _require_netcdf(dataset: Any, size: int) -> None:
-    if dataset.disk_format == "NETCDF3":  # whose missing end would be read as zeros
+    if dataset.disk_format == "NETCDF3":  # the library would read its missing end as zeros
         needed = sum(math.prod(v.shape) * v.dtype.itemsize for v in dataset.variables.values())
         if size < needed:
             raise cut_short(size, needed)
-    elif all(name.startswith("phony_dim_") for name in dataset.dimensions) and not _from_netcdf(dataset):
+        return
+    has_dimensions = any(not name.startswith("phony_dim_") for name in dataset.dimensions)
+    if not has_dimensions and not _from_netcdf(dataset):
         raise Unreadable("file.not-netcdf", "the file is plain HDF5, without NetCDF-4's dimensions")
 
 
@@ -188,45 +225,67 @@ def _from_netcdf(dataset: Any) -> bool:
         return False
 
 
+def _require_few_values(variables: list[Variable]) -> None:
+    for variable in variables:
+        if variable.is_coordinate and variable.size > limits.COORDINATE_VALUES:
+            what = f"grid size along {variable.name}"
+            raise over_limit(what, variable.size, limits.COORDINATE_VALUES)
+    total = sum(variable.size for variable in variables)
+    if total > limits.HEADER_VALUES:
+        raise over_limit("values of coordinates and bounds", total, limits.HEADER_VALUES)
+
+
 def _require_readable(variable: Variable) -> None:
     if variable.missing_filter:
         raise Unreadable("file.filter", lacking_filter(variable))
     if variable.size > limits.LAYER_PIXELS:
         grid = " x ".join(map(str, variable.shape))
-        raise over_limit(f"pixels in {variable.name}, a grid of {grid}", variable.size, limits.LAYER_PIXELS)
-    if variable.chunks:
-        size = math.prod(variable.chunks) * variable.dtype.itemsize
-        if size > limits.CHUNK_BYTES:
-            raise over_limit(f"bytes in a chunk of {variable.name}", size, limits.CHUNK_BYTES)
-        number = math.prod(-(-n // max(1, step)) for n, step in zip(variable.shape, variable.chunks, strict=True))
-        if number > limits.CHUNKS_PER_LAYER:
-            raise over_limit(f"chunks in {variable.name}", number, limits.CHUNKS_PER_LAYER)
+        what = f"pixels in {variable.name}, a grid of {grid}"
+        raise over_limit(what, variable.size, limits.LAYER_PIXELS)
+    if not variable.chunks:
+        return
+    chunk_bytes = math.prod(variable.chunks) * variable.dtype.itemsize
+    if chunk_bytes > limits.CHUNK_BYTES:
+        raise over_limit(f"bytes in a chunk of {variable.name}", chunk_bytes, limits.CHUNK_BYTES)
+    chunk_count = 1
+    for length, chunk_length in zip(variable.shape, variable.chunks, strict=True):
+        chunk_count *= math.ceil(length / max(1, chunk_length))
+    if chunk_count > limits.CHUNKS_PER_LAYER:
+        raise over_limit(f"chunks in {variable.name}", chunk_count, limits.CHUNKS_PER_LAYER)
 
 
 def _is_a_label(variable: Variable) -> bool:
-    """A compressed one is not read: HDF5 would inflate it to any size."""
-    is_text = variable.type in ("char", "string") and bool(variable.dimensions or variable.type == "string")
-    return is_text and 0 < variable.size <= _SMALL and not (variable.compressed or variable.missing_filter)
+    """Whether the variable holds a little text, which we read with the header."""
+    if variable.compressed or variable.missing_filter:  # HDF5 would inflate it to any size
+        return False
+    is_text = variable.type == "string" or (variable.type == "char" and bool(variable.dimensions))
+    return is_text and 0 < variable.size <= _SMALL
 
 
 def _small_variables(header: Header) -> Iterator[Variable]:
-    coordinates = [variable for variable in header.variables.values() if variable.is_coordinate]
-    bounds = {name for c in coordinates for name in ((c.text("bounds") or "").strip(), f"{c.name}_bnds")}
-    vertices = {variable.text("bounds") for variable in header.variables.values()}
+    """The variables whose numbers we read with the header: coordinates, bounds and short lists."""
+    bounds_of_coordinates = set()
     for variable in header.variables.values():
-        is_bounds = variable.name in bounds and variable.shape[1:] == (2,)
-        is_list = (len(variable.shape) <= 1 or variable.name in vertices) and variable.size <= _SMALL
-        if variable.numeric and (variable.is_coordinate or is_bounds or is_list):
+        if variable.is_coordinate:
+            bounds_of_coordinates.add((variable.text("bounds") or "").strip())
+            bounds_of_coordinates.add(f"{variable.name}_bnds")
+    all_bounds = {variable.text("bounds") for variable in header.variables.values()}
+    for variable in header.variables.values():
+        is_bounds = variable.name in bounds_of_coordinates and variable.shape[1:] == (2,)
+        is_list = len(variable.shape) <= 1 or variable.name in all_bounds
+        is_short_list = is_list and variable.size <= _SMALL
+        if variable.numeric and (variable.is_coordinate or is_bounds or is_short_list):
             yield variable
 
 
 def _read_structure(dataset: Any) -> Header:
-    if (number := len(dataset.variables)) > limits.VARIABLES:
-        raise over_limit("variables", number, limits.VARIABLES)
+    if len(dataset.variables) > limits.VARIABLES:
+        raise over_limit("variables", len(dataset.variables), limits.VARIABLES)
     owners: Mapping[str | None, Any] = {None: dataset, **dataset.variables}
     names = {key: owner.ncattrs() for key, owner in owners.items()}
-    if (number := sum(map(len, names.values()))) > limits.ATTRIBUTES:
-        raise over_limit("attributes", number, limits.ATTRIBUTES)
+    attribute_count = sum(map(len, names.values()))
+    if attribute_count > limits.ATTRIBUTES:
+        raise over_limit("attributes", attribute_count, limits.ATTRIBUTES)
     attributes: dict[str | None, dict[str, Value]] = {key: {} for key in owners}
     strings: set[Place] = set()
     with_nul: set[Place] = set()
@@ -250,12 +309,14 @@ def _read_structure(dataset: Any) -> Header:
 
 
 def _variable(variable: Any, attributes: dict[str, Value]) -> Variable:
-    user_types = {netCDF4.EnumType: "enum", netCDF4.CompoundType: "compound", netCDF4.VLType: "vlen"}
-    kind = "string" if variable.dtype is str else user_types.get(type(variable.datatype))
-    kind = kind or type_name(variable.dtype)
+    kind = _type_of(variable)
+    chunks = None
+    filters = []
     chunking = variable.chunking()
-    chunks = tuple(chunking) if isinstance(chunking, list) else None
-    filters = filter_ids(variable) if chunks else []
+    if isinstance(chunking, list) and chunking:
+        chunks = tuple(chunking)
+        filters = filter_ids(variable)
+    missing_filters = [filter_name(id) for id in filters if not has_filter(variable, id)]
     return Variable(
         variable.name,
         kind,
@@ -264,8 +325,15 @@ def _variable(variable: Any, attributes: dict[str, Value]) -> Variable:
         attributes,
         chunks=chunks,
         compressed=kind in DTYPES and any(id not in (SHUFFLE, FLETCHER32) for id in filters),
-        missing_filter=next((filter_name(id) for id in filters if not has_filter(variable, id)), None),
+        missing_filter=next(iter(missing_filters), None),
     )
+
+
+def _type_of(variable: Any) -> str:
+    if variable.dtype is str:
+        return "string"
+    own_types = {netCDF4.EnumType: "enum", netCDF4.CompoundType: "compound", netCDF4.VLType: "vlen"}
+    return own_types.get(type(variable.datatype)) or type_name(variable.dtype)
 
 
 def _groups(dataset: Any) -> dict[str, tuple[str, ...]]:
