@@ -70,6 +70,9 @@ plausibility:
   coast_shift: 1    # degrees; half a degree is within the difference of real coastlines
   rolled_from: 10   # degrees; a map that is further off is an error
   sea_measured: 0.1 # the share of the ocean that one measurement value may not cover
+  # The least share of the ocean that has a code for water. Whether a missing acquisition also covers
+  # the ocean in snow cover files is not known, so for them any real sea is enough.
+  ocean_as_water: 0.01
 
   # The share of the land that may be a gap or fill: in all, and in one region. NSIDC lacks up to
   # 0.26 of it. Water, ice and mountain masks together may cover `land_masked`.

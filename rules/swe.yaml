@@ -47,6 +47,7 @@ layers:
 # snow.yaml explains these, and names the evidence.
 plausibility:
   retrieved_north_of: 0  # PUG 4.2
+  ocean_as_water: 0.8    # a plot of released v1.0 has water on all of the ocean
   trace: 12       # mm; PUG 4.4: under 5 cm of snow cannot be retrieved reliably
   least_peak: 25  # mm; the lowest maximum in 68 months of NSIDC is 40
   uncertainty_on_bare: 0.2  # PUG table 4.3: it is 0 where no SWE was retrieved

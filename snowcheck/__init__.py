@@ -7,7 +7,7 @@ import logging
 
 from snowcheck.api import check, check_release, stamp, write
 from snowcheck.common.errors import ComplianceError, SnowcheckError, StampError, UsageError
-from snowcheck.common.findings import Finding, LayerSummary, Report, Severity
+from snowcheck.common.findings import Finding, LayerSummary, Report, Severity, Skipped
 from snowcheck.reports.release import ReleaseReport
 from snowcheck.version import __version__
 from snowcheck.writer.model import Change, StampResult
@@ -20,6 +20,7 @@ __all__ = [
     "ReleaseReport",
     "Report",
     "Severity",
+    "Skipped",
     "SnowcheckError",
     "StampError",
     "StampResult",

@@ -31,7 +31,9 @@ class SnowCciCheck(BaseNCCheck, BaseCheck):  # type: ignore[misc]
         # By its path a file takes the tuned path; compliance-checker also opens what has none.
         path = Path(path_of(ds))
         report = snowcheck.check(path if path.is_file() else ds)
+        findings = [finding for shown in report.findings for finding in (shown, *shown.folded)]
         failed = [Result(_WEIGHTS[f.severity], False, f.rule, [printable(f.message)]) for f in report.findings]
-        found = {finding.rule for finding in report.findings}
-        passed = [Result(_WEIGHTS[r.severity], True, id) for id, r in RULES.items() if r.check and id not in found]
+        # A rule that did not run, or whose finding is folded into another, has not passed.
+        passed_rules = sorted(report.ran - {finding.rule for finding in findings})
+        passed = [Result(_WEIGHTS[RULES[rule].severity], True, rule) for rule in passed_rules]
         return failed + passed

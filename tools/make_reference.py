@@ -88,7 +88,7 @@ CF_SECTIONS = [
         "3.3",
         "Standard name",
         "cf.standard-name",
-        "Labels in CDL, or that are large or compressed",
+        "Labels that are large or compressed",
     ),
     ("3.4", "Ancillary data", "cf.reference", ""),
     ("3.5", "Flags", "cf.flags cf.attribute-type", ""),

@@ -1,33 +1,29 @@
 """Remembers what was found in each file in SQLite. Whatever goes wrong here costs time and nothing else."""
 
-import base64
+import fcntl
 import hashlib
 import json
 import os
 import sqlite3
+import tempfile
 import time
 import zlib
 from contextlib import suppress
-from dataclasses import asdict
-from datetime import date
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
-from snowcheck.checks.series.facts import Pairs, SeriesFacts
+from snowcheck.batch.cache_entry import from_entry, to_entry
 from snowcheck.checks.series.model import CheckedFile
-from snowcheck.common.findings import Finding, LayerSummary, Report, Severity
-from snowcheck.common.resources import PACKAGE
+from snowcheck.common.resources import code_digest
 from snowcheck.engine.options import Options
 from snowcheck.engine.order import RULES
+from snowcheck.profiles.cf_vocabulary import name_table_digest
 from snowcheck.version import __version__
 
 # Each format has a file of its own, so releases can share a folder.
 FILE_NAME = "results-v1.sqlite"
-
-
-_FINDING_FIELDS = ("line", *Finding.__slots__[: Finding.__slots__.index("waived")])  # the rest is set later
 
 
 def default_folder() -> Path:
@@ -45,17 +41,16 @@ class Cache:
         self._database: sqlite3.Connection | None = None
         if folder is None:
             return
-        selection = sorted(options.selection.selected), sorted(options.selection.ignored)
-        self._options = _digest(options.profile, int(options.depth), selection, options.samples)
+        # The selection is no part of this: an entry holds the findings of all rules.
+        self._options = _digest(options.profile, int(options.depth), options.samples)
         self._checksums = options.checksums
-        self._software = _digest(_software(), options.catalog.fingerprint)
+        self._software = _digest(_software(), name_table_digest(), options.catalog.fingerprint)
         self._path = Path(folder, FILE_NAME)
-        for _ in range(2):  # a damaged one is started afresh
-            try:
-                self._open()
-                break
-            except (sqlite3.Error, OSError) as error:
-                self._give_up(error)
+        try:
+            self._open(with_locks=True)
+        except (sqlite3.Error, OSError) as error:
+            self._give_up(error)
+            self._open_again()
 
     def __enter__(self) -> Self:
         return self
@@ -65,9 +60,22 @@ class Cache:
             with suppress(sqlite3.Error):
                 self._database.close()
 
-    def _open(self) -> None:
+    def _open_again(self) -> None:
+        """A damaged cache is gone by now, and a file system without locks is used without them.
+
+        Two runs may then damage the cache. That costs only time, because each entry has a checksum.
+        """
+        try:
+            self._open(with_locks=_has_record_locks(self._path.parent))
+        except (sqlite3.Error, OSError) as error:
+            self._give_up(error)
+
+    def _open(self, *, with_locks: bool) -> None:
         self._path.parent.mkdir(parents=True, exist_ok=True)
-        self._database = sqlite3.connect(self._path, timeout=0.5, isolation_level=None)
+        address = self._path.absolute().as_uri()
+        if not with_locks:
+            address += "?nolock=1"
+        self._database = sqlite3.connect(address, timeout=0.5, isolation_level=None, uri=True)
         # Rows are committed one by one and carry a checksum, so nothing needs to reach the disk in order.
         self._database.execute("PRAGMA synchronous = OFF")
         self._database.execute("PRAGMA journal_mode = TRUNCATE")
@@ -75,7 +83,7 @@ class Cache:
         self.problem = None
 
     def _give_up(self, error: Exception) -> None:
-        self.problem = f"{self._path}: {error}"
+        self.problem = f"{self._path}: {error}. Name a writable folder on a local disk with --cache-dir"
         self.__exit__()
         self._database = None
         if type(error) is sqlite3.DatabaseError:  # damage; its subclasses say busy or read-only
@@ -109,7 +117,7 @@ class Cache:
             entry = json.loads(zlib.decompress(row[0])) if row else None
             if not entry or entry["key"] != [slot, key] or (self._checksums and not entry["sha256"]):
                 return None
-            return _checked_file(entry, path)
+            return from_entry(entry, path)
         except (zlib.error, ValueError, TypeError, LookupError):
             return None
 
@@ -119,12 +127,13 @@ class Cache:
             key is None
             or key != self.key(path)
             or checked.passed_over
+            or checked.depends_on_today
             or any(RULES[f.rule].always for f in checked.report.findings)
         ):
             return
         assert self._database is not None
         slot = self._slot(path)
-        entry = zlib.compress(json.dumps({"key": [slot, key], **_entry(checked)}).encode(), 1)
+        entry = zlib.compress(json.dumps({"key": [slot, key], **to_entry(checked)}).encode(), 1)
         try:
             self._database.execute("INSERT OR REPLACE INTO results VALUES (?, ?)", (slot, entry))
         except sqlite3.Error as error:
@@ -134,6 +143,16 @@ class Cache:
         return _digest(self._options, os.path.abspath(path))
 
 
+def _has_record_locks(folder: Path) -> bool:
+    """SQLite needs these locks. NFS and Lustre may be mounted without them."""
+    with tempfile.TemporaryFile(dir=folder) as file:
+        try:
+            fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError:
+            return False
+    return True
+
+
 def _digest(*parts: object) -> str:
     return hashlib.blake2b(ascii(parts).encode(), digest_size=16).hexdigest()
 
@@ -141,61 +160,5 @@ def _digest(*parts: object) -> str:
 @cache
 def _software() -> str:
     """The versions, and the code itself: a checkout changes without a new version."""
-    code = hashlib.blake2b()
-    for path in sorted(PACKAGE.rglob("*.py")):
-        code.update(path.read_bytes())
     versions = [metadata.version(name) for name in ("compliance-checker", "netCDF4", "cfunits")]
-    return _digest(__version__, versions, os.environ.get("CF_STANDARD_NAME_TABLE"), code.hexdigest())
-
-
-def _entry(checked: CheckedFile) -> dict[str, Any]:
-    report, facts = checked.report, checked.facts
-    return {
-        "profile": report.profile,
-        "findings": [[getattr(finding, name) for name in _FINDING_FIELDS] for finding in report.findings],
-        "layers": {name: asdict(layer) for name, layer in report.layers.items()},
-        "day": checked.named_day and checked.named_day.isoformat(),
-        "traits": [
-            facts.tracking_id,
-            facts.constants,
-            facts.structure,
-            facts.coordinates,
-            facts.digest,
-            facts.static_masks,
-        ],
-        "masks": bytes(facts.packed_masks or b"").decode(),
-        "figures": base64.b64encode(zlib.compress(bytes(facts.packed_figures or b""), 1)).decode(),
-        "plausible": facts.plausible,
-        "size": checked.size,
-        "sha256": checked.sha256,
-    }
-
-
-def _checked_file(entry: dict[str, Any], path: str) -> CheckedFile:
-    findings = tuple(_finding(dict(zip(_FINDING_FIELDS, values, strict=True))) for values in entry["findings"])
-    layers = {
-        name: LayerSummary(layer["pixels"], layer["counts"], layer["range"] and tuple(layer["range"]))
-        for name, layer in entry["layers"].items()
-    }
-    tracking_id, constants, structure, coordinates, digest, static_masks = entry["traits"]
-    facts = SeriesFacts(
-        tracking_id,
-        _pairs(constants),
-        _pairs(structure),
-        _pairs(coordinates),
-        digest,
-        _pairs(static_masks),
-        packed_masks=entry["masks"].encode() or None,
-        packed_figures=zlib.decompress(base64.b64decode(entry["figures"])) or None,
-        plausible=entry["plausible"],
-    )
-    day = entry["day"] and date.fromisoformat(entry["day"])
-    return CheckedFile(Report(path, entry["profile"], findings, layers), day, facts, entry["size"], entry["sha256"])
-
-
-def _finding(fields: dict[str, Any]) -> Finding:
-    return Finding(**{**fields, "severity": Severity(fields["severity"])})
-
-
-def _pairs(lists: list[list[str]]) -> Pairs:
-    return tuple((name, value) for name, value in lists)
+    return _digest(__version__, versions, code_digest())

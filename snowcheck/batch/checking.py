@@ -20,14 +20,11 @@ from snowcheck.checks.rule import Depth
 from snowcheck.checks.series.facts import NO_FACTS
 from snowcheck.checks.series.grouping import coverages, group_series
 from snowcheck.checks.series.model import Batch, CheckedFile, Period
-from snowcheck.checks.series.run import unused_waiver
 from snowcheck.common.findings import Report
 from snowcheck.common.isotime import now
+from snowcheck.engine.across_files import judge_batch
 from snowcheck.engine.inspection import by_name, inspect_path
-from snowcheck.engine.judge import judge_batch, runs_on
 from snowcheck.engine.options import Options
-from snowcheck.engine.order import RULES
-from snowcheck.engine.selection import Selection
 from snowcheck.workers.calls import WorkerLost
 
 _log = logging.getLogger(__name__)
@@ -54,20 +51,25 @@ def check_batch(
     files = [file for file in every_file if not file.passed_over]
     series = group_series(files, options.catalog)
     batch = Batch(files, series, coverages(series, period or "present"), period, found.unchecked, partial, earlier)
-    policy = Policy(settings.config)
+    policy = Policy(settings.config, options.selection)
     reports = tuple(policy.on_report(file.report) for file in files)
-    findings = policy.on_findings(judge_batch(batch, options.selection))
-    if not partial and options.selection.reports(unused_waiver.id):
-        findings += tuple(policy.unused(_rules_that_ran(options, batch)))
-    passed_over = found.passed_over + len(every_file) - len(files)
+    judgement = judge_batch(batch, options.depth)
+    across = policy.on_batch(judgement.faults, [file.path for file in files])
+    findings = across.shown
+    if not partial:
+        findings += tuple(policy.unused_waivers(reports, judgement.ran))
     return BatchResult(
-        reports, findings, settings, run, batch, passed_over, frozenset(policy.lowered), started, previous
+        reports,
+        findings,
+        settings,
+        run,
+        batch,
+        passed_over=found.passed_over + len(every_file) - len(files),
+        lowered=frozenset(policy.lowered),
+        started=started,
+        previous=previous,
+        folded=across.folded,
     )
-
-
-def _rules_that_ran(options: Options, batch: Batch) -> Selection:
-    idle = {id for id, rule in RULES.items() if rule.depth > options.depth or not runs_on(rule, batch)}
-    return Selection(options.selection.selected, options.selection.ignored | idle)
 
 
 def _check_files(paths: Sequence[str], options: Options, run: RunSettings) -> list[CheckedFile]:
@@ -114,13 +116,15 @@ def _compact(file: CheckedFile, path: str, shared: dict[Any, Any], spool: Spool)
 
     report, facts = file.report, file.facts
     layers = SpooledLayers(report.layers, spool) if report.layers else report.layers
-    report = Report(path, once(report.profile), once(tuple(map(once, report.findings))), layers)
+    findings = once(tuple(map(once, report.findings)))
+    report = Report(path, once(report.profile), findings, layers, ran=once(report.ran), skipped=once(report.skipped))
     if facts != NO_FACTS:
         facts = replace(
             facts,
             constants=once(facts.constants),
             structure=once(facts.structure),
             coordinates=once(facts.coordinates),
+            chunks=once(facts.chunks),
             static_masks=once(facts.static_masks),
             packed_masks=facts.packed_masks and spool.put(bytes(facts.packed_masks)),
             packed_figures=facts.packed_figures and spool.put(bytes(facts.packed_figures)),

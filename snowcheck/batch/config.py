@@ -11,6 +11,7 @@ from typing import Any
 
 from snowcheck.common.errors import UsageError
 from snowcheck.common.findings import Finding, Severity
+from snowcheck.engine.order import RULES
 from snowcheck.engine.selection import matching
 from snowcheck.settings.schema import Keys, complaint, validate
 from snowcheck.settings.textfiles import read_settings
@@ -28,8 +29,9 @@ class Waiver:
     place: str
 
     def concerns(self, finding: Finding) -> bool:
+        rules = {finding.rule, RULES[finding.rule].also_waived_by}
         return (
-            finding.rule in self.rule_ids
+            not self.rule_ids.isdisjoint(rules)
             and self.variable in (None, finding.variable)
             and self.attribute in (None, finding.attribute)
         )

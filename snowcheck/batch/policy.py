@@ -1,56 +1,160 @@
-"""A team's own severities and waivers. They apply after the cache, so changing them rechecks nothing."""
+"""Applies a team's own choices to what the rules found: selection, severities and waivers.
 
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+This comes after the cache, so a change to any of them reads no file again. Related findings are
+folded last, so that a finding which is waived, ignored or lowered never hides another.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from snowcheck.batch.config import Config, Waiver
+from snowcheck.batch.folding import explains, folded, within_limit
+from snowcheck.checks.fault import Fault
+from snowcheck.checks.file import container
 from snowcheck.checks.series.run import unused_waiver
-from snowcheck.common.findings import Finding, Report, worst_first
+from snowcheck.common.findings import Finding, Report, Severity, Skipped, standing, worst_first
+from snowcheck.common.wording import counted, listed
 from snowcheck.engine.order import RULES
+from snowcheck.engine.outcome import completed
 from snowcheck.engine.selection import Selection
 
 
+@dataclass(frozen=True)
+class BatchFindings:
+    """The findings across files."""
+
+    shown: tuple[Finding, ...]
+    folded: tuple[Finding, ...]  # a file's own finding explains each of these
+
+
 class Policy:
-    def __init__(self, config: Config) -> None:
+    """One run's use of the configuration. It remembers which waivers were needed."""
+
+    def __init__(self, config: Config, selection: Selection) -> None:
         self._config = config
-        self._used: set[Waiver] = set()
-        # Rules whose findings count for less than they would: by their usual severity, or as they have occurred.
-        self.lowered = {id for id, severity in config.severities.items() if severity.rank > RULES[id].severity.rank}
+        self._selection = selection
+        self._used_waivers: set[Waiver] = set()
+        # The files of a series mostly have equal results. They share one copy, to save memory.
+        self._selected_rules: dict[frozenset[str], frozenset[str]] = {}
+        self._selected_skips: dict[tuple[Skipped, ...], tuple[Skipped, ...]] = {}
+        # The rules whose findings count for less than they would without the configuration.
+        self.lowered = {
+            rule for rule, severity in config.severities.items() if severity.is_milder_than(RULES[rule].severity)
+        }
 
     def on_report(self, report: Report) -> Report:
-        if self._config.severities or self._config.waivers:
-            report = replace(report, findings=self.on_findings(report.findings, report.path))
-        return replace(report, strict=True) if self._config.strict else report
+        """The report as the user gets it, made from all that the rules found in the file."""
+        selected = [finding for finding in report.findings if self._selection.reports(finding.rule)]
+        findings = folded([self._configured(finding, [report.path]) for finding in selected])
+        skipped = self._selected_skipped(report.skipped)
+        if not standing(findings, Severity.ERROR):
+            findings += _warn_of_skipped_rules(skipped)
+        shown = within_limit(findings)
+        if all(not finding.folded for finding in shown) and shown == report.findings:
+            shown = report.findings
+        return replace(
+            report, findings=shown, ran=self._selected(report.ran), skipped=skipped, strict=self._config.strict
+        )
 
-    def on_findings(self, findings: Iterable[Finding], path: str | None = None) -> tuple[Finding, ...]:
-        return worst_first(self._apply(finding, (path,) if path else finding.files) for finding in findings)
+    def on_batch(self, faults: Iterable[Fault], all_paths: Sequence[str]) -> BatchFindings:
+        """`all_paths` stand in for the files of a finding that names none."""
+        shown = []
+        explained = []
+        for fault in faults:
+            if not self._selection.reports(fault.rule):
+                continue
+            for part in self._parts(fault):
+                finding = self._configured(part.as_finding(), part.files or part.concerns or all_paths)
+                if finding.waived is None and self._explained_files(part):
+                    explained.append(finding)
+                else:
+                    shown.append(finding)
+        return BatchFindings(worst_first(shown), worst_first(explained))
 
-    def _apply(self, finding: Finding, paths: tuple[str, ...]) -> Finding:
-        reason = self._waived(finding, paths)
+    def unused_waivers(self, reports: Sequence[Report], ran_across_files: frozenset[str]) -> Iterator[Finding]:
+        """A waiver counts as unused only if its rule ran, and was not skipped on its files."""
+        if not self._selection.reports(unused_waiver.id):
+            return
+        ran = self._selected(ran_across_files).union(*{report.ran for report in reports})
+        for waiver in self._config.waivers:
+            if waiver in self._used_waivers or not waiver.rule_ids & ran:
+                continue
+            if any(_was_skipped(waiver, report) for report in reports):
+                continue
+            message = f"{waiver.place}: the waiver of {waiver.rule} for {waiver.files} is unused; it covers no finding"
+            severity = self._config.severities.get(unused_waiver.id, unused_waiver.severity)
+            yield unused_waiver.finding(message, severity=severity)
+
+    def _selected(self, rules: frozenset[str]) -> frozenset[str]:
+        if rules not in self._selected_rules:
+            self._selected_rules[rules] = frozenset(filter(self._selection.reports, rules))
+        return self._selected_rules[rules]
+
+    def _selected_skipped(self, skipped: tuple[Skipped, ...]) -> tuple[Skipped, ...]:
+        if skipped not in self._selected_skips:
+            self._selected_skips[skipped] = tuple(entry for entry in skipped if self._selection.reports(entry.rule))
+        return self._selected_skips[skipped]
+
+    def _configured(self, finding: Finding, paths: Sequence[str]) -> Finding:
+        """The finding with the team's severity, and with the reason of its waiver if it has one."""
         severity = self._config.severities.get(finding.rule, finding.severity)
-        if severity.rank > finding.severity.rank:
+        if severity.is_milder_than(finding.severity):
             self.lowered.add(finding.rule)
-        if reason is None and severity is finding.severity:
+        reasons = self._waived_files(finding, paths)
+        if reasons and len(reasons) == len(set(paths)):
+            return replace(finding, severity=severity, waived="; ".join(dict.fromkeys(reasons.values())))
+        if severity is finding.severity:
             return finding
-        return replace(finding, severity=severity, waived=reason)
+        return replace(finding, severity=severity)
 
-    def _waived(self, finding: Finding, paths: tuple[str, ...]) -> str | None:
-        """Each outage of a series has its own waiver, so several may share one finding."""
-        uncovered, reasons = set(paths), []
+    def _waived_files(self, finding: Finding, paths: Sequence[str]) -> dict[str, str]:
+        """The reason for each of the paths that a waiver covers."""
+        reasons: dict[str, str] = {}
         for waiver in self._config.waivers:
-            if waiver.concerns(finding) and (matched := set(filter(waiver.matches, paths))):
-                self._used.add(waiver)
-                if matched & uncovered:
-                    reasons.append(waiver.reason)
-                uncovered -= matched
-        return "; ".join(dict.fromkeys(reasons)) if reasons and not uncovered else None
+            if not waiver.concerns(finding):
+                continue
+            for path in filter(waiver.matches, paths):
+                self._used_waivers.add(waiver)
+                reasons.setdefault(path, waiver.reason)
+        return reasons
 
-    def unused(self, ran: Selection) -> Iterator[Finding]:
-        """A waiver for rules that did not run had no chance to be used."""
-        for waiver in self._config.waivers:
-            if waiver not in self._used and any(map(ran.reports, waiver.rule_ids)):
-                message = (
-                    f"{waiver.place}: the waiver of {waiver.rule} for {waiver.files} is unused; it covers no finding"
-                )
-                severity = self._config.severities.get(unused_waiver.id, unused_waiver.severity)
-                yield unused_waiver.finding(message, severity=severity)
+    def _explained_files(self, fault: Fault) -> set[str]:
+        """The files in which a finding of their own explains this fault across files."""
+        finding = self._configured(fault.as_finding(), [])
+        explained = set()
+        for path, causes in fault.file_causes.items():
+            for cause in causes:
+                if not self._selection.reports(cause.finding.rule):
+                    continue
+                if explains(self._configured(cause.finding, [cause.path]), finding):
+                    explained.add(path)
+        return explained
+
+    def _parts(self, fault: Fault) -> list[Fault]:
+        """Splits a fault that holds of each of its files: into open, explained and waived files."""
+        if fault.narrowed_to is None:
+            return [fault]
+        waived = self._waived_files(fault.as_finding(), fault.files).keys()
+        explained = self._explained_files(fault) - waived
+        still_open = set(fault.files) - explained - waived
+        groups = [paths for paths in (still_open, explained, set(waived)) if paths]
+        if len(groups) < 2:
+            return [fault]
+        return [completed(fault.narrowed_to(paths), RULES[fault.rule]) for paths in groups]
+
+
+def _was_skipped(waiver: Waiver, report: Report) -> bool:
+    return any(entry.rule in waiver.rule_ids for entry in report.skipped) and waiver.matches(report.path)
+
+
+def _warn_of_skipped_rules(skipped: Sequence[Skipped]) -> list[Finding]:
+    """For a file that has no error. It must not pass if a fault kept a rule from running."""
+    rules_by_reason: dict[str, list[str]] = {}
+    for entry in skipped:
+        if entry.by_fault:
+            rules_by_reason.setdefault(entry.reason, []).append(entry.rule)
+    warnings = []
+    for reason, rules in rules_by_reason.items():
+        message = f"{counted(len(rules), 'rule')} could not run, because {reason}: {listed(rules, 12)}"
+        warnings.append(container.rules_skipped.finding(message))
+    return warnings

@@ -11,7 +11,7 @@ from snowcheck.batch.running import RunSettings
 from snowcheck.batch.settings import Settings
 from snowcheck.checks.rule import Depth
 from snowcheck.checks.series.model import Batch, Coverage
-from snowcheck.common.findings import Finding, Report, Severity, Verdict, verdict_of
+from snowcheck.common.findings import Finding, Report, Severity, Skipped, Verdict, verdict_of
 from snowcheck.engine.inspection import is_cdl
 from snowcheck.engine.order import RULES
 
@@ -27,6 +27,7 @@ class BatchResult:
     lowered: frozenset[str]  # rule ids
     started: datetime
     previous: Path | None = None
+    folded: tuple[Finding, ...] = ()  # across files, and explained by the findings of single files
 
     @property
     def depth(self) -> Depth:
@@ -55,6 +56,15 @@ class BatchResult:
     def left_out(self) -> tuple[str, ...]:
         """The ids of the rules that the selection turned off."""
         return tuple(id for id in RULES if not self.settings.options.selection.reports(id))
+
+    @cached_property
+    def skipped(self) -> dict[Skipped, list[str]]:
+        """The paths of the files on which a selected rule could not run, by rule and reason."""
+        paths: dict[Skipped, list[str]] = {}
+        for report in self.reports:
+            for entry in report.skipped:
+                paths.setdefault(entry, []).append(report.path)
+        return paths
 
     @cached_property
     def counts(self) -> Counter[str]:

@@ -60,7 +60,7 @@ def check_xarray(dataset: Any, settings: Settings) -> Report:
 def _checked(file: CheckedFile, settings: Settings) -> Report:
     if file.passed_over:  # a report without findings would read as a pass
         return replace(file.report, findings=(no_profile.finding("this is no snow product, so it is unchecked"),))
-    report = Policy(settings.config).on_report(file.report)
+    report = Policy(settings.config, settings.options.selection).on_report(file.report)
     _log.info("checked %s as %s: %s", report.path, report.profile, report.verdict)
     return report
 
@@ -102,7 +102,7 @@ def _stamped(
             result = writer(request, settings.for_stamping().options, Cores(allowed_cores()))
     except WorkerLost as lost:
         raise StampError(lost.message, container.crashed.id) from lost
-    report = Policy(settings.config).on_report(result.report)
+    report = Policy(settings.config, settings.for_stamping().options.selection).on_report(result.report)
     _log.info(
         "%s %s, with %d changes: %s",
         "would stamp" if request.diff else "stamped",

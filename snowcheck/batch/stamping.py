@@ -13,7 +13,7 @@ from snowcheck.checks.series.model import Batch
 from snowcheck.common.errors import StampError, UsageError
 from snowcheck.common.findings import Report
 from snowcheck.common.isotime import now
-from snowcheck.engine.judge import judge_batch
+from snowcheck.engine.across_files import judge_batch
 from snowcheck.engine.options import Options
 from snowcheck.engine.order import RULES
 from snowcheck.pixels.sharing import Cores
@@ -31,7 +31,7 @@ def stamp_batch(
         raise UsageError(f"--set {min(own)} would give several files the same one")
     settings = settings.for_stamping()
     request = replace(request, identity=settings.config.identity)
-    policy = Policy(settings.config)
+    policy = Policy(settings.config, settings.options.selection)
     by_path = {}
     with run.progress(len(found.paths)) as advance:
         for path, result in run_on_workers(run, _stamp_or_explain, found.paths, request, settings.options, writes=True):
@@ -41,7 +41,7 @@ def stamp_batch(
             advance()
     results = [by_path[path] for path in found.paths]
     batch = Batch(unchecked=found.unchecked)
-    findings = policy.on_findings(judge_batch(batch, settings.options.selection))
+    findings = policy.on_batch(judge_batch(batch, settings.options.depth).faults, found.paths).shown
     reports = tuple(result.report for result in results)
     return results, BatchResult(
         reports, findings, settings, run, batch, found.passed_over, frozenset(policy.lowered), now()

@@ -9,9 +9,10 @@ from urllib.parse import urlsplit
 
 import numpy as np
 
+from snowcheck.checks.grid_fit import axis_values, cell_edges, is_on_grid
 from snowcheck.checks.subject import Subject
 from snowcheck.common.isotime import format_timestamp, midnight
-from snowcheck.header.model import Array, Header, Value, Variable
+from snowcheck.header.model import Header, Value, Variable
 from snowcheck.profiles.claims import claimed_cf
 from snowcheck.profiles.model import Crs, Grid, Layer, Version, version_key
 
@@ -43,13 +44,6 @@ def present_layers(s: Subject) -> Iterator[tuple[Layer, Variable]]:
             yield layer, variable
 
 
-def axis_values(header: Header, axis: str) -> Array | None:
-    variable = header.variables.get(axis)
-    if variable is None or variable.values is None or not variable.is_coordinate or not variable.size:
-        return None
-    return variable.unpack(variable.values)
-
-
 class Extent(NamedTuple):
     """The outer edges of an axis and its step, named as the geospatial attributes are."""
 
@@ -64,7 +58,7 @@ def grid_extent(grid: Grid, axis: str) -> Extent:
 
 def extent_of(s: Subject, axis: str) -> Extent | None:
     """By the coordinates."""
-    if s.profile.product and s.on_grid:  # the same, free of their rounding errors
+    if s.profile.product and is_on_grid(s):  # the same, free of their rounding errors
         return grid_extent(s.product.grid, axis)
     values = axis_values(s.header, axis)
     if values is None or values.size < 2 or not (np.abs(values) <= 720).all():
@@ -75,11 +69,6 @@ def extent_of(s: Subject, axis: str) -> Extent | None:
     if axis == "lat":  # a row whose centre is the pole ends there
         low, high = max(low, -90), min(high, 90)
     return Extent(low, high, round(step, 6))
-
-
-def cell_edges(grid: Grid, axis: str, descending: bool) -> Array:
-    edges = np.linspace(*grid.extent(axis), grid.size(axis) + 1)
-    return edges[::-1] if descending else edges
 
 
 def bounds_variable(s: Subject, axis: str, name: str) -> Variable:

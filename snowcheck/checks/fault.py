@@ -1,13 +1,21 @@
 """What a rule yields, and the usual ways to say that an attribute is wrong."""
 
-from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any
+from collections.abc import Callable, Mapping, Set
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any, NamedTuple
 
-from snowcheck.checks.premises import Premise
+from snowcheck.checks.causes import Causes
 from snowcheck.checks.subject import Subject
-from snowcheck.common.findings import Finding, Severity
+from snowcheck.common.findings import Finding, FindingKey, Severity
 from snowcheck.header.edits import Edit, SetAttribute
 from snowcheck.header.model import Value, Variable, label, show, spell
+
+
+class FileFinding(NamedTuple):
+    """A finding that one file has by itself."""
+
+    path: str
+    finding: Finding
 
 
 @dataclass(frozen=True)
@@ -24,18 +32,32 @@ class Fault:
     condition: str | None = None
     fix: tuple[Edit, ...] = ()
     mendable: bool = False  # whether stamping may apply `fix`
+    explained_by: Causes = ()  # beside the causes that its rule names
     # Across files; see Finding.
     files: tuple[str, ...] = ()
     days: tuple[str, ...] = ()
     brief: str | None = None
+    concerns: tuple[str, ...] = ()  # if it lists no files: those that a waiver has to match
+    # By path, the findings of single files that can explain this fault in that file.
+    file_causes: Mapping[str, tuple[FileFinding, ...]] = field(default_factory=dict)
+    # If the fault holds of each of its files alone: gives the same fault for some of them.
+    narrowed_to: "Callable[[Set[str]], Fault] | None" = None
     # The engine takes these three from the rule, unless they are given.
     rule: str = ""
     severity: Severity | None = None
     source: str | None = None
     # The engine sets these.
-    breaks: Premise = Premise.NONE
+    causes: tuple[FindingKey, ...] = ()
     deviation: str | None = None
     form_only: bool = False  # the value is sound once it is stored in the right form
+
+    @property
+    def key(self) -> FindingKey:
+        return FindingKey(self.rule, self.variable, self.attribute)
+
+    def is_milder_than(self, other: "Fault") -> bool:
+        assert self.severity and other.severity, "only once the engine has settled them"
+        return self.severity.is_milder_than(other.severity)
 
     def as_finding(self) -> Finding:
         assert self.severity is not None, "only once the engine has settled it"
@@ -52,6 +74,7 @@ class Fault:
             files=self.files,
             days=self.days,
             brief=self.brief,
+            causes=self.causes,
         )
 
 

@@ -6,8 +6,8 @@ from dataclasses import KW_ONLY, dataclass
 from enum import IntEnum
 from typing import Any, Generic, TypedDict, TypeVar, Unpack
 
+from snowcheck.checks.causes import Causes
 from snowcheck.checks.fault import Fault
-from snowcheck.checks.premises import Premise
 from snowcheck.common.findings import Finding, Severity
 
 ERROR, WARNING, NOTE = Severity.ERROR, Severity.WARNING, Severity.NOTE
@@ -40,9 +40,9 @@ class Rule:
     always: bool = False  # it says that something went unchecked, so nothing may silence it
     of_layout: bool = False  # its errors may be only another tool's layout, which stamping can convert
     tidies: bool = False  # its fixes change only the form of a value, which all later rules rely on
-    verifies: Premise = Premise.NONE  # a fault of this rule breaks it
-    needs: Premise = Premise.NONE  # the rule runs only if these hold of the whole file
-    needs_of_variable: Premise = Premise.NONE  # and is silent on a variable of which these do not hold
+    explained_by: Causes = ()  # faults of earlier rules into which its findings may be folded
+    reported_by: str | None = None  # the rule whose function reports this one too
+    also_waived_by: str | None = None  # a rule that reports the same fact, so that one waiver is enough
 
     @property
     def summary(self) -> str:
@@ -62,9 +62,9 @@ class RuleOptions(TypedDict, total=False):
     always: bool
     of_layout: bool
     tidies: bool
-    verifies: Premise
-    needs: Premise
-    needs_of_variable: Premise
+    explained_by: Causes
+    reported_by: str
+    also_waived_by: str
 
 
 class RuleGroup(Generic[_Input]):

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 
 from snowcheck.checks.pixels.sample import MapSample
-from snowcheck.checks.premises import Premise
 from snowcheck.header.model import NO_HEADER, Header
 from snowcheck.pixels.statistics import Pixels
 from snowcheck.profiles.model import Grid, Product, Profile
@@ -24,8 +23,8 @@ class Provenance:
 class Subject:
     """A file's name, profile, header and pixel statistics.
 
-    `header` has the faults of earlier rules set right, so that one fault gives one finding and not
-    its consequences too. `as_read` is the header that the file has.
+    `as_read` is the header that the file has. In `header`, attributes are in their right form and
+    known deviations are fixed.
     """
 
     name: Name
@@ -38,19 +37,8 @@ class Subject:
     declared_only: bool = False  # it is CDL, whose values are assumed where it gives none
     whole_grid: Grid | None = None  # for a sample, whose profile has only its window as the grid
     provenance: Provenance = Provenance()
-    broken: frozenset[tuple[Premise, str | None]] = frozenset()  # so far, each with its variable
 
     @property
     def product(self) -> Product:
         assert self.profile.product is not None, "only for rules declared with products_only"
         return self.profile.product
-
-    def holds(self, premises: Premise, of: str | None = None) -> bool:
-        """Whether all of them hold: of one variable, or else of the whole file."""
-        return not self.broken or not any(
-            premise & premises and of in (None, variable) for premise, variable in self.broken
-        )
-
-    @property
-    def on_grid(self) -> bool:
-        return self.holds(Premise.ON_GRID)

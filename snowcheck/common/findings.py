@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from snowcheck.common.errors import ComplianceError
 from snowcheck.common.wording import counted, printable
@@ -21,8 +21,19 @@ class Severity(StrEnum):
         """0 for the worst."""
         return _RANKS[self]
 
+    def is_milder_than(self, other: "Severity") -> bool:
+        return _RANKS[self] > _RANKS[other]
+
 
 _RANKS = {severity: rank for rank, severity in enumerate(Severity)}
+
+
+class FindingKey(NamedTuple):
+    """Names a finding within its file."""
+
+    rule: str
+    variable: str | None
+    attribute: str | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +54,13 @@ class Finding:
     days: tuple[str, ...] = ()  # as YYYY-MM-DD or FIRST/LAST
     brief: str | None = None  # the message with its lists cut short
     line: int | None = None  # in a CDL file
+    causes: tuple[FindingKey, ...] = field(default=(), repr=False)  # findings that can explain it
+    # The findings that this one explains. They come back if it is waived, ignored or lowered.
+    folded: tuple["Finding", ...] = field(default=(), repr=False, compare=False)
+
+    @property
+    def key(self) -> FindingKey:
+        return FindingKey(self.rule, self.variable, self.attribute)
 
     @property
     def level(self) -> str:
@@ -53,6 +71,15 @@ class Finding:
 
     def __str__(self) -> str:
         return printable(f"{self.severity} {self.rule}: {self.message}")
+
+
+@dataclass(frozen=True, slots=True)
+class Skipped:
+    """A rule that could not run on a file, or not on all of it."""
+
+    rule: str
+    reason: str
+    by_fault: bool = True  # False if the file is correct as it is, like a sample of a map
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,6 +104,8 @@ class Report:
     findings: tuple[Finding, ...]
     layers: Mapping[str, LayerSummary] = field(default_factory=dict)
     strict: bool = False  # whether warnings count against `ok`
+    ran: frozenset[str] = field(default=frozenset(), repr=False)  # the ids of the rules that ran
+    skipped: tuple[Skipped, ...] = ()  # the selected rules that could not run
 
     @property
     def errors(self) -> tuple[Finding, ...]:

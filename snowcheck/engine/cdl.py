@@ -15,20 +15,18 @@ from snowcheck.checks.file.cdl import needs_a_step
 from snowcheck.checks.rule import Depth
 from snowcheck.checks.subject import Subject
 from snowcheck.common.errors import UsageError
-from snowcheck.common.findings import Finding, Report
+from snowcheck.common.findings import Finding, Report, Severity, Skipped, standing
 from snowcheck.common.wording import listed
 from snowcheck.engine import cdl_placeholders, cdl_values
-from snowcheck.engine.judge import capped, judge
+from snowcheck.engine.judge import run_rules
 from snowcheck.engine.options import Options
+from snowcheck.engine.order import RULES
 from snowcheck.header.model import Header, label
 from snowcheck.profiles.identify import days_stated
 from snowcheck.profiles.names import parse_product_name
 from snowcheck.reading.cdl.header import VALUES, Cdl, read_cdl
 from snowcheck.reading.cdl.syntax import CdlError
 from snowcheck.reading.probe import regular_file
-
-# The pixels under `data:` are only the start of a map, so these rules say nothing about them.
-_RULES_ON_A_WHOLE_MAP = ("pixels.no-measurement", "pixels.fraction", "pixels.empty-layer")
 
 
 @dataclass(frozen=True)
@@ -50,13 +48,23 @@ def inspect_cdl(path: str, options: Options) -> tuple[Report, Subject | None]:
         finding = container.invalid_cdl.finding(error.message, line=error.line)
         return Report(path, None, (finding,)), None
     text = _prepare(PurePath(path).stem, cdl, options)
-    return _report(path, text, options), text.subject
+    return _report(path, text), text.subject
 
 
-def _report(path: str, text: Text, options: Options) -> Report:
-    faults = judge(text.subject, text.depth, options.selection)
-    findings = [found for found in _findings(text, faults) if options.selection.reports(found.rule)]
-    return Report(path, text.subject.profile.name, capped(findings))
+def _report(path: str, text: Text) -> Report:
+    judgement = run_rules(text.subject, text.depth)
+    findings = tuple(_findings(text, judgement.faults))
+    ran = frozenset(rule for rule in judgement.ran if _text_can_show(text, rule))
+    ran |= {container.left_out.id, needs_a_step.id}
+    skipped = tuple(_in_a_text(entry, findings) for entry in judgement.skipped)
+    return Report(path, text.subject.profile.name, findings, ran=ran, skipped=skipped)
+
+
+def _in_a_text(skipped: Skipped, findings: tuple[Finding, ...]) -> Skipped:
+    """It is no fault if a rule cannot run because of what a text may leave out."""
+    if RULES[skipped.rule].depth is Depth.PIXELS:
+        return Skipped(skipped.rule, "the text gives only a part of the pixels", by_fault=False)
+    return replace(skipped, by_fault=bool(standing(findings, Severity.ERROR)))
 
 
 def _prepare(stem: str, cdl: Cdl, options: Options) -> Text:
@@ -119,7 +127,7 @@ def _findings(text: Text, faults: list[Fault]) -> list[Finding]:
     findings = []
     left_out = []
     for fault in faults:
-        if not _text_can_show(text, fault):
+        if not _text_can_show(text, fault.rule):
             continue
         if _may_be_left_out(text, fault):
             left_out.append(fault)
@@ -131,12 +139,10 @@ def _findings(text: Text, faults: list[Fault]) -> list[Finding]:
     return findings + _findings_on_building(text)
 
 
-def _text_can_show(text: Text, fault: Fault) -> bool:
-    if fault.rule in (name_rules.convention.id, name_rules.real_date.id):
+def _text_can_show(text: Text, rule: str) -> bool:
+    if rule in (name_rules.convention.id, name_rules.real_date.id):
         return False  # a template has no file name yet
-    if fault.rule in _RULES_ON_A_WHOLE_MAP:
-        return False
-    if fault.rule == layers.compression.id:
+    if rule == layers.compression.id:
         if text.is_finished:
             return (None, "_Format") in text.cdl.lines  # ncdump shows both only with -s
         return text.cdl.states_format

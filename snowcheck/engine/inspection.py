@@ -10,19 +10,19 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import NamedTuple
 
-from snowcheck.checks.fault import Fault
 from snowcheck.checks.file import container
+from snowcheck.checks.file.global_attributes import date_created_of, is_in_the_future
 from snowcheck.checks.pixels.layers import codings, summaries
 from snowcheck.checks.pixels.sample import sample_of
 from snowcheck.checks.rule import Depth
 from snowcheck.checks.series.facts import facts_of
 from snowcheck.checks.series.model import CheckedFile
 from snowcheck.checks.subject import Subject
-from snowcheck.common.findings import Finding, Report
-from snowcheck.engine.judge import capped, judge
+from snowcheck.common.findings import Finding, Report, Skipped
+from snowcheck.engine.judge import rules_for, run_rules
 from snowcheck.engine.options import Options
 from snowcheck.engine.order import RULES
-from snowcheck.engine.samples import as_window, is_named_as_snow, is_snow_product
+from snowcheck.engine.samples import as_window, is_named_as_snow, is_snow_product, may_pass_over
 from snowcheck.pixels.scan import scan
 from snowcheck.pixels.sharing import ONE_CORE, Cores
 from snowcheck.reading.patches import Readable
@@ -38,7 +38,7 @@ def is_cdl(path: str) -> bool:
 def inspect_path(path: str, options: Options, cores: Cores = ONE_CORE) -> CheckedFile:
     if options.depth is Depth.NAMES:
         return by_name(path, options)
-    if options.samples and is_pointer(path):
+    if may_pass_over(options) and is_pointer(path):
         return _passed_over(path)
     from snowcheck.reading.netcdf import opened
 
@@ -82,7 +82,7 @@ def _inspect_cdl(path: str, options: Options) -> CheckedFile:
         return CheckedFile(Report(path, None, (_why_unchecked(error),)))
     return (
         _passed_over(path)
-        if options.samples and subject and not is_snow_product(subject, options)
+        if may_pass_over(options) and subject and not is_snow_product(subject, options)
         else CheckedFile(report)
     )
 
@@ -95,18 +95,18 @@ def inspect(
     try:
         with open_it() as reader:
             subject = options.identify(name, reader.header)
-            if options.samples and not is_snow_product(subject, options):
+            if may_pass_over(options) and not is_snow_product(subject, options):
                 return _passed_over(path)
             subject = with_pixels(
                 as_window(subject, options) if options.samples else subject, reader, options.depth, cores
             )
-        faults = judge(subject, options.depth, options.selection)
+        file = CheckedFile(report_on(path, subject, options), depends_on_today=depends_on_today(subject))
         if subject.whole_grid:  # windows of one day share its tracking_id, and differ in their grid
-            return CheckedFile(_report(path, subject, faults))
-        return CheckedFile(_report(path, subject, faults), subject.name.day, facts_of(subject, faults))
+            return file
+        return replace(file, named_day=subject.name.day, facts=facts_of(subject))
     except Exception as error:
         cause = _why_unchecked(error)
-        if options.samples and cause.rule == container.not_netcdf.id and not is_named_as_snow(name, options):
+        if may_pass_over(options) and cause.rule == container.not_netcdf.id and not is_named_as_snow(name, options):
             return _passed_over(path)
         return by_name(path, options, cause)
 
@@ -124,21 +124,34 @@ def with_pixels(subject: Subject, reader: Readable, depth: Depth, cores: Cores =
     for name, why in pixels.slow.items():
         _log.info("%s: %s takes the slow path, because %s", subject.name.text, name, why)
     product = subject.profile.product
-    return replace(subject, pixels=pixels, sample=sample_of(product, pixels) if product else None)
+    return replace(subject, pixels=pixels, sample=sample_of(product, subject.header, pixels) if product else None)
+
+
+def depends_on_today(subject: Subject) -> bool:
+    """The warning on a date in the future stops being true, although the file stays the same."""
+    created = date_created_of(subject)
+    return created is not None and is_in_the_future(created)
 
 
 def report_on(path: str, subject: Subject, options: Options) -> Report:
-    return _report(path, subject, judge(subject, options.depth, options.selection))
-
-
-def _report(path: str, subject: Subject, faults: list[Fault]) -> Report:
-    findings = [fault.as_finding() for fault in faults]
-    return Report(path, subject.profile.name, capped(findings), summaries(subject))
+    """All that the rules find. batch/policy.py makes the user's report of it."""
+    judgement = run_rules(subject, options.depth)
+    findings = tuple(fault.as_finding() for fault in judgement.faults)
+    return Report(
+        path, subject.profile.name, findings, summaries(subject), ran=judgement.ran, skipped=judgement.skipped
+    )
 
 
 def by_name(path: str, options: Options, *others: Finding) -> CheckedFile:
     """What the name alone shows, after any finding that says why there is no more."""
     subject = options.identify(PurePath(path).name)
-    findings = [*others, *(fault.as_finding() for fault in judge(subject, Depth.NAMES, options.selection))]
-    identified = subject.profile.product or not subject.name.of_product
-    return CheckedFile(Report(path, subject.profile.name if identified else None, capped(findings)), subject.name.day)
+    judgement = run_rules(subject, Depth.NAMES)
+    findings = (*others, *(fault.as_finding() for fault in judgement.faults))
+    skipped = judgement.skipped
+    if others:
+        due = [rule for rule in rules_for(subject, options.depth) if rule.depth > Depth.NAMES]
+        skipped += tuple(Skipped(rule.id, "the file could not be read") for rule in due)
+    profile = None
+    if subject.profile.product or not subject.name.of_product:
+        profile = subject.profile.name
+    return CheckedFile(Report(path, profile, findings, ran=judgement.ran, skipped=skipped), subject.name.day)

@@ -1,7 +1,6 @@
 """All rules, in the order they run. Within a module, that is from top to bottom.
 
-Causes come before their consequences: a rule sees the faults of earlier rules set right, and may
-need the premises that they verify.
+Causes come before their consequences, because a finding is only folded into an earlier one.
 """
 
 from snowcheck.checks.cf import actual_range, cells, coordinates, description, grid_mapping, other, reduction, structure
@@ -22,7 +21,7 @@ _ON_A_FILE = (
     time.rules,
     global_attributes.rules,
     agreement.rules,  # compares the global attributes with the grid and the time
-    structure.rules,  # CF gets what the product's own, more exact rules have left
+    structure.rules,  # CF comes after the product's own rules, whose messages are more exact
     reduction.rules,
     cf_time.rules,
     description.rules,
@@ -32,7 +31,7 @@ _ON_A_FILE = (
     actual_range.rules,
     other.rules,
     values.rules,
-    placement.rules,  # a map that is out of place is not judged further
+    placement.rules,
     snow.rules,
     companions.rules,
 )

@@ -1,23 +1,48 @@
 """--samples: a window of a product's grid is checked as that, and what is no snow product is passed over."""
 
+import re
 from dataclasses import replace
 
-from snowcheck.checks.expected import axis_values
-from snowcheck.checks.premises import Premise
+from snowcheck.checks.grid_fit import axis_values
 from snowcheck.checks.subject import Subject
 from snowcheck.engine.options import Options
+from snowcheck.profiles.identify import of_another_project
 from snowcheck.profiles.model import Grid
 from snowcheck.profiles.names import parse_product_name
 
 
+def may_pass_over(options: Options) -> bool:
+    """A profile that was asked for says that every file is a product."""
+    return options.samples and options.profile is None
+
+
 def is_named_as_snow(file_name: str, options: Options) -> bool:
-    return "ESACCI" in file_name.upper() and any(project in file_name.upper() for project in options.catalog.projects)
+    """Whether the name is a product's, or near enough to be a mistake in one.
+
+    That is so if it has two of these: the mark of the CCI, the project, a data type, a product string.
+    """
+    letters = _letters_and_digits(file_name)
+    words = re.findall(r"[A-Z]+", file_name.upper())
+    strings = {string for known in options.catalog.products.values() for string in known}
+    has_mark = "ESACCI" in letters
+    has_project = any(project in letters for project in options.catalog.projects)
+    has_data_type = any(data_type.upper() in words for data_type in options.catalog.products)
+    has_string = any(_letters_and_digits(string) in letters for string in strings)
+    return sum([has_mark, has_project, has_data_type, has_string]) >= 2
+
+
+def _letters_and_digits(text: str) -> str:
+    return re.sub(r"[^A-Z0-9]", "", text.upper())
 
 
 def is_snow_product(s: Subject, options: Options) -> bool:
-    """A profile that was asked for holds for every file, so it alone makes none a product."""
-    has_key_layer = bool(s.profile.product) and s.product.layers[0].name in s.header.variables
-    return has_key_layer or any(is_named_as_snow(name, options) for name in (s.name.text, s.header.text("id") or ""))
+    """Whether the file has the main layer of any product, or a name or id like a product's."""
+    if is_named_as_snow(s.name.text, options) or is_named_as_snow(s.header.text("id") or "", options):
+        return True
+    if of_another_project(s.name, options.catalog):
+        return False
+    variables = {name.lower() for name in s.header.variables}
+    return any(name.lower() in variables for name in options.catalog.main_layers)
 
 
 def as_window(s: Subject, options: Options) -> Subject:
@@ -29,9 +54,7 @@ def as_window(s: Subject, options: Options) -> Subject:
     source = parse_product_name(s.header.text("id") or "", options.catalog)
     name = source if s.name.bad_parts and not source.bad_parts else s.name
     profile = replace(s.profile, product=replace(s.product, grid=window))
-    return replace(
-        s, name=name, profile=profile, whole_grid=s.product.grid, broken=frozenset({(Premise.WHOLE_MAP, None)})
-    )
+    return replace(s, name=name, profile=profile, whole_grid=s.product.grid)
 
 
 def _window(s: Subject) -> Grid | None:

@@ -77,6 +77,11 @@ class Catalog:
     def projects(self) -> set[str]:
         return {facts["project"] for name in self.rule_sets if "project" in (facts := self._facts(name))}
 
+    @cached_property
+    def main_layers(self) -> set[str]:
+        """The name of each product's main layer."""
+        return {profile.product.layers[0].name for profile in self.listing() if profile.product}
+
     def listing(self, family: str | None = None) -> Iterator[Profile]:
         """Every version of every product, and each planned product once."""
         for name in [family] if family else self.rule_sets:

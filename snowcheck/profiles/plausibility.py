@@ -70,6 +70,7 @@ class Plausibility:
     coast_shift: float
     rolled_from: float
     sea_measured: float
+    ocean_as_water: float
     retrieved_north_of: float
     land_unretrieved: float
     region_unretrieved: float

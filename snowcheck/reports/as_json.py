@@ -24,7 +24,10 @@ def lines(result: BatchResult) -> Iterator[str]:
     with_sums = result.settings.options.checksums
     yield from _items(_file(*pair, with_sums) for pair in zip(result.reports, result.batch.files, strict=True))
     yield ' ],\n "batch": {"findings": ['
-    yield from _items(_finding(f) | {"files": f.files, "days": f.days} for f in result.findings)
+    yield from _items(map(_finding_across_files, result.findings))
+    if result.folded:
+        yield ' ], "folded": ['
+        yield from _items(map(_finding_across_files, result.folded))
     yield " ]}}"
 
 
@@ -78,6 +81,7 @@ def _file(report: Report, file: CheckedFile, with_sum: bool) -> dict[str, Any]:
         **({"sha256": file.sha256} if with_sum else {}),
         "profile": report.profile,
         "findings": [*map(_finding, report.findings)],
+        **_skipped(report),
         "layers": layers,
         **(_map(file.facts) if layers else {}),
     }
@@ -92,5 +96,20 @@ def _map(facts: SeriesFacts) -> dict[str, Any]:
     }
 
 
+def _skipped(report: Report) -> dict[str, Any]:
+    if not report.skipped:
+        return {}
+    return {"skipped": [{"rule": entry.rule, "reason": entry.reason} for entry in report.skipped]}
+
+
 def _finding(finding: Finding) -> dict[str, Any]:
-    return {key: getattr(finding, key) for key in _KEYS} | ({"line": finding.line} if finding.line else {})
+    entry = {key: getattr(finding, key) for key in _KEYS}
+    if finding.line:
+        entry["line"] = finding.line
+    if finding.folded:
+        entry["folded"] = [_finding(other) for other in finding.folded]
+    return entry
+
+
+def _finding_across_files(finding: Finding) -> dict[str, Any]:
+    return _finding(finding) | {"files": finding.files, "days": finding.days}

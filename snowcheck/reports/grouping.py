@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from snowcheck.batch.result import BatchResult
 from snowcheck.common.findings import Finding, Report
 
 # Up to this many files, findings that differ in their numbers are each worth a line.
@@ -44,3 +45,19 @@ def grouped(reports: Iterable[Report]) -> list[Group]:
         else:
             groups += [Group(finding, tuple(equal[finding]), varies=False) for finding in findings]
     return sorted(groups, key=lambda group: (group.finding.severity.rank, group.paths[0]))
+
+
+@dataclass(frozen=True)
+class SkippedGroup:
+    """Rules that could not run on the same files, for the same reason."""
+
+    reason: str
+    rules: tuple[str, ...]
+    paths: tuple[str, ...]
+
+
+def skipped_groups(result: BatchResult) -> list[SkippedGroup]:
+    rules: dict[tuple[str, tuple[str, ...]], list[str]] = {}
+    for entry, paths in result.skipped.items():
+        rules.setdefault((entry.reason, tuple(paths)), []).append(entry.rule)
+    return [SkippedGroup(reason, tuple(ids), paths) for (reason, paths), ids in rules.items()]

@@ -18,7 +18,7 @@ from snowcheck.checks.series.model import Coverage, record_key
 from snowcheck.common.findings import Finding
 from snowcheck.common.wording import printable
 from snowcheck.engine.order import RULES
-from snowcheck.reports.grouping import Group, grouped
+from snowcheck.reports.grouping import Group, grouped, skipped_groups
 from snowcheck.reports.plots import HEIGHT, WIDTH, Plot, plot_of
 from snowcheck.reports.quicklook import FAULT, RAMP, Quicklook, quicklook
 from snowcheck.reports.record import record_of
@@ -99,6 +99,7 @@ def lines(result: BatchResult) -> Iterator[str]:
         run=record_of(result),
         sections=_sections(result, deviations=False),
         deviations=_sections(result, deviations=True),
+        skipped=skipped_groups(result),
         entries_per_rule=ENTRIES_PER_RULE,
         examples=_EXAMPLES,
         calendars=_calendars(result),

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from snowcheck.batch.result import BatchResult
-from snowcheck.profiles.cf_vocabulary import name_table_version
+from snowcheck.common.resources import code_digest
+from snowcheck.profiles.cf_vocabulary import name_table_digest, name_table_version
 from snowcheck.profiles.model import Span
 from snowcheck.version import __version__
 
@@ -22,12 +23,16 @@ def record_of(result: BatchResult) -> dict[str, Any]:
             "compliance-checker": metadata.version("compliance-checker"),
             "standard_name_table": name_table_version(),
         },
+        "code_sha256": code_digest(),
+        "standard_name_table_sha256": name_table_digest(),
         "rule_sets": [file._asdict() for file in options.catalog.files],
         "configuration": str(config.path) if config.path else None,
         "profile": options.profile,
         "depth": result.depth.name.lower(),
         "strict": result.strict,
         "samples": options.samples,
+        "partial": result.batch.partial,
+        "timeout": result.run.timeout,
         "period": f"{period.first}/{period.last}" if isinstance(period, Span) else period,
         "previous": str(result.previous) if result.previous else None,
         "select": list(result.settings.select),

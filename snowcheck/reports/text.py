@@ -7,11 +7,12 @@ from pathlib import PurePath
 from click import style
 
 from snowcheck.batch.result import BatchResult
+from snowcheck.checks.file.container import left_out
 from snowcheck.checks.rule import Depth
 from snowcheck.checks.series.previous import not_compared
 from snowcheck.common.findings import Finding
-from snowcheck.common.wording import counted, printable
-from snowcheck.reports.grouping import Group, grouped
+from snowcheck.common.wording import counted, listed, printable
+from snowcheck.reports.grouping import Group, grouped, skipped_groups
 
 _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan", "deviation": "blue", "waived": "blue"}
 VERDICTS = {"failed": "Failed", "review": "Passed, with warnings to review", "passed": "Passed"}
@@ -24,6 +25,9 @@ _UNREAD = {Depth.NAMES: "names only, no file opened", Depth.HEADER: "headers onl
 def lines(result: BatchResult, verbosity: int = 0) -> Iterator[str]:
     """Below 0, only what fails the run; above, also notes and waived findings."""
     yield from finding_lines(result, verbosity)
+    if verbosity > 0:
+        yield from _folded_lines(result)
+        yield from _skipped_lines(result)
     if result.release and verbosity >= 0:
         for coverage in result.coverages:
             yield (
@@ -56,12 +60,31 @@ def finding_lines(result: BatchResult, verbosity: int) -> Iterator[str]:
         else:
             yield style(f"In {len(paths):,} files" + (", such as" if len(paths) > _EXAMPLES else ""), bold=True)
             yield from (style(f"  {printable(path)}", bold=True) for path in paths[:_EXAMPLES])
-        yield from (finding_line(group.finding, _lead(group)) for group in groups)
+        for group in groups:
+            yield finding_line(group.finding, _lead(group))
+            if verbosity > 0:
+                yield from (f"  {finding_line(other, 'as a result, ')}" for other in group.finding.folded)
         yield ""
     if across := [finding for finding in result.findings if _shown(finding, result, verbosity)]:
         yield style("Across files", bold=True)
         yield from _across_lines(across)
         yield ""
+
+
+def _folded_lines(result: BatchResult) -> Iterator[str]:
+    if result.folded:
+        yield style("Across files, as a result of findings above", bold=True)
+        yield from _across_lines(result.folded)
+        yield ""
+
+
+def _skipped_lines(result: BatchResult) -> Iterator[str]:
+    if not result.skipped:
+        return
+    yield style("Rules that could not run", bold=True)
+    for group in skipped_groups(result):
+        yield printable(f"  in {listed(group.paths, _EXAMPLES)}, because {group.reason}: {', '.join(group.rules)}")
+    yield ""
 
 
 def _lead(group: Group) -> str:
@@ -108,16 +131,37 @@ def tally(result: BatchResult) -> str:
     remarks += ["strict"] if result.strict else []
     remarks += [f"{counted(len(result.left_out), 'rule')} left out"] if result.left_out else []
     remarks += [f"{counted(len(result.lowered), 'rule')} lowered"] if result.lowered else []
+    remarks += _on_skipped_rules(result)
     remarks += ["samples"] if result.settings.options.samples else []
     if result.cdl_files == len(result.reports) > 0:
-        remarks.append("CDL: only what is declared, no pixel read")
+        remarks.append("CDL: only what is declared")
     else:
         remarks += [f"{counted(result.cdl_files, 'CDL file')}: only what is declared"] if result.cdl_files else []
         remarks += [_UNREAD[result.depth]] if result.depth in _UNREAD else []
+    remarks += _on_absent_attributes(result)
     remarks += [f"{counted(result.passed_over, 'other file')} passed over"] if result.passed_over else []
     return f"{counted(len(result.reports), 'file')}, {', '.join(parts)}" + (
         f" ({'; '.join(remarks)})" if remarks else ""
     )
+
+
+def _on_skipped_rules(result: BatchResult) -> list[str]:
+    rules = {entry.rule for entry in result.skipped}
+    if not rules:
+        return []
+    files = sum(1 for report in result.reports if report.skipped)
+    return [f"{counted(len(rules), 'rule')} could not run on {counted(files, 'file')}"]
+
+
+def _on_absent_attributes(result: BatchResult) -> list[str]:
+    """A template may leave them out, but the header of a finished file may have lost them."""
+    absent = 0
+    if result.cdl_files:
+        for file in result.batch.files:
+            absent += sum(finding.count or 0 for finding in file.report.findings if finding.rule == left_out.id)
+    if not absent:
+        return []
+    return [f"{counted(absent, 'attribute')} absent"]
 
 
 def summary(result: BatchResult) -> str:

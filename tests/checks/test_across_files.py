@@ -131,13 +131,21 @@ def test_completeness_that_judged_nothing_says_so(listing, options, severity):
     assert finding["severity"] == severity and "judged" in finding["message"]
 
 
-@pytest.mark.parametrize(("outages", "waived"), [("2", None), ("24", "outage 2; outage 4")])
-def test_each_outage_has_its_own_waiver(listing, tmp_path, outages, waived):
+@pytest.mark.parametrize(
+    ("outages", "expected"),
+    [
+        ("2", [(["2022-03-04"], None), (["2022-03-02"], "outage 2")]),
+        ("24", [(["2022-03-02", "2022-03-04"], "outage 2; outage 4")]),
+    ],
+)
+def test_each_outage_has_its_own_waiver(listing, tmp_path, outages, expected):
     entry = '[[waivers]]\nrule = "batch.missing-days"\nfiles = "2022030{0}-*"\nreason = "outage {0}"\n'
     (tmp_path / "snowcheck.toml").write_text("".join(map(entry.format, outages)))
     ran = listing(names(MODIS, days("2022-03-01", "2022-03-05", 2)), "--release")
-    assert {rule: finding["waived"] for rule, finding in ran.across.items()} == {"batch.missing-days": waived}
-    assert ran.status == (waived is None)
+    findings = ran.json["batch"]["findings"]
+    assert [(finding["days"], finding["waived"]) for finding in findings] == expected
+    assert [finding["count"] for finding in findings] == [len(days) for days, _ in expected]
+    assert ran.status == (outages == "2")
 
 
 def test_a_broken_link_that_may_be_a_folder_is_reported(cli, tmp_path):
@@ -210,7 +218,8 @@ def test_a_data_type_that_changes(across):
 def test_a_day_that_repeats_another_however_it_is_stored(across):
     specs = series()
     specs[2].paint(*world(specs[0], 0))["swe"].storage = {"zlib": True, "chunksizes": (1, 100, 1000)}
-    assert {rule: found[:2] for rule, found in across(specs).items()} == {"batch.repeated-pixels": ("warning", [0, 2])}
+    found = {rule: found[:2] for rule, found in across(specs).items()}
+    assert found == {"batch.repeated-pixels": ("warning", [0, 2]), "batch.chunks": ("note", [2])}
 
 
 def test_a_static_mask_that_moves_by_one_pixel(across):

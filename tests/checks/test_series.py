@@ -137,6 +137,7 @@ def test_lost_days(against_previous):
 @pytest.mark.parametrize(
     ("change", "rule", "words"),
     [
+        (snow_times(1.15), "previous.level", "its snow mass is 1.15 times as large"),
         (snow_times(1.3), "previous.level", "its snow mass is 1.30 times as large"),
         (
             lambda value, error: uncertainty_times_three(*new_weather(value, error)),

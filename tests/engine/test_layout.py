@@ -8,7 +8,6 @@ import re
 from products import ROOT
 
 from snowcheck import checks
-from snowcheck.checks.premises import Premise
 from snowcheck.engine.order import FILE_RULES, RULES
 
 
@@ -36,9 +35,8 @@ def test_every_module_with_rules_has_its_place_in_the_order():
     assert sorted(declared) == sorted(RULES)
 
 
-def test_a_premise_is_verified_before_a_rule_needs_it():
-    for position, rule in enumerate(FILE_RULES):
-        needed = (rule.needs | rule.needs_of_variable) & ~rule.verifies
-        for premise in ~Premise.WHOLE_MAP:
-            verifiers = [index for index, other in enumerate(FILE_RULES) if premise in other.verifies]
-            assert verifiers and (premise not in needed or min(verifiers) < position), (rule.id, premise)
+def test_the_causes_that_a_rule_names_are_rules_and_one_of_them_runs_earlier():
+    position = {rule.id: index for index, rule in enumerate(FILE_RULES)}
+    for rule in FILE_RULES:
+        if rule.explained_by:
+            assert min(position[cause.rule] for cause in rule.explained_by) <= position[rule.id], rule.id

@@ -34,6 +34,14 @@ def test_a_file_system_without_locks(tmp_path, code):
     assert attributes_of(path)["id"] == path.name
 
 
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOSYS])
+def test_the_cache_works_on_a_file_system_without_locks(tmp_path, code):
+    path = whole().write(tmp_path)
+    command = ROOT / "tests/support/without_flock.py", code, "-m", "snowcheck", "check", "-v", "--header-only", path
+    assert "without the cache" not in python(*command).stderr
+    assert "1 of 1 results from the cache" in python(*command).stderr
+
+
 def test_stamping_in_place_with_locks_turned_off_is_a_warning(tmp_path, cli, monkeypatch):
     path = whole().set({"id": "wrong"}).write(tmp_path)
     monkeypatch.setenv("HDF5_USE_FILE_LOCKING", "FALSE")

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from snowcheck.checks import needs
+from snowcheck.checks.causes import WRONG_TYPE, anywhere, on_the_variable
 from snowcheck.checks.fault import Fault, unwanted, wrong
-from snowcheck.checks.premises import Premise
 from snowcheck.checks.rule import ERROR, NOTE, Depth, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.header.edits import SetAttribute
@@ -20,7 +21,12 @@ from snowcheck.profiles.model import Layer
 rules = RuleGroup[Subject]()
 
 _NAME = "actual_range"
-_DECODABLE = Premise.FILL_AND_PACKING | Premise.TIME_VALUE
+# Faults that change the values of a variable, or their meaning.
+_OTHER_VALUES = (
+    WRONG_TYPE
+    + anywhere("grid.size")
+    + on_the_variable("layer.fill-value", "layer.packing", "grid.coordinates", "time.value")
+)
 Extremes = tuple[float, float] | None  # as stored; None if no value is valid
 
 
@@ -66,14 +72,8 @@ def _as_attribute(variable: Variable, numbers: Array) -> Array:
     return cast if stored is None else stored
 
 
-def _judged(s: Subject) -> Iterator[Variable]:
-    """Leaves out variables whose range is off only because of a fault that is already reported."""
-    for variable in s.header.variables.values():
-        along_wrong_grid = not s.on_grid and {"lat", "lon"}.intersection(variable.dimensions)
-        layer = s.profile.product and s.product.layer(variable.name)
-        may_be_unpacked = layer and layer.packed and not s.holds(Premise.DATA_TYPE, of=variable.name)
-        if variable.numeric and not along_wrong_grid and not may_be_unpacked:
-            yield variable
+def _numeric_variables(s: Subject) -> list[Variable]:
+    return [variable for variable in needs.variables(s) if variable.numeric]
 
 
 def _recomputed(s: Subject, variable: Variable, why: str, **details: Any) -> Fault:
@@ -123,13 +123,13 @@ def _untrue(s: Subject, variable: Variable, found: Array) -> Iterator[Fault]:
         )
 
 
-@rules.add("cf.actual-range", ERROR, "CF 2.5.1", needs_of_variable=_DECODABLE)
+@rules.add("cf.actual-range", ERROR, "CF 2.5.1", explained_by=_OTHER_VALUES)
 def form(s: Subject) -> Iterator[Fault]:
     """actual_range runs from low to high, in the unpacked type and units, inside the valid range.
 
     On a coordinate it is also compared with the values.
     """
-    for variable in _judged(s):
+    for variable in _numeric_variables(s):
         if (found := variable.numbers(_NAME)) is None:
             continue
         first, last = found
@@ -145,30 +145,33 @@ def form(s: Subject) -> Iterator[Fault]:
         elif variable.packing != (1, 0) and (whole_numbers or fits_only_as_stored):
             right = _as_attribute(variable, np.sort(variable.unpack(found)))
             yield wrong(s, variable.name, _NAME, right, expected="unpacked values", condition="packed-units")
-        elif outside and s.holds(Premise.VALID_RANGE, of=variable.name):
+        elif outside:
             only_zero = (first, low) == (0, 1) and last <= high
             why = f"expected it inside the valid range, {show([low, high])}"
             if only_zero and variable.valid_range.low <= 0:  # mending valid_range mends this too
                 yield unwanted(s, variable.name, _NAME, why, fix=(), condition="starts-at-zero-below-valid-range")
             else:
                 yield _recomputed(s, variable, why)
-        elif wrong_type and s.holds(Premise.DATA_TYPE, of=variable.name):
+        elif wrong_type:
             expected = f"the type {type_name(variable.unpacked_dtype)}, not {type_name(found.dtype)}"
             yield wrong(s, variable.name, _NAME, _as_attribute(variable, found), expected=expected)
         elif variable.values is not None:
             yield from _untrue(s, variable, found)
 
 
-@rules.add("pixels.actual-range", ERROR, "CF 2.5.1", depth=Depth.PIXELS, needs_of_variable=_DECODABLE)
+@rules.add("pixels.actual-range", ERROR, "CF 2.5.1", depth=Depth.PIXELS, explained_by=_OTHER_VALUES)
 def truth(s: Subject) -> Iterator[Fault]:
     """actual_range is the true range of the pixels. A flagged layer without one gets a note.
 
     CF counts every value inside valid_range, codes included. The released files count only the
     measurements, and for `swe` leave out 0. Both readings are accepted; stamping writes CF's.
     """
-    for variable in _judged(s):
+    for variable in _numeric_variables(s):
         layer = s.profile.product and s.product.layer(variable.name)
         if (found := variable.numbers(_NAME)) is not None:
             yield from _untrue(s, variable, found) if variable.values is None else ()
         elif layer and layer.flags and (right := next(iter(true_ranges(s, variable)), None)) is not None:
             yield wrong(s, variable.name, _NAME, right, expected="the range of the pixels", severity=NOTE)
+    for variable in _numeric_variables(s):
+        if _NAME in variable.attributes and not true_ranges(s, variable):
+            raise needs.CannotRun(f"the range of the pixels of {variable.name} is not known")

@@ -3,14 +3,13 @@
 It is imported only for a file that claims to be one, since that takes longer than checking a hundred headers.
 """
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 from typing import Any
 
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.rule import ERROR, NOTE, WARNING
+from snowcheck.common.silence import silenced_warnings
 from snowcheck.header.model import Header
 
 _CHECKS = ("check_feature_type", "check_cf_role", "check_single_cf_role")
@@ -22,8 +21,9 @@ def feature_faults(header: Header) -> list[Fault]:
     roles = {name: role for name, role in roles.items() if not role.startswith(("mesh_", "location_"))}  # UGRID's
     if not roles and "featureType" not in header.attributes:
         return []
-    with _in_memory(header.text("featureType"), roles) as dataset, warnings.catch_warnings(action="ignore"):
-        results = [result for check in _CHECKS for result in _results(getattr(_suite(), check)(dataset))]
+    with _in_memory(header.text("featureType"), roles) as dataset, silenced_warnings():
+        suite = _suite()
+        results = [result for check in _CHECKS for result in _results(getattr(suite, check)(dataset))]
     return [
         Fault(" ".join(str(message).split()), severity=_PRIORITIES[result.weight], source="CF 9")
         for result in results
@@ -31,9 +31,11 @@ def feature_faults(header: Header) -> list[Fault]:
     ]
 
 
-@cache
 def _suite() -> Any:
-    """Its `setup`, which would download a name table, is never called: these checks need none."""
+    """A new one each time, because it remembers what it has seen and would report that of the next file.
+
+    Its `setup`, which would download a name table, is never called: these checks need none.
+    """
     from compliance_checker.cf.cf import CF1_11Check
 
     return CF1_11Check()

@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from snowcheck.checks import needs
+from snowcheck.checks.causes import WRONG_DIMENSIONS, WRONG_GRID, anywhere, on_the_variable
 from snowcheck.checks.cf import appendices
 from snowcheck.checks.cf.cell_methods import cell_methods
 from snowcheck.checks.cf.roles import (
@@ -14,7 +17,6 @@ from snowcheck.checks.cf.roles import (
 )
 from snowcheck.checks.expected import cf_version
 from snowcheck.checks.fault import Fault, broken, unwanted
-from snowcheck.checks.premises import Premise
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common import units
@@ -24,16 +26,15 @@ rules = RuleGroup[Subject]()
 
 _MERE_DESCRIPTION = ("long_name", "standard_name", "axis", "units_metadata")  # stamping may take these off bounds
 _MEASURES = {"area": "m2", "volume": "m3"}
+_WRONG_BOUNDS = on_the_variable("grid.bounds", "time.bounds")
 
 
-@rules.add("cf.bounds", ERROR, "CF 7.1", needs_of_variable=Premise.BOUNDS)
+@rules.add("cf.bounds", ERROR, "CF 7.1", explained_by=_WRONG_BOUNDS + WRONG_GRID + anywhere("time.value"))
 def bounds(s: Subject) -> Iterator[Fault]:
     """Bounds run the way their coordinate runs; before CF 1.12 that is a warning. So is a value outside its cell."""
-    for variable in s.header.variables.values():
+    for variable in needs.variables(s):
         cells = s.header.bounds_of(variable) if variable.is_coordinate else None
         if not cells or cells.values is None or variable.values is None or cells.shape != (variable.size, 2):
-            continue
-        if not s.holds(Premise.COORDINATES | Premise.TIME_VALUE, of=variable.name):
             continue
         values, (one, other) = variable.unpack(variable.values), cells.unpack(cells.values).T
         slack = 1e-6 * np.abs(values).max(initial=0)
@@ -47,10 +48,10 @@ def bounds(s: Subject) -> Iterator[Fault]:
             yield Fault(message, cells.name, severity=WARNING)
 
 
-@rules.add("cf.cells", ERROR, "CF 7.1 to 7.4", needs_of_variable=Premise.BOUNDS)
+@rules.add("cf.cells", ERROR, "CF 7.1 to 7.4", explained_by=_WRONG_BOUNDS)
 def cells(s: Subject) -> Iterator[Fault]:
     """Cell bounds, measures and methods, and climatologies, are well formed and agree with their variables."""
-    for variable in s.header.variables.values():
+    for variable in needs.variables(s):
         if edges := s.header.bounds_of(variable):
             yield from _vertices(variable, edges)
             inherited = appendices.INHERITED if cf_version(s) >= (1, 11) else appendices.ALWAYS_INHERITED
@@ -59,8 +60,9 @@ def cells(s: Subject) -> Iterator[Fault]:
             yield from _climatology(s, variable)
         if "cell_measures" in variable.attributes:
             yield from _measures(s, variable)
-        if "cell_methods" in variable.attributes and s.holds(Premise.LAYER_DIMENSIONS | Premise.TIME_STEP):
-            yield from cell_methods(s, variable)
+        if "cell_methods" in variable.attributes:
+            for fault in cell_methods(s, variable):
+                yield replace(fault, explained_by=WRONG_DIMENSIONS)
 
 
 def _vertices(parent: Variable, edges: Variable) -> Iterator[Fault]:

@@ -4,14 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from snowcheck.checks import needs
+from snowcheck.checks.causes import WRONG_DIMENSIONS, WRONG_GRID, on_the_variable
 from snowcheck.checks.cf.roles import axis_of, deduced_axis, named_by, roles_of, spannable
 from snowcheck.checks.fault import Fault, broken, unwanted
-from snowcheck.checks.premises import Premise
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common import units
 from snowcheck.common.wording import listed
-from snowcheck.header.model import Header, Variable, show
+from snowcheck.header.model import Array, Header, Variable, show
 from snowcheck.profiles.axes import DEGREES
 
 rules = RuleGroup[Subject]()
@@ -28,7 +29,7 @@ def coordinate_values(s: Subject) -> Iterator[Fault]:
 
     On its bounds, such an attribute is a warning.
     """
-    for variable in s.header.variables.values():
+    for variable in needs.variables(s):
         if not variable.is_coordinate or variable.values is None:
             continue
         for owner in filter(None, (variable, s.header.bounds_of(variable))):
@@ -37,29 +38,33 @@ def coordinate_values(s: Subject) -> Iterator[Fault]:
                     unused = owner.values is not None and not np.isin(owner.values, marks).any()
                     severity = None if owner is variable else WARNING
                     yield unwanted(s, owner.name, name, "coordinates have none", mendable=unused, severity=severity)
-        low, high = variable.valid_range
-        later, earlier = variable.values[1:], variable.values[:-1]
-        monotonic = (later > earlier).all() or (later < earlier).all()
-        if s.holds(Premise.COORDINATES | Premise.TIME_STEP | Premise.TIME_VALUE, of=variable.name):
-            if not np.isfinite(variable.values).all():
-                yield Fault(f"coordinate {variable.name} holds NaN or infinity", variable.name)
-            elif not monotonic:
-                yield Fault(f"coordinate {variable.name} is not strictly monotonic", variable.name)
-            elif hidden := np.count_nonzero((variable.values < low) | (variable.values > high)):
-                message = (
-                    f"the valid range of {variable.name}, {show(variable.valid_range)}, hides {hidden:,} of its values"
-                )
-                yield Fault(message, variable.name)
+        problem = _problem_in_values(variable, variable.values)
+        if problem:
+            causes = on_the_variable("grid.coordinates", "time.steps", "time.value")
+            yield Fault(problem, variable.name, explained_by=causes)
 
 
-@rules.add("cf.coordinates", ERROR, "CF 4, 5 and 6.1", needs=Premise.READABLE_MAP)
+def _problem_in_values(variable: Variable, values: Array) -> str | None:
+    if not np.isfinite(values).all():
+        return f"coordinate {variable.name} holds NaN or infinity"
+    later, earlier = values[1:], values[:-1]
+    if not ((later > earlier).all() or (later < earlier).all()):
+        return f"coordinate {variable.name} is not strictly monotonic"
+    low, high = variable.valid_range
+    hidden = np.count_nonzero((values < low) | (values > high))
+    if hidden:
+        return f"the valid range of {variable.name}, {show(variable.valid_range)}, hides {hidden:,} of its values"
+    return None
+
+
+@rules.add("cf.coordinates", ERROR, "CF 4, 5 and 6.1", explained_by=WRONG_GRID + WRONG_DIMENSIONS)
 def coordinates(s: Subject) -> Iterator[Fault]:
     """axis, units and positive say the same of a coordinate, and each coordinate fits the variables that have it.
 
     An axis on an auxiliary coordinate is a warning: CF's conformance document forbids it, and its text allows it.
     """
     roles = roles_of(s.header)
-    for variable in s.header.variables.values():
+    for variable in needs.variables(s):
         if variable.name not in roles.bounds:
             yield from _axis(s.header, variable)
             yield from _vertical(variable, is_coordinate=variable in roles.coordinates)

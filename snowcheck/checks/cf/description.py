@@ -6,20 +6,21 @@ from functools import lru_cache
 
 import numpy as np
 
+from snowcheck.checks import needs
+from snowcheck.checks.causes import on_the_variable
 from snowcheck.checks.cf import appendices
 from snowcheck.checks.cf.cell_methods import methods_of
 from snowcheck.checks.cf.roles import roles_of, standard_name_of
 from snowcheck.checks.cf.time import reference_time, time_units
 from snowcheck.checks.expected import cf_version
 from snowcheck.checks.fault import Fault, broken, unwanted, wrong
-from snowcheck.checks.premises import Premise
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common import units
 from snowcheck.common.wording import counted, did_you_mean, listed, quoted
 from snowcheck.header.model import Variable, show
 from snowcheck.header.times import calendar_of
-from snowcheck.profiles.cf_vocabulary import canonical_units, name_table_version, permitted
+from snowcheck.profiles.cf_vocabulary import canonical_units, name_table_digest, name_table_version, permitted
 
 rules = RuleGroup[Subject]()
 
@@ -34,7 +35,7 @@ _FLAG_MEANING = re.compile(r"[\w.+@-]+", re.ASCII)
 def _described(s: Subject) -> list[Variable]:
     """Bounds are held against their coordinate instead."""
     bounds = roles_of(s.header).bounds
-    return [variable for variable in s.header.variables.values() if variable.name not in bounds]
+    return [variable for variable in needs.variables(s) if variable.name not in bounds]
 
 
 @rules.add("cf.standard-name", ERROR, "CF 3.2 and 3.3")
@@ -50,7 +51,7 @@ def standard_name(s: Subject) -> Iterator[Fault]:
                 yield broken(variable, "standard_name", "that or a long_name is recommended", severity=WARNING)
         elif name not in canonical_units():
             why = f"{quoted(name)} is not in the standard name table v{name_table_version()}"
-            yield broken(variable, "standard_name", why + _nearest_name(name[:200]))
+            yield broken(variable, "standard_name", why + _nearest_name(name[:200], name_table_digest()))
         elif modifiers and (len(modifiers) > 1 or modifiers[0] not in appendices.MODIFIERS):
             yield broken(variable, "standard_name", f"after the name may stand one of {listed(appendices.MODIFIERS)}")
         elif modifiers and modifiers[0] in appendices.DEPRECATED_MODIFIERS and cf_version(s) >= (1, 7):
@@ -69,11 +70,12 @@ def _needs_a_name(s: Subject, variable: Variable) -> bool:
 
 
 @lru_cache(maxsize=64)
-def _nearest_name(name: str) -> str:
+def _nearest_name(name: str, _table_digest: str | None) -> str:
+    """The digest keeps the answers from different tables apart."""
     return did_you_mean(name, canonical_units(), 0.9)
 
 
-@rules.add("cf.units", ERROR, "CF 3.1 and 4.4", needs_of_variable=Premise.TIME_UNITS)
+@rules.add("cf.units", ERROR, "CF 3.1 and 4.4", explained_by=on_the_variable("time.units"))
 def valid_units(s: Subject) -> Iterator[Fault]:
     """Units are known to UDUNITS, and fit the standard name as its modifier and the cell methods change it.
 
@@ -83,7 +85,10 @@ def valid_units(s: Subject) -> Iterator[Fault]:
     for variable in _described(s):
         found = variable.text("units")
         if variable in times or reference_time(found or ""):
-            yield from time_units(s, variable) or _against_the_name(s, variable)
+            faults = time_units(s, variable)
+            yield from faults
+            if all(fault.severity is WARNING for fault in faults):
+                yield from _against_the_name(s, variable)
         elif found in _VERTICAL_PSEUDO_UNITS:
             yield broken(variable, "units", "these are deprecated", severity=WARNING)
         elif found and (not units.valid(found) or _NOT_OF_UDUNITS.search(found)) and found != _due_units(variable):
@@ -121,7 +126,10 @@ def units_metadata(s: Subject) -> Iterator[Fault]:
 
     To leave it out is a warning. So is a statement on leap seconds under CF 1.13, which withdraws those.
     """
-    for variable in _described(s) if cf_version(s) >= (1, 11) else ():
+    variables = _described(s)
+    if cf_version(s) < (1, 11):
+        return
+    for variable in variables:
         text = variable.text("units") or ""
         if reference_time(text):
             yield from _of_time(s, variable)
@@ -168,7 +176,7 @@ def flags(s: Subject) -> Iterator[Fault]:
 
     A value with bits outside its mask is a warning.
     """
-    for variable in s.header.variables.values():
+    for variable in needs.variables(s):
         values, masks = variable.numbers("flag_values"), variable.numbers("flag_masks")
         yield from _meanings(variable)
         if values is not None and np.unique(values).size < values.size:

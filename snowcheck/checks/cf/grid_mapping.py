@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from snowcheck.checks import needs
 from snowcheck.checks.cf import appendices
 from snowcheck.checks.cf.roles import named_by, required_from, spannable
 from snowcheck.checks.expected import cf_version
 from snowcheck.checks.fault import Fault, broken
-from snowcheck.checks.premises import Premise
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wkt import parse_wkt
@@ -21,14 +21,14 @@ rules = RuleGroup[Subject]()
 _EXTENDED = re.compile(r"([^\s:]+:(\s+[^\s:]+(?![^\s]))+\s*)+")
 
 
-@rules.add("cf.grid-mapping", ERROR, "CF 5.6 and appendix F", needs=Premise.READABLE_MAP)
+@rules.add("cf.grid-mapping", ERROR, "CF 5.6 and appendix F")
 def grid_mapping(s: Subject) -> Iterator[Fault]:
     """A grid mapping is a known one, with its parameters in the right types, and is tied to coordinates.
 
     One with dimensions, or with a deprecated parameter, is a warning.
     """
     names = [name for name, variable in s.header.variables.items() if "grid_mapping_name" in variable.attributes]
-    for variable in s.header.variables.values():
+    for variable in needs.variables(s):
         if text := variable.text("grid_mapping"):
             names += [word[:-1] for word in text.split() if word.endswith(":")] or [text]
             yield from _attribute(s, variable, text)

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from snowcheck.checks import needs
+from snowcheck.checks.causes import WRONG_TYPE
 from snowcheck.checks.cf.roles import (
     named_by,
 )
 from snowcheck.checks.expected import cf_version
 from snowcheck.checks.fault import Fault, broken
-from snowcheck.checks.premises import Premise
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wording import listed
@@ -27,14 +28,14 @@ _IMPLEMENTATION = re.compile(r"\S.* version \S+(\s+\(.*\))?")
 _NAMING_EXACT_VARIABLES = ("coordinates", "formula_terms", "cell_measures")
 
 
-@rules.add("cf.packing", ERROR, "CF 8.1", needs_of_variable=Premise.DATA_TYPE)
+@rules.add("cf.packing", ERROR, "CF 8.1", explained_by=WRONG_TYPE)
 def packing(s: Subject) -> Iterator[Fault]:
     """scale_factor and add_offset have one type, and CF allows it with the variable's.
 
     Before CF 1.11, that is the variable's own type, or float or double on byte, short or int. From
     1.11 it is float on 8 and 16 bits, or double on up to 32 bits, signed or not.
     """
-    for variable in s.header.variables.values():
+    for variable in needs.variables(s):
         found = [variable.attributes.get(name) for name in ("scale_factor", "add_offset")]
         kinds = [type_name(value.dtype) for value in found if isinstance(value, np.ndarray)]
         if not kinds or not variable.numeric:
@@ -59,7 +60,7 @@ def packing(s: Subject) -> Iterator[Fault]:
 @rules.add("cf.quantization", ERROR, "CF 8.4")
 def quantization(s: Subject) -> Iterator[Fault]:
     """From CF 1.12, quantized data are floating-point, and say by what algorithm and to what precision."""
-    variables = s.header.variables.values()
+    variables = needs.variables(s)
     quantized = [v for v in variables if "quantization" in v.attributes] if cf_version(s) >= (1, 12) else []
     for name in dict.fromkeys(variable.text("quantization") for variable in quantized):
         if container := s.header.variables.get(name or ""):

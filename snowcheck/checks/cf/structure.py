@@ -7,14 +7,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from snowcheck.checks import needs
+from snowcheck.checks.causes import WRONG_DIMENSIONS, WRONG_TYPE, Causes, anywhere, on_the_variable
 from snowcheck.checks.cf.roles import (
     axis_of,
     required_from,
     roles_of,
 )
-from snowcheck.checks.expected import cf_version
+from snowcheck.checks.expected import AXES, cf_version
 from snowcheck.checks.fault import Fault, broken, unwanted
-from snowcheck.checks.premises import Premise
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wording import listed, quoted
@@ -30,15 +31,13 @@ _NAME = re.compile(r"[A-Za-z]\w*", re.ASCII)
 _ATTRIBUTE_NAME_FROM_1_12 = re.compile(r"[A-Za-z][\w.-]*", re.ASCII)
 
 
-@rules.add(
-    "cf.data-type", ERROR, "CF 2.2", needs_of_variable=Premise.DATA_TYPE | Premise.COORDINATES | Premise.TIME_STEP
-)
+@rules.add("cf.data-type", ERROR, "CF 2.2", explained_by=WRONG_TYPE + on_the_variable("grid.coordinates", "time.steps"))
 def data_type(s: Subject) -> Iterator[Fault]:
     """Variables have types that the CF version allows: string from 1.8, unsigned and 64-bit from 1.9.
 
     No version has user-defined types. From 1.12, text is UTF-8 in normal form C.
     """
-    for variable in s.header.variables.values():
+    for variable in needs.variables(s):
         if variable.type in ("enum", "compound", "vlen"):
             yield Fault(f"{variable.name} has a user-defined ({variable.type}) type, which CF lacks", variable.name)
         elif cf_version(s) < (first := _TYPES_FROM.get(variable.type, (1, 0))):
@@ -55,7 +54,7 @@ def _is_normal(text: str) -> bool:
 @rules.add("cf.reference", ERROR, "CF 3.4, 5, 5.6 and 7.1")
 def reference(s: Subject) -> Iterator[Fault]:
     """ancillary_variables, grid_mapping, bounds and coordinates name other variables of the file."""
-    for variable in s.header.variables.values():
+    for variable in needs.variables(s):
         for attribute in _REFERENCES:
             if (text := variable.text(attribute)) is None:
                 continue
@@ -66,18 +65,20 @@ def reference(s: Subject) -> Iterator[Fault]:
             elif attribute == "bounds" and not absent and not _fits_as_bounds(s.header.variables.get(text), variable):
                 yield unwanted(s, variable.name, attribute, "bounds have its dimensions and one more", mendable=False)
             elif absent:
-                yield unwanted(
-                    s, variable.name, attribute, f"the file has no variable {listed(absent)}", mendable=False
-                )
+                why = f"the file has no variable {listed(absent)}"
+                yield unwanted(s, variable.name, attribute, why, mendable=False, explained_by=_if_required(s, absent))
 
 
 def _is_absent(s: Subject, name: str) -> bool:
-    """False for a layer or an axis of a product whose absence is reported already."""
-    if name in s.header.variables or _in_group(s, name):
-        return False
-    if name == "time" and not s.holds(Premise.LAYER_DIMENSIONS):
-        return False
-    return s.holds(Premise.LAYER_PRESENT | Premise.COORDINATES | Premise.TIME_STEP, of=name)
+    return name not in s.header.variables and not _in_group(s, name)
+
+
+def _if_required(s: Subject, absent: list[str]) -> Causes:
+    """The product's own rules report a missing layer or axis."""
+    product = s.profile.product
+    if product and all(name in AXES or product.layer(name) for name in absent):
+        return anywhere("layer.missing", "grid.coordinates") + WRONG_DIMENSIONS
+    return ()
 
 
 def _fits_as_bounds(bounds: Variable | None, parent: Variable) -> bool:
@@ -90,13 +91,13 @@ def _in_group(s: Subject, name: str) -> bool:
     return "/" in name and "/" + name.rpartition("/")[0].strip("./") in {"/", *s.header.groups}
 
 
-@rules.add("cf.attribute-type", ERROR, "CF 2.5.1, 3.5 and 8.1", needs_of_variable=Premise.DATA_TYPE)
+@rules.add("cf.attribute-type", ERROR, "CF 2.5.1, 3.5 and 8.1", explained_by=WRONG_TYPE)
 def attribute_type(s: Subject) -> Iterator[Fault]:
     """missing_value, the valid range and the flags have the type in which the variable is stored.
 
     For the valid range, CF requires that only of a packed variable. Elsewhere it is a warning.
     """
-    for variable in s.header.variables.values():
+    for variable in needs.variables(s):
         is_packed = bool({"scale_factor", "add_offset"} & variable.attributes.keys())
         for name in ("_FillValue", "missing_value", *_VALID, "flag_values", "flag_masks"):
             found = variable.attributes.get(name)
@@ -135,14 +136,19 @@ def naming(s: Subject) -> Iterator[Fault]:
                 yield Fault(f"the name of the attribute {quoted(label(owner, name))} {advice}", owner, name)
 
 
-@rules.add("cf.dimensions", WARNING, "CF 2.4 and 2.5", needs=Premise.READABLE_MAP)
+@rules.add(
+    "cf.dimensions",
+    WARNING,
+    "CF 2.4 and 2.5",
+    explained_by=anywhere("layer.dimensions") + on_the_variable("grid.coordinates", "time.steps"),
+)
 def dimensions(s: Subject) -> Iterator[Fault]:
     """A variable's dimensions run T, Z, Y, X.
 
     To have one twice is an error, and from CF 1.12 so is text that is named as its one dimension.
     """
     axes = {v.name: axis_of(v) for v in roles_of(s.header).coordinates if v.is_coordinate}
-    for variable in s.header.variables.values():
+    for variable in needs.variables(s):
         shown = f"{variable.name}({', '.join(variable.dimensions)})"
         order = [axis for name in variable.dimensions if (axis := axes.get(name))]
         of_the_strings = variable.dimensions[:-1] if variable.type == "char" else variable.dimensions
@@ -163,7 +169,7 @@ def missing_data(s: Subject) -> Iterator[Fault]:
 
     valid_range beside valid_min or valid_max is an error.
     """
-    for variable in s.header.variables.values():
+    for variable in needs.variables(s):
         stated = [name for name in _VALID if name in variable.attributes]
         if "valid_range" in stated and len(stated) > 1:
             yield broken(variable, "valid_range", f"it may not stand beside {listed(stated[1:])}", severity=ERROR)

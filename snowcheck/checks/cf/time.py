@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from snowcheck.checks import needs
 from snowcheck.checks.cf.roles import (
     required_from,
     roles_of,
@@ -133,7 +134,7 @@ def calendar(s: Subject) -> Iterator[Fault]:
     """
     roles = roles_of(s.header)
     times = roles.times
-    for variable in s.header.variables.values():
+    for variable in needs.variables(s):
         if variable in times:
             yield from _named_calendar(s, variable)
             yield from _defined_calendar(variable)
@@ -146,7 +147,8 @@ def calendar(s: Subject) -> Iterator[Fault]:
 
 def _named_calendar(s: Subject, time: Variable) -> Iterator[Fault]:
     known = [name for name, first in _CALENDARS.items() if cf_version(s) >= first]
-    is_an_axis = time.is_coordinate and reference_time(time.text("units") or "") is not None
+    has_an_origin = reference_time(time.text("units") or "") is not None
+    is_an_axis = time.is_coordinate and (has_an_origin or s.profile.product is not None)
     if "month_lengths" in time.attributes:
         if "calendar" in time.attributes and calendar_of(time) in known:
             why = "beside month_lengths it needs a name of its own"

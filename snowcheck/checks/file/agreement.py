@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 
+from snowcheck.checks.causes import WRONG_GRID, anywhere
 from snowcheck.checks.expected import Extent, extent_of, global_value, grid_extent
 from snowcheck.checks.fault import Fault, wrong
 from snowcheck.checks.file.global_attributes import SOURCE, differs, quantity
-from snowcheck.checks.file.grid import TOLERANCE
-from snowcheck.checks.premises import Premise
+from snowcheck.checks.grid_fit import TOLERANCE, is_on_grid
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.isotime import DAY, midnight, parse_duration, parse_timestamp
@@ -37,18 +37,20 @@ _FIGURE = re.compile(
 )
 
 
-def _by_its_time(s: Subject) -> Subject:
-    """Where time contradicts the name, that is the one fault. What agrees with time is then no second one."""
-    return s if s.holds(Premise.TIME_VALUE) else replace(s, day=days_stated(s.header).get("time", s.day))
+def _explained_if_by_time(s: Subject, fault: Fault, stated_in: str) -> Fault:
+    """Where time contradicts the name, that is the one fault. An attribute may side with time."""
+    days = days_stated(s.header)
+    if "time" in days and days["time"] != s.day and days.get(stated_in) == days["time"]:
+        return replace(fault, explained_by=anywhere("time.value"))
+    return fault
 
 
 @rules.add("global.id", ERROR, "PSD table 3.1", products_only=True)
 def identifier(s: Subject) -> Iterator[Fault]:
     """id is the file name."""
     found, right = s.header.text("id"), global_value(s, "id")
-    by_time = s.product.file_name(day) if (day := _by_its_time(s).day) else None
-    if found is not None and right is not None and found not in (right, s.name.text, by_time):
-        yield differs(s, "id", f"the file name, {quoted(str(right))}")
+    if found is not None and right is not None and found not in (right, s.name.text):
+        yield _explained_if_by_time(s, differs(s, "id", f"the file name, {quoted(str(right))}"), "id")
     elif found is not None and right is None and s.declared_only:
         yield differs(s, "id", "the file name; a template leaves it to stamping")
 
@@ -81,10 +83,27 @@ def geospatial(s: Subject) -> Iterator[Fault]:
     Numbers may be stored as text. The box may run along the outer pixels' edges or centres.
     """
     for axis, degrees in DEGREES.items():
+        name = f"geospatial_{axis}_units"
+        found = s.header.text(name)
+        if found is not None and not degrees.fullmatch(found):
+            yield differs(s, name)
+    faults = list(_against_extents(s, {axis: _extents(s, axis) for axis in DEGREES}))
+    if not s.profile.product or is_on_grid(s):
+        yield from faults
+        return
+    # On a wrong grid, an attribute that describes the right grid is no second fault.
+    right_extents = {axis: [grid_extent(s.product.grid, axis)] for axis in DEGREES}
+    wrong_on_either_grid = {fault.attribute for fault in _against_extents(s, right_extents)}
+    for fault in faults:
+        if fault.attribute in wrong_on_either_grid:
+            yield fault
+        else:
+            yield replace(fault, explained_by=WRONG_GRID)
+
+
+def _against_extents(s: Subject, by_axis: dict[str, list[Extent]]) -> Iterator[Fault]:
+    for axis, extents in by_axis.items():
         prefix = f"geospatial_{axis}_"
-        if (found := s.header.text(prefix + "units")) is not None and not degrees.fullmatch(found):
-            yield differs(s, prefix + "units")
-        extents = _extents(s, axis)
         # Other projects' extents may be corners, or rounded.
         cell = extents[0].resolution if extents and not s.profile.product else None
         lows = [low + share * step for low, _, step in extents for share in (0, 0.5)]
@@ -95,7 +114,7 @@ def geospatial(s: Subject) -> Iterator[Fault]:
             s, prefix + "resolution", [e.resolution for e in extents], 0.05 * cell if cell else TOLERANCE
         )
     if s.profile.product:
-        text, steps = s.header.text("spatial_resolution") or "", [extent.resolution for extent in _extents(s, "lat")]
+        text, steps = s.header.text("spatial_resolution") or "", [extent.resolution for extent in by_axis["lat"]]
         if steps and not any(_fits_step(text, step) for step in steps):
             yield differs(s, "spatial_resolution", f"{steps[0]:g} degree, by the coordinates")
 
@@ -121,9 +140,9 @@ def _is_about(length: float, step: float) -> bool:
 
 
 def _extents(s: Subject, axis: str) -> list[Extent]:
-    """On a wrong grid, attributes that describe the right one are no second fault."""
+    """Those that the attributes may describe. Without usable coordinates, that of the product."""
     extents = [extent] if (extent := extent_of(s, axis)) else []
-    if s.profile.product and not s.on_grid:
+    if s.profile.product and not extents:
         extents.append(grid_extent(s.product.grid, axis))
     if s.whole_grid:  # ncks leaves the whole map's attributes on a sample
         extents.append(grid_extent(s.whole_grid, axis))
@@ -166,8 +185,6 @@ def time_coverage(s: Subject) -> Iterator[Fault]:
     The extended form is accepted too. A product covers its whole day, up to 23:59:59 or the next
     midnight; covering only part of it is a warning.
     """
-    if s.profile.product and days_stated(s.header).get("time_coverage_start") == _by_its_time(s).day:
-        s = _by_its_time(s)
     moments = {}
     for name in (_START, _END):
         if (found := s.header.text(name)) is None:
@@ -180,7 +197,8 @@ def time_coverage(s: Subject) -> Iterator[Fault]:
         fix = tuple(SetAttribute(None, name, right) for name in moments if (right := global_value(s, name)))
         yield wrong(s, None, _END, None, expected=f"a time after {_START}", fix=fix, mendable=bool(fix))
     elif s.profile.product and s.day:
-        yield from _whole_day(s, midnight(s.day), moments)
+        for fault in _whole_day(s, midnight(s.day), moments):
+            yield _explained_if_by_time(s, fault, _START)
     elif s.name.day:
         yield from _around_the_name(s, midnight(s.name.day), moments)
 

@@ -31,6 +31,14 @@ crashed = _unchecked(
 )
 rule_failed = _unchecked("file.rule-failed", "A rule raised an exception, so its part of the file is unchecked.")
 more_findings = _unchecked("file.more-findings", "The file has more findings than are listed; this counts the rest.")
+rules_skipped = rules.declare(
+    "file.rules-skipped",
+    WARNING,
+    NEVER_UNCHECKED,
+    "A fault that is waived, ignored or lowered kept other rules from running.\n\n"
+    "The file cannot pass while a selected rule could not run. Fix the fault, or ignore those rules too.",
+    always=True,
+)
 
 
 @rules.add("file.format", ERROR, "PUG 5.2", products_only=True, of_layout=True)

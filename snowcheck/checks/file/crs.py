@@ -8,10 +8,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from snowcheck.checks.expected import axis_values, crs_attributes, geotransform, present_layers
+from snowcheck.checks import needs
+from snowcheck.checks.causes import WRONG_GRID
+from snowcheck.checks.expected import crs_attributes, geotransform, present_layers
 from snowcheck.checks.fault import Fault, unwanted, wrong
-from snowcheck.checks.file.grid import TOLERANCE
-from snowcheck.checks.premises import Premise
+from snowcheck.checks.grid_fit import HORIZONTAL_AXES, TOLERANCE, axis_values, is_on_grid
 from snowcheck.checks.rule import ERROR, NOTE, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wkt import parse_wkt
@@ -101,7 +102,7 @@ def crs(s: Subject) -> Iterator[Fault]:
 def _missing(s: Subject) -> Fault:
     name = s.product.crs.variable
     attributes = {"long_name": "Coordinate reference system", **crs_attributes(s.product.crs)}
-    if s.on_grid and not _ascends(s):
+    if is_on_grid(s) and not _ascends(s):
         attributes["GeoTransform"] = _north_up(s)
     added = AddVariable(Variable(name, "int", attributes=attributes, values=np.zeros((), "i4")))
     others = {layer.name: other for _, layer in present_layers(s) if (other := _other_mapping(s, layer))}
@@ -118,7 +119,7 @@ def _missing(s: Subject) -> Fault:
 def mapping_link(s: Subject) -> Iterator[Fault]:
     """Each layer names the grid mapping variable."""
     name = s.product.crs.variable
-    for layer, variable in present_layers(s):
+    for layer, variable in needs.layers(s):
         if name not in (variable.text("grid_mapping") or "").replace(":", " ").split():
             other = _other_mapping(s, variable)
             # Pointing it elsewhere would hide that its pixels are in another system.
@@ -126,7 +127,7 @@ def mapping_link(s: Subject) -> Iterator[Fault]:
             yield replace(fault, mendable=not (other and contradictions(other, s.product.crs)))
 
 
-@rules.add("grid.geotransform", ERROR, "released headers", needs=Premise.ON_GRID)
+@rules.add("grid.geotransform", ERROR, "released headers", explained_by=WRONG_GRID)
 def geo_transform(s: Subject) -> Iterator[Fault]:
     """GeoTransform, by which GDAL places the map, agrees with the coordinates.
 
@@ -136,7 +137,9 @@ def geo_transform(s: Subject) -> Iterator[Fault]:
     """
     grid, name = s.product.grid, s.product.crs.variable
     if name not in s.header.variables:
-        return
+        raise needs.CannotRun(f"the file has no grid mapping variable {name}")
+    for axis in HORIZONTAL_AXES:
+        needs.coordinate(s, axis)
     found = s.header.variables[name].text("GeoTransform")
     try:
         numbers = np.array([float(word) for word in (found or "").replace(",", " ").split()])

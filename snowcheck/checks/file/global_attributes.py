@@ -153,13 +153,21 @@ def placeholder(s: Subject) -> Iterator[Fault]:
                 yield wrong(s, owner, name, None, expected="a value in place of the placeholder")
     if len(set(s.header.text("tracking_id") or "") - {"-"}) == 1:
         yield differs(s, "tracking_id", "a UUID of its own, not a placeholder")
-    text = s.header.text("date_created") or ""
-    if (
-        "date_created" in s.as_read.attributes
-        and (created := parse_moment(text))
-        and (why := _why_impossible(created, s.day))
-    ):
+    created = date_created_of(s)
+    why = created and _why_impossible(created, s.day)
+    if why:
         yield wrong(s, None, "date_created", None, expected=f"the time of writing; this one is {why}")
+
+
+def date_created_of(s: Subject) -> datetime | None:
+    """As the file states it. A blank may stand for the T, as in released files."""
+    text = (s.as_read.text("date_created") or "").strip()
+    return parse_moment(text.replace(" ", "T", 1))
+
+
+def is_in_the_future(moment: datetime) -> bool:
+    """One day is allowed for time zones."""
+    return moment.date() > date.today() + timedelta(1)
 
 
 @lru_cache(maxsize=256)  # the days of a series share most texts
@@ -171,7 +179,7 @@ def _has_stand_in(text: str, placeholders: tuple[str, ...]) -> bool:
 def _why_impossible(created: datetime, observed: date | None) -> str | None:
     if created.year <= 1970:
         return "the zero of a clock that was not set"
-    if created.date() > date.today() + timedelta(1):
+    if is_in_the_future(created):
         return "in the future"
     if observed and created.date() < observed:
         return f"before the day observed, {observed}"

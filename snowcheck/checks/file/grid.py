@@ -6,9 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from snowcheck.checks.expected import AXES, axis_values, bounds_variable, cell_edges
+from snowcheck.checks import grid_fit, needs
+from snowcheck.checks.causes import WRONG_GRID, anywhere
+from snowcheck.checks.expected import AXES, bounds_variable
 from snowcheck.checks.fault import Fault, wrong
-from snowcheck.checks.premises import Premise
+from snowcheck.checks.grid_fit import HORIZONTAL_AXES, TOLERANCE, axis_values
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common import units
@@ -19,43 +21,18 @@ from snowcheck.profiles.model import Grid
 
 rules = RuleGroup[Subject](products_only=True)
 
-# In degrees. Released AVHRR coordinates went through single precision and are off by 1e-5.
-TOLERANCE = 5e-5
-_HORIZONTAL = ("lat", "lon")
 
-
-def _near(found: Array, expected: Array) -> bool:
-    return bool(np.abs(found - expected).max() <= TOLERANCE)
-
-
-def _edges(grid: Grid, axis: str, values: Array) -> Array:
-    return cell_edges(grid, axis, axis == "lat" and bool(values[0] > values[-1]))
-
-
-def _cells(s: Subject, axis: str) -> Array | None:
-    bounds = s.header.bounds_of(s.header.variables[axis])
-    if bounds is None or bounds.values is None or bounds.shape != (s.header.dimensions[axis], 2):
-        return None
-    return bounds.unpack(bounds.values)
-
-
-def _off_cells(cells: Array, edges: Array) -> Array:
-    """The cells that are not the grid's, whichever way round each pair is; cf.bounds judges that."""
-    one, other = cells[:, 0], cells[:, 1]
-    low, high = (edges[:-1], edges[1:]) if edges[0] < edges[-1] else (edges[1:], edges[:-1])
-    errors = np.maximum(np.abs(np.minimum(one, other) - low), np.abs(np.maximum(one, other) - high))
-    return np.flatnonzero(~(errors <= TOLERANCE))
-
-
-@rules.add("grid.size", ERROR, "PSD 3.1", verifies=Premise.GRID_SIZE, of_layout=True)
+@rules.add("grid.size", ERROR, "PSD 3.1", of_layout=True)
 def size(s: Subject) -> Iterator[Fault]:
     """The grid is global, at the product's spacing."""
     grid = s.product.grid
-    found = [s.header.dimensions[axis] for axis in _HORIZONTAL if axis in s.header.dimensions]
-    expected = [grid.size(axis) for axis in _HORIZONTAL]
-    if len(found) < 2 or found == expected:
+    found = [s.header.dimensions[axis] for axis in HORIZONTAL_AXES if axis in s.header.dimensions]
+    expected = [grid.size(axis) for axis in HORIZONTAL_AXES]
+    if len(found) < 2:
+        raise needs.CannotRun("the file lacks the dimension lat or lon")
+    if found == expected:
         return
-    steps = [np.abs(np.diff(v)) for axis in _HORIZONTAL if (v := axis_values(s.header, axis)) is not None]
+    steps = [np.abs(np.diff(v)) for axis in HORIZONTAL_AXES if (v := axis_values(s.header, axis)) is not None]
     subset = any(map(len, steps)) and all(np.allclose(step, grid.step, rtol=0.01) for step in steps)
     what = ", a regional subset" if subset and np.less_equal(found, expected).all() else ""
     yield Fault(
@@ -66,46 +43,44 @@ def size(s: Subject) -> Iterator[Fault]:
     )
 
 
-@rules.add(
-    "grid.coordinates",
-    ERROR,
-    "PSD 3.1 and table 3.2",
-    needs=Premise.GRID_SIZE,
-    verifies=Premise.COORDINATES,
-    of_layout=True,
-)
+@rules.add("grid.coordinates", ERROR, "PSD 3.1 and table 3.2", explained_by=anywhere("grid.size"), of_layout=True)
 def coordinates(s: Subject) -> Iterator[Fault]:
     """lat and lon are the centres of the grid's pixels. Latitude may run either way.
 
     Corners are right too, where the bounds say so.
     """
-    grid = s.product.grid
-    for axis in _HORIZONTAL:
+    sizes_fit = True
+    for axis in HORIZONTAL_AXES:
         values = axis_values(s.header, axis)
         if values is None:
             yield Fault(f"{axis} is missing, or is no numeric coordinate variable {axis}({axis})", axis)
-            continue
-        if values.size != grid.size(axis):
-            continue  # the other axis is missing, which is reported
-        edges = _edges(grid, axis, values)
-        centres = (edges[:-1] + edges[1:]) / 2
-        if _near(values, centres):
-            continue
-        corners = _near(values, edges[:-1]) or _near(values, edges[1:])
-        if corners and (cells := _cells(s, axis)) is not None and not _off_cells(cells, edges).size:
-            continue
-        off = np.flatnonzero(~(np.abs(values - centres) <= TOLERANCE))
-        hint = "; these are pixel corners, and no bounds say so" if corners else ""
-        yield Fault(
-            f"{axis} is off the grid at {off.size:,} of {values.size:,} values, first {axis}[{off[0]}] = "
-            f"{values[off[0]]:.8g}; expected {centres[off[0]]:.8g}, in steps of {grid.step:g}{hint}",
-            axis,
-        )
+        elif values.size != s.product.grid.size(axis):
+            sizes_fit = False
+        elif not grid_fit.axis_is_on_grid(s, axis):
+            yield _off_the_grid(s.product.grid, axis, values)
+    if not sizes_fit:
+        raise needs.CannotRun(needs.OTHER_GRID_SIZE)
+
+
+def _off_the_grid(grid: Grid, axis: str, values: Array) -> Fault:
+    edges = grid_fit.expected_edges(grid, axis, values)
+    centres = (edges[:-1] + edges[1:]) / 2
+    off = np.flatnonzero(~(np.abs(values - centres) <= TOLERANCE))
+    first = off[0]
+    message = (
+        f"{axis} is off the grid at {off.size:,} of {values.size:,} values, first {axis}[{first}] = "
+        f"{values[first]:.8g}; expected {centres[first]:.8g}, in steps of {grid.step:g}"
+    )
+    if grid_fit.are_corners(values, edges):
+        message += "; these are pixel corners, and no bounds say so"
+    return Fault(message, axis)
 
 
 @rules.add("grid.attributes", ERROR, "CF 4; released headers")
 def attributes(s: Subject) -> Iterator[Fault]:
     """lat, lon and time say what they are. A missing axis or long name is a warning."""
+    if not AXES.keys() & s.header.variables.keys():
+        raise needs.CannotRun("the file has none of lat, lon and time")
     for axis, expected in AXES.items():
         if (variable := s.header.variables.get(axis)) is None:
             continue
@@ -139,34 +114,53 @@ def _filled_if_unwritten(s: Subject, axis: str, cells: Variable) -> Variable | N
     return replace(cells, values=edges.astype(cells.dtype)) if edges is not None and is_unwritten else None
 
 
-@rules.add("grid.bounds", ERROR, "CF 7.1; released headers", needs=Premise.ON_GRID, verifies=Premise.BOUNDS)
+@rules.add("grid.bounds", ERROR, "CF 7.1; released headers", explained_by=WRONG_GRID)
 def bounds(s: Subject) -> Iterator[Fault]:
     """The bounds of lat and lon are the edges of the grid's pixels. Having none is a warning."""
-    for axis in _HORIZONTAL:
-        variable, values = s.header.variables[axis], axis_values(s.header, axis)
-        assert values is not None
-        edges = _edges(s.product.grid, axis, values)
-        if (linked := s.header.bounds_of(variable)) and (filled := _filled_if_unwritten(s, axis, linked)):
-            yield Fault(f"{linked.name} was never written", linked.name, fix=(AddVariable(filled),), mendable=True)
-            continue
-        if (cells := _cells(s, axis)) is not None:
-            if (off := _off_cells(cells, edges)).size:
-                found, at = variable.text("bounds"), off[0]
-                message = f"{found} are not the edges of the grid's pixels: {found}[{at}] is {show(cells[at].round(6))}"
-                yield Fault(f"{message}; expected {show(edges[at : at + 2].round(6))}", found)
-            continue
-        name = f"{axis}_bnds"
-        severity = None if "bounds" in variable.attributes else WARNING
-        fault = wrong(
-            s, axis, "bounds", name, expected="the name of a variable with the pixel edges", severity=severity
-        )
-        if (unlinked := s.header.variables.get(name)) is None:
-            yield replace(fault, fix=(*fault.fix, AddVariable(bounds_variable(s, axis, name))))
-            continue
-        # A variable of that name is linked only if it is right, and is never replaced.
-        usable = unlinked.values is not None and unlinked.dimensions[:1] == (axis,) and unlinked.shape[1:] == (2,)
-        cells = unlinked.values if usable else None
-        if cells is not None and _near(cells, np.stack([edges[:-1], edges[1:]], axis=1)):
-            yield fault
+    values = {axis: needs.coordinate(s, axis) for axis in HORIZONTAL_AXES}
+    for axis in HORIZONTAL_AXES:
+        edges = grid_fit.expected_edges(s.product.grid, axis, values[axis])
+        linked = s.header.bounds_of(s.header.variables[axis])
+        if linked and grid_fit.cells_in(linked, values[axis].size) is not None:
+            yield from _faults_in_cells(s, axis, linked, edges)
         else:
-            yield replace(fault, fix=(SetAttribute(axis, "bounds", None),), mendable=False)
+            yield from _faults_without_link(s, axis, edges)
+
+
+def _faults_in_cells(s: Subject, axis: str, bounds: Variable, edges: Array) -> Iterator[Fault]:
+    name = bounds.name
+    filled = _filled_if_unwritten(s, axis, bounds)
+    if filled:
+        yield Fault(f"{name} was never written", name, fix=(AddVariable(filled),), mendable=True)
+        return
+    cells = grid_fit.cells_in(bounds, edges.size - 1)
+    if cells is None:
+        return
+    misplaced = grid_fit.misplaced_cells(cells, edges)
+    if misplaced.size:
+        first = misplaced[0]
+        message = (
+            f"{name} are not the edges of the grid's pixels: {name}[{first}] is {show(cells[first].round(6))}; "
+            f"expected {show(edges[first : first + 2].round(6))}"
+        )
+        yield Fault(message, name)
+
+
+def _faults_without_link(s: Subject, axis: str, edges: Array) -> Iterator[Fault]:
+    """The attribute `bounds` is missing, or does not name a variable with pixel edges."""
+    name = f"{axis}_bnds"
+    fault = wrong(s, axis, "bounds", name, expected="the name of a variable with the pixel edges")
+    if "bounds" not in s.header.variables[axis].attributes:
+        fault = replace(fault, severity=WARNING)
+    unlinked = s.header.variables.get(name)
+    if unlinked is None:
+        yield replace(fault, fix=(*fault.fix, AddVariable(bounds_variable(s, axis, name))))
+        return
+    # A variable of that name is linked only if it is right, and is never replaced.
+    cells = grid_fit.cells_in(unlinked, edges.size - 1)
+    expected_cells = np.stack([edges[:-1], edges[1:]], axis=1)
+    if cells is not None and unlinked.dimensions[0] == axis and grid_fit.are_near(cells, expected_cells):
+        yield fault
+        return
+    yield replace(fault, fix=(SetAttribute(axis, "bounds", None),), mendable=False)
+    yield from _faults_in_cells(s, axis, unlinked, edges)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from snowcheck.checks.causes import anywhere
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.rule import ERROR, NEVER_UNCHECKED, NOTE, WARNING, Depth, RuleGroup
 from snowcheck.checks.subject import Subject
@@ -32,16 +33,16 @@ def real_date(s: Subject) -> Iterator[Fault]:
             yield Fault(bad_part.message)
 
 
-@rules.add("name.period", ERROR, "PUG 3 to 5", products_only=True)
+@rules.add("name.period", ERROR, "PUG 3 to 5", products_only=True, explained_by=anywhere("name.date"))
 def period(s: Subject) -> Iterator[Fault]:
     """The date lies in the series.
 
     A day before the series began is an error. One after its documented end, or outside the
     platform's span, is a warning, since series get extended.
     """
-    day, calendar, sources = s.name.day, s.product.calendar, s.profile.sources
+    day, calendar, sources = s.day, s.product.calendar, s.profile.sources
     if day is None:
-        return
+        return  # the file gives no date, which other rules report
     if day < calendar.start:
         yield Fault(f"the date {day} is before the series began, on {calendar.start}", source=sources.get("start"))
     elif not (calendar.first or day) <= day <= (calendar.last or day):

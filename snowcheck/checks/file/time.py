@@ -6,9 +6,10 @@ from datetime import timedelta
 
 import numpy as np
 
+from snowcheck.checks import needs
+from snowcheck.checks.causes import anywhere
 from snowcheck.checks.expected import AXES
 from snowcheck.checks.fault import Fault, wrong
-from snowcheck.checks.premises import Premise
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common import units
@@ -21,7 +22,6 @@ from snowcheck.profiles.identify import days_stated
 rules = RuleGroup[Subject](products_only=True)
 
 _SOURCE = "PSD table 3.2; released headers"
-_READABLE = Premise.TIME_STEP | Premise.TIME_UNITS
 _ROUNDING = timedelta(minutes=2)  # of hours since 1950 in single precision
 
 
@@ -29,7 +29,7 @@ def _unwritten(time: Variable) -> bool:
     return time.values is not None and bool(time.values.flat[0] == time.default_fill)
 
 
-@rules.add("time.steps", ERROR, _SOURCE, verifies=Premise.TIME_STEP, of_layout=True)
+@rules.add("time.steps", ERROR, _SOURCE, of_layout=True)
 def steps(s: Subject) -> Iterator[Fault]:
     """A file has a numeric time variable with exactly one step."""
     time, length = s.header.variables.get("time"), s.header.dimensions.get("time")
@@ -45,16 +45,18 @@ def steps(s: Subject) -> Iterator[Fault]:
         yield Fault(
             "the time variable is missing", "time", condition="absent", fix=(AddVariable(added),), mendable=True
         )
-    elif s.holds(Premise.LAYER_DIMENSIONS):
-        yield Fault("the time variable is missing", "time", condition="absent" if length else None)
+    elif length == 1:
+        yield Fault("the time variable is missing", "time", condition="absent")
+    else:
+        yield Fault("the time variable is missing", "time", explained_by=anywhere("layer.dimensions"))
 
 
-@rules.add("time.units", ERROR, "CF 4.4", verifies=Premise.TIME_UNITS, of_layout=True)
+@rules.add("time.units", ERROR, "CF 4.4", of_layout=True)
 def time_units(s: Subject) -> Iterator[Fault]:
     """Time has units of the form '<unit> since <date>', on the real calendar."""
     time = s.header.variables.get("time")
     if time is None or not time.numeric:
-        return
+        raise needs.CannotRun(needs.NO_TIME)
     if calendar_of(time) not in units.REAL_CALENDARS:
         yield wrong(s, "time", "calendar", "standard", gives_meaning=True)
     usual = s.product.grid.time_units
@@ -69,12 +71,11 @@ def time_units(s: Subject) -> Iterator[Fault]:
         yield wrong(s, "time", "units", usual, expected=f"readable units such as {show(usual)}", gives_meaning=True)
 
 
-@rules.add("time.value", ERROR, _SOURCE, needs=_READABLE, verifies=Premise.TIME_VALUE)
+@rules.add("time.value", ERROR, _SOURCE, explained_by=anywhere("time.units"))
 def value(s: Subject) -> Iterator[Fault]:
     """Time is the day in the name, in any units. Another hour than 00:00 is a warning."""
-    time = s.header.variables.get("time")
-    if time is None or time.values is None:
-        return
+    time = needs.time(s)
+    assert time.values is not None
     moment, text = time_of(time), time.text("units") or ""
     expected = f"; expected {s.day} 00:00, the day in the name" if s.day else ""
     if _unwritten(time):
@@ -95,12 +96,12 @@ def value(s: Subject) -> Iterator[Fault]:
         )
 
 
-@rules.add("time.bounds", ERROR, "CF 7.1; PSD table 3.2", needs=_READABLE | Premise.TIME_VALUE, verifies=Premise.BOUNDS)
+@rules.add("time.bounds", ERROR, "CF 7.1; PSD table 3.2", explained_by=anywhere("time.units", "time.value"))
 def bounds(s: Subject) -> Iterator[Fault]:
     """The bounds of time, where present, are the day in the name: from its midnight to the next, or to 23:59:59."""
-    time = s.header.variables.get("time")
-    cells = time and (s.header.bounds_of(time) or s.header.variables.get("time_bnds"))
-    if not time or not cells or cells.values is None or cells.size != 2 or s.day is None:
+    time = needs.time(s)
+    cells = s.header.bounds_of(time) or s.header.variables.get("time_bnds")
+    if not cells or cells.values is None or cells.size != 2 or s.day is None:
         return
     # Readers take the units of time for its bounds, whatever those say themselves.
     text = time.text("units") or ""

@@ -11,6 +11,7 @@ from snowcheck.profiles.land import is_land
 from snowcheck.profiles.model import Layer
 
 STEP = 0.5  # degrees
+CONTINENT = 10_000  # points
 _ANTARCTIC = 300  # from this row on products disagree: ice shelves, and no retrieval at all
 
 TURNS: dict[str, Callable[[Array], Array]] = {
@@ -66,8 +67,10 @@ class Surface:
         against = np.bitwise_count((water & continent) | (land & ocean)).sum()
         judged = np.bitwise_count((water | land) & (ocean | continent)).sum()
         # A placement that puts the map where nothing can be judged explains nothing.
-        misfit = float(against / judged) if judged > self.points / 2 else 1.0
-        return Fit(misfit, turn, north, east)
+        # Without a move north or south, only Antarctica is left out, and a continent is enough.
+        if judged > self.points / 2 or (north == 0 and judged >= CONTINENT):
+            return Fit(float(against / judged), turn, north, east)
+        return Fit(1.0, turn, north, east)
 
     def best_fit(self, turn: str, reach: float) -> Fit:
         """Of all moves up to `reach` degrees. The correlation of the two maps gives each move's agreement at once."""
@@ -87,6 +90,12 @@ def surface_of(layer: Layer, thumbnail: Array) -> Surface:
         if code.surface:
             shown[code.surface] |= thumbnail == code.value
     return Surface(**shown)
+
+
+def snow_surface_of(layer: Layer, thumbnail: Array) -> Surface:
+    """Only snow and the land masks. They show where the land is, also if the ocean is coded as bare ground."""
+    land = surface_of(layer, thumbnail).land & (thumbnail != layer.measured.low)
+    return Surface(water=np.zeros(thumbnail.shape, bool), land=land)
 
 
 def _packed(points: Array) -> Array:

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from snowcheck.checks import needs
+from snowcheck.checks.causes import MISPLACED_MAP, WRONG_TYPE, anywhere, on_the_variable
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.pixels.layers import place, scanned_layers
 from snowcheck.checks.pixels.sample import area
 from snowcheck.checks.pixels.snow import OBSERVED
-from snowcheck.checks.premises import Premise
 from snowcheck.checks.rule import ERROR, WARNING, Depth, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wording import counted, figure
@@ -16,20 +17,20 @@ from snowcheck.header.model import spell
 
 rules = RuleGroup[Subject](depth=Depth.PIXELS, products_only=True)
 
-_JUDGEABLE = Premise.READABLE_MAP | Premise.PLACEMENT | Premise.UNCERTAINTY
+_WRONG_MAP_OR_UNCERTAINTY = MISPLACED_MAP + anywhere("pixels.uncertainty-copy", "pixels.uncertainty")
 _MANY_PIXELS = 10_000  # no swath has this many at one angle or instant, and no others
 
 
-@rules.add("pixels.uncertainty-copy", ERROR, OBSERVED, needs=_JUDGEABLE, verifies=Premise.UNCERTAINTY)
+@rules.add("pixels.uncertainty-copy", ERROR, OBSERVED, explained_by=anywhere("pixels.uniform"))
 def uncertainty_copy(s: Subject) -> Iterator[Fault]:
     """The uncertainty is no copy of its value layer, where there is much snow."""
-    limits, sample = s.product.plausibility, s.sample
-    if sample is None or sample.uncertainty is None or sample.snow_area < limits.much_snow:
+    limits, sample = s.product.plausibility, needs.world_map(s)
+    layer, values = needs.uncertainty_map(s)
+    if sample.snow_area < limits.much_snow:
         return
     # A copy may have been clipped to the uncertainty's own, smaller range.
-    assert sample.uncertainty_layer is not None
-    clipped = np.minimum(sample.amount, sample.uncertainty_layer.measured.high)
-    equal = (sample.uncertainty == sample.values) | (sample.uncertainty == clipped)
+    clipped = np.minimum(sample.amount, layer.measured.high)
+    equal = (values == sample.values) | (values == clipped)
     share = area(sample.snow & equal) / sample.snow_area
     if share > limits.uncertainty_copied:
         message = (
@@ -39,13 +40,12 @@ def uncertainty_copy(s: Subject) -> Iterator[Fault]:
         yield Fault(message, sample.layer.uncertainty)
 
 
-@rules.add("pixels.uncertainty", WARNING, "PUG tables 3.2 and 4.3", needs=_JUDGEABLE, verifies=Premise.UNCERTAINTY)
+@rules.add("pixels.uncertainty", WARNING, "PUG tables 3.2 and 4.3", explained_by=_WRONG_MAP_OR_UNCERTAINTY)
 def uncertainty(s: Subject) -> Iterator[Fault]:
     """Snow has an uncertainty above zero, and SWE's bare ground has none."""
-    limits, sample = s.product.plausibility, s.sample
-    if sample is None or sample.uncertainty is None:
-        return
-    name, positive = sample.layer.uncertainty, sample.estimated & (sample.uncertainty > 0)
+    limits, sample = s.product.plausibility, needs.world_map(s)
+    layer, values = needs.uncertainty_map(s)
+    name, positive = layer.name, sample.estimated & (values > 0)
     bare = sample.seen & ~sample.snow
     tests = (
         ("is zero or missing", sample.snow, ~positive, "snow", limits.uncertainty_missing),
@@ -60,9 +60,7 @@ def uncertainty(s: Subject) -> Iterator[Fault]:
             return
 
 
-@rules.add(
-    "pixels.mask-mismatch", WARNING, "PUG tables 3.2, 4.2 and 4.3", needs=Premise.PLACEMENT | Premise.UNCERTAINTY
-)
+@rules.add("pixels.mask-mismatch", WARNING, "PUG tables 3.2, 4.2 and 4.3", explained_by=_WRONG_MAP_OR_UNCERTAINTY)
 def mask_mismatch(s: Subject) -> Iterator[Fault]:
     """A layer and its uncertainty carry the same mask codes at the same pixels."""
     for layer, variable, statistics in scanned_layers(s):
@@ -72,12 +70,27 @@ def mask_mismatch(s: Subject) -> Iterator[Fault]:
                 f"the first is at {place(s, variable, pixels.first)}"
             )
             yield Fault(message, layer.uncertainty, count=pixels.count)
+    for layer in s.product.layers:
+        if layer.uncertainty:
+            _require_comparable(s, layer.name, layer.uncertainty)
 
 
-@rules.add("pixels.unpacked", WARNING, "PUG 3.2.2")
+def _require_comparable(s: Subject, name: str, other_name: str) -> None:
+    needs.pixels_of(s, name)
+    needs.pixels_of(s, other_name)
+    if s.header.variables[name].dimensions != s.header.variables[other_name].dimensions:
+        raise needs.CannotRun(f"{name} and {other_name} have different dimensions")
+
+
+@rules.add(
+    "pixels.unpacked",
+    WARNING,
+    "PUG 3.2.2",
+    explained_by=WRONG_TYPE + on_the_variable("layer.fill-value", "layer.packing"),
+)
 def unpacked(s: Subject) -> Iterator[Fault]:
     """A packed layer holds packed values, and not whole degrees or hours that its scale_factor then shrinks."""
-    for layer, _, statistics in scanned_layers(s):
+    for layer, _, statistics in needs.pixels(s):
         physical_limit = layer.measured.high * layer.scale_factor
         if layer.scale_factor < 1 and statistics.extremes and 0 < statistics.extremes.high <= physical_limit:
             top = statistics.extremes.high
@@ -85,18 +98,23 @@ def unpacked(s: Subject) -> Iterator[Fault]:
                 f"the values of {layer.name} look unpacked: they reach only {top:g}, which its scale_factor makes "
                 f"{top * layer.scale_factor:g} {layer.units}; expected them {1 / layer.scale_factor:g} times as large"
             )
-            if s.holds(Premise.DATA_TYPE | Premise.FILL_AND_PACKING, of=layer.name):
-                yield Fault(message, layer.name)
+            yield Fault(message, layer.name)
 
 
-@rules.add("pixels.empty-layer", WARNING, "PUG 3.2.2", needs=Premise.PLACEMENT | Premise.WHOLE_MAP)
+@rules.add(
+    "pixels.empty-layer",
+    WARNING,
+    "PUG 3.2.2",
+    explained_by=anywhere("pixels.uniform") + on_the_variable("pixels.undefined-code"),
+)
 def empty_layer(s: Subject) -> Iterator[Fault]:
     """Where the main layer has measurements, the viewing geometry has some too, and not all of one value."""
+    needs.whole_product(s)
     key = s.product.layers[0]
-    if key.name not in s.pixels.layers or not s.pixels.layers[key.name].measured:
+    if not needs.pixels_of(s, key.name).measured:
         return
     for layer, _, statistics in scanned_layers(s):
-        if layer.name in (key.name, key.uncertainty) or statistics.damaged or statistics.stray:
+        if layer.name in (key.name, key.uncertainty) or statistics.damaged:
             continue
         if statistics.extremes is None:
             yield Fault(

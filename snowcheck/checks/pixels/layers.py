@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from snowcheck.checks.expected import axis_values, present_layers
+from snowcheck.checks.expected import present_layers
+from snowcheck.checks.grid_fit import axis_values
 from snowcheck.checks.subject import Subject
 from snowcheck.common.findings import LayerSummary
 from snowcheck.header.model import Variable

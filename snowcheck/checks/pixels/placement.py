@@ -4,35 +4,35 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from snowcheck.checks import needs
+from snowcheck.checks.causes import MISPLACED_MAP
 from snowcheck.checks.fault import Fault
-from snowcheck.checks.pixels.coasts import STEP, TURNS, Fit, Surface, surface_of
-from snowcheck.checks.pixels.layers import place, scanned_layers
+from snowcheck.checks.grid_fit import axis_values
+from snowcheck.checks.pixels.coasts import CONTINENT, STEP, TURNS, Fit, Surface, snow_surface_of, surface_of
+from snowcheck.checks.pixels.layers import place
 from snowcheck.checks.pixels.sample import area, reference_land
-from snowcheck.checks.premises import Premise
 from snowcheck.checks.rule import ERROR, WARNING, Depth, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wording import counted
 from snowcheck.header.model import spell
 from snowcheck.profiles.plausibility import Plausibility
 
-rules = RuleGroup[Subject](depth=Depth.PIXELS, products_only=True, needs=Premise.READABLE_MAP | Premise.PLACEMENT)
+rules = RuleGroup[Subject](depth=Depth.PIXELS, products_only=True, explained_by=MISPLACED_MAP)
 
 # How much evidence a verdict takes, in points of the half-degree grid. A few hand-made blocks have neither.
 _SOME_COAST = 20
-_CONTINENTS = 10_000
 _CLEARLY_BETTER = 0.8  # another placement explains a map only with at most this share of its contradictions
 
 
-@rules.add("pixels.uniform", ERROR, "PUG 3.1 and 4.1: water is masked", verifies=Premise.PLACEMENT)
+@rules.add("pixels.uniform", ERROR, "PUG 3.1 and 4.1: water is masked")
 def uniform(s: Subject) -> Iterator[Fault]:
     """The map is not one measurement value over land and sea alike, as an array that was never filled is."""
-    if s.sample is None:
-        return
-    name = s.sample.layer.name
+    sample = needs.world_map(s)
+    name = sample.layer.name
     statistics = s.pixels.layers[name]
     if statistics.extremes and statistics.extremes.low == statistics.extremes.high:
         sea = ~reference_land()
-        share = area(s.sample.seen & sea) / area(sea)
+        share = area(sample.seen & sea) / area(sea)
         if share > s.product.plausibility.sea_measured:
             message = (
                 f"{name} has the one value {spell([statistics.extremes.low])} at all its "
@@ -44,18 +44,19 @@ def uniform(s: Subject) -> Iterator[Fault]:
 
 def _surfaces(s: Subject) -> Iterator[tuple[str, Surface]]:
     """Of the main layer, and of its uncertainty if that has other masks."""
-    if s.sample is None:
-        return
-    key = s.sample.layer
-    yield key.name, s.sample.surface
-    if (
-        (layer := s.sample.uncertainty_layer)
-        and s.sample.uncertainty is not None
-        and s.pixels.layers[key.name].mismatched
-    ):
+    sample = needs.world_map(s)
+    key = sample.layer
+    yield key.name, sample.surface
+    if (layer := sample.uncertainty_layer) and sample.uncertainty is not None and s.pixels.layers[key.name].mismatched:
         thumbnail = s.pixels.layers[layer.name].thumbnail
         assert thumbnail is not None
         yield layer.name, surface_of(layer, thumbnail)
+
+
+def _snow_surface(s: Subject, name: str) -> Surface:
+    layer, thumbnail = s.product.layer(name), s.pixels.layers[name].thumbnail
+    assert layer is not None and thumbnail is not None
+    return snow_surface_of(layer, thumbnail)
 
 
 def _best_placement(surface: Surface, limits: Plausibility) -> Fit:
@@ -64,7 +65,7 @@ def _best_placement(surface: Surface, limits: Plausibility) -> Fit:
     step = limits.coast_shift
     nearby = [surface.fit("", north, east) for north, east in ((step, 0), (-step, 0), (0, step), (0, -step))]
     in_place = as_placed.misfit < limits.coast_misfits and as_placed.misfit <= min(fit.misfit for fit in nearby)
-    is_large = surface.points >= _CONTINENTS
+    is_large = surface.points >= CONTINENT
     if in_place or not (is_large or surface.coast_points >= _SOME_COAST):
         return as_placed
     candidates = [surface.fit(turn, 0, east) for turn in TURNS for east in (0, 180)]
@@ -112,7 +113,7 @@ def _misplaced(name: str, surface: Surface, what: str) -> Fault:
     return Fault(message, name, count=count)
 
 
-@rules.add("pixels.orientation", ERROR, "PSD 3.1", verifies=Premise.PLACEMENT)
+@rules.add("pixels.orientation", ERROR, "PSD 3.1")
 def orientation(s: Subject) -> Iterator[Fault]:
     """The map is not upside down, mirrored or rolled.
 
@@ -121,12 +122,16 @@ def orientation(s: Subject) -> Iterator[Fault]:
     """
     limits = s.product.plausibility
     for name, surface in _surfaces(s):
-        if _is_turned(fit := _best_placement(surface, limits), limits):
+        fit = _best_placement(surface, limits)
+        if fit.misfit >= limits.coast_misfits:
+            # The masks fit in no placement, so they may be wrong. The snow still shows how the map lies.
+            surface = _snow_surface(s, name)
+            fit = _best_placement(surface, limits)
+        if _is_turned(fit, limits):
             yield _misplaced(name, surface, f"is {_in_words(fit)}")
-            return
 
 
-@rules.add("pixels.coastline", WARNING, "PSD 3.1", verifies=Premise.PLACEMENT)
+@rules.add("pixels.coastline", WARNING, "PSD 3.1")
 def coastline(s: Subject) -> Iterator[Fault]:
     """The map's coasts are the real ones: not a degree or more off, and with no continent or ocean out of place."""
     limits = s.product.plausibility
@@ -134,15 +139,17 @@ def coastline(s: Subject) -> Iterator[Fault]:
         fit = _best_placement(surface, limits)
         if fit.distance >= limits.coast_shift:
             yield _misplaced(name, surface, f"is off the coasts, as if {_in_words(fit)}")
-        elif fit.misfit >= limits.coast_misfits and np.count_nonzero(surface.contradictions) >= _CONTINENTS / 2:
+        elif fit.misfit >= limits.coast_misfits and np.count_nonzero(surface.contradictions) >= CONTINENT / 2:
             yield _misplaced(name, surface, "does not follow the real coasts")
         return  # an uncertainty with other masks is reported as that
 
 
-@rules.add("pixels.southern-hemisphere", WARNING, "PUG 4.1", needs=Premise.COORDINATES | Premise.PLACEMENT)
+@rules.add("pixels.southern-hemisphere", WARNING, "PUG 4.1")
 def southern_hemisphere(s: Subject) -> Iterator[Fault]:
     """SWE is retrieved north of the equator only."""
-    for layer, variable, statistics in scanned_layers(s):
+    if axis_values(s.header, "lat") is None:
+        raise needs.CannotRun("the file has no coordinate lat")
+    for layer, variable, statistics in needs.pixels(s):
         if pixels := statistics.southern:
             message = (
                 f"{layer.name} is retrieved at {counted(pixels.count, 'pixel')} in the Southern Hemisphere; "

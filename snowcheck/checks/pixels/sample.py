@@ -7,10 +7,10 @@ import numpy as np
 
 from snowcheck.checks.pixels.coasts import Surface, surface_of
 from snowcheck.common import units
-from snowcheck.header.model import Array
+from snowcheck.header.model import Array, Header, Variable
 from snowcheck.pixels.statistics import THUMBNAIL, Pixels
 from snowcheck.profiles.land import is_land
-from snowcheck.profiles.model import Layer, Product
+from snowcheck.profiles.model import Grid, Layer, Product
 from snowcheck.profiles.plausibility import Region
 
 _EVERY_SECOND = np.s_[::2, ::2]  # of the thumbnail's points
@@ -104,20 +104,42 @@ class MapSample:
         return found
 
 
-def sample_of(product: Product, pixels: Pixels) -> MapSample | None:
-    """None unless the product is global and its main layer was read whole."""
-    grid, key = product.grid, product.layers[0]
-    values = _points(pixels, key.name)
-    if values is None or (grid.south, grid.north, grid.west, grid.east) != (-90, 90, -180, 180):
-        return None
-    thumbnail = pixels.layers[key.name].thumbnail
-    assert thumbnail is not None
-    surface = surface_of(key, thumbnail)
-    return MapSample(key, values, product.layer(key.uncertainty), _points(pixels, key.uncertainty), surface)
+def covers_the_globe(grid: Grid) -> bool:
+    return (grid.south, grid.north, grid.west, grid.east) == (-90, 90, -180, 180)
 
 
-def _points(pixels: Pixels, name: str | None) -> Array | None:
-    statistics = pixels.layers.get(name or "")
-    if statistics is None or statistics.thumbnail is None or statistics.damaged:
+def sample_of(product: Product, header: Header, pixels: Pixels) -> MapSample | None:
+    """None unless the product is global and its main layer was read as one whole map."""
+    if not covers_the_globe(product.grid):
         return None
-    return np.ascontiguousarray(statistics.thumbnail[_EVERY_SECOND])
+    main_layer = product.layers[0]
+    thumbnail = _thumbnail(main_layer.name, product.grid, header, pixels)
+    if thumbnail is None:
+        return None
+    uncertainty = _thumbnail(main_layer.uncertainty or "", product.grid, header, pixels)
+    if uncertainty is not None:
+        uncertainty = np.ascontiguousarray(uncertainty[_EVERY_SECOND])
+    return MapSample(
+        layer=main_layer,
+        values=np.ascontiguousarray(thumbnail[_EVERY_SECOND]),
+        uncertainty_layer=product.layer(main_layer.uncertainty),
+        uncertainty=uncertainty,
+        surface=surface_of(main_layer, thumbnail),
+    )
+
+
+def _thumbnail(name: str, grid: Grid, header: Header, pixels: Pixels) -> Array | None:
+    statistics = pixels.layers.get(name)
+    if statistics is None or statistics.damaged or not _is_one_map(header.variables[name], grid, header):
+        return None
+    return statistics.thumbnail
+
+
+def _is_one_map(variable: Variable, grid: Grid, header: Header) -> bool:
+    """Whether it has the pixels of the grid once, and latitude says which end is north."""
+    lat = header.variables.get("lat")
+    if lat is None or not lat.is_coordinate or lat.values is None:
+        return False
+    sizes = dict(zip(variable.dimensions, variable.shape, strict=True))
+    rows, columns = grid.size("lat"), grid.size("lon")
+    return sizes.get("lat") == rows and sizes.get("lon") == columns and variable.size == rows * columns

@@ -5,42 +5,42 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from snowcheck.checks import needs
+from snowcheck.checks.causes import INCOMPLETE_MAP, MISPLACED_MAP, anywhere
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.pixels.figures import northern_estimate
 from snowcheck.checks.pixels.sample import area, reference_land
-from snowcheck.checks.premises import Premise
 from snowcheck.checks.rule import WARNING, Depth, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wording import counted, figure
+from snowcheck.header.model import spell
 from snowcheck.profiles.plausibility import Region
 
-# Each runs only on a map that the earlier ones have found sound.
-rules = RuleGroup[Subject](
-    depth=Depth.PIXELS, products_only=True, needs=Premise.READABLE_MAP | Premise.SOUND_MAP, verifies=Premise.SNOW
-)
+rules = RuleGroup[Subject](depth=Depth.PIXELS, products_only=True)
 
 OBSERVED = "observed snow, NSIDC-0271 and IMS"
 UNITS = {"mass": "Gt", "extent": "million km2"}
+_OPEN_OCEAN = Region("ocean", -60, 90)  # further south, the products disagree on ice shelves
 
 
-@rules.add(
-    "pixels.no-measurement", WARNING, "PUG 1.4", needs=Premise.PLACEMENT | Premise.WHOLE_MAP, verifies=Premise.COVERAGE
-)
+@rules.add("pixels.no-measurement", WARNING, "PUG 1.4")
 def no_measurement(s: Subject) -> Iterator[Fault]:
     """The main layer has at least one measurement. A day without acquisitions gets no file."""
+    needs.whole_product(s)
     name = s.product.layers[0].name
-    statistics = s.pixels.layers.get(name)
-    if statistics and not statistics.measured and not statistics.damaged:
+    statistics = needs.pixels_of(s, name)
+    if not statistics.measured:
         message = f"{name} has no measurement anywhere on the map, in {counted(statistics.pixels, 'pixel')}"
         yield Fault(message, name, count=statistics.pixels)
 
 
-@rules.add("pixels.fraction", WARNING, "PUG 3.1", needs=Premise.PLACEMENT | Premise.WHOLE_MAP)
+@rules.add("pixels.fraction", WARNING, "PUG 3.1", explained_by=anywhere("pixels.uniform"))
 def fraction(s: Subject) -> Iterator[Fault]:
     """A layer in percent goes above 1. If it has snow but never does, it holds fractions from 0 to 1."""
     layer = s.product.layers[0]
-    statistics = s.pixels.layers.get(layer.name)
-    if layer.units not in ("percent", "%") or statistics is None or statistics.damaged:
+    needs.whole_product(s)
+    statistics = needs.pixels_of(s, layer.name)
+    if layer.units not in ("percent", "%"):
         return
     if statistics.extremes and 0 < statistics.extremes.high <= 1:
         message = (
@@ -50,14 +50,13 @@ def fraction(s: Subject) -> Iterator[Fault]:
         yield Fault(message, layer.name, count=statistics.measured)
 
 
-@rules.add("pixels.coverage", WARNING, OBSERVED, verifies=Premise.COVERAGE)
+@rules.add("pixels.coverage", WARNING, OBSERVED, explained_by=MISPLACED_MAP + anywhere("pixels.no-measurement"))
 def coverage(s: Subject) -> Iterator[Fault]:
     """Most of the land has a retrieval, or lies under cloud, night or a mask that the product always has.
 
     Fill, errors and missing acquisitions count against it: on the land as a whole, and in each region.
     """
-    if (sample := s.sample) is None:
-        return
+    sample = needs.world_map(s)
     limits, name, land = s.product.plausibility, sample.layer.name, reference_land()
     excused = sample.seen | sample.holds([code.value for code in sample.layer.masks if not code.gap])
     south = limits.retrieved_north_of
@@ -79,14 +78,45 @@ def coverage(s: Subject) -> Iterator[Fault]:
             return
 
 
-@rules.add("pixels.snow-values", WARNING, OBSERVED)
+@rules.add("pixels.water", WARNING, "PUG tables 3.2 and 4.2", explained_by=MISPLACED_MAP + INCOMPLETE_MAP)
+def water(s: Subject) -> Iterator[Fault]:
+    """The ocean is marked as water.
+
+    The rule takes the ocean north of 60 S that is not under cloud or night. At least the share
+    `ocean_as_water` of it has a code for water. Where most of the land is fill, as in a regional
+    file, fill in the ocean is left out too.
+    """
+    sample = needs.world_map(s)
+    layer, limits = sample.layer, s.product.plausibility
+    water_codes = [code.value for code in layer.masks if code.surface == "water"]
+    if not water_codes:
+        return
+    hidden = sample.holds([code.value for code in layer.masks if not code.static and not code.gap])
+    ocean = ~reference_land() & ~hidden
+    has_value = sample.seen | sample.holds([code.value for code in layer.masks])
+    retrieved_land = Region("land", limits.retrieved_north_of, 90)
+    if area(has_value & reference_land(), retrieved_land) < area(reference_land(), retrieved_land) / 2:
+        ocean &= has_value
+    ocean_area = area(ocean, _OPEN_OCEAN)
+    if not ocean_area:
+        return
+    share = area(ocean & sample.holds(water_codes), _OPEN_OCEAN) / ocean_area
+    if share < limits.ocean_as_water:
+        yield Fault(
+            f"the ocean is not marked as water in {layer.name}: {share:.0%} of it has the code "
+            f"{spell(water_codes)}; expected at least {limits.ocean_as_water:.0%}",
+            layer.name,
+        )
+
+
+@rules.add("pixels.snow-values", WARNING, OBSERVED, explained_by=anywhere("pixels.uniform", "pixels.fraction"))
 def snow_values(s: Subject) -> Iterator[Fault]:
     """Much snow has many values: it is neither constant, nor stuck at the top of the range, nor low everywhere.
 
     Full snow cover, as in a product with only 0 and 100, is sound.
     """
-    limits, sample = s.product.plausibility, s.sample
-    if sample is None or sample.snow_area < limits.much_snow:
+    limits, sample = s.product.plausibility, needs.world_map(s)
+    if sample.snow_area < limits.much_snow:
         return
     layer = sample.layer
     snow = f"its {figure(sample.snow_area)} million km2 of snow"
@@ -106,15 +136,21 @@ def snow_values(s: Subject) -> Iterator[Fault]:
         yield Fault(f"{layer.name} {message}; expected {limits.least_peak:g} or more, so check its units", layer.name)
 
 
-@rules.add("pixels.season", WARNING, OBSERVED)
+@rules.add(
+    "pixels.season",
+    WARNING,
+    OBSERVED,
+    explained_by=MISPLACED_MAP + INCOMPLETE_MAP + anywhere("pixels.fraction", "pixels.snow-values"),
+)
 def season(s: Subject) -> Iterator[Fault]:
     """The north has about as much snow as its season allows, and the tropics next to none.
 
     What cloud, night or gaps hide is taken to be like what was seen at the same latitude. A day that
     saw too little for that is judged only for too much snow.
     """
-    if (sample := s.sample) is None or s.day is None:
-        return
+    sample = needs.world_map(s)
+    if s.day is None:
+        raise needs.CannotRun("the day of the file is not known")
     limits, name = s.product.plausibility, sample.layer.name
     tropics = Region("tropics", -limits.tropics, limits.tropics)
     tropical_snow = area(sample.cover, tropics)

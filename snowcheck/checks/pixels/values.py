@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from snowcheck.checks import needs
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.pixels.layers import place, scanned_layers, summaries
 from snowcheck.checks.rule import ERROR, NEVER_UNCHECKED, Depth, RuleGroup
@@ -23,6 +24,8 @@ def _region(s: Subject, variable: Variable, region: Region) -> str:
 @rules.add("pixels.damaged", ERROR, NEVER_UNCHECKED, always=True, products_only=False)
 def damaged(s: Subject) -> Iterator[Fault]:
     """Every chunk of every layer can be read: it inflates to its declared size and passes its checksums."""
+    if s.profile.product:
+        needs.pixels(s)
     for layer, variable, statistics in scanned_layers(s):
         if statistics.damaged:
             region, cause = statistics.damaged[0]
@@ -38,7 +41,7 @@ def undefined_code(s: Subject) -> Iterator[Fault]:
 
     Pixels are read raw: most readers mask what lies outside valid_range, and so hide these.
     """
-    for layer, variable, statistics in scanned_layers(s):
+    for layer, variable, statistics in needs.pixels(s):
         if statistics.stray is None:
             continue
         strays = dict(statistics.strays)
@@ -50,6 +53,9 @@ def undefined_code(s: Subject) -> Iterator[Fault]:
                 yield _undefined(s, layer, variable, {value: strays.pop(value)})
         if strays:
             yield _undefined(s, layer, variable, strays, unlisted, statistics.stray.first if unlisted else None)
+    for layer in s.product.layers:
+        if layer.name in s.header.variables:
+            needs.pixels_of(s, layer.name)  # a layer that could not be read must not pass
 
 
 def _undefined(

@@ -1,13 +1,13 @@
 """Whether a release has every day that it should."""
 
-import bisect
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from functools import partial
 
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.rule import ERROR, WARNING, Depth, RuleGroup
-from snowcheck.checks.series.days import ONE_DAY, across_files, on_days, runs_of, spelled
-from snowcheck.checks.series.model import Batch, Coverage
+from snowcheck.checks.series.days import ONE_DAY, on_absent_days, on_each_day, runs_of
+from snowcheck.checks.series.model import Batch, CheckedFile, Coverage, Series
 from snowcheck.common.wording import counted
 from snowcheck.profiles.model import Span
 
@@ -28,26 +28,28 @@ def missing_days(batch: Batch) -> Iterator[Fault]:
 
 
 def _missing_days_of(coverage: Coverage) -> Fault:
-    calendar = coverage.product.calendar
-    starts = [series.files[0].day for series in coverage.members]
-    names = [
-        coverage.members[max(0, bisect.bisect(starts, day) - 1)].product.file_name(day) for day in coverage.missing
-    ]
+    severity = WARNING
+    if coverage.product.calendar.complete:
+        severity = ERROR
+    return on_absent_days(
+        lambda count: f"{coverage.name} is missing {counted(count, 'day')}",
+        {day: coverage.file_name(day) for day in coverage.missing},
+        partial(_outages, coverage),
+        severity=severity,
+    )
+
+
+def _outages(coverage: Coverage, days: Iterable[date]) -> list[Span]:
+    """Runs of missing days. Where only every second day is due, the days between do not end a run."""
+    until = coverage.product.calendar.every_second_day_until
     present = {file.day for file in coverage.files}
     runs: list[Span] = []
-    for first, last in runs_of(coverage.missing):
-        alternate = calendar.every_second_day_until and first <= calendar.every_second_day_until
-        if runs and alternate and (first - runs[-1].last).days == 2 and first - ONE_DAY not in present:
+    for first, last in runs_of(days):
+        every_second_day = until is not None and first <= until
+        if runs and every_second_day and (first - runs[-1].last).days == 2 and first - ONE_DAY not in present:
             first = runs.pop().first
         runs.append(Span(first, last))
-    return across_files(
-        f"{coverage.name} is missing {counted(len(names), 'day')}",
-        names,
-        spelled(runs),
-        name_files=False,
-        count=len(names),
-        severity=ERROR if calendar.complete else WARNING,
-    )
+    return runs
 
 
 @rules.add("batch.missing-twin", ERROR, "PUG 3.1")
@@ -66,7 +68,11 @@ def missing_twin(batch: Batch) -> Iterator[Fault]:
             twin_days = days.get((twin, product.string, product.version), set())
             alone = [file for file in series.files if file.day not in twin_days and due.first <= file.day <= due.last]
             if alone:
-                yield on_days(f"{series.name} has days without their {twin} twin", alone)
+                yield on_each_day(partial(_without_twin, series, twin), alone)
+
+
+def _without_twin(series: Series, twin: str, _files: Sequence[CheckedFile]) -> str:
+    return f"{series.name} has days without their {twin} twin"
 
 
 @rules.add("batch.file-count", WARNING, "the released files; PUG 1.3")

@@ -4,7 +4,9 @@ The series is cut wherever two neighbours differ by more than nature allows. Of 
 that join up to the longest record are taken to be right, and the others are blamed.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+import bisect
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
+from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
 
@@ -12,13 +14,14 @@ from snowcheck.checks.fault import Fault
 from snowcheck.checks.pixels.figures import DayFigures
 from snowcheck.checks.pixels.snow import OBSERVED
 from snowcheck.checks.rule import WARNING, Depth, RuleGroup
+from snowcheck.checks.series import own_findings
 from snowcheck.checks.series.comparison import DayMap, Difference, day_map, difference, out_of_season
-from snowcheck.checks.series.days import on_days
+from snowcheck.checks.series.days import on_days, on_each_day
 from snowcheck.checks.series.model import Batch, CheckedFile, Coverage
-from snowcheck.common.wording import counted
+from snowcheck.checks.series.own_findings import OwnFindings
 from snowcheck.profiles.model import Product
 
-rules = RuleGroup[Batch](depth=Depth.PIXELS)
+rules = RuleGroup[Batch](depth=Depth.PIXELS, products_only=True)
 
 Days = list[CheckedFile]
 Compare = Callable[[CheckedFile, CheckedFile], Difference]
@@ -34,6 +37,7 @@ step = rules.declare(
     OBSERVED,
     "A series has no step that stays, in snow mass, extent, cover or uncertainty.\n\n"
     "The finding names the first day after the step; which side is wrong, the maps alone cannot tell.",
+    reported_by="batch.odd-day",
 )
 
 
@@ -42,17 +46,59 @@ def odd_day(batch: Batch) -> Iterator[Fault]:
     """Each day, and each run of days, fits its neighbours: in how much snow it has, where, and how uncertain.
 
     Two days are compared on the land that both saw, allowing for the season and the gap between
-    them. A day with a finding of its own on its map is left out.
+    them. Days with a finding on their own map do not decide which of the other days are right.
     """
     for coverage in batch.coverages:
         compare = _comparer(coverage)
-        for stretch in _stretches(coverage):
-            yield from _misfits(coverage, stretch, compare)
+        days = [file for file in coverage.files if file.facts.packed_figures]
+        for stretch in _stretches(coverage, days):
+            yield from _faults_in(coverage, stretch, compare)
+
+
+def _faults_in(coverage: Coverage, days: Days, compare: Compare) -> Iterator[Fault]:
+    """Compares the days without a finding on their map first, and then all days."""
+    doubtful = [file for file in days if own_findings.on_map(file)]
+    trusted = [file for file in days if not own_findings.on_map(file)]
+    blamed: set[str] = set()
+    for stretch in _stretches(coverage, trusted):
+        for fault in _misfits(coverage, stretch, compare):
+            blamed.update(fault.files)
+            yield fault
+    if not doubtful:
+        return
+    by_path = {file.path: file for file in days}
+    for fault in _misfits(coverage, days, compare):
+        paths = [path for path in fault.files if path not in blamed]
+        if paths:
+            causes = {path: _findings_near(by_path[path], doubtful) for path in paths}
+            yield _explained(fault, causes)
+
+
+def _findings_near(file: CheckedFile, doubtful: Days) -> OwnFindings:
+    """The findings on the day's own map, or else on the nearest doubtful day on each side."""
+    own = own_findings.on_map(file)
+    if own:
+        return own
+    position = bisect.bisect(doubtful, file.day, key=lambda other: other.day)
+    nearest = doubtful[max(0, position - 1) : position + 1]
+    return tuple(finding for other in nearest for finding in own_findings.on_map(other))
+
+
+def _explained(fault: Fault, causes: Mapping[str, OwnFindings]) -> Fault:
+    """The fault for only the paths in `causes`, each with the findings that can explain it."""
+    narrow = fault.narrowed_to
+    if narrow is None:
+        return replace(fault, file_causes=causes)
+
+    def narrowed_to(paths: Set[str]) -> Fault:
+        return _explained(fault, {path: causes[path] for path in paths})
+
+    return replace(narrow(causes.keys()), file_causes=causes, narrowed_to=narrowed_to)
 
 
 def _figures(file: CheckedFile) -> DayFigures:
     figures = file.facts.figures
-    assert figures is not None, "a plausible map has them"
+    assert figures is not None, "only days with figures are compared"
     return figures
 
 
@@ -64,10 +110,9 @@ def _comparer(coverage: Coverage) -> Compare:
     return lambda reference, other: difference(map_of(reference), map_of(other), coverage.product)
 
 
-def _stretches(coverage: Coverage) -> list[Days]:
-    """The days that can be compared, cut at the long gaps."""
+def _stretches(coverage: Coverage, days: Days) -> list[Days]:
+    """The days, cut at the long gaps."""
     longest = coverage.product.plausibility.comparable_days
-    days = [file for file in coverage.files if file.facts.plausible]
     return _cut(days, lambda before, after: (after.day - before.day).days > longest)
 
 
@@ -153,10 +198,15 @@ def _odd(coverage: Coverage, run: Days, neighbours: Days, compare: Compare) -> F
     edges = [(neighbour, run[0] if neighbour.day <= run[0].day else run[-1]) for neighbour in neighbours]
     neighbour, nearest = max(edges, key=lambda edge: compare(*edge))
     why = compare(neighbour, nearest).describe(neighbour.day)
-    subject = "a day does not fit its" if len(run) == 1 else f"{counted(len(run), 'day')} do not fit their"
-    example = "" if len(run) == 1 else f"on {nearest.day} "
-    what = f"in {coverage.name}, {subject} neighbours ({example}{why})"
-    return on_days(what, run, variable=coverage.product.layers[0].name)
+
+    def describe(files: Sequence[CheckedFile]) -> str:
+        if list(files) == [nearest]:
+            return f"in {coverage.name}, a day does not fit its neighbours ({why})"
+        if len(files) == 1:
+            return f"in {coverage.name}, a day does not fit its neighbours (on {nearest.day} {why})"
+        return f"in {coverage.name}, {len(files):,} days do not fit their neighbours (on {nearest.day} {why})"
+
+    return on_each_day(describe, run, variable=coverage.product.layers[0].name)
 
 
 def _step(coverage: Coverage, before: CheckedFile, after: CheckedFile, compare: Compare) -> Fault:

@@ -1,11 +1,13 @@
 """Runs of days, and the wording that findings across files share."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.series.model import CheckedFile
+from snowcheck.checks.series.own_findings import OwnFindings
 from snowcheck.common.wording import listed
 from snowcheck.profiles.model import Span
 
@@ -49,3 +51,46 @@ def on_days(what: str, files: Iterable[CheckedFile], **details: Any) -> Fault:
     paths = sorted(day_of, key=lambda path: (day_of[path], path))
     days = set(day_of.values())
     return across_files(what, paths, spelled(runs_of(days)), count=len(days), **details)
+
+
+def on_each_day(
+    describe: Callable[[Sequence[CheckedFile]], str],
+    files: Sequence[CheckedFile],
+    own_findings: Callable[[CheckedFile], OwnFindings] | None = None,
+    **details: Any,
+) -> Fault:
+    """A fault that holds of each of the files alone, so that a waiver can cover some of them.
+
+    `describe` words it for any of the files. `own_findings` gives what can explain it in a file.
+    """
+
+    def narrowed_to(paths: Set[str]) -> Fault:
+        return on_each_day(describe, [file for file in files if file.path in paths], own_findings, **details)
+
+    files = list(dict.fromkeys(files))
+    fault = on_days(describe(files), files, narrowed_to=narrowed_to, **details)
+    if own_findings is None:
+        return fault
+    return replace(fault, file_causes={file.path: own_findings(file) for file in files})
+
+
+def on_absent_days(
+    describe: Callable[[int], str],
+    names: dict[date, str],
+    runs: Callable[[Iterable[date]], list[Span]] = runs_of,
+    **details: Any,
+) -> Fault:
+    """A fault of days that have no file. `names` gives the name that each file would have."""
+
+    def narrowed_to(paths: Set[str]) -> Fault:
+        return on_absent_days(describe, {day: name for day, name in names.items() if name in paths}, runs, **details)
+
+    return across_files(
+        describe(len(names)),
+        list(names.values()),
+        spelled(runs(names)),
+        name_files=False,
+        count=len(names),
+        narrowed_to=narrowed_to,
+        **details,
+    )

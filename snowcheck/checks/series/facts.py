@@ -2,25 +2,26 @@
 
 import json
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from functools import lru_cache
 from typing import SupportsBytes
 
 import numpy as np
 
-from snowcheck.checks.expected import axis_values, present_layers
-from snowcheck.checks.fault import Fault
+from snowcheck.checks.expected import present_layers
 from snowcheck.checks.file.global_attributes import DOI, UUID
+from snowcheck.checks.grid_fit import axis_values
 from snowcheck.checks.pixels.figures import DayFigures, figures_of
-from snowcheck.checks.premises import Premise
-from snowcheck.checks.rule import NOTE
 from snowcheck.checks.subject import Subject
 from snowcheck.common import units
 from snowcheck.header.model import Value, Variable, label, show, spell
 from snowcheck.profiles.model import Layer
 
 Pairs = tuple[tuple[str, str], ...]  # what, and its value as a message gives it
+
+_TIME_UNITS: dict[float, str] = {1: "days", 24: "hours", 1440: "minutes", 86400: "seconds"}  # by steps a day
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,12 +30,12 @@ class SeriesFacts:
     constants: Pairs = ()
     structure: Pairs = ()
     coordinates: Pairs = ()  # to the last digit
+    chunks: Pairs = ()
     digest: str | None = None  # of the main layer, if it has snow
     static_masks: Pairs = ()  # by meaning: a digest for each band of latitude, separated by blanks
     # These two differ from day to day, so a large batch keeps them on disk.
     packed_masks: SupportsBytes | None = None
     packed_figures: SupportsBytes | None = None
-    plausible: bool = False  # whether the map is fit to compare with other days'
 
     @property
     def masks(self) -> dict[str, str]:
@@ -49,18 +50,18 @@ class SeriesFacts:
 NO_FACTS = SeriesFacts()  # of a file that was not opened
 
 
-def facts_of(s: Subject, faults: Sequence[Fault]) -> SeriesFacts:
-    """Leaves out what the file's own `faults` report, so that it is not found again across files."""
+def facts_of(s: Subject) -> SeriesFacts:
     tracking_id = (s.as_read.text("tracking_id") or "").strip().lower()
     facts = SeriesFacts(tracking_id if UUID.fullmatch(tracking_id) else None)
     if not s.profile.product:
         return facts
-    s = replace(s, broken=frozenset((fault.breaks, fault.variable) for fault in faults if fault.breaks))
-    reported = {
-        label(f.variable, f.attribute) for f in faults if f.attribute and not f.deviation and f.severity is not NOTE
-    }
-    constants = tuple((name, value) for name, value in _constants(s) if name not in reported)
-    facts = replace(facts, constants=constants, structure=tuple(_structure(s)), coordinates=tuple(_coordinates(s)))
+    facts = replace(
+        facts,
+        constants=tuple(_constants(s)),
+        structure=tuple(_structure(s)),
+        coordinates=tuple(_coordinates(s)),
+        chunks=tuple(_chunks(s)),
+    )
     on_grid = all(s.as_read.dimensions.get(axis) == s.product.grid.size(axis) for axis in ("lat", "lon"))
     return _with_map(facts, s) if on_grid else facts
 
@@ -70,22 +71,20 @@ def _with_map(facts: SeriesFacts, s: Subject) -> SeriesFacts:
     statistics = s.pixels.layers.get(key.name)
     if statistics is None:
         return facts
-    if s.sample and s.holds(Premise.READABLE_MAP):
-        plausible = s.holds(Premise.SOUND_MAP | Premise.UNCERTAINTY)
-        facts = replace(facts, packed_figures=figures_of(s.sample, s.product).pack(), plausible=plausible)
-    if statistics.extremes is None or not s.holds(Premise.PLACEMENT | Premise.COVERAGE):
-        return facts
+    if s.sample:
+        facts = replace(facts, packed_figures=figures_of(s.sample, s.product).pack())
     digests = {
         code: " ".join(f"{band % 2**28:x}" for band in statistics.mask_digests[code.value])
         for code in key.masks
         if statistics.mask_digests
     }
-    has_snow = statistics.extremes.high > key.measured.low  # two bare days are rightly alike
+    # Two days without snow are rightly alike.
+    has_snow = statistics.extremes is not None and statistics.extremes.high > key.measured.low
     return replace(
         facts,
         static_masks=tuple((code.meaning, digest) for code, digest in digests.items() if code.static),
         packed_masks=json.dumps({code.meaning: digest for code, digest in digests.items()}).encode(),
-        digest=statistics.digest if has_snow and s.holds(Premise.SNOW) else None,
+        digest=statistics.digest if has_snow else None,
     )
 
 
@@ -114,6 +113,21 @@ def _constants(s: Subject) -> Iterator[tuple[str, str]]:
     for layer, variable in present_layers(s):
         for name, value in _layer_constants(layer, variable).items():
             yield label(layer.name, name), _brief(value)
+    if "time" in s.as_read.variables:
+        yield label("time", "units"), _brief(_time_units(s.as_read.variables["time"]))
+
+
+def _time_units(time: Variable) -> str | None:
+    """The units in one spelling, so that only another unit or another origin counts as a change."""
+    text = time.text("units")
+    origin = units.decode_time(0, text or "")
+    if origin is None or origin.date() == date.max:
+        return text
+    steps_per_day = units.encode_time(origin + timedelta(days=1), text or "") or 0
+    unit = _TIME_UNITS.get(round(steps_per_day, 3))
+    if unit is None:
+        return text
+    return f"{unit} since {origin}"
 
 
 def _layer_constants(layer: Layer, variable: Variable) -> dict[str, Value | None]:
@@ -136,16 +150,26 @@ def _structure(s: Subject) -> Iterator[tuple[str, str]]:
     for axis in ("lat", "lon"):
         if (values := axis_values(s.as_read, axis)) is not None:
             axes.append(f"{values.size} {axis} from {spell([round(values[0], 4)])} to {spell([round(values[-1], 4)])}")
-    if s.on_grid:
-        yield "the grid", " by ".join(axes) or "missing"
+    yield "the grid", " by ".join(axes) or "missing"
     for layer, variable in present_layers(s):
-        if s.holds(Premise.DATA_TYPE, of=layer.name):
-            yield f"the data type of {layer.name}", variable.type
+        yield data_type_fact(layer.name), variable.type
+
+
+def data_type_fact(layer_name: str) -> str:
+    return f"the data type of {layer_name}"
+
+
+def _chunks(s: Subject) -> Iterator[tuple[str, str]]:
+    for layer, variable in present_layers(s):
+        if variable.chunks:
+            yield layer.name, f"in chunks of {' x '.join(map(str, variable.chunks))}"
+        else:
+            yield layer.name, "not in chunks"
 
 
 def _coordinates(s: Subject) -> Iterator[tuple[str, str]]:
     """Each is named with its ends, so that only days on the same grid are compared."""
-    for axis in ("lat", "lon") if s.on_grid else ():
+    for axis in ("lat", "lon"):
         if (values := axis_values(s.as_read, axis)) is not None:
             precision = "single" if (values.astype("f4") == values).all() else "double"
             name = f"{axis} from {round(values[0], 4):g} to {round(values[-1], 4):g}"

@@ -1,5 +1,6 @@
 """What the rules across files look at."""
 
+import bisect
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -16,7 +17,10 @@ Period = Literal["present", "documented"] | Span
 
 @dataclass(frozen=True, slots=True, eq=False)
 class CheckedFile:
-    """A file's report, with what the rules across files need to know of it."""
+    """All that the rules found in a file, with what the rules across files need to know of it.
+
+    The configuration has not been applied to `report` yet.
+    """
 
     report: Report
     named_day: date | None = None
@@ -24,6 +28,7 @@ class CheckedFile:
     size: int | None = None  # in bytes
     sha256: str | None = None
     passed_over: bool = False  # as no snow product, among samples
+    depends_on_today: bool = False  # then the result must not be cached
 
     @property
     def path(self) -> str:
@@ -72,6 +77,12 @@ class Coverage:
     @property
     def expected(self) -> int:
         return self.present + len(self.missing)
+
+    def file_name(self, day: date) -> str:
+        """The name that the file of a day would have, with the sensor of that time."""
+        first_days = [series.files[0].day for series in self.members]
+        position = max(0, bisect.bisect(first_days, day) - 1)
+        return self.members[position].product.file_name(day)
 
 
 @dataclass(frozen=True)

@@ -2,17 +2,21 @@
 
 import statistics
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 from typing import TypeVar
 
 from snowcheck.checks.fault import Fault
+from snowcheck.checks.needs import CannotRun
 from snowcheck.checks.pixels.figures import levels_of
 from snowcheck.checks.rule import NOTE, WARNING, Depth, RuleGroup
+from snowcheck.checks.series import own_findings
 from snowcheck.checks.series.consistency import latitudes_that_differ
-from snowcheck.checks.series.days import across_files, on_days, runs_of, spelled
+from snowcheck.checks.series.days import across_files, days_in, on_absent_days, on_days, on_each_day
 from snowcheck.checks.series.model import Batch, CheckedFile, Coverage, EarlierDay, EarlierRecord, record_key
+from snowcheck.checks.series.own_findings import OwnFindings
 from snowcheck.common.wording import counted, listed
 from snowcheck.profiles.model import Span
 
@@ -63,11 +67,12 @@ def not_compared(batch: Batch) -> Iterator[Fault]:
         )
     for coverage in batch.coverages:
         comparison = comparisons.get(coverage.name)
+        paths = tuple(file.path for file in coverage.files)
         if comparison is None or not comparison.days:
             message = f"the maps of {coverage.name} were not compared: the earlier report has none of its days"
-            yield Fault(message, severity=WARNING)
+            yield Fault(message, severity=WARNING, concerns=paths)
         elif lack := _lack(comparison):
-            yield Fault(f"{coverage.name} was compared with {comparison.against} only in part: {lack}")
+            yield Fault(f"{coverage.name} was compared with {comparison.against} only in part: {lack}", concerns=paths)
 
 
 def _lack(comparison: _Comparison) -> str | None:
@@ -83,25 +88,57 @@ def _lack(comparison: _Comparison) -> str | None:
     return None if comparison.same_grid else "their grids differ, so masks and pixels were not compared"
 
 
-@rules.add("previous.lost-days", WARNING, _SOURCE, depth=Depth.NAMES)
+@rules.add("previous.lost-days", WARNING, _SOURCE, depth=Depth.NAMES, also_waived_by="batch.missing-days")
 def lost_days(batch: Batch) -> Iterator[Fault]:
     """With --previous: every day of the earlier release is still there.
 
-    --period narrows this to its days, and --partial turns it off.
+    A day is not lost if the rule set lists it under `gaps`, and a waiver of batch.missing-days
+    covers it too. --period narrows this rule to its days, and --partial turns it off.
     """
-    due = batch.period if isinstance(batch.period, Span) else Span(date.min, date.max)
+    if batch.partial:
+        raise CannotRun("the files are only a part of the release", by_fault=False)
+    due = Span(date.min, date.max)
+    if isinstance(batch.period, Span):
+        due = batch.period
     kinds = {(coverage.product.family, coverage.product.data_type) for coverage in batch.coverages}
-    for key, earlier in () if batch.partial else (batch.previous or {}).items():
+    for key, earlier in (batch.previous or {}).items():
         if (earlier.product.family, earlier.product.data_type) not in kinds:
             continue
         own = [coverage for coverage in batch.coverages if record_key(coverage.product) == key]
         present = {file.day for coverage in own for file in coverage.files}
-        if lost := sorted(day for day in earlier.days if day not in present and due.first <= day <= due.last):
-            product = own[0].product if own else earlier.product
-            name = own[0].name if own else f"{product.data_type}-{product.string}"
-            what = f"{name} has lost {counted(len(lost), 'day')} that v{earlier.product.version} had"
-            names = [product.file_name(day) for day in lost]
-            yield across_files(what, names, spelled(runs_of(lost)), name_files=False, count=len(lost))
+        in_gaps = {day for coverage in own for gap in coverage.product.calendar.gaps for day in days_in(*gap)}
+        absent = earlier.days.keys() - present - in_gaps
+        lost = sorted(day for day in absent if due.first <= day <= due.last)
+        if lost:
+            yield _lost(lost, own, earlier)
+
+
+def _lost(days: list[date], own: list[Coverage], earlier: EarlierRecord) -> Fault:
+    if own:
+        name = own[0].name
+        file_names = {day: own[0].file_name(day) for day in days}
+    else:
+        name = f"{earlier.product.data_type}-{earlier.product.string}"
+        file_names = {day: earlier.product.file_name(day) for day in days}
+    version = earlier.product.version
+    return on_absent_days(lambda count: f"{name} has lost {counted(count, 'day')} that v{version} had", file_names)
+
+
+def _on_trusted_days_first(
+    comparison: _Comparison,
+    find_fault: Callable[[_Comparison], Fault | None],
+    own: Callable[[CheckedFile], OwnFindings],
+) -> Iterator[Fault]:
+    """Judges the days without a finding of their own. If those are fine, it judges all days."""
+    causes = {file.path: own(file) for file, _ in comparison.days}
+    trusted = [(file, earlier) for file, earlier in comparison.days if not causes[file.path]]
+    fault = find_fault(replace(comparison, days=trusted))
+    if fault:
+        yield fault
+    elif len(trusted) < len(comparison.days):
+        fault = find_fault(comparison)
+        if fault:
+            yield replace(fault, file_causes=causes)
 
 
 @rules.add("previous.level", WARNING, _SOURCE)
@@ -111,15 +148,22 @@ def level(batch: Batch) -> Iterator[Fault]:
     The median over the days with much snow counts, so a few odd days do not.
     """
     for comparison in _comparisons(batch):
-        ratios = _ratios(comparison)
-        limit = comparison.coverage.product.plausibility.release_change
-        medians = {name: statistics.median(by_file.values()) for name, by_file in ratios.items()}
-        if changed := [name for name, median in medians.items() if not 1 / limit <= median <= limit]:
-            parts = [f"its {name} is {medians[name]:.2f} times as large" for name in changed]
-            files = ratios[changed[0]]
-            what = f"{comparison.coverage.name} differs from {comparison.against} throughout: {listed(parts)}"
-            what += f", as the median of {counted(len(files), 'day')}"
-            yield on_days(what, files, variable=comparison.coverage.product.layers[0].name)
+        yield from _on_trusted_days_first(comparison, _changed_level, own_findings.on_map)
+
+
+def _changed_level(comparison: _Comparison) -> Fault | None:
+    product = comparison.coverage.product
+    ratios = _ratios(comparison)
+    limit = product.plausibility.release_change
+    medians = {name: statistics.median(by_file.values()) for name, by_file in ratios.items()}
+    changed = [name for name, median in medians.items() if not 1 / limit <= median <= limit]
+    if not changed:
+        return None
+    parts = [f"its {name} is {medians[name]:.2f} times as large" for name in changed]
+    files = ratios[changed[0]]
+    what = f"{comparison.coverage.name} differs from {comparison.against} throughout: {listed(parts)}"
+    what += f", as the median of {counted(len(files), 'day')}"
+    return on_days(what, files, variable=product.layers[0].name)
 
 
 def _ratios(comparison: _Comparison) -> dict[str, dict[CheckedFile, float]]:
@@ -127,7 +171,7 @@ def _ratios(comparison: _Comparison) -> dict[str, dict[CheckedFile, float]]:
     key = product.layers[0]
     ratios: dict[str, dict[CheckedFile, float]] = {}
     for file, earlier in comparison.days:
-        if not file.facts.plausible or (figures := file.facts.figures) is None:
+        if (figures := file.facts.figures) is None:
             continue
         own = levels_of(figures.regions)
         if max(own.get("extent", 0), earlier.north.get("extent", 0)) < product.plausibility.much_snow:
@@ -146,17 +190,19 @@ def _ratios(comparison: _Comparison) -> dict[str, dict[CheckedFile, float]]:
 def masks(batch: Batch) -> Iterator[Fault]:
     """With --previous: the static masks are where the earlier release had them."""
     for comparison in _comparisons(batch):
-        coverage = comparison.coverage
-        key = coverage.product.layers[0]
-        days = [
-            (file, earlier) for file, earlier in comparison.days if file.facts.static_masks and comparison.same_grid
-        ]
-        changes = [
-            change for code in key.masks if code.static and (change := _mask_change(coverage, code.meaning, days))
-        ]
-        if changes:
-            what = f"{coverage.name} has other static masks than {comparison.against}: {'; '.join(changes)}"
-            yield across_files(what, [file.path for file, _ in days], name_files=False, variable=key.name)
+        if comparison.same_grid:
+            yield from _on_trusted_days_first(comparison, _changed_masks, own_findings.on_masks)
+
+
+def _changed_masks(comparison: _Comparison) -> Fault | None:
+    coverage = comparison.coverage
+    key = coverage.product.layers[0]
+    days = [(file, earlier) for file, earlier in comparison.days if file.facts.static_masks]
+    changes = [_mask_change(coverage, code.meaning, days) for code in key.masks if code.static]
+    if not any(changes):
+        return None
+    what = f"{coverage.name} has other static masks than {comparison.against}: {'; '.join(filter(None, changes))}"
+    return across_files(what, [file.path for file, _ in days], name_files=False, variable=key.name)
 
 
 def _mask_change(coverage: Coverage, meaning: str, days: list[tuple[CheckedFile, EarlierDay]]) -> str | None:
@@ -187,6 +233,13 @@ def unchanged(batch: Batch) -> Iterator[Fault]:
         product = comparison.coverage.product
         copies = [file for file, earlier in comparison.days if earlier.digest and earlier.digest == file.facts.digest]
         if copies and product.version != comparison.earlier.product.version:
-            key = product.layers[0].name
-            what = f"{comparison.coverage.name} carries {key} over unchanged from {comparison.against}"
-            yield on_days(f"{what}, on {len(copies):,} of {counted(len(comparison.days), 'day')}", copies, variable=key)
+            describe = partial(_carried_over, comparison)
+            yield on_each_day(describe, copies, own_findings.on_snow, variable=product.layers[0].name)
+
+
+def _carried_over(comparison: _Comparison, copies: Sequence[CheckedFile]) -> str:
+    name = comparison.coverage.product.layers[0].name
+    return (
+        f"{comparison.coverage.name} carries {name} over unchanged from {comparison.against}, "
+        f"on {len(copies):,} of {counted(len(comparison.days), 'day')}"
+    )

@@ -1,6 +1,7 @@
 """The run itself: what it left unchecked or undone."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
+from functools import partial
 
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.file import container
@@ -26,9 +27,19 @@ def near_miss(batch: Batch) -> Iterator[Fault]:
         "in which macOS keeps extended attributes (AppleDouble) should not be shipped": batch.unchecked.apple_doubles,
     }
     for kind, found in kinds.items():
-        if paths := sorted(set(found)):
-            what = f"{counted(len(paths), 'file')} {kind}: "
-            yield Fault(what + ", ".join(paths), brief=what + listed(paths, 3), files=tuple(paths))
+        if found:
+            yield _unchecked_files(kind, set(found))
+
+
+def _unchecked_files(kind: str, found: Set[str]) -> Fault:
+    paths = sorted(found)
+    what = f"{counted(len(paths), 'file')} {kind}: "
+    return Fault(
+        what + ", ".join(paths),
+        brief=what + listed(paths, 3),
+        files=tuple(paths),
+        narrowed_to=partial(_unchecked_files, kind),
+    )
 
 
 unused_waiver = rules.declare(

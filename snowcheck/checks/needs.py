@@ -1,0 +1,112 @@
+"""The parts of a file without which a rule cannot run.
+
+A rule calls one of these functions to get what it looks at. If the file lacks that part, the
+function raises CannotRun, and the report lists the rule as skipped.
+
+They look only at the file, and never at the findings of other rules.
+"""
+
+from snowcheck.checks.expected import present_layers
+from snowcheck.checks.grid_fit import axis_values
+from snowcheck.checks.pixels.layers import scanned_layers
+from snowcheck.checks.pixels.sample import MapSample, covers_the_globe
+from snowcheck.checks.subject import Subject
+from snowcheck.common import units
+from snowcheck.header.model import Array, Variable
+from snowcheck.pixels.statistics import LayerStatistics
+from snowcheck.profiles.model import Layer
+
+NO_TIME = "the file has no time variable with one number"
+OTHER_GRID_SIZE = "the grid has another size than the product's"
+
+
+class CannotRun(Exception):
+    """The rule cannot do all of its work on this file. The faults that it found so far count."""
+
+    def __init__(self, reason: str, *, by_fault: bool = True) -> None:
+        super().__init__(reason)
+        self.reason = reason
+        self.by_fault = by_fault  # False if the file is correct, as a sample is
+
+
+def variables(s: Subject) -> list[Variable]:
+    if not s.header.variables:
+        raise CannotRun("the file has no variables")
+    return list(s.header.variables.values())
+
+
+def layers(s: Subject) -> list[tuple[Layer, Variable]]:
+    """The layers of the product that the file has."""
+    found = list(present_layers(s))
+    if not found:
+        raise CannotRun("the file has no layer of its product")
+    return found
+
+
+def coordinate(s: Subject, axis: str) -> Array:
+    """The values of lat or lon. They are as many as the product's grid has."""
+    values = axis_values(s.header, axis)
+    if values is None:
+        raise CannotRun(f"the file has no coordinate {axis}")
+    if values.size != s.product.grid.size(axis):
+        raise CannotRun(OTHER_GRID_SIZE)
+    return values
+
+
+def time(s: Subject) -> Variable:
+    """The time variable. It has one value, and units that can be read."""
+    variable = s.header.variables.get("time")
+    if variable is None or variable.values is None or variable.size != 1:
+        raise CannotRun(NO_TIME)
+    if not units.readable_time(variable.text("units") or ""):
+        raise CannotRun("the units of time cannot be read")
+    return variable
+
+
+def pixels(s: Subject) -> list[tuple[Layer, Variable, LayerStatistics]]:
+    """The layers whose pixels were read."""
+    found = list(scanned_layers(s))
+    if not found:
+        raise CannotRun("the file has no layer that can be read as a map")
+    return found
+
+
+def pixels_of(s: Subject, name: str) -> LayerStatistics:
+    """The statistics of one layer, of which every pixel was read."""
+    if name not in s.header.variables:
+        raise CannotRun(f"the file has no layer {name}")
+    if name not in s.pixels.layers:
+        raise CannotRun(f"{name} cannot be read as a map")
+    if s.pixels.layers[name].damaged:
+        raise CannotRun(f"{name} is damaged")
+    return s.pixels.layers[name]
+
+
+def whole_product(s: Subject) -> None:
+    """For rules that a correct window of the grid could break."""
+    if s.whole_grid or s.declared_only:
+        raise CannotRun("the file is a sample, and not a whole map", by_fault=False)
+
+
+def world_map(s: Subject) -> MapSample:
+    """The main layer, as one map of the whole world."""
+    whole_product(s)
+    if not covers_the_globe(s.product.grid):
+        raise CannotRun("the product covers only a region", by_fault=False)
+    name = s.product.layers[0].name
+    pixels_of(s, name)
+    if s.sample is None:
+        raise CannotRun(f"{name} is not one map on the product's grid")
+    return s.sample
+
+
+def uncertainty_map(s: Subject) -> tuple[Layer, Array]:
+    """The uncertainty layer, with its values at the points of `world_map`."""
+    sample = world_map(s)
+    layer = sample.uncertainty_layer
+    if layer is None:
+        raise CannotRun("the product has no uncertainty layer", by_fault=False)
+    pixels_of(s, layer.name)
+    if sample.uncertainty is None:
+        raise CannotRun(f"{layer.name} is not one map on the product's grid")
+    return layer, sample.uncertainty
