@@ -45,9 +45,10 @@ class Policy:
     def on_report(self, report: Report) -> Report:
         """The report as the user gets it, made from all that the rules found in the file."""
         selected = [finding for finding in report.findings if self._selection.reports(finding.rule)]
-        findings = folded([self._configured(finding, [report.path]) for finding in selected])
+        configured = tuple(self._configured(finding, [report.path]) for finding in selected)
+        findings = folded(configured)
         skipped = self._selected_skipped(report.skipped)
-        if not standing(findings, Severity.ERROR):
+        if skipped and not _speak_for_skipped_rules(configured, report.findings):
             findings += _warn_of_skipped_rules(skipped)
         shown = within_limit(findings)
         if all(not finding.folded for finding in shown) and shown == report.findings:
@@ -147,8 +148,15 @@ def _was_skipped(waiver: Waiver, report: Report) -> bool:
     return any(entry.rule in waiver.rule_ids for entry in report.skipped) and waiver.matches(report.path)
 
 
+def _speak_for_skipped_rules(configured: tuple[Finding, ...], as_found: tuple[Finding, ...]) -> bool:
+    """Whether the findings already show the fault that kept rules from running."""
+    if standing(configured, Severity.ERROR):
+        return True
+    return configured == as_found and any(finding.level == "warning" for finding in configured)
+
+
 def _warn_of_skipped_rules(skipped: Sequence[Skipped]) -> list[Finding]:
-    """For a file that has no error. It must not pass if a fault kept a rule from running."""
+    """A file must not pass if a fault kept a rule from running."""
     rules_by_reason: dict[str, list[str]] = {}
     for entry in skipped:
         if entry.by_fault:

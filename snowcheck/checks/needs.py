@@ -8,6 +8,7 @@ They look only at the file, and never at the findings of other rules.
 
 from snowcheck.checks.expected import present_layers
 from snowcheck.checks.grid_fit import axis_values
+from snowcheck.checks.pixels.best_fit import is_turned, orientation_of
 from snowcheck.checks.pixels.layers import scanned_layers
 from snowcheck.checks.pixels.sample import MapSample, covers_the_globe
 from snowcheck.checks.subject import Subject
@@ -98,6 +99,15 @@ def world_map(s: Subject) -> MapSample:
     if s.sample is None:
         raise CannotRun(f"{name} is not one map on the product's grid")
     return s.sample
+
+
+def upright_map(s: Subject) -> MapSample:
+    """The same, for rules that have to know where on Earth each point is."""
+    sample = world_map(s)
+    fit, _ = orientation_of(s, sample.layer.name, sample.surface)
+    if is_turned(fit, s.product.plausibility):
+        raise CannotRun(f"the map in {sample.layer.name} is turned")
+    return sample
 
 
 def uncertainty_map(s: Subject) -> tuple[Layer, Array]:

@@ -61,7 +61,17 @@ class Surface:
         reference = _reference(Fit(0))
         return np.asarray((self.water & reference.land) | (self.land & reference.water))
 
+    @cached_property
+    def _fits(self) -> dict[tuple[str, float, float], Fit]:
+        """Several rules ask for the same placements."""
+        return {}
+
     def fit(self, turn: str = "", north: float = 0, east: float = 0) -> Fit:
+        if (turn, north, east) not in self._fits:
+            self._fits[turn, north, east] = self._fit(turn, north, east)
+        return self._fits[turn, north, east]
+
+    def _fit(self, turn: str, north: float, east: float) -> Fit:
         water, land = self._bits
         ocean, continent = _reference(Fit(0, turn, north, east))._bits
         against = np.bitwise_count((water & continent) | (land & ocean)).sum()

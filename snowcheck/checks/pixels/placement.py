@@ -8,20 +8,16 @@ from snowcheck.checks import needs
 from snowcheck.checks.causes import MISPLACED_MAP
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.grid_fit import axis_values
-from snowcheck.checks.pixels.coasts import CONTINENT, STEP, TURNS, Fit, Surface, snow_surface_of, surface_of
+from snowcheck.checks.pixels.best_fit import best_placement, is_turned, orientation_of
+from snowcheck.checks.pixels.coasts import CONTINENT, STEP, Fit, Surface, surface_of
 from snowcheck.checks.pixels.layers import place
 from snowcheck.checks.pixels.sample import area, reference_land
 from snowcheck.checks.rule import ERROR, WARNING, Depth, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wording import counted
 from snowcheck.header.model import spell
-from snowcheck.profiles.plausibility import Plausibility
 
 rules = RuleGroup[Subject](depth=Depth.PIXELS, products_only=True, explained_by=MISPLACED_MAP)
-
-# How much evidence a verdict takes, in points of the half-degree grid. A few hand-made blocks have neither.
-_SOME_COAST = 20
-_CLEARLY_BETTER = 0.8  # another placement explains a map only with at most this share of its contradictions
 
 
 @rules.add("pixels.uniform", ERROR, "PUG 3.1 and 4.1: water is masked")
@@ -51,40 +47,6 @@ def _surfaces(s: Subject) -> Iterator[tuple[str, Surface]]:
         thumbnail = s.pixels.layers[layer.name].thumbnail
         assert thumbnail is not None
         yield layer.name, surface_of(layer, thumbnail)
-
-
-def _snow_surface(s: Subject, name: str) -> Surface:
-    layer, thumbnail = s.product.layer(name), s.pixels.layers[name].thumbnail
-    assert layer is not None and thumbnail is not None
-    return snow_surface_of(layer, thumbnail)
-
-
-def _best_placement(surface: Surface, limits: Plausibility) -> Fit:
-    """Where the coordinates put it, unless another placement is clearly better."""
-    as_placed = surface.fit()
-    step = limits.coast_shift
-    nearby = [surface.fit("", north, east) for north, east in ((step, 0), (-step, 0), (0, step), (0, -step))]
-    in_place = as_placed.misfit < limits.coast_misfits and as_placed.misfit <= min(fit.misfit for fit in nearby)
-    is_large = surface.points >= CONTINENT
-    if in_place or not (is_large or surface.coast_points >= _SOME_COAST):
-        return as_placed
-    candidates = [surface.fit(turn, 0, east) for turn in TURNS for east in (0, 180)]
-    if is_large:
-        candidates += [surface.best_fit(turn, 180) for turn in TURNS]
-    else:  # a region fits some coast of the world by chance
-        candidates.append(surface.best_fit("", limits.rolled_from / 2))
-    best = min(candidates, key=lambda fit: fit.misfit)
-    # A turn and a move of less than a degree are that turn.
-    if (
-        best.turn
-        and (exact := surface.fit(best.turn, 0, 180 * round(abs(best.east) / 180))).misfit <= limits.coast_fits
-    ):
-        best = exact
-    return best if best.misfit <= min(limits.coast_fits, _CLEARLY_BETTER * as_placed.misfit) else as_placed
-
-
-def _is_turned(fit: Fit, limits: Plausibility) -> bool:
-    return bool(fit.turn) or fit.distance >= limits.rolled_from
 
 
 def _in_words(fit: Fit) -> str:
@@ -122,13 +84,11 @@ def orientation(s: Subject) -> Iterator[Fault]:
     """
     limits = s.product.plausibility
     for name, surface in _surfaces(s):
-        fit = _best_placement(surface, limits)
-        if fit.misfit >= limits.coast_misfits:
-            # The masks fit in no placement, so they may be wrong. The snow still shows how the map lies.
-            surface = _snow_surface(s, name)
-            fit = _best_placement(surface, limits)
-        if _is_turned(fit, limits):
-            yield _misplaced(name, surface, f"is {_in_words(fit)}")
+        fit, evidence = orientation_of(s, name, surface)
+        if is_turned(fit, limits):
+            yield _misplaced(name, evidence, f"is {_in_words(fit)}")
+        elif fit.misfit >= limits.coast_misfits and surface.points >= CONTINENT:
+            raise needs.CannotRun(f"the map in {name} does not show where the coasts are")
 
 
 @rules.add("pixels.coastline", WARNING, "PSD 3.1")
@@ -136,7 +96,7 @@ def coastline(s: Subject) -> Iterator[Fault]:
     """The map's coasts are the real ones: not a degree or more off, and with no continent or ocean out of place."""
     limits = s.product.plausibility
     for name, surface in _surfaces(s):
-        fit = _best_placement(surface, limits)
+        fit = best_placement(surface, limits)
         if fit.distance >= limits.coast_shift:
             yield _misplaced(name, surface, f"is off the coasts, as if {_in_words(fit)}")
         elif fit.misfit >= limits.coast_misfits and np.count_nonzero(surface.contradictions) >= CONTINENT / 2:

@@ -56,7 +56,7 @@ def coverage(s: Subject) -> Iterator[Fault]:
 
     Fill, errors and missing acquisitions count against it: on the land as a whole, and in each region.
     """
-    sample = needs.world_map(s)
+    sample = needs.upright_map(s)
     limits, name, land = s.product.plausibility, sample.layer.name, reference_land()
     excused = sample.seen | sample.holds([code.value for code in sample.layer.masks if not code.gap])
     south = limits.retrieved_north_of
@@ -86,7 +86,7 @@ def water(s: Subject) -> Iterator[Fault]:
     `ocean_as_water` of it has a code for water. Where most of the land is fill, as in a regional
     file, fill in the ocean is left out too.
     """
-    sample = needs.world_map(s)
+    sample = needs.upright_map(s)
     layer, limits = sample.layer, s.product.plausibility
     water_codes = [code.value for code in layer.masks if code.surface == "water"]
     if not water_codes:
@@ -148,7 +148,7 @@ def season(s: Subject) -> Iterator[Fault]:
     What cloud, night or gaps hide is taken to be like what was seen at the same latitude. A day that
     saw too little for that is judged only for too much snow.
     """
-    sample = needs.world_map(s)
+    sample = needs.upright_map(s)
     if s.day is None:
         raise needs.CannotRun("the day of the file is not known")
     limits, name = s.product.plausibility, sample.layer.name
