@@ -1,6 +1,5 @@
 """What each variable is to CF: data, a coordinate, bounds, or a container of attributes."""
 
-import re
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -78,7 +77,7 @@ def _axis_by_units(text: str) -> str | None:
         return "X"
     if DEGREES["lat"].fullmatch(text):
         return "Y"
-    if re.search(r"(?i)\s(since|after|from|ref)\s", text):
+    if units.parse_time_units(text) is not None:
         return "T"
     return "Z" if units.convertible(text, "Pa") else None
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from snowcheck.checks import needs
 from snowcheck.checks.cf.roles import (
@@ -27,7 +26,6 @@ _CALENDARS = {
     "tai": (1, 12),
 }
 _OF_TIME_ALONE = ("calendar", "month_lengths", "leap_year", "leap_month")
-_REFERENCE_TIME = re.compile(r"\s*(\S+)\s+(since|after|from|ref|@)\s+(\S.*?)\s*", re.IGNORECASE)
 _MOMENT = re.compile(
     r"(?P<year>[+-]?\d{1,9})-(?P<month>\d\d?)-(?P<day>\d\d?)"
     r"(?:(?:\s+|T)(?P<hour>\d\d?):(?P<minute>\d\d?)(?::(?P<second>\d\d?)(?:\.\d*)?)?)?"
@@ -42,16 +40,12 @@ _LEAP_DAYS = {
 _GREGORIAN_REFORM = (1582, 10, 15)
 
 
-@dataclass(frozen=True)
-class ReferenceTime:
-    unit: str
-    since: str  # or another word that UDUNITS takes for it
-    origin: str
-
-
-def reference_time(text: str) -> ReferenceTime | None:
-    match = _REFERENCE_TIME.fullmatch(text[:200])
-    return ReferenceTime(match[1], match[2], match[3]) if match and units.convertible(match[1], "s") else None
+def reference_time(text: str) -> units.TimeUnits | None:
+    """The parts of the units, if they count time from an origin."""
+    parts = units.parse_time_units(text)
+    if parts is None or not parts.measures_time:
+        return None
+    return parts
 
 
 def time_units(s: Subject, time: Variable) -> list[Fault]:
@@ -106,11 +100,11 @@ def _is_a_day(time: Variable, year: int, month: int, day: int) -> bool:
     return units.readable_time(f"s since {year or 4}-{month}-{day}", calendar)  # year 0 is only deprecated
 
 
-def _ill_advised(s: Subject, time: Variable, parts: ReferenceTime) -> str | None:
+def _ill_advised(s: Subject, time: Variable, parts: units.TimeUnits) -> str | None:
     calendar, moment = calendar_of(time), _MOMENT.fullmatch(parts.origin)
     if units.equal(parts.unit, "year") or units.equal(parts.unit, "month"):
         return "UDUNITS's month and year are fixed spans, and not those of the calendar"
-    if parts.since.lower() != "since":
+    if parts.word != "since":
         return "most programs know only 'since'"
     if moment and _day(moment)[0] == 0 and calendar in ("standard", "gregorian", "julian"):
         return "the year 0 is deprecated in this calendar"
