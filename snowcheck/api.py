@@ -177,6 +177,7 @@ def stamp(
     *,
     profile: str | None = None,
     date: dt.date | str | None = None,
+    to_version: str | None = None,
     attributes: Mapping[str, object] | None = None,
     rename: bool = False,
     output_dir: StrPath | None = None,
@@ -196,7 +197,8 @@ def stamp(
 
     Args:
         profile: needed unless the name or the attributes say which product this is.
-        date: needed unless the name or the time variable gives it.
+        date: needed unless the source states one day. Of several time steps, it picks one.
+        to_version: such as "5.0". The file keeps its own product, sensor and day.
         attributes: global attributes by name, or "variable:attribute". They win over the file's.
         rename: give the file its compliant name.
         output_dir: write it there under that name, and leave the original alone.
@@ -208,16 +210,18 @@ def stamp(
         rules, config, strict: as for `check`. The configuration also names the producer.
 
     Faults that stamping must not hide remain in `result.report`. If the file cannot be stamped at
-    all, this raises StampError and the file is as it was.
+    all, this raises StampError and the file is as it was. Converting a source with several time
+    steps gives one product for each day, and `result.days` holds their results.
     """
     settings = _settings(config, rules, profile=profile, strict=strict)
-    from snowcheck.batch import single
+    from snowcheck.batch import stamping
 
     output_folder = None
     if output_dir is not None:
         output_folder = _path(output_dir)
     request = Request(
         day=_day(date),
+        to_version=to_version,
         attributes=attributes or {},
         rename=rename,
         output_dir=output_folder,
@@ -228,14 +232,14 @@ def stamp(
         names=names or {},
     )
     if _is_dataset(source, "xarray"):
-        return single.stamp_xarray_dataset(source, request, settings)
+        return stamping.stamp_xarray_dataset(source, request, settings)
     if _is_dataset(source, "netCDF4"):
-        return single.stamp_open_dataset(source, request, settings)
-    return single.stamp_file(_path(source), request, settings)
+        return stamping.stamp_open_dataset(source, request, settings)
+    return stamping.stamp_file(_path(source), request, settings)
 
 
 def write(
-    arrays: Mapping[str, "NDArray[Any]"],
+    arrays: Mapping[str, "NDArray[Any] | xarray.DataArray"],
     *,
     profile: str | None = None,
     date: dt.date | str,
@@ -247,19 +251,20 @@ def write(
     config: StrPath | bool | None = None,
     strict: bool | None = None,
 ) -> StampResult:
-    """Makes one day's product of plain or masked NumPy arrays, then checks it.
+    """Makes one day's product of NumPy arrays, Dask arrays or xarray.DataArrays, then checks it.
 
     Args:
         arrays: each layer of the product by name, as (lat, lon) on its grid, eastward from its
             western edge. Floats are physical values, and integers are stored values. NaN and
-            masked values become fill.
+            masked values become fill. The coordinates, time and units of a DataArray count as
+            they do in converting.
         north_up: whether the first row is the northernmost. A wrong value turns the map over.
 
     The other arguments are those of `stamp`. A value that the layer cannot store raises
     StampError, and nothing is written.
     """
     settings = _settings(config, rules, profile=profile, strict=strict)
-    from snowcheck.batch import single
+    from snowcheck.batch import stamping
 
     if north_up not in (True, False):
         expected = "True if the first row is the northernmost, or else False"
@@ -270,7 +275,7 @@ def write(
         output_dir=_path(output_dir),
         overwrite=overwrite,
     )
-    return single.write_file(arrays, bool(north_up), request, settings)
+    return stamping.write_file(arrays, bool(north_up), request, settings)
 
 
 def _settings(

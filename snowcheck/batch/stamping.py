@@ -1,8 +1,21 @@
-"""Stamps many files. One that cannot be stamped gets a report that says why, and the batch goes on."""
+"""Runs the writer: on one source for the library, and on many files for the command.
 
+Both prepare the request and finish the result in the same way. In a batch, a file that cannot be
+stamped gets a report that says why, and the others go on.
+
+The writer is imported only where it runs, so that the command's own process stays small.
+"""
+
+import logging
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
+from snowcheck.batch.config import find_config
 from snowcheck.batch.discovery import FoundFiles
 from snowcheck.batch.policy import Policy
 from snowcheck.batch.result import BatchResult
@@ -13,51 +26,228 @@ from snowcheck.checks.series.model import Batch
 from snowcheck.common.errors import StampError, UsageError
 from snowcheck.common.findings import Report
 from snowcheck.common.isotime import now
+from snowcheck.common.wording import counted
 from snowcheck.engine.across_files import judge_batch
 from snowcheck.engine.options import Options
 from snowcheck.engine.order import RULES
+from snowcheck.pixels.cores import allowed_cores
 from snowcheck.pixels.sharing import Cores
 from snowcheck.workers.calls import WorkerLost
-from snowcheck.writer.model import Request, StampResult
+from snowcheck.workers.single import run_safely
+from snowcheck.writer.arguments import require_output_dir, require_valid
+from snowcheck.writer.model import NameTaken, NeedsConverting, Request, StampResult
+from snowcheck.writer.planning.history import old_value
 
-_OF_ONE_FILE = {"tracking_id", "id"}
+_log = logging.getLogger(__name__)
+
+# One of the writer's routes, with its source filled in. It gives a result for each day.
+Route = Callable[[Request, Options, Cores], list[StampResult]]
+
+_OF_ONE_FILE = ("id", "tracking_id")
+
+
+def stamp_file(path: str, request: Request, settings: Settings) -> StampResult:
+    require_output_dir(request)
+    return _stamp_one(partial(run_safely, _stamp_path, path), request, settings)
+
+
+def stamp_open_dataset(dataset: Any, request: Request, settings: Settings) -> StampResult:
+    from snowcheck.writer.routes import files
+
+    return _stamp_one(partial(files.stamp_open_dataset, dataset), request, settings)
+
+
+def stamp_xarray_dataset(dataset: Any, request: Request, settings: Settings) -> StampResult:
+    from snowcheck.writer.routes.xarrays import stamp_xarray
+
+    return _stamp_one(partial(stamp_xarray, dataset), request, settings)
+
+
+def write_file(
+    arrays: Mapping[str, Any],
+    north_up: bool,
+    request: Request,
+    settings: Settings,
+) -> StampResult:
+    from snowcheck.writer.routes.arrays import write_arrays
+
+    return _stamp_one(partial(run_safely, write_arrays, dict(arrays), north_up), request, settings)
+
+
+def _prepare(request: Request, settings: Settings) -> tuple[Request, Settings, Policy]:
+    require_valid(request)
+    settings = settings.for_stamping()
+    request = replace(request, identity=settings.config.identity)
+    return request, settings, Policy(settings.config, settings.options.selection)
+
+
+def _finish(results: list[StampResult], policy: Policy) -> list[StampResult]:
+    return [replace(result, report=policy.on_report(result.report)) for result in results]
+
+
+def _stamp_one(route: Route, request: Request, settings: Settings) -> StampResult:
+    request, settings, policy = _prepare(request, settings)
+    try:
+        results = _finish(route(request, settings.options, Cores(allowed_cores())), policy)
+    except WorkerLost as lost:
+        raise StampError(lost.message, container.crashed.id) from lost
+    except NameTaken as error:
+        raise StampError(f"{error}{_hint_at_configuration(settings)}") from None
+    for result in results:
+        _log_result(result, request)
+    if len(results) == 1:
+        return results[0]
+    # A caller who looks only at `report` must not miss a day that fails.
+    failing = [result for result in results if not result.report.ok]
+    return replace((failing or results)[0], days=tuple(results))
+
+
+def _hint_at_configuration(settings: Settings) -> str:
+    """A call is often repeated because it lacked a DOI or an identity that a configuration has."""
+    if settings.config.path is None:
+        with suppress(UsageError, OSError):
+            nearest = find_config(Path.cwd()).path
+            if nearest is not None:
+                return f". The configuration {nearest} is only used with config=True"
+    return ""
+
+
+def _log_result(result: StampResult, request: Request) -> None:
+    number, verdict = len(result.changes), result.report.verdict
+    if request.diff:
+        _log.info("would stamp %s, with %d changes: %s", result.path, number, verdict)
+        return
+    _log.info("stamped %s, with %d changes: %s", result.path, number, verdict)
+    for change in result.replaced:
+        _log.warning("%s: replaced %s", result.path, old_value(change))
 
 
 def stamp_batch(
     found: FoundFiles, request: Request, settings: Settings, run: RunSettings
 ) -> tuple[list[StampResult], BatchResult]:
-    """What was done to each file, and the check of them all."""
-    if len(found.paths) > 1 and (own := _OF_ONE_FILE.intersection(request.attributes)):
-        raise UsageError(f"--set {min(own)} would give several files the same one")
-    settings = settings.for_stamping()
-    request = replace(request, identity=settings.config.identity)
-    policy = Policy(settings.config, settings.options.selection)
-    by_path = {}
-    with run.progress(len(found.paths)) as advance:
-        for path, result in run_on_workers(run, _stamp_or_explain, found.paths, request, settings.options, writes=True):
-            if isinstance(result, WorkerLost):
-                result = _not_stamped(path, container.crashed.id, result.message)
-            by_path[path] = replace(result, report=policy.on_report(result.report))
+    """Gives what was done to each file, and the check of them all."""
+    require_output_dir(request)
+    request, settings, policy = _prepare(request, settings)
+    for name in _OF_ONE_FILE:
+        if name in request.attributes and len(found.paths) > 1:
+            raise UsageError(f"--set {name} would give several files the same one")
+
+    outcomes: dict[str, list[StampResult] | StampError] = {}
+    outcomes.update(_refusals_in_advance(found.paths, request, settings.options, run))
+    to_stamp = [path for path in found.paths if path not in outcomes]
+    with run.progress(len(to_stamp)) as advance:
+        for path, outcome in _on_workers(_stamp_path, to_stamp, request, settings.options, run):
+            outcomes[path] = outcome
             advance()
-    results = [by_path[path] for path in found.paths]
+
+    results = []
+    for path in found.paths:
+        results += _finish(_results_of(path, outcomes[path]), policy)
     batch = Batch(unchecked=found.unchecked)
     findings = policy.on_batch(judge_batch(batch, settings.options.depth).faults, found.paths).shown
     reports = tuple(result.report for result in results)
-    return results, BatchResult(
-        reports, findings, settings, run, batch, found.passed_over, frozenset(policy.lowered), now()
-    )
+    lowered = frozenset(policy.lowered)
+    passed_over = found.passed_over
+    checked = BatchResult(reports, findings, settings, run, batch, passed_over, lowered, now())
+    return results, checked
 
 
-def _stamp_or_explain(path: str, request: Request, options: Options, cores: Cores) -> StampResult:
-    from snowcheck.writer.files import stamp_path
+def _results_of(path: str, outcome: list[StampResult] | StampError) -> list[StampResult]:
+    if not isinstance(outcome, StampError):
+        return outcome
+    finding = RULES[outcome.rule].finding(f"not stamped: {outcome}")
+    return [StampResult(Path(path), (), Report(path, None, (finding,)))]
 
+
+def _refusals_in_advance(
+    paths: list[str], request: Request, options: Options, run: RunSettings
+) -> dict[str, StampError]:
+    """Looks at every file before any is written, if one file can harm another or stop the batch."""
+    gets_new_names = request.rename or request.output_dir is not None
+    may_clash = gets_new_names and len(paths) > 1 and (request.overwrite or request.diff)
+    may_need_converting = request.to_version is not None and not request.convert
+    if not may_clash and not may_need_converting:
+        return {}
+
+    outcomes = dict(_on_workers(_targets_of_path, paths, request, options, run))
+    unfit = [path for path in paths if isinstance(outcomes[path], NeedsConverting)]
+    if unfit:
+        raise UsageError(
+            f"nothing was written, because {counted(len(unfit), 'file')} would not fit the new "
+            f"version. In {unfit[0]}, {outcomes[unfit[0]]}"
+        )
+
+    inputs = {_identity_of(path): path for path in paths}
+    wanted_by: dict[Path, str] = {}
+    refusals = {}
+    for path in paths:
+        outcome = outcomes[path]
+        if isinstance(outcome, StampError):
+            refusals[path] = outcome
+            continue
+        clash = next(_clashes(path, outcome, inputs, wanted_by), None)
+        if clash:
+            refusals[path] = StampError(clash)
+        else:
+            wanted_by.update(dict.fromkeys(outcome, path))
+    return refusals
+
+
+def _clashes(
+    path: str,
+    targets: list[Path],
+    inputs: Mapping[tuple[int, int] | None, str],
+    wanted_by: Mapping[Path, str],
+) -> Iterator[str]:
+    for target in targets:
+        identity = _identity_of(target)
+        if identity in inputs and identity not in (None, _identity_of(path)):
+            yield f"its new name, {target}, is another input of this run, and is never overwritten"
+        if target in wanted_by:
+            yield f"{wanted_by[target]} becomes {target} too: two files want that name"
+
+
+def _identity_of(path: str | Path) -> tuple[int, int] | None:
+    """The same for every name and link of one file. None if there is no such file."""
     try:
-        return stamp_path(path, request, options, cores)
+        status = os.stat(path)
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino
+
+
+def _on_workers(
+    function: Callable[[str, Request, Options, Cores], Any],
+    paths: list[str],
+    request: Request,
+    options: Options,
+    run: RunSettings,
+) -> Iterator[tuple[str, Any]]:
+    """Gives each path with what `function` returned for it, or else with a StampError."""
+    arguments = (function, request, options)
+    for path, outcome in run_on_workers(run, _result_or_error, paths, *arguments, writes=True):
+        if isinstance(outcome, WorkerLost):
+            yield path, StampError(outcome.message, container.crashed.id)
+        else:
+            yield path, outcome
+
+
+def _result_or_error(path: str, function: Callable[..., Any], *arguments: object) -> Any:
+    try:
+        return function(path, *arguments)
     except StampError as error:
-        return _not_stamped(path, error.rule, str(error))
+        return error
     except Exception as error:
-        return _not_stamped(path, container.rule_failed.id, repr(error))
+        return StampError(repr(error), container.rule_failed.id)
 
 
-def _not_stamped(path: str, rule: str, message: str) -> StampResult:
-    return StampResult(Path(path), (), Report(path, None, (RULES[rule].finding(f"not stamped: {message}"),)))
+def _stamp_path(path: str, request: Request, options: Options, cores: Cores) -> list[StampResult]:
+    from snowcheck.writer.routes.files import stamp_path
+
+    return stamp_path(path, request, options, cores)
+
+
+def _targets_of_path(path: str, request: Request, options: Options, _cores: Cores) -> list[Path]:
+    from snowcheck.writer.routes.files import targets_of_path
+
+    return targets_of_path(path, request, options)

@@ -41,7 +41,7 @@ def rules(name: str | None) -> None:
 def template(name: str, **shared: Any) -> None:
     """Print the header of a compliant file, as CDL for ncgen."""
     from snowcheck.reports.cdl import template_lines
-    from snowcheck.writer.template import template_header
+    from snowcheck.writer.planning.template import template_header
 
     flags = RuleFlags(**shared)
     catalog = flags.catalog()

@@ -17,7 +17,7 @@ from snowcheck.engine.order import FILE_RULES, RULES
 from snowcheck.engine.outcome import run_rule
 from snowcheck.engine.selection import EVERYTHING, Selection
 from snowcheck.header.edits import edited
-from snowcheck.profiles.layout import advice_to_convert
+from snowcheck.layout.advice import advice_to_convert
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Which product and day a file is: from its name, or failing that from its contents."""
+"""Which product and day a file is: by its name, or else by its contents."""
 
 from datetime import date
 
@@ -15,21 +15,30 @@ from snowcheck.profiles.vocabulary import other_terms
 def identify(
     text: str, catalog: Catalog, profile: Profile | None = None, header: Header = NO_HEADER
 ) -> tuple[Name, Profile, date | None]:
-    """The name as parsed, the profile and the day. `profile` is one that the user asked for."""
+    """Gives the parsed name, the profile and the day. `profile` is one that the user asked for."""
     name = parse_product_name(text, catalog)
-    own_id = parse_product_name((header.text("id") or "").strip(), catalog) if name.bad_parts else name
+    own_id = name
+    if name.bad_parts:
+        own_id = parse_product_name(_stripped(header, "id"), catalog)
+
     chosen = profile or name.profile or own_id.profile
-    if chosen is None or not chosen.product:
-        any_cci = parse_cci_name(text, (chosen or catalog.generic).levels)
-        if chosen or of_another_project(any_cci, catalog):
-            name, chosen = any_cci, chosen or claimed_standards(header, catalog)
+    if chosen is None:
+        cci_name = parse_cci_name(text, catalog.generic.levels)
+        if of_another_project(cci_name, catalog):
+            name = cci_name
         else:
-            chosen = _by_description(header, catalog) or claimed_standards(header, catalog)
+            chosen = _by_description(header, catalog)
+        chosen = chosen or claimed_standards(header, catalog)
+    elif not chosen.product:
+        name = parse_cci_name(text, chosen.levels)
     chosen = with_claimed_cf(chosen, header)
+
     if name.day:
         return name, chosen, name.day
     moment = time_of(header.variables.get("time"))
-    return name, chosen, moment.date() if moment else own_id.day
+    if moment:
+        return name, chosen, moment.date()
+    return name, chosen, own_id.day
 
 
 def of_another_project(name: Name, catalog: Catalog) -> bool:
@@ -38,32 +47,41 @@ def of_another_project(name: Name, catalog: Catalog) -> bool:
 
 def same_instrument(header: Header, product: Product) -> bool:
     """Whether every sensor and platform that the header names is one of the product's."""
-    return not any(
-        other_terms(header.text(key) or "", terms + product.doubtful[key]) for key, terms in product.accepted.items()
-    )
+    for attribute, terms in product.accepted.items():
+        if other_terms(header.text(attribute) or "", terms + product.doubtful[attribute]):
+            return False
+    return True
 
 
 def _by_description(header: Header, catalog: Catalog) -> Profile | None:
-    """The one product whose key variable, sensor and platform the header has."""
-    version = parse_version((header.text("product_version") or "").strip())
+    """The product whose main layer, sensor and platform the header has."""
+    version = parse_version(_stripped(header, "product_version"))
     if version is None:
         return None
     fitting = {}
-    for data_type, strings in catalog.products.items():
-        for spelling in strings:
+    for data_type, spellings in catalog.products.items():
+        for spelling in spellings:
             profile = catalog.profile(data_type, spelling, version)
             product = profile.product
-            if product and product.layers[0].name in header.variables and same_instrument(header, product):
-                # A released version beats an unknown one, and a single satellite a merged series.
-                fitting[product.follows is not None, len(product.terms["platform"])] = profile
-    return fitting[min(fitting)] if fitting else None
+            assert product is not None
+            if product.layers[0].name in header.variables and same_instrument(header, product):
+                # Prefer a released version to an unknown one, and one satellite to a merged series.
+                is_unknown = product.follows is not None
+                fitting[is_unknown, len(product.terms["platform"])] = profile
+    if not fitting:
+        return None
+    return fitting[min(fitting)]
 
 
 def days_stated(header: Header) -> dict[str, date]:
     """The day of a product, by each part of the header that gives one."""
     moments = {
         "time": time_of(header.variables.get("time")),
-        "id": parse_moment((header.text("id") or "").strip().partition("-ESACCI")[0]),
-        "time_coverage_start": parse_moment((header.text("time_coverage_start") or "").strip()),
+        "id": parse_moment(_stripped(header, "id").partition("-ESACCI")[0]),
+        "time_coverage_start": parse_moment(_stripped(header, "time_coverage_start")),
     }
     return {name: moment.date() for name, moment in moments.items() if moment}
+
+
+def _stripped(header: Header, attribute: str) -> str:
+    return (header.text(attribute) or "").strip()

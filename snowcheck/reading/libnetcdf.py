@@ -91,3 +91,11 @@ def filter_ids(variable: Any) -> list[int]:
 def has_filter(variable: Any, id: int) -> bool:
     ask = getattr(_library(), "nc_inq_filter_avail", None)  # from netCDF-C 4.9
     return ask is None or bool(ask(variable._grpid, id) == 0)
+
+
+def count_variables_and_types(group: Any) -> int:
+    """How many variables and user-defined types a group has, also those that netCDF4 skips."""
+    variables, types = ctypes.c_int(), ctypes.c_int()
+    _succeed(_library().nc_inq_nvars(group._grpid, ctypes.byref(variables)))
+    _succeed(_library().nc_inq_typeids(group._grpid, ctypes.byref(types), None))
+    return variables.value + types.value

@@ -3,6 +3,7 @@
 import errno
 import os
 import re
+import shlex
 import stat
 import tempfile
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ from snowcheck.reading.locks import lock_shared
 HDF5 = b"\x89HDF\r\n\x1a\n"
 URL = re.compile(r"(\[[^\]]*\])*[A-Za-z][A-Za-z0-9+.-]+://")
 
+_TIFF = rb"II[*+]\0|MM\0[*+]"  # the plus sign is that of BigTIFF
 _IMPOSTORS = (
     (rb"\x1f\x8b", "gzip-compressed; unpack it with gunzip"),
     (rb"PK\x03\x04", "a zip archive; unpack it"),
@@ -30,7 +32,6 @@ _IMPOSTORS = (
         "an AppleDouble file, in which macOS keeps another file's extended attributes",
     ),
     (rb"\x0e\x03\x13\x01", "an HDF4 file"),
-    (rb"II\*\0|MM\0\*", "a TIFF image"),
     (
         rb"netcdf \S+ \{",
         "CDL text; name it *.cdl to check it, or build the NetCDF file with ncgen",
@@ -59,7 +60,7 @@ def over_limit(what: str, found: int, limit: int) -> Unreadable:
 def probed(path: str) -> Iterator[int]:
     """A descriptor of a regular file that starts like NetCDF, with writers locked out."""
     with regular_file(path) as descriptor:
-        _require_netcdf(descriptor)
+        _require_netcdf(descriptor, path)
         yield descriptor
 
 
@@ -136,7 +137,7 @@ def _require_regular(mode: int) -> None:
         raise Unreadable("file.not-netcdf", f"this is {kind}, not a file")
 
 
-def _require_netcdf(descriptor: int) -> None:
+def _require_netcdf(descriptor: int, path: str) -> None:
     size = os.fstat(descriptor).st_size
     head = os.pread(descriptor, 512, 0)
     if not head:
@@ -147,10 +148,23 @@ def _require_netcdf(descriptor: int) -> None:
         return None
     if any(os.pread(descriptor, 8, 2**power) == HDF5 for power in range(9, size.bit_length())):
         return None  # behind a user block
+    if re.match(_TIFF, head):
+        raise Unreadable("file.not-netcdf", _advice_on_tiff(path))
     for pattern, what in _IMPOSTORS:
         if re.match(pattern, head):
             raise Unreadable("file.not-netcdf", f"the file is {what}")
     raise Unreadable("file.not-netcdf", f"the file is not NetCDF: it starts with {head[:12]!r}")
+
+
+def _advice_on_tiff(path: str) -> str:
+    new_path = Path(path).with_suffix(".nc")
+    if os.path.lexists(new_path):  # GDAL would overwrite it without asking
+        new_path = new_path.with_stem(f"{new_path.stem}-from-tiff")
+    command = ["gdal_translate", "-of", "netCDF", "-co", "FORMAT=NC4", path, str(new_path)]
+    return (
+        f"the file is a TIFF image; `{shlex.join(command)}` makes a NetCDF file of it, "
+        "which `snowcheck stamp --convert --map Band1=LAYER` can make a product"
+    )
 
 
 def _require_whole(head: bytes, size: int) -> None:

@@ -1,11 +1,10 @@
-"""An xarray.Dataset, read as the file that `to_netcdf` would make of it.
+"""Reads an xarray.Dataset as the file that `to_netcdf` would make of it.
 
-xarray itself writes the header, to a scratch file with a single value in place of each map. Pixels
-are encoded tile by tile, so a lazy dataset is never in memory as a whole.
+xarray itself writes the header, to a scratch file with a single value in place of each map. The
+pixels are encoded piece by piece, so a lazy dataset is never in memory as a whole.
 """
 
 import tempfile
-import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +13,7 @@ from typing import Any, ClassVar
 import numpy as np
 import xarray as xr
 
+from snowcheck.common.silence import silenced_warnings
 from snowcheck.header.model import Header, Variable
 from snowcheck.reading.netcdf import LOCK, opened
 from snowcheck.reading.patches import Patch, Region
@@ -32,9 +32,10 @@ class _EncodingSource:
     dtype: np.dtype[Any]
 
     def read(self, region: Region) -> Patch:
-        with warnings.catch_warnings(action="ignore"):
+        with silenced_warnings():
             data = xr.conventions.encode_cf_variable(self.variable[region].compute()).to_numpy()
-        return Patch([data.astype(data.dtype.newbyteorder("="), copy=False).view(self.dtype)], self.dtype)
+        data = data.astype(data.dtype.newbyteorder("="), copy=False)
+        return Patch([data.view(self.dtype)], self.dtype)
 
 
 @dataclass(frozen=True)
@@ -43,19 +44,15 @@ class XarrayReader:
 
     @cached_property
     def header(self) -> Header:
-        maps = {str(name): variable for name, variable in self.dataset.variables.items() if _is_map(variable)}
-        small = self.dataset.copy()
-        small.update({name: _stand_in(variable) for name, variable in maps.items()})
-        small.encoding = {}
-        with tempfile.TemporaryDirectory() as folder, LOCK, warnings.catch_warnings(action="ignore"):
-            path = Path(folder, "header.nc")
-            try:
-                small.to_netcdf(path, engine="netcdf4")
-            except Exception as error:
-                raise Unreadable("file.unreadable", f"to_netcdf cannot write this dataset: {error}") from error
-            with opened(str(path)) as reader:
-                header = reader.header
-        variables = {name: _restored(v, maps[name]) if name in maps else v for name, v in header.variables.items()}
+        maps = maps_of(self.dataset)
+        without_maps = self.dataset.copy()
+        without_maps.update({name: _stand_in(variable) for name, variable in maps.items()})
+        without_maps.encoding = {}
+        header = _header_as_written(without_maps)
+
+        variables = dict(header.variables)
+        for name, variable in maps.items():
+            variables[name] = _with_real_shape(variables[name], variable)
         sizes = {str(name): size for name, size in self.dataset.sizes.items()}
         return replace(header, variables=variables, dimensions={**header.dimensions, **sizes})
 
@@ -64,17 +61,43 @@ class XarrayReader:
 
 
 def name_of(dataset: xr.Dataset) -> str:
-    """A dataset has no file name yet; its id says which it is meant to get."""
-    named = dataset.attrs.get("id")
-    return named if isinstance(named, str) and named else str(dataset.encoding.get("source", "dataset"))
+    """A dataset has no file name yet. Its id says which one it is meant to get."""
+    identifier = dataset.attrs.get("id")
+    if isinstance(identifier, str) and identifier:
+        return identifier
+    return str(dataset.encoding.get("source", "dataset"))
 
 
 def is_lazy(dataset: xr.Dataset) -> bool:
-    return any(variable.chunks and _is_map(variable) for variable in dataset.variables.values())
+    return any(variable.chunks for variable in maps_of(dataset).values())
 
 
-def _is_map(variable: xr.Variable) -> bool:
-    return variable.ndim >= 2 and variable.shape[1:] != (2,) and variable.dtype.kind in "iufmb"
+def maps_of(dataset: xr.Dataset) -> dict[str, xr.Variable]:
+    """The variables that may be too large to write to a scratch file. Bounds are not."""
+    maps = {}
+    for name, variable in dataset.variables.items():
+        may_be_bounds = variable.ndim == 2 and 2 in variable.shape
+        if variable.ndim >= 2 and not may_be_bounds and variable.dtype.kind in "iufmb":
+            maps[str(name)] = variable
+    return maps
+
+
+def chunks_of(variable: xr.Variable) -> tuple[int, ...] | None:
+    if not variable.chunks:
+        return None
+    return tuple(max(sizes) for sizes in variable.chunks)
+
+
+def _header_as_written(dataset: xr.Dataset) -> Header:
+    with tempfile.TemporaryDirectory() as folder, LOCK, silenced_warnings():
+        path = Path(folder, "header.nc")
+        try:
+            dataset.to_netcdf(path, engine="netcdf4")
+        except Exception as error:
+            message = f"to_netcdf cannot write this dataset: {error}"
+            raise Unreadable("file.unreadable", message) from error
+        with opened(str(path)) as reader:
+            return reader.header
 
 
 def _stand_in(variable: xr.Variable) -> xr.Variable:
@@ -82,12 +105,12 @@ def _stand_in(variable: xr.Variable) -> xr.Variable:
     return xr.Variable((), np.zeros((), variable.dtype), variable.attrs, encoding)
 
 
-def _restored(written: Variable, variable: xr.Variable) -> Variable:
+def _with_real_shape(stand_in: Variable, variable: xr.Variable) -> Variable:
     return replace(
-        written,
+        stand_in,
         dimensions=tuple(map(str, variable.dims)),
         shape=variable.shape,
         values=None,
-        chunks=tuple(max(sizes) for sizes in variable.chunks) if variable.chunks else None,
-        compressed=any(map(variable.encoding.get, _COMPRESSORS)),
+        chunks=chunks_of(variable),
+        compressed=any(variable.encoding.get(name) for name in _COMPRESSORS),
     )

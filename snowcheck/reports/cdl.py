@@ -8,7 +8,7 @@ import numpy as np
 
 from snowcheck.header.model import Header, Value, Variable, type_name
 from snowcheck.profiles.model import Profile
-from snowcheck.writer.rebuild import COMPRESSION
+from snowcheck.writer.planning.headers import COMPRESSION
 
 # The suffix that gives a number its type. int and double need none.
 _SUFFIXES = {

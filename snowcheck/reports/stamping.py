@@ -1,59 +1,156 @@
-"""What stamping changed, or would change, as text."""
+"""What stamping changed, or would change, as text. A change that files share is printed once."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from click import style
 
 from snowcheck.batch.result import BatchResult
 from snowcheck.common.findings import Report
 from snowcheck.common.wording import counted, printable
+from snowcheck.engine.order import RULES
 from snowcheck.header.model import label, spell
-from snowcheck.profiles.layout import CONVERT_COMMAND
 from snowcheck.reports.text import finding_lines, summary
-from snowcheck.writer.history import old_value
 from snowcheck.writer.model import Change, StampResult
+from snowcheck.writer.planning.history import old_value
 
 _MISSING = "global.missing"
+# If more files than this each have a value of their own, as for `id`, one stands for them all.
+_MOST_OWN_VALUES = 3
 
 
-def lines(results: Sequence[StampResult], checked: BatchResult, *, diff: bool, verbosity: int = 0) -> Iterator[str]:
+@dataclass
+class _SharedChange:
+    change: Change  # as it is in the first of the files
+    paths: list[str]
+    varies: bool = False  # each of the files has a value of its own
+
+
+def lines(
+    results: Sequence[StampResult],
+    checked: BatchResult,
+    *,
+    diff: bool,
+    verbosity: int = 0,
+) -> Iterator[str]:
     changed = [result for result in results if result.changes]
-    for result in changed if verbosity >= 0 or diff else ():
-        path = style(printable(str(result.path)), bold=True)
-        yield f"{'Would stamp' if diff else 'Stamped'} {path}: {counted(len(result.changes), 'change')}"
-        if diff or verbosity > 0:
-            for change in result.changes:
-                yield from _change_lines(change)
-            yield ""
+    if changed and (verbosity >= 0 or diff):
+        yield from _lines_on_changes(changed, diff, verbosity)
+    yield from _lines_on_findings(results, checked, verbosity)
+    if verbosity >= 0 or not checked.ok:
+        done = "changed"
+        if diff:
+            done = "would change"
+        yield f"{len(changed):,} of {counted(len(results), 'file')} {done}. {summary(checked)}"
+
+
+def _lines_on_changes(results: list[StampResult], diff: bool, verbosity: int) -> Iterator[str]:
+    done = "Stamped"
+    if diff:
+        done = "Would stamp"
+    number = counted(sum(len(result.changes) for result in results), "change")
+    yield f"{done} {_files([str(result.path) for result in results])}: {number}"
+
+    shows_all = diff or verbosity > 0
+    sections: dict[tuple[str, ...], list[_SharedChange]] = {}
+    for shared in _shared_changes(results, shows_all, folds=verbosity <= 0):
+        sections.setdefault(tuple(shared.paths), []).append(shared)
+    # What only a few files have comes last, next to the verdict.
+    for paths in sorted(sections, key=len, reverse=True):
+        if len(results) > 1:
+            yield f"In {_files(paths)}:"
+        for shared in sections[paths]:
+            yield from _lines_on_change(shared, shows_all)
+    if shows_all or len(results) > 1:
+        yield ""
+
+
+def _files(paths: Sequence[str]) -> str:
+    first = style(printable(paths[0]), bold=True)
+    if len(paths) == 1:
+        return first
+    return f"{counted(len(paths), 'file')}, such as {first}"
+
+
+def _shared_changes(
+    results: list[StampResult],
+    shows_all: bool,
+    folds: bool,
+) -> list[_SharedChange]:
+    """Without `shows_all`, only the values that were replaced are shown, and not the new ones."""
+    by_place: dict[tuple[str | None, str | None], dict[str, _SharedChange]] = {}
+    for result in results:
+        changes = result.changes
+        if not shows_all:
+            changes = tuple(replace(change, new=None) for change in result.replaced)
+        for change in changes:
+            equal_changes = by_place.setdefault((change.variable, change.attribute), {})
+            key = repr(change)  # NaN is not equal to itself, but its text is
+            equal_changes.setdefault(key, _SharedChange(change, [])).paths.append(str(result.path))
+
+    shared_changes = []
+    for of_place in by_place.values():
+        own = [shared for shared in of_place.values() if len(shared.paths) == 1]
+        paths = list(dict.fromkeys(shared.paths[0] for shared in own))
+        if folds and len(paths) > _MOST_OWN_VALUES:
+            shared_changes += [shared for shared in of_place.values() if len(shared.paths) > 1]
+            shared_changes.append(_SharedChange(own[0].change, paths, varies=True))
         else:
-            yield from (f"  replaced {old_value(change)}" for change in result.replaced)
-    # What only the producer knows is asked for once, and not as a finding for each file and name.
-    reports = [_without_consequences(report) for report in checked.reports]
-    unknown = list(dict.fromkeys(f.attribute for r in reports for f in r.errors if f.rule == _MISSING and f.attribute))
-    reports = [replace(r, findings=tuple(f for f in r.findings if f.rule != _MISSING)) for r in reports]
-    if remaining := list(finding_lines(replace(checked, reports=tuple(reports)), verbosity)):
+            shared_changes += of_place.values()
+    return shared_changes
+
+
+def _lines_on_change(shared: _SharedChange, shows_all: bool) -> Iterator[str]:
+    change, remark = shared.change, ""
+    if shared.varies:
+        remark = style(" (each file has its own; -v shows all)", dim=True)
+    if not shows_all:
+        yield f"  replaced {old_value(change)}{remark}"
+        return
+    if change.old is not None:
+        yield style(printable(f"  - {_with_name(change, change.old)}"), fg="red") + remark
+    if change.new is not None:
+        yield style(printable(f"  + {_with_name(change, change.new)}"), fg="green") + remark
+
+
+def _with_name(change: Change, value: str | tuple[float, ...]) -> str:
+    if change.attribute is None:
+        return f"{change.variable or 'file name'}: {spell(value)}"
+    if isinstance(value, str):
+        return f'{label(change.variable, change.attribute)} = "{value}"'
+    return f"{label(change.variable, change.attribute)} = {spell(value)}"
+
+
+def _lines_on_findings(
+    results: Sequence[StampResult],
+    checked: BatchResult,
+    verbosity: int,
+) -> Iterator[str]:
+    """What only the producer knows is asked for once, and not for each file and attribute."""
+    reports = []
+    unknown: dict[str, None] = {}  # a set that keeps its order
+    for result in results:
+        report = _without_consequences(result)
+        unknown.update(dict.fromkeys(replace(result, report=report).missing))
+        others = tuple(finding for finding in report.findings if finding.rule != _MISSING)
+        reports.append(replace(report, findings=others))
+
+    remaining = list(finding_lines(replace(checked, reports=tuple(reports)), verbosity))
+    if remaining:
         yield "What stamping cannot mend:"
         yield from remaining
     if unknown:
         yield (
-            f"{style('error', fg='red', bold=True)}: no source gives {', '.join(unknown)}, and snowcheck invents none. "
-            "Supply each with --set NAME=VALUE, or under [identity] in snowcheck.toml."
+            f"{style('error', fg='red', bold=True)}: no source gives {', '.join(unknown)}, and "
+            "snowcheck invents none. Supply each with --set NAME=VALUE, or under [identity] in "
+            "snowcheck.toml."
         )
-    if verbosity >= 0 or not checked.ok:
-        done = "would change" if diff else "changed"
-        yield f"{len(changed):,} of {counted(len(results), 'file')} {done}. {summary(checked)}"
 
 
-def _without_consequences(report: Report) -> Report:
-    """A file in another layout gets the one message that says so. The rest is judged once it is converted."""
-    advice = [finding for finding in report.errors if CONVERT_COMMAND in finding.message]
-    return replace(report, findings=tuple(advice)) if advice else report
-
-
-def _change_lines(change: Change) -> Iterator[str]:
-    what = label(change.variable, change.attribute) if change.attribute else change.variable or "file name"
-    for sign, value, colour in (("-", change.old, "red"), ("+", change.new, "green")):
-        if value is not None:
-            shown = f'"{value}"' if isinstance(value, str) and change.attribute else spell(value)
-            yield style(printable(f"  {sign} {what}{' =' if change.attribute else ':'} {shown}"), fg=colour)
+def _without_consequences(result: StampResult) -> Report:
+    """A file in another layout gets only the error that says so, until it is converted."""
+    if result.needs_converting:
+        for finding in result.report.errors:
+            if RULES[finding.rule].of_layout and not finding.mendable:
+                return replace(result.report, findings=(finding,))
+    return result.report

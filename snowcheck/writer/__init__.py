@@ -1,1 +1,1 @@
-"""Stamping: plan the changes from the checks' own findings, then carry them out safely."""
+"""Stamps and converts. `pipeline.py` lists the steps, and is the place to start reading."""

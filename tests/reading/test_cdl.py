@@ -15,7 +15,7 @@ from snowcheck.engine.options import load_catalog
 from snowcheck.header.model import same, to_value, type_name
 from snowcheck.reading.cdl.header import parse_cdl
 from snowcheck.reports.cdl import template_lines
-from snowcheck.writer.template import template_header
+from snowcheck.writer.planning.template import template_header
 
 needs_ncgen = pytest.mark.skipif(
     not shutil.which("ncgen"),

@@ -14,7 +14,7 @@ from snowcheck.engine.options import load_catalog
 from snowcheck.reading.cdl.formats import MODEL_OF_FORMAT
 from snowcheck.reading.cdl.header import parse_cdl
 from snowcheck.reports.cdl import template_lines
-from snowcheck.writer.template import template_header
+from snowcheck.writer.planning.template import template_header
 
 pytestmark = pytest.mark.skipif(
     not shutil.which("ncgen"),

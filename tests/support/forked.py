@@ -8,7 +8,13 @@ from pathlib import Path
 
 _CONTEXT = multiprocessing.get_context("forkserver")
 _CONTEXT.set_forkserver_preload(
-    ["snowcheck.cli", "snowcheck.batch.checking", "snowcheck.writer.files", "compliance_checker.cf.cf", "jsonschema"]
+    [
+        "snowcheck.cli",
+        "snowcheck.batch.checking",
+        "snowcheck.writer.routes.files",
+        "compliance_checker.cf.cf",
+        "jsonschema",
+    ]
 )
 
 

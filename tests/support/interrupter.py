@@ -16,8 +16,9 @@ from pathlib import Path
 import snowcheck
 
 source, profile, how, move, folder = sys.argv[1:]
-WRITER = tuple(f"writer/{name}.py" for name in ("files", "replace", "create", "apply", "rebuild", "maps"))
-WRITER = ("common/drafts.py", *WRITER)
+PLACING = ("common/drafts.py", "output/files.py", "output/replace.py", "output/new_files.py")
+FILLING = ("output/apply.py", "output/rebuild.py", "output/maps.py", "writer/pipeline.py")
+WRITER = PLACING + FILLING
 
 
 def stamp(number, on_line):
@@ -43,7 +44,7 @@ stamp("whole", lambda line: seen.setdefault(line))
 lines = list(seen)
 lines = lines[next(n for n, line in enumerate(lines) if line[2] == "draft_in") :]  # nothing is written before
 # In the code that only fills the draft, each function stands for its lines.
-steps = {line if line[0].endswith(WRITER[:4]) else line[2]: line for line in lines}
+steps = {line if line[0].endswith(PLACING) else line[2]: line for line in lines}
 
 # A line that only moves a value between variables leaves the disk as the line before it did.
 for number, step in enumerate(step for step in steps.values() if "(" in linecache.getline(*step[:2])):

@@ -1,7 +1,9 @@
-"""--convert and snowcheck.write: whatever the layout, every value stays what it was, at the same place."""
+"""--convert and snowcheck.write: every value stays what it was, at the same place."""
 
 import dataclasses
 import datetime as dt
+import re
+import shlex
 
 import netCDF4
 import numpy as np
@@ -9,49 +11,21 @@ import pytest
 import rasterio.shutil
 import rioxarray
 import xarray as xr
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from products import AVHRR, COARSE, IDENTITY, attributes_of, brief, product, whole, world
+from products import AVHRR, COARSE, IDENTITY, attributes_of, brief, whole
+from sources import BANDS, DAY, FILL, LAT, LON, MAPS, assert_product, convert, dataset, south_first
 
 import snowcheck
-from snowcheck.writer import maps as map_writing
-from snowcheck.writer.encoding import Encoding
-
-DAY, FILL = "1993-02-01", -32767
-LAT, LON = np.linspace(-89.875, 89.875, 720), np.linspace(-179.875, 179.875, 1440)
-MAPS = dict(zip(("swe", "swe_std"), world(product(COARSE, DAY)), strict=True))
-for pixels in MAPS.values():
-    pixels[600:603, 1100:1200] = FILL
-BANDS = {"Band1": "swe", "Band2": "swe_std"}
-
-
-def south_first(path, names=MAPS):
-    with netCDF4.Dataset(path) as dataset:
-        dataset.set_auto_maskandscale(False)
-        assert np.allclose(np.sort(dataset["lat"][:])[[0, -1]], [-90, 90], atol=0.2) and dataset["lon"][0] < -179
-        return {name: dataset[name][0][:: 1 if dataset["lat"][0] < 0 else -1] for name in names}
-
-
-def assert_product(result, maps=MAPS):
-    assert brief(result.report) == [] and result.path.name.startswith("19930201")
-    assert all(np.array_equal(pixels, maps[name]) for name, pixels in south_first(result.path, maps).items())
-
-
-def convert(source, folder, **options):
-    options = {"profile": COARSE, "attributes": IDENTITY, **options}
-    return snowcheck.stamp(source, convert=True, output_dir=folder / "out", **options)
-
-
-def dataset():
-    layers = {
-        name: (("time", "lat", "lon"), np.where(pixels == FILL, np.nan, pixels)[None]) for name, pixels in MAPS.items()
-    }
-    return xr.Dataset(layers, {"time": [np.datetime64(DAY, "ns")], "lat": LAT, "lon": LON})
 
 
 def geotiff(folder):
-    place = {"crs": "EPSG:4326", "transform": rasterio.Affine(0.25, 0, -180, 0, -0.25, 90), "nodata": FILL}
-    with rasterio.open(folder / "in.tif", "w", "GTiff", 1440, 720, 2, dtype="int16", **place) as file:
+    place = {
+        "crs": "EPSG:4326",
+        "transform": rasterio.Affine(0.25, 0, -180, 0, -0.25, 90),
+        "nodata": FILL,
+    }
+    with rasterio.open(
+        folder / "in.tif", "w", "GTiff", 1440, 720, 2, dtype="int16", **place
+    ) as file:
         file.write(np.array([pixels[::-1] for pixels in MAPS.values()]))
     return folder / "in.tif"
 
@@ -64,7 +38,9 @@ def by_gdal(path):
 
 def by_rioxarray(path):
     with rioxarray.open_rasterio(geotiff(path.parent), masked=True) as bands:
-        xr.Dataset({name: bands.isel(band=[n]).drop_vars("band") for n, name in enumerate(MAPS)}).to_netcdf(path)
+        xr.Dataset(
+            {name: bands.isel(band=[n]).drop_vars("band") for n, name in enumerate(MAPS)}
+        ).to_netcdf(path)
     return ["--date", DAY]
 
 
@@ -72,11 +48,17 @@ def by_iris(path):
     import iris.cube
     from iris.coords import AuxCoord, DimCoord
 
-    axes = [(DimCoord(LAT, "latitude", units="degrees"), 0), (DimCoord(LON, "longitude", units="degrees"), 1)]
+    axes = [
+        (DimCoord(LAT, "latitude", units="degrees"), 0),
+        (DimCoord(LON, "longitude", units="degrees"), 1),
+    ]
     time = AuxCoord(12, "time", units=f"hours since {DAY}", bounds=[0, 24])
     cubes = [
         iris.cube.Cube(
-            np.ma.masked_equal(pixels, FILL), var_name=name, dim_coords_and_dims=axes, aux_coords_and_dims=[(time, ())]
+            np.ma.masked_equal(pixels, FILL),
+            var_name=name,
+            dim_coords_and_dims=axes,
+            aux_coords_and_dims=[(time, ())],
         )
         for name, pixels in MAPS.items()
     ]
@@ -89,7 +71,9 @@ def by_h5netcdf(path):
 
 
 def by_xarray(path):
-    dataset().rename(lat="Latitude", lon="x").isel(time=0).transpose().to_netcdf(path, engine="netcdf4")
+    dataset().rename(lat="Latitude", lon="x").isel(time=0).transpose().to_netcdf(
+        path, engine="netcdf4"
+    )
 
 
 @pytest.mark.parametrize("make", [by_gdal, by_rioxarray, by_iris, by_h5netcdf, by_xarray])
@@ -97,14 +81,30 @@ def test_what_real_tools_write(tmp_path, cli, make):
     source = tmp_path / "in.nc"
     more, before = make(source) or [], source.read_bytes()
     plain = cli("stamp", source, "--profile", COARSE, "--diff").out.partition("cannot mend")[2]
-    assert (plain.count("error  "), plain.count("--convert"), plain.count("--map"), plain.count("--set")) == (
+    assert (
+        plain.count("error  "),
+        plain.count("--convert"),
+        plain.count("--map"),
+        plain.count("--set"),
+    ) == (
         1,
         1,
         1,
         0,
     )
     identity = [f"--set={name}={value}" for name, value in IDENTITY.items()]
-    ran = cli("stamp", source, "--profile", COARSE, "--convert", "--output-dir", "out", "--strict", *identity, *more)
+    ran = cli(
+        "stamp",
+        source,
+        "--profile",
+        COARSE,
+        "--convert",
+        "--output-dir",
+        "out",
+        "--strict",
+        *identity,
+        *more,
+    )
     assert ran.status == 0 and source.read_bytes() == before, ran.out
     (path,) = (tmp_path / "out").iterdir()
     assert_product(snowcheck.stamp(path))
@@ -122,89 +122,14 @@ def test_leftovers_are_listed_and_the_producers_own_is_kept(tmp_path):
     old_values = [change.old for change in result.changes]
     assert {"char crs()", "GDAL Band Number 1", (1, 2), "short Band1(lat, lon)"} <= set(old_values)
     written = attributes_of(result.path)
-    assert (written["ours"], written["swe:comment"], written["density:units"]) == ("kept", "also kept", "kg m-3")
+    assert (written["ours"], written["swe:comment"], written["density:units"]) == (
+        "kept",
+        "also kept",
+        "kg m-3",
+    )
     assert "swe:_ChunkSizes" not in written and "char crs()" in written["history"]
     assert np.array_equal(south_first(result.path, ["quality"])["quality"], MAPS["swe"] % 200)
     assert [finding.rule for finding in result.report.findings] == ["layer.unexpected"]
-
-
-@dataclasses.dataclass
-class Layout:
-    format: str = "NETCDF4"
-    names: tuple = ("time", "lat", "lon")
-    order: tuple = (0, 1, 2)
-    attributes: bool = False
-    precision: str = "f8"
-    north_first: bool = False
-    longitudes: str = "from -180"
-    time: str = "axis"
-    dtype: str = "i2"
-    fill: float | None = FILL
-    chunks: tuple | None = None
-
-    def write(self, path):
-        rows = np.arange(720)[:: -1 if self.north_first else 1]
-        columns = {
-            "from -180": np.arange(1440),
-            "from 0": np.roll(np.arange(1440), 720),
-            "westward": np.arange(1440)[::-1],
-        }[self.longitudes]
-        lon = LON[columns] % 360 if self.longitudes == "from 0" else LON[columns]
-        axes = [axis for axis in self.order if axis or self.time in ("axis", "absolute")]
-        with netCDF4.Dataset(path, "w", format=self.format) as file:
-            for axis in axes:
-                file.createDimension(self.names[axis], (1, 720, 1440)[axis])
-            for name, values, side in zip(self.names[1:], (LAT[rows], lon), ("north", "east"), strict=True):
-                file.createVariable(name, self.precision, (name,))[:] = values
-                file[name].setncatts({"units": f"degrees_{side}"} if self.attributes else {})
-            if self.time != "none":
-                time = file.createVariable(self.names[0], "f8", self.names[:1] if 0 in axes else ())
-                time.units, time[...] = (
-                    ("day as %Y%m%d.%f", 19930201.5) if self.time == "absolute" else ("days since 1993-01-01", 31)
-                )
-            for name, pixels in MAPS.items():
-                storage = (
-                    {"zlib": True, "complevel": 1, "chunksizes": [(1, *self.chunks)[axis] for axis in axes]}
-                    if self.chunks and self.format == "NETCDF4"
-                    else {}
-                )
-                layer = file.createVariable(
-                    name, self.dtype, [self.names[axis] for axis in axes], fill_value=self.fill, **storage
-                )
-                values = np.ma.masked_equal(pixels[np.ix_(rows, columns)], FILL)[None].transpose(self.order)
-                layer[:] = values.astype(self.dtype).reshape(layer.shape)
-        return path
-
-
-LAYOUTS = st.builds(
-    Layout,
-    st.sampled_from(["NETCDF4", "NETCDF4", "NETCDF3_CLASSIC"]),
-    st.sampled_from(
-        [
-            ("time", "lat", "lon"),
-            ("t", "y", "x"),
-            ("Time", "latitude", "Longitude"),
-            ("when", "a", "b"),
-            ("t", "x", "y"),
-        ]
-    ),
-    st.permutations([0, 1, 2]),
-    st.booleans(),
-    st.sampled_from(["f8", "f4"]),
-    st.booleans(),
-    st.sampled_from(["from -180", "from 0", "westward"]),
-    st.sampled_from(["axis", "scalar", "absolute", "none"]),
-    st.sampled_from(["i2", "i4", "f4", "f8"]),
-    st.sampled_from([FILL, -9999, None]),
-    st.sampled_from([None, (1, 1440), (333, 77)]),
-)
-
-
-@settings(max_examples=30)
-@given(LAYOUTS)
-def test_any_mix_of_layouts_gives_the_same_pixels(tmp_path_factory, layout):
-    folder = tmp_path_factory.mktemp("layout")
-    assert_product(convert(layout.write(folder / "in.nc"), folder, date=DAY if layout.time == "none" else None))
 
 
 def test_signed_bytes_and_physical_values_of_packed_layers(tmp_path):
@@ -243,28 +168,56 @@ def with_pixel(value):
 @pytest.mark.parametrize(
     ("change", "options", "words"),
     [
-        (with_pixel(0.5), {}, r"holds 0.5, but stores whole numbers.* lat 85.125, lon -178.875 \(swe\[0, 700, 4\]\)"),
+        (
+            with_pixel(0.5),
+            {},
+            r"holds 0.5, but stores whole numbers.* lat 85.125, lon -178.875 \(swe\[0, 700, 4\]\)",
+        ),
         (with_pixel(65541), {}, "holds 65541, which does not fit its type, short"),
         (with_pixel(np.inf), {}, "holds inf"),
-        (lambda data: data.assign_coords(lon=LON - 0.125), {}, r"half a pixel off the grid: lon\[0\] is -180"),
-        (lambda data: data.assign_coords(lat=np.where(LAT > 89.7, 91, LAT)), {}, r"another grid: lat\[719\] is 91"),
-        (lambda data: data.isel(lat=slice(0, None, 2)), {}, "lat has 360 values, where the product has 720"),
-        (lambda data: data.assign(swe=data["swe"].assign_attrs(units="cm")), {}, "is in 'cm'.* no units are converted"),
+        (
+            lambda data: data.assign_coords(lon=LON - 0.125),
+            {},
+            r"half a pixel off the grid: lon\[0\] is -180",
+        ),
+        (
+            lambda data: data.assign_coords(lat=np.where(LAT > 89.7, 91, LAT)),
+            {},
+            r"another grid: lat\[719\] is 91",
+        ),
+        (
+            lambda data: data.isel(lat=slice(0, None, 2)),
+            {},
+            "lat has 360 values, where the product has 720",
+        ),
+        (
+            lambda data: data.assign(swe=data["swe"].assign_attrs(units="cm")),
+            {},
+            "units says 'cm'.* no units are converted",
+        ),
         (lambda data: data.rename(swe="Band1"), {}, "no layer swe, but has Band1; --map"),
         (lambda data: data, {"names": {"SWE": "swe"}}, "the file's maps are swe, swe_std"),
         (lambda data: data, {"names": {"swe_std": "swe"}}, "both swe and swe_std"),
-        (lambda data: data, {"date": "1993-02-02"}, "but its time is 1993-02-01"),
+        (lambda data: data, {"date": "1993-02-02"}, "but time says 1993-02-01"),
         (lambda data: data.drop_vars("time"), {}, "use --date"),
-        (lambda data: data.isel(time=[0, 0]), {}, "2 steps"),
-        (lambda data: data.assign(swe=data["swe"].assign_attrs(missing_value=0.0)), {}, "marks 0 as missing"),
+        (lambda data: data.isel(time=[0, 0]), {}, "several steps on 1993-02-01"),
         (
-            lambda data: data.assign(swe=data["swe"].assign_attrs(grid_mapping="m"), m=((), 0, {"earth_radius": 6e6})),
+            lambda data: data.assign(swe=data["swe"].assign_attrs(missing_value=0.0)),
+            {},
+            "0 marks a missing pixel.* 69,716 pixels",
+        ),
+        (
+            lambda data: data.assign(
+                swe=data["swe"].assign_attrs(grid_mapping="m"), m=((), 0, {"earth_radius": 6e6})
+            ),
             {},
             "no sphere",
         ),
     ],
 )
-def test_what_would_change_a_value_is_refused_and_nothing_is_written(tmp_path, change, options, words):
+def test_what_would_change_a_value_is_refused_and_nothing_is_written(
+    tmp_path, change, options, words
+):
     change(dataset()).to_netcdf(tmp_path / "in.nc")
     with pytest.raises(snowcheck.StampError, match=words):
         convert(tmp_path / "in.nc", tmp_path, **options)
@@ -280,16 +233,6 @@ def test_the_original_is_never_replaced(tmp_path):
     assert convert(path, tmp_path, diff=True).report.ok and list(tmp_path.iterdir()) == [path]
 
 
-def test_verifying_finds_one_wrong_pixel(tmp_path):
-    path = whole(day=DAY).paint(*MAPS.values()).write(tmp_path)
-    source = MAPS["swe"].astype("f4")
-    source[700, 4] += 1
-    variable = map_writing.Variable("swe", "short", shape=(1, 720, 1440), chunks=(1, 360, 720))
-    maps = [map_writing.MapSource(variable, Encoding(np.dtype("i2"), FILL), lambda *at: source[at], "{}, {}".format, 4)]
-    with pytest.raises(snowcheck.StampError, match="differs from the source at 700, 4"):
-        map_writing.verify_maps(path, maps, 2)
-
-
 @pytest.mark.parametrize("chunks", [None, {"x": 500}])
 def test_an_xarray_dataset(tmp_path, chunks):
     data = dataset().rename(lon="x", swe="snow").isel(time=0).transpose()
@@ -297,16 +240,28 @@ def test_an_xarray_dataset(tmp_path, chunks):
     data = data.chunk(chunks) if chunks else data
     assert_product(convert(data, tmp_path, names={"snow": "swe"}))
     result = snowcheck.stamp(
-        data, profile=COARSE, convert=True, names={"snow": "swe"}, attributes=IDENTITY | {"comment": "Müller"}
+        data,
+        profile=COARSE,
+        convert=True,
+        names={"snow": "swe"},
+        attributes=IDENTITY | {"comment": "Müller"},
     )
     result.dataset.to_netcdf(tmp_path / result.path)
     assert_product(
-        dataclasses.replace(result, path=tmp_path / result.path, report=snowcheck.check(tmp_path / result.path))
+        dataclasses.replace(
+            result, path=tmp_path / result.path, report=snowcheck.check(tmp_path / result.path)
+        )
     )
 
 
 def write(arrays, folder, **options):
-    options = {"profile": COARSE, "date": dt.date(1993, 2, 1), "north_up": False, "attributes": IDENTITY, **options}
+    options = {
+        "profile": COARSE,
+        "date": dt.date(1993, 2, 1),
+        "north_up": False,
+        "attributes": IDENTITY,
+        **options,
+    }
     return snowcheck.write(arrays, output_dir=folder, **options)
 
 
@@ -315,12 +270,19 @@ def write(arrays, folder, **options):
     [
         (lambda pixels: pixels, False),
         (lambda pixels: pixels[None, ::-1].astype(">i8"), True),
-        (lambda pixels: np.ma.masked_array(np.where(pixels == FILL, 0.5, pixels), pixels == FILL), False),
+        (
+            lambda pixels: np.ma.masked_array(
+                np.where(pixels == FILL, 0.5, pixels), pixels == FILL
+            ),
+            False,
+        ),
         (lambda pixels: np.asfortranarray(np.where(pixels == FILL, np.nan, pixels), "f4"), False),
     ],
 )
 def test_write_takes_plain_and_masked_arrays(tmp_path, change, north_up):
-    result = write({name: change(pixels) for name, pixels in MAPS.items()}, tmp_path, north_up=north_up)
+    result = write(
+        {name: change(pixels) for name, pixels in MAPS.items()}, tmp_path, north_up=north_up
+    )
     assert_product(result)
     assert result.report == snowcheck.check(result.path) and result.path.stat().st_mode & 0o044
 
@@ -339,3 +301,16 @@ def test_write_refuses_what_is_no_product(tmp_path):
     with pytest.raises(snowcheck.StampError, match="overwrite=True"):
         write(MAPS, tmp_path)
     assert_product(write(MAPS, tmp_path, overwrite=True))
+
+
+def test_a_geotiff_is_refused_with_a_command_that_works(tmp_path, cli):
+    geotiff(tmp_path).rename(tmp_path / "my map.tif")
+    ran = cli("stamp", "my map.tif", "--profile", COARSE, "--convert", "--output-dir", "out")
+    assert ran.status == 1
+    command = shlex.split(re.search("`(gdal_translate .*?)`", ran.out)[1])
+    _, format_flag, driver, option_flag, option, source, target = command
+    assert (format_flag, option_flag) == ("-of", "-co")
+    # This is the call of GDAL's library that gdal_translate makes.
+    options = dict([option.split("=")])
+    rasterio.shutil.copy(tmp_path / source, tmp_path / target, driver=driver, **options)
+    assert_product(convert(tmp_path / target, tmp_path, date=DAY, names=BANDS))

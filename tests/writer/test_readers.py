@@ -18,14 +18,19 @@ def path(request, tmp_path):
     if request.param == "north first":
         spec["lat"].values = spec["lat"].values[::-1]
         for name in spec.layers:
-            spec[name].pixels = {(3599 - row, column): value for (row, column), value in spec[name].pixels.items()}
+            spec[name].pixels = {
+                (3599 - row, column): value for (row, column), value in spec[name].pixels.items()
+            }
     result = snowcheck.stamp(spec.write(tmp_path), profile=AVHRR, attributes=IDENTITY, rename=True)
     assert result.report.ok
     return result.path
 
 
 def test_gdal(path):
-    with rasterio.open(f"netcdf:{path}:scfv") as cover, rasterio.open(f"netcdf:{path}:satzen") as angle:
+    with (
+        rasterio.open(f"netcdf:{path}:scfv") as cover,
+        rasterio.open(f"netcdf:{path}:satzen") as angle,
+    ):
         assert cover.crs == rasterio.CRS.from_epsg(4326)
         snow, unseen = cover.sample([(LON, LAT), (LON, -LAT)], masked=True)
         assert snow.tolist() == [80] and unseen.mask.all()
@@ -37,7 +42,11 @@ def test_rioxarray(path, opener):
     if opener == "xarray":
         dataset, x, y = xr.open_dataset(path, decode_coords="all"), "lon", "lat"
     else:
-        dataset, x, y = rioxarray.open_rasterio(path, mask_and_scale=True, variable=["scfv", "satzen"]), "x", "y"
+        dataset, x, y = (
+            rioxarray.open_rasterio(path, mask_and_scale=True, variable=["scfv", "satzen"]),
+            "x",
+            "y",
+        )
     with dataset:
         assert dataset["scfv"].rio.crs == rasterio.CRS.from_epsg(4326)
         cover, angle = (dataset[name].rio.clip_box(99, 59, 101, 61) for name in ("scfv", "satzen"))

@@ -17,8 +17,8 @@ from snowcheck.common import units
 from snowcheck.common.wording import did_you_mean, listed
 from snowcheck.header.edits import Compress, SetAttribute
 from snowcheck.header.model import DTYPES, Variable, show, spell
+from snowcheck.profiles.axes import DIMENSIONS
 from snowcheck.profiles.cf_vocabulary import canonical_units
-from snowcheck.profiles.layout import DIMENSIONS
 from snowcheck.profiles.model import Layer
 
 rules = RuleGroup[Subject](products_only=True)

@@ -4,12 +4,14 @@ import contextlib
 import errno
 import fcntl
 import os
+from collections.abc import Iterator
 from pathlib import Path
 
 from snowcheck.common.drafts import copy_permissions, put_in_place, sync_folder
-from snowcheck.common.drafts import draft_in as draft_in
 from snowcheck.common.errors import StampError
 from snowcheck.reading.locks import why_hdf5_cannot_lock
+from snowcheck.reading.netcdf import LIBRARY_ERRORS
+from snowcheck.writer.model import NameTaken
 
 
 def require_writable(path: Path) -> None:
@@ -37,12 +39,21 @@ def require_free(target: Path, source: Path | None, overwrite_before: float | No
         raise StampError(f"{target} is read-only, and is not overwritten")
 
 
-def failed_write(draft: Path, descriptor: int, error: Exception) -> StampError:
-    """HDF5 hides the cause. If it is a full disk or a quota, writing more raises that error."""
-    with draft.open("ab") as file:
-        file.write(bytes(2**22))
-    cause = why_hdf5_cannot_lock(descriptor) or getattr(error, "strerror", None) or error
-    return StampError(f"writing failed: {cause}")
+@contextlib.contextmanager
+def explaining_failure(draft: Path, descriptor: int) -> Iterator[None]:
+    """Put this around code that writes the draft with the NetCDF or the HDF5 library."""
+    try:
+        yield
+    except LIBRARY_ERRORS as error:
+        try:
+            # HDF5 hides the cause. If it is a full disk or a quota, writing more raises that error.
+            with draft.open("ab") as file:
+                file.write(bytes(2**22))
+        finally:
+            # HDF5 cannot close such a file, so deleting it would not give its space back.
+            os.ftruncate(descriptor, 0)
+        cause = why_hdf5_cannot_lock(descriptor) or getattr(error, "strerror", None) or error
+        raise StampError(f"writing failed: {cause}") from error
 
 
 def finish(draft: Path, descriptor: int, original: Path) -> None:
@@ -101,4 +112,4 @@ def _same_entry(a: Path, b: Path) -> bool:
 
 def _taken(target: Path) -> StampError:
     advice = "--overwrite (overwrite=True) replaces it"
-    return StampError(f"{target} already exists, and is not overwritten; {advice}")
+    return NameTaken(f"{target} already exists, and is not overwritten; {advice}")

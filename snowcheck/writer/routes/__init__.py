@@ -1,0 +1,1 @@
+"""Describes a path, an open dataset, an xarray.Dataset or arrays as one kind of Source."""

@@ -1,0 +1,180 @@
+"""The route for `snowcheck.write`: plain and masked arrays, Dask arrays and xarray.DataArrays."""
+
+import sys
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from snowcheck.common.errors import StampError, UsageError
+from snowcheck.common.wording import listed, quoted
+from snowcheck.engine.options import Options
+from snowcheck.header.edits import AddVariable, edited
+from snowcheck.header.model import DTYPES, Array, Header, Variable, type_name
+from snowcheck.layout.axes import says_it_is
+from snowcheck.pixels.sharing import Cores
+from snowcheck.profiles.axes import grid_centres
+from snowcheck.profiles.model import Grid
+from snowcheck.reading.patches import Region
+from snowcheck.writer import pipeline
+from snowcheck.writer.model import Request, StampResult
+from snowcheck.writer.planning.headers import header_of
+from snowcheck.writer.source import Source, Values, in_memory
+
+
+def write_arrays(
+    arrays: Mapping[str, Any], north_up: bool, request: Request, options: Options, cores: Cores
+) -> list[StampResult]:
+    product = None
+    if options.profile:
+        product = options.catalog.named(options.profile).product
+    if product is None or request.day is None:
+        raise UsageError("writing needs the profile of a snow product, and a date")
+    names = [layer.name for layer in product.layers]
+    if set(arrays) != set(names):
+        given = listed([quoted(str(name)) for name in arrays]) or "none"
+        raise UsageError(f"{options.profile} has the layers {listed(names)}; got {given}")
+
+    labelled = {name: arrays[name] for name in names if _is_data_array(arrays[name])}
+    plain = {name: _plain_array(name, arrays[name]) for name in names if name not in labelled}
+    with pipeline.as_stamp_errors(), _labelled_source(labelled) as (source, dimensions):
+        source = _with_plain_arrays(source, plain, dimensions, product.grid)
+        source = _with_missing_coordinates(source, dimensions, product.grid, north_up)
+        source = replace(
+            source, north_up=north_up, runs_eastward=source.runs_eastward or bool(plain)
+        )
+        return pipeline.convert(source, request, options, cores)
+
+
+def _is_data_array(array: object) -> bool:
+    """Looks in `sys.modules`, so that we never import xarray for a user of NumPy."""
+    return "xarray" in sys.modules and isinstance(array, sys.modules["xarray"].DataArray)
+
+
+def _plain_array(name: str, given: Any) -> Any:
+    array = given
+    if not hasattr(given, "compute"):  # a Dask array is computed block by block
+        array = np.asanyarray(given)
+    _require_numbers(name, array)
+    return array
+
+
+def _require_numbers(name: str, array: Any) -> None:
+    if array.dtype.kind not in "iuf":
+        raise StampError(f"{name} holds {array.dtype}; expected numbers")
+    if array.ndim < 2:
+        raise StampError(f"{name} has the shape {array.shape}; expected a map, as (lat, lon)")
+
+
+@contextmanager
+def _labelled_source(arrays: Mapping[str, Any]) -> Iterator[tuple[Source, tuple[str, str]]]:
+    """The DataArrays as one source, and the two dimensions of their maps."""
+    if not arrays:
+        yield Source(header_of([], {}), _no_values), ("lat", "lon")
+        return
+    import xarray as xr
+
+    from snowcheck.writer.routes.undecoding import undecoded_source
+
+    for name, array in arrays.items():
+        _require_numbers(name, array)
+    located = [name for name in arrays if _has_coordinates(arrays[name])]
+    dimensions = ("lat", "lon")
+    if located:
+        dimensions = _sides_of(arrays[located[0]])
+
+    members = []
+    for name, array in arrays.items():
+        member = array.to_dataset(name=name)
+        if name not in located:  # its dimensions may have any names, such as dim_0 and dim_1
+            member = member.rename(dict(zip(_sides_of(array), dimensions, strict=True)))
+        members.append(member)
+    try:
+        dataset = xr.merge(members, compat="equals", join="exact", combine_attrs="override")
+    except ValueError as error:
+        raise StampError(f"the layers do not have the same coordinates: {error}") from error
+    with undecoded_source(dataset) as source:
+        yield replace(source, runs_eastward=len(located) < len(arrays)), dimensions
+
+
+def _sides_of(array: Any) -> tuple[str, str]:
+    """The two longest dimensions of a DataArray, in their order."""
+    longest = sorted(array.dims, key=array.sizes.get)[-2:]
+    rows, columns = (name for name in array.dims if name in longest)
+    return rows, columns
+
+
+def _has_coordinates(array: Any) -> bool:
+    sides = set(_sides_of(array))
+    return any(sides.intersection(coordinate.dims) for coordinate in array.coords.values())
+
+
+def _no_values(variable: Variable, _codes: Collection[float]) -> Values:
+    raise KeyError(variable.name)
+
+
+def _with_plain_arrays(
+    source: Source, arrays: Mapping[str, Any], dimensions: tuple[str, str], grid: Grid
+) -> Source:
+    shape = (grid.size("lat"), grid.size("lon"))
+    header = source.header
+    for name, array in arrays.items():
+        if array.shape not in (shape, (1, *shape)):
+            raise StampError(f"{name} has the shape {array.shape}; expected {shape}, as (lat, lon)")
+        other_shape = tuple(header.dimensions.get(side) for side in dimensions)
+        if other_shape not in (shape, (None, None)):
+            raise StampError(
+                f"{name} has no coordinates, and the other layers do not have its shape, {shape}"
+            )
+        stored_as = type_name(array.dtype)
+        if stored_as not in DTYPES:  # such as half precision
+            stored_as = "double"
+        header = edited(header, [AddVariable(Variable(name, stored_as, dimensions, shape))])
+
+    def open_values(variable: Variable, codes: Collection[float]) -> Values:
+        if variable.name not in arrays:
+            return source.open_values(variable, codes)
+        array = arrays[variable.name]
+        if array.ndim == 3:
+            array = array[0]
+
+        def read(region: Region) -> Array:
+            return in_memory(array[region])
+
+        return Values(read, thread_safe=isinstance(array, np.ndarray))
+
+    return replace(source, header=header, open_values=open_values)
+
+
+def _with_missing_coordinates(
+    source: Source, dimensions: tuple[str, str], grid: Grid, north_up: bool
+) -> Source:
+    """Where the arrays have no coordinate, they lie on the product's grid, as `north_up` says."""
+    header = source.header
+    for axis, dimension in zip(("lat", "lon"), dimensions, strict=True):
+        if _has_coordinate(header, dimension):
+            continue
+        size = header.dimensions[dimension]
+        if size != grid.size(axis):
+            raise StampError(
+                f"the layers have {size:,} pixels along {dimension}; "
+                f"expected {grid.size(axis):,}, since their shape must be (lat, lon)"
+            )
+        centres = grid_centres(grid, axis)
+        if axis == "lat" and north_up:
+            centres = centres[::-1]
+        coordinate = Variable(axis, "double", (dimension,), centres.shape, {}, centres)
+        header = edited(header, [AddVariable(coordinate)])
+    return replace(source, header=header)
+
+
+def _has_coordinate(header: Header, dimension: str) -> bool:
+    for variable in header.variables.values():
+        is_coordinate = len(variable.shape) == 1 or any(
+            says_it_is(variable, axis) for axis in ("lat", "lon")
+        )
+        if is_coordinate and dimension in variable.dimensions:
+            return True
+    return False

@@ -1,0 +1,176 @@
+"""Describes an xarray.Dataset as the file that it came from, so that both give the same product.
+
+When xarray opens a file, it unpacks the values and makes NaN of all that the file marks as missing.
+This undoes that. Unlike `to_netcdf`, it never rounds a layer or wraps a value that does not fit.
+"""
+
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from snowcheck.common.errors import StampError
+from snowcheck.common.silence import silenced_warnings
+from snowcheck.header.model import DTYPES, Array, Header, Variable, spell, to_value, type_name
+from snowcheck.reading.patches import Region
+from snowcheck.reading.xarrays import XarrayReader, chunks_of, maps_of
+from snowcheck.writer.source import Source, Values, in_memory, stored_values
+
+# xarray moves these from the attributes to the encoding.
+_MARKS = ("_FillValue", "missing_value")
+_DECODED = (*_MARKS, "scale_factor", "add_offset", "_Unsigned", "grid_mapping", "cell_measures")
+# In steps of the packing. Unpacking in single precision and packing again is off by less.
+_UNPACKING_ERROR = 0.05
+
+
+@contextmanager
+def undecoded_source(dataset: xr.Dataset) -> Iterator[Source]:
+    dataset = dataset.copy()
+    for name, variable in list(dataset.variables.items()):
+        # A map of times is encoded as a whole, or xarray would choose other units for each piece.
+        if variable.dtype.kind in "mM" and variable.ndim >= 2 and 2 not in variable.shape:
+            with silenced_warnings():
+                dataset[name] = xr.conventions.encode_cf_variable(variable, name=name)
+    maps = [name for name, array in maps_of(dataset).items() if array.dtype.kind in "iuf"]
+    for variable in dataset.variables.values():
+        if variable.dtype.kind == "f" and "_FillValue" not in variable.attrs:
+            variable.encoding.setdefault("_FillValue", None)  # or to_netcdf would add one
+    others = XarrayReader(dataset.drop_vars(maps))
+
+    with ExitStack() as open_files:
+
+        def open_values(variable: Variable, codes: Collection[float]) -> Values:
+            if variable.name not in maps:
+                return stored_values(others, variable)
+            array = dataset[variable.name]
+            original = None
+            if set(_decoded_marks(array, variable)) & set(codes):
+                original = _original_of(array, variable, open_files)
+            return Values(_UndecodedMap(array, variable, original).read, thread_safe=False)
+
+        yield Source(_header_of(dataset, others.header, maps), open_values)
+
+
+def _header_of(dataset: xr.Dataset, others: Header, maps: list[str]) -> Header:
+    variables = {}
+    for name, variable in dataset.variables.items():
+        if name in maps:
+            variables[str(name)] = _as_stored(str(name), variable)
+        elif name in others.variables:
+            variables[str(name)] = others.variables[str(name)]
+    attributes = {name: value for name, value in others.attributes.items() if name in dataset.attrs}
+    dimensions = {**others.dimensions, **{str(name): size for name, size in dataset.sizes.items()}}
+    return replace(others, dimensions=dimensions, variables=variables, attributes=attributes)
+
+
+def _as_stored(name: str, variable: xr.Variable) -> Variable:
+    dtype = np.dtype(variable.encoding.get("dtype", variable.dtype))
+    if type_name(dtype) not in DTYPES:  # such as half precision
+        dtype = np.dtype("f8")
+    decoded = {key: variable.encoding.get(key) for key in _DECODED}
+    attributes = {}
+    for key, value in [*decoded.items(), *variable.attrs.items()]:
+        if value is not None:
+            attributes[str(key)] = to_value(value)
+    dimensions = tuple(map(str, variable.dims))
+    chunks = chunks_of(variable)
+    return Variable(name, type_name(dtype), dimensions, variable.shape, attributes, chunks=chunks)
+
+
+def _decoded_marks(array: xr.DataArray, variable: Variable) -> list[float]:
+    """The stored values that xarray has made NaN."""
+    marks = []
+    for name in _MARKS:
+        numbers = variable.numbers(name)
+        if name in array.encoding and numbers is not None:
+            marks += numbers.tolist()
+    return marks
+
+
+def _original_of(array: xr.DataArray, variable: Variable, open_files: ExitStack) -> Any:
+    """The same pixels as the file stores them. None if NaN can stand for only one value."""
+    marks = set(_decoded_marks(array, variable))
+    if len(marks) == 1 and variable.dtype.kind != "f":
+        return None
+    try:
+        with silenced_warnings():
+            file = xr.open_dataset(array.encoding["source"], engine="netcdf4", mask_and_scale=False)
+        open_files.enter_context(file)
+        labels = {
+            name: array[name].variable for name in file[array.name].dims if name in array.coords
+        }
+        original = file[array.name].sel(labels)
+        spare = [name for name in original.dims if name not in array.dims]
+        original = original.squeeze(spare).transpose(*array.dims)
+    except (KeyError, OSError, ValueError):
+        raise _codes_are_lost(variable) from None
+    if original.shape != array.shape:
+        raise _codes_are_lost(variable)
+    return original
+
+
+def _codes_are_lost(variable: Variable) -> StampError:
+    return StampError(
+        f"xarray has made NaN of {spell(list(variable.missing))} in {variable.name}, so its codes "
+        "cannot be told from missing pixels; open the file with mask_and_scale=False"
+    )
+
+
+@dataclass(frozen=True)
+class _UndecodedMap:
+    array: xr.DataArray
+    variable: Variable
+    original: xr.DataArray | None
+
+    def read(self, region: Region) -> Array:
+        values = in_memory(self.array.variable[region].data)
+        stored_type = DTYPES[self.variable.type]
+        if values.dtype == stored_type:
+            values = values.view(self.variable.dtype)  # unsigned, if it is marked so
+        values = self._packed(values)
+        if self.original is not None:
+            return self._with_codes(values, region)
+        marks = _decoded_marks(self.array, self.variable)
+        if marks and values.dtype.kind == "f":
+            values = _replaced(values, np.isnan(values), marks[0])
+        return self._in_stored_type(values)
+
+    def _packed(self, values: Array) -> Array:
+        encoding = self.array.encoding
+        if "scale_factor" not in encoding and "add_offset" not in encoding:
+            return values
+        scale, offset = self.variable.packing
+        with np.errstate(all="ignore"):
+            packed: Array = (values.astype("f8") - offset) / scale
+            if self.variable.dtype.kind == "f":
+                return packed.astype(self.variable.dtype)
+            whole = np.rint(packed)
+            return _replaced(packed, np.abs(whole - packed) <= _UNPACKING_ERROR, whole)
+
+    def _in_stored_type(self, values: Array) -> Array:
+        """Values that the stored type would change stay as they are."""
+        with np.errstate(all="ignore"):
+            cast = values.astype(self.variable.dtype, copy=False)
+        if cast is values or np.array_equal(cast, values, equal_nan=True):
+            return cast
+        return values
+
+    def _with_codes(self, values: Array, region: Region) -> Array:
+        """The values of the file, which must be those of the dataset wherever that has any."""
+        assert self.original is not None
+        stored = in_memory(self.original.variable[region].data)
+        if stored.dtype == DTYPES[self.variable.type]:
+            stored = stored.view(self.variable.dtype)
+        is_marked = np.isin(stored, self.variable.missing) | np.isnan(stored)
+        if not np.where(is_marked, np.isnan(values), stored == values).all():
+            raise _codes_are_lost(self.variable)
+        return stored
+
+
+def _replaced(values: Array, where: Array, others: Array | float) -> Array:
+    result = values.copy()
+    np.copyto(np.ma.getdata(result), others, where=np.ma.getdata(where))
+    return result

@@ -1,0 +1,283 @@
+"""Which day a source is of.
+
+The day is stated by the file name, the time and its bounds, `id` and `time_coverage_*`. --date
+settles a disagreement. If the name and the time agree, the attributes are only out of date.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from itertools import combinations
+
+from snowcheck.common import units
+from snowcheck.common.errors import StampError
+from snowcheck.common.isotime import midnight, parse_moment, to_iso
+from snowcheck.common.wording import listed
+from snowcheck.header.model import Header, Variable, show
+from snowcheck.header.times import calendar_of, time_of
+from snowcheck.layout.maps import Layout
+from snowcheck.layout.times import bounds_at, find_times, moment_at
+from snowcheck.profiles.model import Product
+from snowcheck.writer.arguments import given_attributes
+from snowcheck.writer.model import Request
+from snowcheck.writer.source import Source
+from snowcheck.writer.statements.model import Statement, allowed_by_all, disagreement
+
+# 20210215, 2021-02-15, 2021_02_15 or 2021.02.15, perhaps with the time of day after it.
+_DATE = re.compile(r"(?<!\d)([12]\d{3})([-_.]?)(\d\d)\2(\d\d)(?:\d\d){0,3}(?!\d)")
+_YEAR_AND_DAY = re.compile(r"(?<![A-Za-z\d])A([12]\d{6})(?!\d)")  # NASA's A2021046
+_BETWEEN_TWO_DATES = re.compile(r"(T?\d{4,6}Z?)?[-_]+(to[-_]+)?|to")
+_FIRST_YEAR, _LAST_YEAR = 1900, 2199  # other digits are more likely the number of a run
+_ONE_DAY = timedelta(days=1)
+_ONE_SECOND = timedelta(seconds=1)
+_ASK = "use --date (date=) to say which day is right"
+
+
+@dataclass(frozen=True)
+class Step:
+    """One time step of a source, and the day of the product that is made of it."""
+
+    index: int
+    day: date
+
+
+def day_to_stamp(source: Source, product: Product, request: Request) -> date | None:
+    """The day of a source that keeps its time variable. None if nothing states it."""
+    if request.day is not None:
+        return request.day  # if the time says another day, the report will have that error
+    header = source.header
+    name, attributes = _by_name(source), _by_attributes(header)
+    time: list[Statement[date]] = []
+    bounds: list[Statement[date]] = []
+    variables = find_times(header)
+    if variables and variables[0].size:
+        time, bounds = _by_time(header, variables[0], 0)
+    bounds = [statement for statement in bounds if len(statement.allows) == 1]
+    if not name + time + bounds + attributes:
+        return _day_of_time_without_units(header, product)
+
+    # Stamping changes neither the time nor its bounds, so a fault in them stays an error.
+    for witnesses in (time, attributes):
+        if name and witnesses and len(allowed_by_all(name + witnesses)) == 1:
+            return min(allowed_by_all(name + witnesses))
+    return _agreed_day(name + time + bounds + attributes)
+
+
+def steps_to_convert(source: Source, layout: Layout, request: Request) -> list[Step]:
+    """The steps that become products: all of them, or the one that --date picks."""
+    time = layout.time
+    if time is None or time.size == 1:
+        return [Step(0, _day_of_only_step(source, layout, request))]
+    if time.size == 0:
+        raise StampError(f"{time.name} has no steps, so the source holds no map")
+
+    steps = [_about_step(source.header, layout, index, request) for index in range(time.size)]
+    if request.day is not None:
+        return [_picked_step(time, steps, request.day)]
+    days: list[date] = []
+    for index, statements in enumerate(steps):
+        if not statements:
+            raise StampError(
+                f"step {index} of {time.name} has no date; --date picks a step that has"
+            )
+        day = _agreed_day(statements)
+        if day in days:
+            raise _several_steps(time, day)
+        days.append(day)
+    _require_span(source, time, days)
+    return [Step(index, day) for index, day in enumerate(days)]
+
+
+def _day_of_only_step(source: Source, layout: Layout, request: Request) -> date:
+    name, attributes = _by_name(source), _by_attributes(source.header)
+    time = _about_step(source.header, layout, 0, request)
+    statements = name + time + attributes
+
+    if request.day is not None:
+        # --date chooses between statements. It does not overrule a time that nothing contradicts.
+        witnesses = statements + _by_given_coverage(request)
+        is_stated = any(statement.allows == {request.day} for statement in witnesses)
+        if time and not is_stated:
+            given = _about_day("--date", request.day)
+            remedy = (
+                f"if the time is wrong, add --set time_coverage_start={request.day:%Y%m%d}T000000Z"
+            )
+            raise disagreement(given, time[0], remedy)
+        return request.day
+
+    if not statements:
+        raise no_day()
+    if name and time and allowed_by_all(name + time):
+        return min(allowed_by_all(name + time))
+    return _agreed_day(statements)
+
+
+def no_day() -> StampError:
+    return StampError("neither the time variable nor the name gives the date; use --date (date=)")
+
+
+def _agreed_day(statements: list[Statement[date]]) -> date:
+    days = allowed_by_all(statements)
+    if len(days) == 1:
+        return min(days)
+    for one, other in combinations(statements, 2):
+        if not one.allows & other.allows:
+            raise disagreement(one, other, _ASK)
+    raise StampError(f"{', and '.join(map(str, statements))}, which is not one day; {_ASK}")
+
+
+def _picked_step(time: Variable, steps: list[list[Statement[date]]], day: date) -> Step:
+    indexes = []
+    for index, statements in enumerate(steps):
+        if any(day in statement.allows for statement in statements):
+            indexes.append(index)
+    if len(indexes) > 1:
+        raise _several_steps(time, day)
+    if not indexes:
+        days = [str(min(statements[0].allows)) for statements in steps if statements]
+        raise StampError(f"--date says {day}, but the steps of {time.name} are {listed(days)}")
+    return Step(indexes[0], day)
+
+
+def _several_steps(time: Variable, day: date) -> StampError:
+    return StampError(f"{time.name} has several steps on {day}, and a product has one map a day")
+
+
+def _require_span(source: Source, time: Variable, days: list[date]) -> None:
+    """A source with many days may be named after one of them, or be cut from a longer period."""
+    steps = Statement(time.name, f"{min(days)} to {max(days)}", frozenset(days))
+    for statement in _by_name(source) + _by_attributes(source.header):
+        if min(statement.allows) not in steps.allows and not steps.allows <= statement.allows:
+            raise disagreement(statement, steps, "--date (date=) converts one step by its time")
+
+
+def _about_step(
+    header: Header, layout: Layout, index: int, request: Request
+) -> list[Statement[date]]:
+    """What the time variables and their bounds say about one step."""
+    if layout.time is None:
+        return []
+    statements = []
+    for variable in find_times(header):
+        if variable.size != layout.time.size:
+            continue
+        time, bounds = _by_time(header, variable, index)
+        calendar = calendar_of(variable)
+        if time and calendar not in units.REAL_CALENDARS and request.day not in time[0].allows:
+            raise StampError(
+                f"{variable.name} is on the calendar {show(calendar)}, not on the real one; "
+                f"if it does mean {min(time[0].allows)}, say so with --date (date=)"
+            )
+        is_wanted = request.day is None or layout.time.size == 1
+        for statement in bounds:
+            if len(statement.allows) > 1 and (is_wanted or request.day in statement.allows):
+                raise StampError(f"{statement}, but a product is of one day")
+        statements += time + bounds
+    return statements
+
+
+def _by_time(
+    header: Header, variable: Variable, index: int
+) -> tuple[list[Statement[date]], list[Statement[date]]]:
+    """What one step of a time variable says, and what its bounds say."""
+    moment, ends = moment_at(variable, index), bounds_at(header, variable, index)
+    time, bounds = [], []
+    if moment is not None:
+        day = moment.date()
+        if ends is not None and ends[0] < moment == ends[1] == midnight(day):
+            day -= _ONE_DAY  # the bounds say that this midnight is 24:00 of the day before
+        time.append(Statement(variable.name, str(moment), frozenset([day])))
+    if ends is not None:
+        bounds.append(_about_period(str(variable.text("bounds")), *ends))
+    return time, bounds
+
+
+def _by_name(source: Source) -> list[Statement[date]]:
+    if source.path is None:
+        return []
+    return list(_by_dates_in("the name", source.path.name))
+
+
+def _by_attributes(header: Header) -> list[Statement[date]]:
+    statements: list[Statement[date]] = []
+    identifier = (header.text("id") or "").strip()
+    if "ESACCI" in identifier or identifier.endswith(".nc"):  # a DOI or a UUID holds no date
+        statements += _by_dates_in("id", identifier)
+
+    start = _moment_in(header.text("time_coverage_start"))
+    end = _moment_in(header.text("time_coverage_end"))
+    if start and end and start <= end:
+        statements.append(_about_period("the time coverage", start, end))
+        return statements
+    if start:
+        statements.append(_about_day("time_coverage_start", start.date()))
+    if end:
+        days = frozenset([(end - _ONE_SECOND).date(), end.date()])
+        statements.append(Statement("time_coverage_end", str(end), days))
+    return statements
+
+
+def _by_given_coverage(request: Request) -> list[Statement[date]]:
+    start = _moment_in(given_attributes(request).get((None, "time_coverage_start")))
+    if start is None:
+        return []
+    return [_about_day("--set time_coverage_start", start.date())]
+
+
+def _moment_in(text: object) -> datetime | None:
+    if not isinstance(text, str):
+        return None
+    moment = parse_moment(text.strip()) or parse_moment(to_iso(text) or "")
+    if moment is None or not _FIRST_YEAR <= moment.year <= _LAST_YEAR:
+        return None
+    return moment
+
+
+def _by_dates_in(who: str, text: str) -> Iterator[Statement[date]]:
+    """A name may hold the day of its making too. Two dates side by side are a period."""
+    found = []
+    for match in _DATE.finditer(text):
+        moment = _moment_in(f"{match[1]}-{match[3]}-{match[4]}")
+        if moment is not None:
+            found.append((moment.date(), match))
+    days = [day for day, _ in found]
+    for digits in _YEAR_AND_DAY.findall(text):
+        if 1 <= int(digits[4:]) <= 366:
+            days.append(date(int(digits[:4]), 1, 1) + timedelta(int(digits[4:]) - 1))
+    if len(found) == 2 and days[0] < days[1]:
+        between = text[found[0][1].end() : found[1][1].start()]
+        if _BETWEEN_TWO_DATES.fullmatch(between):
+            yield Statement(who, f"{days[0]} to {days[1]}", _days_from(days[0], days[1]))
+            return
+    if days:
+        yield Statement(who, " or ".join(map(str, days)), frozenset(days))
+
+
+def _about_day(who: str, day: date) -> Statement[date]:
+    return Statement(who, str(day), frozenset([day]))
+
+
+def _about_period(who: str, start: datetime, end: datetime) -> Statement[date]:
+    """A period that ends at midnight does not reach into the next day."""
+    last = start
+    if end > start:
+        last = end - _ONE_SECOND
+    return Statement(who, f"{start} to {end}", _days_from(start.date(), last.date()))
+
+
+def _days_from(first: date, last: date) -> frozenset[date]:
+    return frozenset(first + timedelta(number) for number in range((last - first).days + 1))
+
+
+def _day_of_time_without_units(header: Header, product: Product) -> date | None:
+    """Such a time is believed if, in the product's own units, it is a midnight of the record."""
+    time = header.variables.get("time")
+    if time is None or "units" in time.attributes:
+        return None
+    moment = time_of(time, product.grid.time_units)
+    if moment is None or moment != midnight(moment.date()):
+        return None
+    if product.calendar.start <= moment.date() <= date.today() + _ONE_DAY:
+        return moment.date()
+    return None
