@@ -43,7 +43,10 @@ def names():
 def main():
     describe_machine()
     paths = days_of("SWE", 400)
-    stock, ours = timed(stock_checker, paths), run_check("--header-only", "--no-cache", *paths).seconds
+    stock, ours = (
+        timed(stock_checker, paths),
+        run_check("--header-only", "--no-cache", *paths).seconds,
+    )
     print(
         f"400 SWE headers: compliance-checker {stock:.1f} s, snowcheck {ours:.2f} s, {stock / ours:.1f} times as fast"
     )
@@ -51,12 +54,23 @@ def main():
         listing, every_name = Path(folder, "listing.txt"), list(names())
         for count in (10_000, 30_000, 100_000):
             listing.write_text("\n".join(every_name[:count]))
-            run = run_check("--names-only", "--release", "--ignore", "batch.missing-twin", "--files-from", listing)
+            run = run_check(
+                "--names-only",
+                "--release",
+                "--ignore",
+                "batch.missing-twin",
+                "--files-from",
+                listing,
+            )
             each = run.seconds / count * 1e6
-            print(f"{count:,} names: {run.seconds:.2f} s, {each:.0f} us a name, {run.megabytes:.0f} MB")
+            print(
+                f"{count:,} names: {run.seconds:.2f} s, {each:.0f} us a name, {run.megabytes:.0f} MB"
+            )
         listing.write_text("\n".join(map(str, days_of("SWE", 4000))))
         for depth in ((), ("--header-only",)):
-            first, second = (run_check("--cache-dir", folder, "--files-from", listing, *depth) for _ in range(2))
+            first, second = (
+                run_check("--cache-dir", folder, "--files-from", listing, *depth) for _ in range(2)
+            )
             print(
                 f"4,000 SWE days {' '.join(depth)}: {first.seconds:.1f} s, cached {second.seconds:.2f} s, "
                 f"1/{first.seconds / second.seconds:.0f}, {second.megabytes:.0f} MB"

@@ -63,7 +63,9 @@ def days_of(kind: str, count: int) -> list[Path]:
     if not paths[0].exists():
         print(f"Building a {kind} day in {folder}", file=sys.stderr)
         write_bare(folder / "out.nc", product, FIRST_DAY, storage)
-        snowcheck.stamp(folder / "out.nc", profile=profile, attributes=IDENTITY, rename=True).report.raise_for_errors()
+        snowcheck.stamp(
+            folder / "out.nc", profile=profile, attributes=IDENTITY, rename=True
+        ).report.raise_for_errors()
     for n, path in enumerate(paths):
         if not path.exists():
             draft = shutil.copy(paths[0], folder / "copy.nc")
@@ -83,7 +85,9 @@ def run_check(*arguments: object) -> Run:
 def run_snowcheck(*arguments: object) -> Run:
     """The whole process, start-up included. A run that finds an error has measured something else."""
     command = [sys.executable, "-m", "snowcheck", *map(str, arguments), "--isolated"]
-    output = subprocess.run([sys.executable, "-c", _LAUNCHER, *command], stdout=subprocess.PIPE, check=True).stdout
+    output = subprocess.run(
+        [sys.executable, "-c", _LAUNCHER, *command], stdout=subprocess.PIPE, check=True
+    ).stdout
     seconds, core_seconds, kilobytes, status = map(float, output.split())
     if status:
         sys.exit(f"snowcheck ended with status {status:g}")
@@ -98,6 +102,12 @@ def timed(function, *arguments) -> float:
 
 def describe_machine() -> None:
     info = Path("/proc/cpuinfo")
-    models = [line for line in info.read_text().splitlines() if "model name" in line] if info.exists() else []
+    models = (
+        [line for line in info.read_text().splitlines() if "model name" in line]
+        if info.exists()
+        else []
+    )
     processor = models[0].partition(": ")[2] if models else platform.processor()
-    print(f"{processor}, {allowed_cores()} cores, Python {platform.python_version()}, netCDF4 {netCDF4.__version__}\n")
+    print(
+        f"{processor}, {allowed_cores()} cores, Python {platform.python_version()}, netCDF4 {netCDF4.__version__}\n"
+    )

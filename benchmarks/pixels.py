@@ -33,7 +33,10 @@ def compressed_chunks(path, layers):
         for layer in map(file.get, layers):
             size = math.prod(layer.chunks) * layer.dtype.itemsize
             for number in range(layer.id.get_num_chunks()):
-                yield layer.id.read_direct_chunk(layer.id.get_chunk_info(number).chunk_offset)[1], size
+                yield (
+                    layer.id.read_direct_chunk(layer.id.get_chunk_info(number).chunk_offset)[1],
+                    size,
+                )
 
 
 def inflate(chunks):
@@ -44,13 +47,17 @@ def inflate(chunks):
 def main():
     describe_machine()
     print(f"Medians of {ROUNDS} rounds.\n")
-    print("| Batch | MB a file | netCDF4 reads | snowcheck | Times as fast | Peak MB | Core time / inflation |")
+    print(
+        "| Batch | MB a file | netCDF4 reads | snowcheck | Times as fast | Peak MB | Core time / inflation |"
+    )
     print("|---|--:|--:|--:|--:|--:|--:|")
     core_seconds = {}
     for kind, count in CASES:
         paths, layers = days_of(kind, count), PRODUCTS[kind][1]
         chunks = list(compressed_chunks(paths[0], layers))
-        rounds = [(timed(read, paths, layers), run_check("--no-cache", *paths)) for _ in range(ROUNDS)]
+        rounds = [
+            (timed(read, paths, layers), run_check("--no-cache", *paths)) for _ in range(ROUNDS)
+        ]
         inflation = count * statistics.median(timed(inflate, chunks) for _ in range(ROUNDS))
         reading = statistics.median(seconds for seconds, _ in rounds)
         checking = statistics.median(run.seconds for _, run in rounds)
@@ -62,7 +69,9 @@ def main():
             flush=True,
         )
     hours = sum(core_seconds[kind] * files for kind, files in RECORD.items()) / 3600
-    print(f"\nThe whole record, {sum(RECORD.values()):,} files, at these rates: {hours:.1f} core-hours.")
+    print(
+        f"\nThe whole record, {sum(RECORD.values()):,} files, at these rates: {hours:.1f} core-hours."
+    )
 
 
 if __name__ == "__main__":

@@ -32,4 +32,6 @@ __all__ = [
     "write",
 ]
 
-logging.getLogger(__name__).addHandler(logging.NullHandler())  # silent, unless the caller sets up logging
+logging.getLogger(__name__).addHandler(
+    logging.NullHandler()
+)  # silent, unless the caller sets up logging

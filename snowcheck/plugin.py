@@ -32,7 +32,10 @@ class SnowCciCheck(BaseNCCheck, BaseCheck):  # type: ignore[misc]
         path = Path(path_of(ds))
         report = snowcheck.check(path if path.is_file() else ds)
         findings = [finding for shown in report.findings for finding in (shown, *shown.folded)]
-        failed = [Result(_WEIGHTS[f.severity], False, f.rule, [printable(f.message)]) for f in report.findings]
+        failed = [
+            Result(_WEIGHTS[f.severity], False, f.rule, [printable(f.message)])
+            for f in report.findings
+        ]
         # A rule that did not run, or whose finding is folded into another, has not passed.
         passed_rules = sorted(report.ran - {finding.rule for finding in findings})
         passed = [Result(_WEIGHTS[RULES[rule].severity], True, rule) for rule in passed_rules]

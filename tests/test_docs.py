@@ -10,7 +10,6 @@ import pytest
 import yaml
 from batches import series
 from products import ROOT, SWE, whole
-
 from snowcheck.common import limits
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

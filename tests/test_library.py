@@ -8,9 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 import netCDF4
 import numpy as np
 import pytest
-from products import COARSE, Var, brief, found_in, product
-
 import snowcheck
+from products import COARSE, Var, brief, found_in, product
 
 
 @pytest.fixture

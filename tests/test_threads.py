@@ -6,7 +6,6 @@ import threading
 import warnings
 
 from products import COARSE, product
-
 from snowcheck.common.silence import silenced_warnings
 
 FOUR_THREADS = """

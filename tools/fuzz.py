@@ -33,14 +33,38 @@ from snowcheck.reading.patches import Damaged
 from snowcheck.reading.probe import Unreadable
 
 PROFILE = "SWE-SSMIS-DMSP-fv1.0"  # the smallest product
-PIECES = [*"0123456789-_.,:;<>+ TZPDMYHSfv\n\0\u0661\udcfc", "", "ESACCI", ".nc", "CF-", "9" * 30, "since"]
-CDL_PIECES = [*PIECES, *"(){}=\"'\\", "UNLIMITED", "data:", "group: g {", "1e999", "-1b", "_", "NaNf", "string ", "0x"]
+PIECES = [
+    *"0123456789-_.,:;<>+ TZPDMYHSfv\n\0\u0661\udcfc",
+    "",
+    "ESACCI",
+    ".nc",
+    "CF-",
+    "9" * 30,
+    "since",
+]
+CDL_PIECES = [
+    *PIECES,
+    *"(){}=\"'\\",
+    "UNLIMITED",
+    "data:",
+    "group: g {",
+    "1e999",
+    "-1b",
+    "_",
+    "NaNf",
+    "string ",
+    "0x",
+]
 
 
 def mutated_text(rng, text, pieces=PIECES):
     for _ in range(rng.randint(1, 4)):
         at = rng.randint(0, len(text))
-        text = text[:at] + rng.choice(pieces) * rng.choice([1, 1, 2, 50]) + text[at + rng.choice([0, 1, 1, 5]) :]
+        text = (
+            text[:at]
+            + rng.choice(pieces) * rng.choice([1, 1, 2, 50])
+            + text[at + rng.choice([0, 1, 1, 5]) :]
+        )
     return text
 
 
@@ -63,10 +87,16 @@ def fuzz_parsers(rng, count):
     name = "19990310-ESACCI-L3C_SNOW-SCFV-ATSR-2_ERS-2-fv1.0.nc"
     parsers = {
         "product names": (name, lambda text: parse_product_name(text, catalog)),
-        "CCI names": ("ESACCI-OZONE-L3S-TC-MERGED-20050501-fv01.nc", lambda text: parse_cci_name(text, ("L3S",))),
+        "CCI names": (
+            "ESACCI-OZONE-L3S-TC-MERGED-20050501-fv01.nc",
+            lambda text: parse_cci_name(text, ("L3S",)),
+        ),
         "durations": ("P1Y2M3DT4H5M6.5S", isotime.parse_duration),
         "dates": ("2025-01-31T12:00:00.5+02:00", isotime.parse_moment),
-        "time units": ("hours since 1950-01-01 00:00:00", lambda text: units.decode_time(1e5, text)),
+        "time units": (
+            "hours since 1950-01-01 00:00:00",
+            lambda text: units.decode_time(1e5, text),
+        ),
         "Conventions": ("CF-1.12, ACDD-1.3", claimed_cf),
         "platforms": ("NOAA-<12,14>, Terra > EOS, AM-1", lambda text: split_terms(text, ["Terra"])),
     }
@@ -84,7 +114,9 @@ def fuzz_parsers(rng, count):
         pipeline = rng.choice([(1,), (2, 1), (3, 2, 1), (2, 1, 3), (1, 2), (3,), (2, 3)])
         with contextlib.suppress(Damaged):
             raw = corrupted(rng, zlib.compress(pixels) if rng.random() < 0.8 else pixels)
-            data, _ = filters.decode(raw, pipeline, rng.choice([0, 0, rng.randrange(8)]), 600, rng.choice([1, 2, 4]))
+            data, _ = filters.decode(
+                raw, pipeline, rng.choice([0, 0, rng.randrange(8)]), 600, rng.choice([1, 2, 4])
+            )
             assert data.size == 600
     print(f"{count:,} chunks: no exception but Damaged")
 
@@ -92,7 +124,10 @@ def fuzz_parsers(rng, count):
 def run(*arguments):
     start = time.monotonic()
     done = subprocess.run(
-        [sys.executable, "-m", "snowcheck", *map(str, arguments)], capture_output=True, text=True, timeout=1800
+        [sys.executable, "-m", "snowcheck", *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        timeout=1800,
     )
     if done.returncode not in (0, 1) or "Traceback" in done.stderr:
         sys.exit(f"snowcheck {arguments[0]} ended with {done.returncode}:\n{done.stderr}")
@@ -102,18 +137,24 @@ def run(*arguments):
 def pixels_of(path):
     with contextlib.suppress(RuntimeError), netCDF4.Dataset(path) as dataset:
         dataset.set_auto_maskandscale(False)
-        return [variable[:].tobytes() for variable in dataset.variables.values() if variable.ndim == 3]
+        return [
+            variable[:].tobytes() for variable in dataset.variables.values() if variable.ndim == 3
+        ]
     return None
 
 
 def fuzz_files(rng, count, folder):
     day = dt.date(2000, 2, 1)
     maps = maps_of(load_catalog().named(PROFILE).product, day)
-    whole = snowcheck.write(maps, profile=PROFILE, date=day, north_up=False, output_dir=folder, attributes=IDENTITY)
+    whole = snowcheck.write(
+        maps, profile=PROFILE, date=day, north_up=False, output_dir=folder, attributes=IDENTITY
+    )
     data, truth = whole.path.read_bytes(), pixels_of(whole.path)
     for number in range(count):
         (place := folder / "files" / str(number)).mkdir(parents=True)
-        (place / whole.path.name).write_bytes(corrupted(rng, data, rng.choice([None, 12_000, 70_000])))
+        (place / whole.path.name).write_bytes(
+            corrupted(rng, data, rng.choice([None, 12_000, 70_000]))
+        )
     options = folder / "files", "--isolated", "--timeout", 20
     output, seconds = run("check", *options, "--no-cache", "--format", "json")
     outcomes, misread = Counter(), []
@@ -122,7 +163,9 @@ def fuzz_files(rng, count, folder):
         outcomes[errors[0] if errors else "no error"] += 1
         if not errors and pixels_of(file["path"]) != truth:
             misread.append(file["path"])
-    print(f"{outcomes.total():,} corrupted files checked in {seconds:.0f} s; {len(misread)} passed with other pixels")
+    print(
+        f"{outcomes.total():,} corrupted files checked in {seconds:.0f} s; {len(misread)} passed with other pixels"
+    )
     for outcome, number in outcomes.most_common():
         print(f"  {number:5} {outcome}")
     output, seconds = run("stamp", *options, "--set", "comment=fuzzed")
@@ -134,7 +177,9 @@ def fuzz_files(rng, count, folder):
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("--inputs", type=int, default=200_000, help="for each parser")
     parser.add_argument("--files", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=0)

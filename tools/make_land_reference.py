@@ -20,7 +20,11 @@ HEADER = """\
 centres = (np.arange(720) + 0.5) / 2
 # A point is land if most of the quarter degree around it is.
 offsets = np.linspace(-0.1, 0.1, 5)
-votes = [globe.is_land(90 - centres[:360, None] + dy, centres - 180 + dx) for dy in offsets for dx in offsets]
+votes = [
+    globe.is_land(90 - centres[:360, None] + dy, centres - 180 + dx)
+    for dy in offsets
+    for dx in offsets
+]
 cells = np.where(np.mean(votes, axis=0) > 0.5, "#", ".")
 text = HEADER + "".join("".join(row) + "\n" for row in cells)
 target = Path(__file__).resolve().parent.parent / "rules" / "land-ocean.txt.gz"

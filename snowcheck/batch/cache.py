@@ -79,11 +79,15 @@ class Cache:
         # Rows are committed one by one and carry a checksum, so nothing needs to reach the disk in order.
         self._database.execute("PRAGMA synchronous = OFF")
         self._database.execute("PRAGMA journal_mode = TRUNCATE")
-        self._database.execute("CREATE TABLE IF NOT EXISTS results (slot BLOB PRIMARY KEY, entry BLOB NOT NULL)")
+        self._database.execute(
+            "CREATE TABLE IF NOT EXISTS results (slot BLOB PRIMARY KEY, entry BLOB NOT NULL)"
+        )
         self.problem = None
 
     def _give_up(self, error: Exception) -> None:
-        self.problem = f"{self._path}: {error}. Name a writable folder on a local disk with --cache-dir"
+        self.problem = (
+            f"{self._path}: {error}. Name a writable folder on a local disk with --cache-dir"
+        )
         self.__exit__()
         self._database = None
         if type(error) is sqlite3.DatabaseError:  # damage; its subclasses say busy or read-only
@@ -102,20 +106,28 @@ class Cache:
         tick = 0.02 if status.st_ctime_ns % 10**9 else 2
         if abs(time.time() - status.st_ctime) < tick:
             return None
-        return _digest(self._software, status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino)
+        return _digest(
+            self._software, status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino
+        )
 
     def get(self, key: str | None, path: str) -> CheckedFile | None:
         if key is None or self._database is None:
             return None
         slot = self._slot(path)
         try:
-            row = self._database.execute("SELECT entry FROM results WHERE slot = ?", (slot,)).fetchone()
+            row = self._database.execute(
+                "SELECT entry FROM results WHERE slot = ?", (slot,)
+            ).fetchone()
         except sqlite3.Error as error:
             self._give_up(error)
             return None
         try:
             entry = json.loads(zlib.decompress(row[0])) if row else None
-            if not entry or entry["key"] != [slot, key] or (self._checksums and not entry["sha256"]):
+            if (
+                not entry
+                or entry["key"] != [slot, key]
+                or (self._checksums and not entry["sha256"])
+            ):
                 return None
             return from_entry(entry, path)
         except (zlib.error, ValueError, TypeError, LookupError):
@@ -128,7 +140,7 @@ class Cache:
             or key != self.key(path)
             or checked.passed_over
             or checked.depends_on_today
-            or any(RULES[f.rule].always for f in checked.report.findings)
+            or any(RULES[f.rule].cannot_be_ignored for f in checked.report.findings)
         ):
             return
         assert self._database is not None

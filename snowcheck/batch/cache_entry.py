@@ -30,7 +30,10 @@ def to_entry(checked: CheckedFile) -> dict[str, Any]:
     report = checked.report
     return {
         "profile": report.profile,
-        "findings": [{name: getattr(finding, name) for name in _FINDING_FIELDS} for finding in report.findings],
+        "findings": [
+            {name: getattr(finding, name) for name in _FINDING_FIELDS}
+            for finding in report.findings
+        ],
         "layers": {name: asdict(layer) for name, layer in report.layers.items()},
         "ran": sorted(report.ran),
         "skipped": [asdict(entry) for entry in report.skipped],
@@ -51,7 +54,9 @@ def from_entry(entry: dict[str, Any], path: str) -> CheckedFile:
         skipped=tuple(Skipped(**fields) for fields in entry["skipped"]),
     )
     day = entry["day"] and date.fromisoformat(entry["day"])
-    return CheckedFile(report, day, _facts_from_entry(entry["facts"]), entry["size"], entry["sha256"])
+    return CheckedFile(
+        report, day, _facts_from_entry(entry["facts"]), entry["size"], entry["sha256"]
+    )
 
 
 def _finding(fields: dict[str, Any]) -> Finding:
@@ -60,7 +65,9 @@ def _finding(fields: dict[str, Any]) -> Finding:
 
 
 def _layer(fields: dict[str, Any]) -> LayerSummary:
-    return LayerSummary(fields["pixels"], fields["counts"], fields["range"] and tuple(fields["range"]))
+    return LayerSummary(
+        fields["pixels"], fields["counts"], fields["range"] and tuple(fields["range"])
+    )
 
 
 def _facts_to_entry(facts: SeriesFacts) -> dict[str, Any]:

@@ -43,14 +43,26 @@ def check_batch(
     """With a `period`, completeness is judged, unless `partial` says that these are only some of the files."""
     options, started = settings.options, now()
     if partial and period:
-        _log.warning("completeness is not judged, because --partial says that these are only some of the files")
+        _log.warning(
+            "completeness is not judged, because --partial says that these are only some of the files"
+        )
         period = None
     _log.info("configuration: %s", settings.config.path or "none")
-    earlier = read_previous(previous, options.catalog) if previous else None  # first: the run may take hours
+    earlier = (
+        read_previous(previous, options.catalog) if previous else None
+    )  # first: the run may take hours
     every_file = _check_files(found.paths, options, run)
     files = [file for file in every_file if not file.passed_over]
     series = group_series(files, options.catalog)
-    batch = Batch(files, series, coverages(series, period or "present"), period, found.unchecked, partial, earlier)
+    batch = Batch(
+        files,
+        series,
+        coverages(series, period or "present"),
+        period,
+        found.unchecked,
+        partial,
+        earlier,
+    )
     policy = Policy(settings.config, options.selection)
     reports = tuple(policy.on_report(file.report) for file in files)
     judgement = judge_batch(batch, options.depth)
@@ -117,7 +129,14 @@ def _compact(file: CheckedFile, path: str, shared: dict[Any, Any], spool: Spool)
     report, facts = file.report, file.facts
     layers = SpooledLayers(report.layers, spool) if report.layers else report.layers
     findings = once(tuple(map(once, report.findings)))
-    report = Report(path, once(report.profile), findings, layers, ran=once(report.ran), skipped=once(report.skipped))
+    report = Report(
+        path,
+        once(report.profile),
+        findings,
+        layers,
+        ran=once(report.ran),
+        skipped=once(report.skipped),
+    )
     if facts != NO_FACTS:
         facts = replace(
             facts,

@@ -41,7 +41,11 @@ class Waiver:
             return fnmatchcase(path.rpartition("/")[2], self.files)
         pattern = self.files.removeprefix("./")
         spellings = (os.path.relpath(path, self.folder), os.path.abspath(path))
-        return any(fnmatchcase(spelling, p) for spelling in spellings for p in (pattern, pattern.replace("**/", "")))
+        return any(
+            fnmatchcase(spelling, p)
+            for spelling in spellings
+            for p in (pattern, pattern.replace("**/", ""))
+        )
 
 
 @dataclass(frozen=True)
@@ -72,7 +76,11 @@ def find_config(start: Path) -> Config:
             return read_config(own)
         # Another tool's pyproject.toml is not ours to complain about.
         shared = folder / "pyproject.toml"
-        if shared.is_file() and os.access(shared, os.R_OK) and b"snowcheck" in shared.read_bytes().replace(b"\0", b""):
+        if (
+            shared.is_file()
+            and os.access(shared, os.R_OK)
+            and b"snowcheck" in shared.read_bytes().replace(b"\0", b"")
+        ):
             config = read_config(shared)
             if config.path:
                 return config
@@ -100,9 +108,11 @@ def read_config(path: Path) -> Config:
             rules = matching(entry)
         except UsageError as error:
             raise complaint(locate, keys, str(error)) from None
-        if may_silence and all(rule.always for rule in rules):
-            raise complaint(locate, keys, f"{entry} says that a file went unchecked, and cannot be silenced")
-        return [rule.id for rule in rules if not rule.always]
+        if may_silence and all(rule.cannot_be_ignored for rule in rules):
+            raise complaint(
+                locate, keys, f"{entry} says that a file went unchecked, and cannot be silenced"
+            )
+        return [rule.id for rule in rules if not rule.cannot_be_ignored]
 
     if isinstance(data, dict) and isinstance(data.get("severity"), dict):
         data["severity"] = _flat(data["severity"])
@@ -120,7 +130,9 @@ def read_config(path: Path) -> Config:
         rules=tuple(path.parent / folder for folder in data.get("rules", ())),
         severities={
             id: Severity(data["severity"][entry])
-            for entry in sorted(data.get("severity", ()), key=len)  # so that the longest prefix wins
+            for entry in sorted(
+                data.get("severity", ()), key=len
+            )  # so that the longest prefix wins
             for id in rule_ids(("severity", entry), entry)
         },
         identity=data.get("identity", {}),
@@ -140,7 +152,11 @@ def _flat(table: dict[str, Any]) -> dict[str, Any]:
     """An unquoted `cf.naming = ...` is a table within a table to TOML, and a rule id to us."""
     flat: dict[str, Any] = {}
     for key, value in table.items():
-        flat |= {f"{key}.{inner}": v for inner, v in value.items()} if isinstance(value, dict) else {key: value}
+        flat |= (
+            {f"{key}.{inner}": v for inner, v in value.items()}
+            if isinstance(value, dict)
+            else {key: value}
+        )
     return flat
 
 

@@ -53,8 +53,12 @@ def within_limit(findings: Sequence[Finding]) -> tuple[Finding, ...]:
     if len(findings) <= limit:
         return worst_first(findings)
     # Waived findings are left out first, so that they never push out one that counts.
-    ordered = sorted(findings, key=lambda finding: (finding.waived is not None, finding.severity.rank))
+    ordered = sorted(
+        findings, key=lambda finding: (finding.waived is not None, finding.severity.rank)
+    )
     kept, rest = ordered[: limit - 1], ordered[limit - 1 :]
     message = f"{counted(len(rest), 'more finding')} not listed; the limit is {limit} a file"
-    more = container.more_findings.finding(message, severity=rest[0].severity, waived=rest[0].waived, count=len(rest))
+    more = container.more_findings.finding(
+        message, severity=rest[0].severity, waived=rest[0].waived, count=len(rest)
+    )
     return (*kept, more)

@@ -39,7 +39,9 @@ class Policy:
         self._selected_skips: dict[tuple[Skipped, ...], tuple[Skipped, ...]] = {}
         # The rules whose findings count for less than they would without the configuration.
         self.lowered = {
-            rule for rule, severity in config.severities.items() if severity.is_milder_than(RULES[rule].severity)
+            rule
+            for rule, severity in config.severities.items()
+            if severity.is_milder_than(RULES[rule].severity)
         }
 
     def on_report(self, report: Report) -> Report:
@@ -54,7 +56,11 @@ class Policy:
         if all(not finding.folded for finding in shown) and shown == report.findings:
             shown = report.findings
         return replace(
-            report, findings=shown, ran=self._selected(report.ran), skipped=skipped, strict=self._config.strict
+            report,
+            findings=shown,
+            ran=self._selected(report.ran),
+            skipped=skipped,
+            strict=self._config.strict,
         )
 
     def on_batch(self, faults: Iterable[Fault], all_paths: Sequence[str]) -> BatchFindings:
@@ -65,14 +71,18 @@ class Policy:
             if not self._selection.reports(fault.rule):
                 continue
             for part in self._parts(fault):
-                finding = self._configured(part.as_finding(), part.files or part.concerns or all_paths)
+                finding = self._configured(
+                    part.as_finding(), part.files or part.concerns or all_paths
+                )
                 if finding.waived is None and self._explained_files(part):
                     explained.append(finding)
                 else:
                     shown.append(finding)
         return BatchFindings(worst_first(shown), worst_first(explained))
 
-    def unused_waivers(self, reports: Sequence[Report], ran_across_files: frozenset[str]) -> Iterator[Finding]:
+    def unused_waivers(
+        self, reports: Sequence[Report], ran_across_files: frozenset[str]
+    ) -> Iterator[Finding]:
         """A waiver counts as unused only if its rule ran, and was not skipped on its files."""
         if not self._selection.reports(unused_waiver.id):
             return
@@ -93,7 +103,9 @@ class Policy:
 
     def _selected_skipped(self, skipped: tuple[Skipped, ...]) -> tuple[Skipped, ...]:
         if skipped not in self._selected_skips:
-            self._selected_skips[skipped] = tuple(entry for entry in skipped if self._selection.reports(entry.rule))
+            self._selected_skips[skipped] = tuple(
+                entry for entry in skipped if self._selection.reports(entry.rule)
+            )
         return self._selected_skips[skipped]
 
     def _configured(self, finding: Finding, paths: Sequence[str]) -> Finding:
@@ -103,7 +115,9 @@ class Policy:
             self.lowered.add(finding.rule)
         reasons = self._waived_files(finding, paths)
         if reasons and len(reasons) == len(set(paths)):
-            return replace(finding, severity=severity, waived="; ".join(dict.fromkeys(reasons.values())))
+            return replace(
+                finding, severity=severity, waived="; ".join(dict.fromkeys(reasons.values()))
+            )
         if severity is finding.severity:
             return finding
         return replace(finding, severity=severity)
@@ -145,10 +159,14 @@ class Policy:
 
 
 def _was_skipped(waiver: Waiver, report: Report) -> bool:
-    return any(entry.rule in waiver.rule_ids for entry in report.skipped) and waiver.matches(report.path)
+    return any(entry.rule in waiver.rule_ids for entry in report.skipped) and waiver.matches(
+        report.path
+    )
 
 
-def _speak_for_skipped_rules(configured: tuple[Finding, ...], as_found: tuple[Finding, ...]) -> bool:
+def _speak_for_skipped_rules(
+    configured: tuple[Finding, ...], as_found: tuple[Finding, ...]
+) -> bool:
     """Whether the findings already show the fault that kept rules from running."""
     if standing(configured, Severity.ERROR):
         return True
@@ -163,6 +181,8 @@ def _warn_of_skipped_rules(skipped: Sequence[Skipped]) -> list[Finding]:
             rules_by_reason.setdefault(entry.reason, []).append(entry.rule)
     warnings = []
     for reason, rules in rules_by_reason.items():
-        message = f"{counted(len(rules), 'rule')} could not run, because {reason}: {listed(rules, 12)}"
+        message = (
+            f"{counted(len(rules), 'rule')} could not run, because {reason}: {listed(rules, 12)}"
+        )
         warnings.append(container.rules_skipped.finding(message))
     return warnings

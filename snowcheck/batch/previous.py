@@ -112,7 +112,7 @@ def _require_version_1(version: object) -> None:
 
 
 def _earlier_day(entry: Mapping[str, Any], product: Product) -> EarlierDay:
-    main_layer = product.layers[0]
+    main_layer = product.main_layer
     summary = entry.get("layers", {}).get(main_layer.name, {})
 
     pixels = summary.get("pixels")

@@ -33,7 +33,11 @@ class BatchResult:
     def depth(self) -> Depth:
         """CDL has no pixels to read."""
         only_cdl = bool(self.reports) and self.cdl_files == len(self.reports)
-        return min(self.settings.options.depth, Depth.HEADER) if only_cdl else self.settings.options.depth
+        return (
+            min(self.settings.options.depth, Depth.HEADER)
+            if only_cdl
+            else self.settings.options.depth
+        )
 
     @cached_property
     def cdl_files(self) -> int:
@@ -79,7 +83,9 @@ class BatchResult:
     @cached_property
     def failed(self) -> frozenset[str]:
         """The paths of the files that fail by themselves."""
-        return frozenset(report.path for report in self.reports if any(map(self.fails, report.findings)))
+        return frozenset(
+            report.path for report in self.reports if any(map(self.fails, report.findings))
+        )
 
     @property
     def ok(self) -> bool:

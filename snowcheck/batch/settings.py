@@ -49,7 +49,9 @@ def resolve_settings(
     if not select:
         select, ignore = config.select, ignore or config.ignore
     if depth is Depth.NAMES and (samples or checksums):
-        raise UsageError("--names-only opens no file, so it goes with neither --samples nor --manifest")
+        raise UsageError(
+            "--names-only opens no file, so it goes with neither --samples nor --manifest"
+        )
     if strict is not None:
         config = replace(config, strict=strict)
     profile = config.profile if profile is None else profile

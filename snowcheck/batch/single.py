@@ -38,18 +38,26 @@ def check_path(path: str, settings: Settings, cache_dir: str | PathLike[str] | N
 
 
 def check_open(dataset: Any, settings: Settings) -> Report:
-    return _checked(inspect(path_of(dataset), lambda: borrowed(dataset), settings.options), settings)
+    return _checked(
+        inspect(path_of(dataset), lambda: borrowed(dataset), settings.options), settings
+    )
 
 
 def check_xarray(dataset: Any, settings: Settings) -> Report:
     from snowcheck.reading.xarrays import XarrayReader, name_of
 
-    return _checked(inspect(name_of(dataset), lambda: nullcontext(XarrayReader(dataset)), settings.options), settings)
+    return _checked(
+        inspect(name_of(dataset), lambda: nullcontext(XarrayReader(dataset)), settings.options),
+        settings,
+    )
 
 
 def _checked(file: CheckedFile, settings: Settings) -> Report:
     if file.passed_over:  # a report without findings would read as a pass
-        return replace(file.report, findings=(no_profile.finding("this is no snow product, so it is unchecked"),))
+        return replace(
+            file.report,
+            findings=(no_profile.finding("this is no snow product, so it is unchecked"),),
+        )
     report = Policy(settings.config, settings.options.selection).on_report(file.report)
     _log.info("checked %s as %s: %s", report.path, report.profile, report.verdict)
     return report

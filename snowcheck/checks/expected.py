@@ -20,8 +20,18 @@ OLDEST_CF, NEWEST_CF = (1, 6), (1, 13)
 
 # CF 4.1, 4.2 and 4.4.
 AXES = {
-    "lat": {"standard_name": "latitude", "axis": "Y", "units": "degrees_north", "long_name": "latitude"},
-    "lon": {"standard_name": "longitude", "axis": "X", "units": "degrees_east", "long_name": "longitude"},
+    "lat": {
+        "standard_name": "latitude",
+        "axis": "Y",
+        "units": "degrees_north",
+        "long_name": "latitude",
+    },
+    "lon": {
+        "standard_name": "longitude",
+        "axis": "X",
+        "units": "degrees_east",
+        "long_name": "longitude",
+    },
     "time": {"standard_name": "time", "axis": "T", "long_name": "time"},
 }
 
@@ -64,7 +74,9 @@ def extent_of(s: Subject, axis: str) -> Extent | None:
     if values is None or values.size < 2 or not (np.abs(values) <= 720).all():
         return None
     step = (values.max() - values.min()) / (values.size - 1)
-    digits = 4 if (values.astype("f4") == values).all() else 6  # single precision has no more at 180 degrees
+    digits = (
+        4 if (values.astype("f4") == values).all() else 6
+    )  # single precision has no more at 180 degrees
     low, high = round(values.min() - step / 2, digits), round(values.max() + step / 2, digits)
     if axis == "lat":  # a row whose centre is the pole ends there
         low, high = max(low, -90), min(high, 90)
@@ -75,8 +87,17 @@ def bounds_variable(s: Subject, axis: str, name: str) -> Variable:
     values = axis_values(s.header, axis)
     assert values is not None
     edges = cell_edges(s.product.grid, axis, bool(values[0] > values[-1])).round(10)
-    pair = next(dim for dim in ("nv", "bnds", "nv2") if s.header.dimensions.get(dim, 2) == 2 or dim == "nv2")
-    return Variable(name, "double", (axis, pair), (values.size, 2), {}, np.stack([edges[:-1], edges[1:]], axis=1))
+    pair = next(
+        dim for dim in ("nv", "bnds", "nv2") if s.header.dimensions.get(dim, 2) == 2 or dim == "nv2"
+    )
+    return Variable(
+        name,
+        "double",
+        (axis, pair),
+        (values.size, 2),
+        {},
+        np.stack([edges[:-1], edges[1:]], axis=1),
+    )
 
 
 def geotransform(grid: Grid) -> tuple[float, ...]:
@@ -120,7 +141,10 @@ def global_value(s: Subject, name: str) -> Value | None:
         "history": s.provenance.history,
         "id": None if s.name.bad_parts else s.name.text,
         "format_version": ", ".join(
-            filter(None, [f"CCI Data Standards v{profile.standards}", str(profile.standards_year or "")])
+            filter(
+                None,
+                [f"CCI Data Standards v{profile.standards}", str(profile.standards_year or "")],
+            )
         ),
     }
     return derived.get(name) or _product_value(s, name) or profile.defaults.get(name)
@@ -137,7 +161,10 @@ def _naming_authority(s: Subject) -> str | None:
     """The producer's own domain in reverse. For a host within that of the product's usual producer, the latter."""
     if not (host := creator_host(s.header)):
         return None
-    own, usual = ".".join(reversed(host.removeprefix("www.").split("."))), s.profile.defaults.get("naming_authority")
+    own, usual = (
+        ".".join(reversed(host.removeprefix("www.").split("."))),
+        s.profile.defaults.get("naming_authority"),
+    )
     return usual if f"{own}.".startswith(f"{usual}.") else own
 
 
@@ -150,12 +177,14 @@ def _product_value(s: Subject, name: str) -> str | None:
         "product_version": product.version,
         "doi": product.doi,
         "naming_authority": _naming_authority(s),
-        "key_variables": product.layers[0].name,
+        "key_variables": product.main_layer.name,
         "spatial_resolution": f"{extent.resolution:g} degree" if extent else None,
         **{key: ", ".join(terms) for key, terms in product.terms.items()},
     }
     if s.day:
         values["id"] = product.file_name(s.day)
         values["time_coverage_start"] = format_timestamp(midnight(s.day))
-        values["time_coverage_end"] = format_timestamp(midnight(s.day) + timedelta(hours=24, seconds=-1))
+        values["time_coverage_end"] = format_timestamp(
+            midnight(s.day) + timedelta(hours=24, seconds=-1)
+        )
     return values.get(name)

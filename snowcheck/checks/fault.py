@@ -8,7 +8,7 @@ from snowcheck.checks.causes import Causes
 from snowcheck.checks.subject import Subject
 from snowcheck.common.findings import Finding, FindingKey, Severity
 from snowcheck.header.edits import Edit, SetAttribute
-from snowcheck.header.model import Value, Variable, label, show, spell
+from snowcheck.header.model import Value, Variable, format_for_message, format_value, label
 
 
 class FileFinding(NamedTuple):
@@ -49,7 +49,7 @@ class Fault:
     # The engine sets these.
     causes: tuple[FindingKey, ...] = ()
     deviation: str | None = None
-    form_only: bool = False  # the value is sound once it is stored in the right form
+    format_only: bool = False  # the value is sound once it is stored in the right form
 
     @property
     def key(self) -> FindingKey:
@@ -78,7 +78,7 @@ class Fault:
         )
 
 
-def wrong(
+def wrong_value(
     subject: Subject,
     variable: str | None,
     attribute: str,
@@ -95,10 +95,10 @@ def wrong(
     """
     found = subject.header.get(variable, attribute)
     fault = Fault(
-        f"{label(variable, attribute)} is {show(found)}; expected {expected or show(right)}",
+        f"{label(variable, attribute)} is {format_for_message(found)}; expected {expected or format_for_message(right)}",
         variable,
         attribute,
-        found=None if found is None else spell(found),
+        found=None if found is None else format_value(found),
         condition="absent" if found is None else None,
         fix=() if right is None else (SetAttribute(variable, attribute, right),),
         mendable=right is not None and (found is None or not gives_meaning),
@@ -106,25 +106,27 @@ def wrong(
     return replace(fault, **details)
 
 
-def unwanted(subject: Subject, variable: str | None, attribute: str, why: str, **details: Any) -> Fault:
+def forbidden_attribute(
+    subject: Subject, variable: str | None, attribute: str, why: str, **details: Any
+) -> Fault:
     """An attribute that should not be there."""
     return replace(
-        wrong(subject, variable, attribute, None),
-        message=f"{label(variable, attribute)} is {show(subject.header.get(variable, attribute))}; {why}",
+        wrong_value(subject, variable, attribute, None),
+        message=f"{label(variable, attribute)} is {format_for_message(subject.header.get(variable, attribute))}; {why}",
         **{"fix": (SetAttribute(variable, attribute, None),), "mendable": True, **details},
     )
 
 
-def broken(variable: Variable, attribute: str, why: str, **details: Any) -> Fault:
+def unfixable_attribute(variable: Variable, attribute: str, why: str, **details: Any) -> Fault:
     """An attribute of a variable that only its producer can set right.
 
     It is never marked "absent": CDL may leave those out, in the trust that stamping adds them.
     """
     found = variable.attributes.get(attribute)
     return Fault(
-        f"{label(variable.name, attribute)} is {show(found)}; {why}",
+        f"{label(variable.name, attribute)} is {format_for_message(found)}; {why}",
         variable.name,
         attribute,
-        found=None if found is None else spell(found),
+        found=None if found is None else format_value(found),
         **details,
     )

@@ -94,7 +94,7 @@ def world_map(s: Subject) -> MapSample:
     whole_product(s)
     if not covers_the_globe(s.product.grid):
         raise CannotRun("the product covers only a region", by_fault=False)
-    name = s.product.layers[0].name
+    name = s.product.main_layer.name
     pixels_of(s, name)
     if s.sample is None:
         raise CannotRun(f"{name} is not one map on the product's grid")

@@ -31,25 +31,39 @@ class Rule:
     severity: Severity
     source: str
     explanation: str
-    check: Callable[[Any], Iterable[Fault]] | None  # None if the reader, the writer or another rule reports it
+    check: (
+        Callable[[Any], Iterable[Fault]] | None
+    )  # None if the reader, the writer or another rule reports it
     _: KW_ONLY
     depth: Depth = Depth.HEADER
     products_only: bool = False
     release_only: bool = False
     previous_only: bool = False  # it compares with an earlier release
-    always: bool = False  # it says that something went unchecked, so nothing may silence it
-    of_layout: bool = False  # its errors may be only another tool's layout, which stamping can convert
-    tidies: bool = False  # its fixes change only the form of a value, which all later rules rely on
+    cannot_be_ignored: bool = (
+        False  # it says that something went unchecked, so nothing may silence it
+    )
+    of_layout: bool = (
+        False  # its errors may be only another tool's layout, which stamping can convert
+    )
+    fixes_format_only: bool = (
+        False  # its fixes change only the form of a value, which all later rules rely on
+    )
     explained_by: Causes = ()  # faults of earlier rules into which its findings may be folded
     reported_by: str | None = None  # the rule whose function reports this one too
-    also_waived_by: str | None = None  # a rule that reports the same fact, so that one waiver is enough
+    also_waived_by: str | None = (
+        None  # a rule that reports the same fact, so that one waiver is enough
+    )
 
     @property
     def summary(self) -> str:
         return " ".join(self.explanation.split("\n\n")[0].split())
 
     def finding(self, message: str, **details: Any) -> Finding:
-        return Finding(self.id, **{"severity": self.severity, "source": self.source, **details}, message=message)
+        return Finding(
+            self.id,
+            **{"severity": self.severity, "source": self.source, **details},
+            message=message,
+        )
 
 
 class RuleOptions(TypedDict, total=False):
@@ -59,9 +73,9 @@ class RuleOptions(TypedDict, total=False):
     products_only: bool
     release_only: bool
     previous_only: bool
-    always: bool
+    cannot_be_ignored: bool
     of_layout: bool
-    tidies: bool
+    fixes_format_only: bool
     explained_by: Causes
     reported_by: str
     also_waived_by: str
@@ -81,14 +95,23 @@ class RuleGroup(Generic[_Input]):
 
         def register(check: Callable[[_Input], Iterable[Fault]]) -> Rule:
             explanation = inspect.getdoc(check) or ""
-            self.members.append(Rule(id, severity, source, explanation, check, **self._defaults | options))
+            self.members.append(
+                Rule(id, severity, source, explanation, check, **self._defaults | options)
+            )
             return self.members[-1]
 
         return register
 
     def declare(
-        self, id: str, severity: Severity, source: str, explanation: str, **options: Unpack[RuleOptions]
+        self,
+        id: str,
+        severity: Severity,
+        source: str,
+        explanation: str,
+        **options: Unpack[RuleOptions],
     ) -> Rule:
         """A rule without a function: the code that meets the fault reports it."""
-        self.members.append(Rule(id, severity, source, explanation, None, **self._defaults | options))
+        self.members.append(
+            Rule(id, severity, source, explanation, None, **self._defaults | options)
+        )
         return self.members[-1]

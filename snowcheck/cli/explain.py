@@ -11,7 +11,9 @@ from snowcheck.common.errors import UsageError
 from snowcheck.common.wording import counted, printable
 
 
-@click.command(epilog="\b\nExamples:\n  snowcheck profiles\n  snowcheck profiles SCFV-MODIS_TERRA-fv4.0")
+@click.command(
+    epilog="\b\nExamples:\n  snowcheck profiles\n  snowcheck profiles SCFV-MODIS_TERRA-fv4.0"
+)
 @click.argument("name", metavar="[P]", required=False)
 @rule_options
 def profiles(name: str | None, **shared: Any) -> None:
@@ -23,7 +25,9 @@ def profiles(name: str | None, **shared: Any) -> None:
     write(profile_lines(catalog.named(name)) if name else map(profile_line, listing))
 
 
-@click.command(epilog="\b\nExamples:\n  snowcheck rules pixels\n  snowcheck rules pixels.undefined-code")
+@click.command(
+    epilog="\b\nExamples:\n  snowcheck rules pixels\n  snowcheck rules pixels.undefined-code"
+)
 @click.argument("name", metavar="[RULE]", required=False)
 def rules(name: str | None) -> None:
     """List the rules, or those that start so, or explain one."""
@@ -45,12 +49,24 @@ def template(name: str, **shared: Any) -> None:
 
     flags = RuleFlags(**shared)
     catalog = flags.catalog()
-    write(template_lines(catalog.named(name), template_header(catalog, name, flags.config().identity)))
+    write(
+        template_lines(catalog.named(name), template_header(catalog, name, flags.config().identity))
+    )
 
 
 @click.command(epilog="\b\nExample:\n  snowcheck validate my-rules/modis-5.yaml")
-@click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
-@click.option("--skip-other-yaml", is_flag=True, help="Pass over files that are another tool's, as a hook should.")
+@click.argument(
+    "paths",
+    metavar="PATH...",
+    nargs=-1,
+    required=True,
+    type=click.Path(exists=True, path_type=Path),
+)
+@click.option(
+    "--skip-other-yaml",
+    is_flag=True,
+    help="Pass over files that are another tool's, as a hook should.",
+)
 def validate(paths: tuple[Path, ...], skip_other_yaml: bool) -> int:
     """Validate rule sets.
 
@@ -63,7 +79,12 @@ def validate(paths: tuple[Path, ...], skip_other_yaml: bool) -> int:
         paths = tuple(path for path in paths if path.is_dir() or is_rule_set(path))
 
     try:
-        load_catalog([*paths, *(other for path in paths if path.is_file() for other in rule_sets_beside(path))])
+        load_catalog(
+            [
+                *paths,
+                *(other for path in paths if path.is_file() for other in rule_sets_beside(path)),
+            ]
+        )
     except UsageError as error:
         write([printable(str(error))])
         return 1
@@ -72,7 +93,12 @@ def validate(paths: tuple[Path, ...], skip_other_yaml: bool) -> int:
 
 
 @click.command(epilog="\b\nExample:\n  snowcheck demo /tmp/try-snowcheck")
-@click.argument("folder", metavar="[DIR]", default="snowcheck-demo", type=click.Path(file_okay=False, path_type=Path))
+@click.argument(
+    "folder",
+    metavar="[DIR]",
+    default="snowcheck-demo",
+    type=click.Path(file_okay=False, path_type=Path),
+)
 def demo(folder: Path) -> None:
     """Build a small batch with planted faults, then check and stamp it."""
     from snowcheck.demo.steps import run_demo

@@ -23,7 +23,12 @@ def write(lines: Iterable[str], stream: TextIO | None = None) -> None:
         for line in lines:
             text = line if colour or "\x1b" not in line else click.unstyle(line)
             stream.write(
-                (text if text.isascii() else text.encode(encoding, "backslashreplace").decode(encoding)) + "\n"
+                (
+                    text
+                    if text.isascii()
+                    else text.encode(encoding, "backslashreplace").decode(encoding)
+                )
+                + "\n"
             )
         stream.flush()
     except BrokenPipeError:
@@ -39,7 +44,9 @@ class _ToStandardError(logging.Handler):
 def show_logs(verbosity: int) -> None:
     logger = logging.getLogger("snowcheck")
     logger.handlers = [_ToStandardError()]
-    logger.setLevel(logging.INFO if verbosity > 0 else logging.WARNING if verbosity == 0 else logging.ERROR)
+    logger.setLevel(
+        logging.INFO if verbosity > 0 else logging.WARNING if verbosity == 0 else logging.ERROR
+    )
 
 
 @contextmanager
@@ -54,7 +61,11 @@ def progress(total: int, verbosity: int) -> Iterator[Callable[[], None]]:
         return f"{bar.pos / max(time.monotonic() - start, 1e-3):.1f} files/s" if bar.pos else ""
 
     bar = click.progressbar(
-        range(total), file=sys.stderr, show_pos=True, item_show_func=rate, update_min_steps=1 + total // 5000
+        range(total),
+        file=sys.stderr,
+        show_pos=True,
+        item_show_func=rate,
+        update_min_steps=1 + total // 5000,
     )
     with bar:
         yield lambda: bar.update(1)

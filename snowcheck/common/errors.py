@@ -29,5 +29,7 @@ def require_posix() -> None:
     try:
         import fcntl  # noqa: F401
     except ImportError:
-        message = "snowcheck needs a POSIX system, such as Linux or macOS; on Windows, run it under WSL"
+        message = (
+            "snowcheck needs a POSIX system, such as Linux or macOS; on Windows, run it under WSL"
+        )
         raise UsageError(message) from None

@@ -67,7 +67,11 @@ class Finding:
         """Its severity; or 'waived' or 'deviation', which ask for no review."""
         if self.waived is not None:
             return "waived"
-        return "deviation" if self.deviation and self.severity is Severity.WARNING else self.severity.value
+        return (
+            "deviation"
+            if self.deviation and self.severity is Severity.WARNING
+            else self.severity.value
+        )
 
     def __str__(self) -> str:
         return printable(f"{self.severity} {self.rule}: {self.message}")
@@ -87,7 +91,9 @@ class LayerSummary:
     """What a layer's pixels hold."""
 
     pixels: int
-    counts: Mapping[str, int]  # by class: measurement, each flag meaning, fill, undefined, unreadable
+    counts: Mapping[
+        str, int
+    ]  # by class: measurement, each flag meaning, fill, undefined, unreadable
     range: tuple[float, float] | None  # of the measurements, unpacked
 
     @property

@@ -45,6 +45,6 @@ def listed(items: Sequence[str], limit: int = 6) -> str:
     return ", ".join(items[:limit]) + (f" and {rest:,} more" if rest > 0 else "")
 
 
-def figure(number: float) -> str:
+def format_number(number: float) -> str:
     """To about three digits: 3,412 or 45.2 or 0.31."""
     return f"{number:,.0f}" if abs(number) >= 100 else f"{number:.3g}"

@@ -69,7 +69,7 @@ def _quickest_product() -> tuple[str, Product]:
     """The newest product of the Northern Hemisphere. Its grid is coarse, so the demo is quick."""
     northern = []
     for profile in load_catalog().listing():
-        if profile.product and profile.product.layers[0].northern:
+        if profile.product and profile.product.main_layer.northern:
             northern.append((profile.name, profile.product))
     return sorted(northern, key=lambda entry: version_key(entry[1].version))[-1]
 
@@ -91,7 +91,7 @@ def _prepare(folder: Path) -> None:
 def _write_day(profile: str, product: Product, day: date, number: int, folder: Path) -> Path:
     """Writes one day, with the fault that _FAULTS has for its number."""
     maps = maps_of(product, day)
-    snow = maps[product.layers[0].name]
+    snow = maps[product.main_layer.name]
     attributes = dict(IDENTITY)
     if number == _WRONG_VERSION:
         attributes["product_version"] = "3.9"

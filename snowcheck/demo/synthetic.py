@@ -64,7 +64,7 @@ def _scene(product: Product, lat: Array, lon: Array, day: date) -> Iterator[tupl
     is_greenland = (lat > 64) & (np.abs(lon + 41) < 12)
     is_ice = is_land & ((lat < -60) | is_greenland)
 
-    main_layer = product.layers[0]
+    main_layer = product.main_layer
     snow = _snow(main_layer, lat, lon, day, noise)
     unseen_code, ice_code, water_code = _codes_of(main_layer)
     if main_layer.northern:

@@ -20,7 +20,9 @@ from snowcheck.engine.outcome import run_rule
 from snowcheck.header.edits import edited
 
 
-def with_causes(earlier: list[Fault], found: list[Fault], rule: Rule, subject: Subject) -> list[Fault]:
+def with_causes(
+    earlier: list[Fault], found: list[Fault], rule: Rule, subject: Subject
+) -> list[Fault]:
     """The earlier faults, and then those that `rule` has found, each with its causes."""
     faults = list(earlier)
     by_fix = _causes_by_fix(earlier, found, rule, subject)
@@ -96,17 +98,23 @@ def _causes_by_fix(
 
 def _has_an_untried_fix(fault: Fault) -> bool:
     """The rule has already seen the header with the fixes of forms and of known deviations."""
-    return bool(fault.fix) and not fault.form_only and not fault.deviation
+    return bool(fault.fix) and not fault.format_only and not fault.deviation
 
 
-def _gone_after_fixing(fixed: Sequence[Fault], found: Sequence[Fault], rule: Rule, subject: Subject) -> set[FindingKey]:
+def _gone_after_fixing(
+    fixed: Sequence[Fault], found: Sequence[Fault], rule: Rule, subject: Subject
+) -> set[FindingKey]:
     # Where two faults would change the same attribute, the earlier one knows better.
     edits = [edit for fault in reversed(fixed) for edit in fault.fix]
-    corrected = replace(subject, header=edited(subject.header, edits), as_read=edited(subject.as_read, edits))
+    corrected = replace(
+        subject, header=edited(subject.header, edits), as_read=edited(subject.as_read, edits)
+    )
     outcome = run_rule(rule, corrected)
     gone = set()
     for fault in found:
-        stays = any(other.key == fault.key and not other.is_milder_than(fault) for other in outcome.faults)
+        stays = any(
+            other.key == fault.key and not other.is_milder_than(fault) for other in outcome.faults
+        )
         if not stays:
             gone.add(fault.key)
     return gone

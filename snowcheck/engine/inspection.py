@@ -43,10 +43,18 @@ def inspect_path(path: str, options: Options, cores: Cores = ONE_CORE) -> Checke
     from snowcheck.reading.netcdf import opened
 
     before = _status(path)
-    file = _inspect_cdl(path, options) if is_cdl(path) else inspect(path, lambda: opened(path), options, cores)
+    file = (
+        _inspect_cdl(path, options)
+        if is_cdl(path)
+        else inspect(path, lambda: opened(path), options, cores)
+    )
     sha256 = _sha256(path) if options.checksums and not file.passed_over else None
     if sha256 and _status(path) != before:
-        return by_name(path, options, container.unreadable.finding("the file changed while it was being checked"))
+        return by_name(
+            path,
+            options,
+            container.unreadable.finding("the file changed while it was being checked"),
+        )
     return replace(file, size=before.size if before else None, sha256=sha256)
 
 
@@ -63,7 +71,11 @@ def _status(path: str) -> _Status | None:
 
 
 def _sha256(path: str) -> str | None:
-    with suppress(Unreadable, OSError), regular_file(path) as descriptor, open(descriptor, "rb", closefd=False) as file:
+    with (
+        suppress(Unreadable, OSError),
+        regular_file(path) as descriptor,
+        open(descriptor, "rb", closefd=False) as file,
+    ):
         return hashlib.file_digest(file, "sha256").hexdigest()
     return None
 
@@ -88,7 +100,10 @@ def _inspect_cdl(path: str, options: Options) -> CheckedFile:
 
 
 def inspect(
-    path: str, open_it: Callable[[], AbstractContextManager[Readable]], options: Options, cores: Cores = ONE_CORE
+    path: str,
+    open_it: Callable[[], AbstractContextManager[Readable]],
+    options: Options,
+    cores: Cores = ONE_CORE,
 ) -> CheckedFile:
     """Never raises for a fault in the file, however odd."""
     name = PurePath(path).name
@@ -98,15 +113,24 @@ def inspect(
             if may_pass_over(options) and not is_snow_product(subject, options):
                 return _passed_over(path)
             subject = with_pixels(
-                as_window(subject, options) if options.samples else subject, reader, options.depth, cores
+                as_window(subject, options) if options.samples else subject,
+                reader,
+                options.depth,
+                cores,
             )
-        file = CheckedFile(report_on(path, subject, options), depends_on_today=depends_on_today(subject))
+        file = CheckedFile(
+            report_on(path, subject, options), depends_on_today=depends_on_today(subject)
+        )
         if subject.whole_grid:  # windows of one day share its tracking_id, and differ in their grid
             return file
         return replace(file, named_day=subject.name.day, facts=facts_of(subject))
     except Exception as error:
         cause = _why_unchecked(error)
-        if may_pass_over(options) and cause.rule == container.not_netcdf.id and not is_named_as_snow(name, options):
+        if (
+            may_pass_over(options)
+            and cause.rule == container.not_netcdf.id
+            and not is_named_as_snow(name, options)
+        ):
             return _passed_over(path)
         return by_name(path, options, cause)
 
@@ -117,14 +141,20 @@ def _why_unchecked(error: Exception) -> Finding:
     return container.rule_failed.finding(f"the file could not be checked: {error!r}")
 
 
-def with_pixels(subject: Subject, reader: Readable, depth: Depth, cores: Cores = ONE_CORE) -> Subject:
+def with_pixels(
+    subject: Subject, reader: Readable, depth: Depth, cores: Cores = ONE_CORE
+) -> Subject:
     if depth is not Depth.PIXELS:
         return subject
     pixels = scan(reader, codings(subject), cores)
     for name, why in pixels.slow.items():
         _log.info("%s: %s takes the slow path, because %s", subject.name.text, name, why)
     product = subject.profile.product
-    return replace(subject, pixels=pixels, sample=sample_of(product, subject.header, pixels) if product else None)
+    return replace(
+        subject,
+        pixels=pixels,
+        sample=sample_of(product, subject.header, pixels) if product else None,
+    )
 
 
 def depends_on_today(subject: Subject) -> bool:
@@ -138,7 +168,12 @@ def report_on(path: str, subject: Subject, options: Options) -> Report:
     judgement = run_rules(subject, options.depth)
     findings = tuple(fault.as_finding() for fault in judgement.faults)
     return Report(
-        path, subject.profile.name, findings, summaries(subject), ran=judgement.ran, skipped=judgement.skipped
+        path,
+        subject.profile.name,
+        findings,
+        summaries(subject),
+        ran=judgement.ran,
+        skipped=judgement.skipped,
     )
 
 
@@ -154,4 +189,6 @@ def by_name(path: str, options: Options, *others: Finding) -> CheckedFile:
     profile = None
     if subject.profile.product or not subject.name.of_product:
         profile = subject.profile.name
-    return CheckedFile(Report(path, profile, findings, ran=judgement.ran, skipped=skipped), subject.name.day)
+    return CheckedFile(
+        Report(path, profile, findings, ran=judgement.ran, skipped=skipped), subject.name.day
+    )

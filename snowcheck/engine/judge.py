@@ -43,7 +43,9 @@ def run_rules(subject: Subject, depth: Depth) -> Judgement:
         if not outcome.faults:
             continue
         found = [
-            _with_deviation(fault, subject) for fault in outcome.faults if not _is_on_an_added_variable(fault, subject)
+            _with_deviation(fault, subject)
+            for fault in outcome.faults
+            if not _is_on_an_added_variable(fault, subject)
         ]
         faults = with_causes(faults, found, rule, subject)
         for fault in found:
@@ -67,7 +69,7 @@ def rules_for(subject: Subject, depth: Depth) -> list[Rule]:
 
 def _is_read_as_fixed(fault: Fault, subject: Subject) -> bool:
     """Whether later rules look at the header with this fault fixed. None of these hides a value."""
-    if fault.form_only:
+    if fault.format_only:
         return True  # so that `Units = "m"` is checked as the units
     if fault.deviation:
         return True  # the rule set has accepted this defect, and so what follows from it
@@ -75,15 +77,20 @@ def _is_read_as_fixed(fault: Fault, subject: Subject) -> bool:
 
 
 def _is_on_an_added_variable(fault: Fault, subject: Subject) -> bool:
-    return fault.variable in subject.header.variables and fault.variable not in subject.as_read.variables
+    return (
+        fault.variable in subject.header.variables
+        and fault.variable not in subject.as_read.variables
+    )
 
 
 def _with_deviation(fault: Fault, subject: Subject) -> Fault:
     """A defect that the release is known to have is only a warning."""
-    if RULES[fault.rule].always:
+    if RULES[fault.rule].cannot_be_ignored:
         return fault
     for known in subject.profile.deviations:
-        if not known.covers(fault.rule, fault.variable, fault.attribute, fault.found, fault.condition):
+        if not known.covers(
+            fault.rule, fault.variable, fault.attribute, fault.found, fault.condition
+        ):
             continue
         if known.unconfirmed:
             message = f"{fault.message} ({known.reason}, so the file may be right)"

@@ -3,9 +3,28 @@
 Causes come before their consequences, because a finding is only folded into an earlier one.
 """
 
-from snowcheck.checks.cf import actual_range, cells, coordinates, description, grid_mapping, other, reduction, structure
+from snowcheck.checks.cf import (
+    actual_range,
+    cells,
+    coordinates,
+    description,
+    grid_mapping,
+    other,
+    reduction,
+    structure,
+)
 from snowcheck.checks.cf import time as cf_time
-from snowcheck.checks.file import agreement, attributes, container, crs, global_attributes, grid, layers, name, time
+from snowcheck.checks.file import (
+    agreement,
+    attributes,
+    container,
+    crs,
+    global_attributes,
+    grid,
+    layers,
+    name,
+    time,
+)
 from snowcheck.checks.file import cdl as cdl_rules
 from snowcheck.checks.pixels import companions, placement, snow, values
 from snowcheck.checks.series import completeness, consistency, continuity, previous, run

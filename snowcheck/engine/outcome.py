@@ -45,5 +45,5 @@ def completed(fault: Fault, rule: Rule) -> Fault:
         severity=fault.severity or rule.severity,
         source=fault.source or rule.source,
         explained_by=rule.explained_by + fault.explained_by,
-        form_only=rule.tidies,
+        format_only=rule.fixes_format_only,
     )

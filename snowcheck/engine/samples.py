@@ -37,7 +37,9 @@ def _letters_and_digits(text: str) -> str:
 
 def is_snow_product(s: Subject, options: Options) -> bool:
     """Whether the file has the main layer of any product, or a name or id like a product's."""
-    if is_named_as_snow(s.name.text, options) or is_named_as_snow(s.header.text("id") or "", options):
+    if is_named_as_snow(s.name.text, options) or is_named_as_snow(
+        s.header.text("id") or "", options
+    ):
         return True
     if of_another_project(s.name, options.catalog):
         return False

@@ -16,7 +16,9 @@ def matching(prefix: str) -> list[Rule]:
     if prefix and (found := [rule for id, rule in RULES.items() if id.startswith(prefix)]):
         return found
     choices = {*RULES, *(id.partition(".")[0] for id in RULES)}
-    raise UsageError(f"unknown rule {quoted(prefix)}{did_you_mean(prefix, choices, 0.4) or '; see `snowcheck rules`'}")
+    raise UsageError(
+        f"unknown rule {quoted(prefix)}{did_you_mean(prefix, choices, 0.4) or '; see `snowcheck rules`'}"
+    )
 
 
 def _ids(prefixes: Iterable[str]) -> frozenset[str]:
@@ -31,7 +33,7 @@ class Selection:
 
     @classmethod
     def of(cls, select: Iterable[str] = (), ignore: Iterable[str] = ()) -> "Selection":
-        always = {id for id, rule in RULES.items() if rule.always}
+        always = {id for id, rule in RULES.items() if rule.cannot_be_ignored}
         return cls((_ids(select) or frozenset(RULES)) | always, _ids(ignore) - always)
 
     def reports(self, id: str) -> bool:

@@ -33,7 +33,9 @@ def edited(header: Header, edits: Iterable[Edit]) -> Header:
                 header = _with_attribute(header, edit)
             case AddVariable(variable):
                 sizes = dict(zip(variable.dimensions, variable.shape, strict=True))
-                header = replace(_with_variable(header, variable), dimensions={**header.dimensions, **sizes})
+                header = replace(
+                    _with_variable(header, variable), dimensions={**header.dimensions, **sizes}
+                )
             case Compress(name):
                 header = _with_variable(header, replace(header.variables[name], compressed=True))
     return header

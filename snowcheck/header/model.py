@@ -41,7 +41,9 @@ def to_value(value: object) -> Value:
     array = np.ravel(np.asarray(value))
     if array.dtype.kind in "iuf":
         return array.astype(array.dtype.newbyteorder("="))
-    words = tuple(str(to_value(item)) if isinstance(item, bytes) else str(item) for item in array.tolist())
+    words = tuple(
+        str(to_value(item)) if isinstance(item, bytes) else str(item) for item in array.tolist()
+    )
     return words[0] if len(words) == 1 else words
 
 
@@ -51,7 +53,7 @@ def same(a: Value | None, b: Value | None) -> bool:
     return type(a) is type(b) and a == b
 
 
-def spell(value: Value | Sequence[float]) -> str:
+def format_value(value: Value | Sequence[float]) -> str:
     """Text as it is; numbers as '0, 100'."""
     if isinstance(value, str):
         return value
@@ -62,7 +64,7 @@ def _number(number: Any) -> str:
     return f"{number:.7g}" if isinstance(number, np.float32) else f"{number:.12g}"
 
 
-def show(value: Value | Sequence[float] | None) -> str:
+def format_for_message(value: Value | Sequence[float] | None) -> str:
     """A value as a message gives it."""
     if value is None:
         return "missing"
@@ -70,7 +72,7 @@ def show(value: Value | Sequence[float] | None) -> str:
         return quoted(value)
     if len(value) and isinstance(value[0], str):
         return f"[{listed([quoted(str(item), 60) for item in value])}]"
-    return spell(value) or "empty"
+    return format_value(value) or "empty"
 
 
 def label(variable: str | None, attribute: str) -> str:
@@ -121,7 +123,9 @@ class Variable(_Described):
         value = self.attributes.get(name)
         if not isinstance(value, np.ndarray):
             return None
-        return value.view(self.dtype) if self.numeric and value.dtype == DTYPES[self.type] else value
+        return (
+            value.view(self.dtype) if self.numeric and value.dtype == DTYPES[self.type] else value
+        )
 
     def number(self, name: str) -> float | None:
         numbers = self.numbers(name)
@@ -134,7 +138,9 @@ class Variable(_Described):
         given = np.asarray(numbers)
         with np.errstate(all="ignore"):
             cast = given.astype(self.dtype)
-            close = self.dtype.kind == "f" and np.allclose(cast, given, rtol=1e-6, atol=0, equal_nan=True)
+            close = self.dtype.kind == "f" and np.allclose(
+                cast, given, rtol=1e-6, atol=0, equal_nan=True
+            )
         fits = close or cast.tolist() == given.tolist()
         return cast.view(DTYPES[self.type]) if fits else None
 
@@ -174,7 +180,9 @@ class Variable(_Described):
     def missing(self) -> tuple[float, ...]:
         """The values that it declares to be no data."""
         declared = (self.numbers(name) for name in ("_FillValue", "missing_value"))
-        return tuple(number for numbers in declared if numbers is not None for number in numbers.tolist())
+        return tuple(
+            number for numbers in declared if numbers is not None for number in numbers.tolist()
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from snowcheck.common import units
 from snowcheck.common.errors import StampError
 from snowcheck.common.wording import quoted
-from snowcheck.header.model import DTYPES, Header, Variable, spell
+from snowcheck.header.model import DTYPES, Header, Variable, format_value
 from snowcheck.layout.axes import find_coordinate, match_grid
 from snowcheck.layout.maps import Layout, declaration, find_layout, missing_layers
 from snowcheck.layout.times import moment_at
@@ -72,4 +72,4 @@ def _storage_differences(variable: Variable, layer: Layer) -> Iterator[str]:
     if variable.dimensions != DIMENSIONS or not has_the_type:
         yield f"{layer.name} is {declaration(variable)}"
     elif other_fills and not layer.any_fill:
-        yield f"the fill value of {layer.name} is {spell(other_fills[:1])}"
+        yield f"the fill value of {layer.name} is {format_value(other_fills[:1])}"

@@ -24,7 +24,11 @@ def unsigned(block: Array) -> Array:
 
 def from_zero(dtype: np.dtype[Any], low: int, high: int) -> bool:
     """Whether 'at most `high`, read as unsigned' is the whole test for a measurement."""
-    return low == 0 and dtype.kind in "iu" and high < 2 ** (8 * dtype.itemsize - (dtype.kind == "i")) - 1
+    return (
+        low == 0
+        and dtype.kind in "iu"
+        and high < 2 ** (8 * dtype.itemsize - (dtype.kind == "i")) - 1
+    )
 
 
 @lru_cache(maxsize=16)
@@ -77,7 +81,10 @@ def find_runs(codes: Array, width: int) -> Runs:
         bounds *= width
     lengths = bounds[1:] - bounds[:-1]
     if flat.itemsize == 1:
-        labels, slots = np.arange(256, dtype="u1").view(flat.dtype), unsigned(values).astype(np.intp)
+        labels, slots = (
+            np.arange(256, dtype="u1").view(flat.dtype),
+            unsigned(values).astype(np.intp),
+        )
     else:
         labels = np.unique(values)
         slots = labels.searchsorted(values)
@@ -92,7 +99,9 @@ def position_sums(runs: Runs, strip: Strip, chosen: Array) -> Array:
     """
     from_south = strip.frame.from_south[strip.top : strip.bottom]
     rows = runs.starts // strip.width
-    row_offsets = from_south * strip.frame.width + strip.left - np.arange(from_south.size) * strip.width
+    row_offsets = (
+        from_south * strip.frame.width + strip.left - np.arange(from_south.size) * strip.width
+    )
     ends = np.empty((2, rows.size), np.int64)
     np.add(runs.starts, row_offsets.take(rows), out=ends[0])
     np.add(ends[0], runs.lengths, out=ends[1])

@@ -14,7 +14,16 @@ from snowcheck.pixels.sharing import ONE_CORE, Cores, share
 from snowcheck.pixels.statistics import Coding, Pixels
 from snowcheck.pixels.strips import Frame
 from snowcheck.pixels.tally import Tally
-from snowcheck.reading.patches import Damaged, Patch, Readable, Region, Source, block_shape, cut_at_chunks, regions
+from snowcheck.reading.patches import (
+    Damaged,
+    Patch,
+    Readable,
+    Slices,
+    Source,
+    block_shape,
+    cut_at_chunks,
+    regions,
+)
 from snowcheck.reading.probe import Unreadable, over_limit
 
 # Large enough that NumPy's call overhead fades, small enough that a strip's passes stay in cache.
@@ -64,8 +73,14 @@ def scan(reader: Readable, codings: Sequence[Coding], cores: Cores = ONE_CORE) -
                 if variable.numeric and len(variable.shape) >= 2 and variable.size:
                     _require_map(Frame.of(variable, header), name)
                     members[name] = _Member(layers[name], variable, reader.source(variable))
-            elif variable.numeric and variable.values is None and "actual_range" in variable.attributes:
-                extremes[name] = valid_extremes(variable, _blocks(variable, reader.source(variable)))
+            elif (
+                variable.numeric
+                and variable.values is None
+                and "actual_range" in variable.attributes
+            ):
+                extremes[name] = valid_extremes(
+                    variable, _blocks(variable, reader.source(variable))
+                )
         except Unreadable as refusal:
             refused[name] = refusal
         except Damaged as damage:
@@ -123,7 +138,7 @@ def _pair_up(members: dict[str, _Member], header: Header) -> list[_Group]:
 
 
 def _tally_all(groups: list[_Group], cores: Cores) -> dict[str, Tally]:
-    def work(tiles: Iterator[tuple[_Group, Region]]) -> dict[str, Tally]:
+    def work(tiles: Iterator[tuple[_Group, Slices]]) -> dict[str, Tally]:
         tallies = {
             member.coding.name: Tally(member.coding, group.frame, member.variable.dtype)
             for group in groups
@@ -146,12 +161,14 @@ def _useful_cores(groups: list[_Group]) -> int:
     members = [member for group in groups for member in group.members]
     if not members or not all(member.source.thread_safe for member in members):
         return 1
-    chunk_bytes = max(math.prod(m.variable.chunks or ()) * m.variable.dtype.itemsize for m in members)
+    chunk_bytes = max(
+        math.prod(m.variable.chunks or ()) * m.variable.dtype.itemsize for m in members
+    )
     pixels = sum(member.variable.size for member in members)
     return min(CHUNK_MEMORY // (2 * chunk_bytes), pixels // PIXELS_PER_CORE)
 
 
-def _tally_tile(group: _Group, tile: Region, tallies: list[Tally]) -> None:
+def _tally_tile(group: _Group, tile: Slices, tallies: list[Tally]) -> None:
     readable: list[tuple[Tally, Patch]] = []
     damaged: list[tuple[Tally, str]] = []
     for member, tally in zip(group.members, tallies, strict=True):
@@ -177,4 +194,6 @@ def _tally_tile(group: _Group, tile: Region, tallies: list[Tally]) -> None:
         if others or not first.add_without_codes(strip, own):
             codes, runs = first.add(strip, own.narrowed())
             for uncertainty, its_patch in others:
-                uncertainty.add_uncertainty(strip, its_patch.rows(*rows).narrowed(), first, codes, runs)
+                uncertainty.add_uncertainty(
+                    strip, its_patch.rows(*rows).narrowed(), first, codes, runs
+                )

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 from snowcheck.common.ranges import Range
 from snowcheck.header.model import Array
-from snowcheck.reading.patches import Region
+from snowcheck.reading.patches import Slices
 from snowcheck.reading.probe import Unreadable
 
 # Thumbnails and fault marks have this many rows and columns: half a degree on a global grid.
-THUMBNAIL = (360, 720)
+GRID_HALF_DEG_SHAPE = (360, 720)
 # Mask digests are kept for this many bands of latitude, so that a difference has a place.
 BANDS = 18
 # Of the values that are neither measurements nor known codes, the lowest this many are kept.
@@ -53,12 +53,12 @@ class LayerStatistics:
     codes: Mapping[float, int]  # masks and fill values -> pixels
     strays: Mapping[float, PixelSet]  # every other value, up to DISTINCT of them
     stray: PixelSet | None  # all of those together
-    damaged: tuple[tuple[Region, str], ...] = ()
+    damaged: tuple[tuple[Slices, str], ...] = ()
     mismatched: PixelSet | None = None  # mask codes that the uncertainty layer does not share
     southern: PixelSet | None = None
     digest: str | None = None
     mask_digests: Mapping[int, tuple[int, ...]] = field(default_factory=dict)  # south to north
-    thumbnail: Array | None = field(default=None, compare=False)  # north up
+    grid_half_deg: Array | None = field(default=None, compare=False)  # north up
 
 
 @dataclass(frozen=True)
@@ -67,4 +67,6 @@ class Pixels:
     # Of other variables with an actual_range: their valid values' range, None if they have none.
     extremes: Mapping[str, Range[float] | None] = field(default_factory=dict)
     refused: Mapping[str, Unreadable] = field(default_factory=dict)  # by variable
-    slow: Mapping[str, str] = field(default_factory=dict, compare=False)  # layers off the tuned path, and why
+    slow: Mapping[str, str] = field(
+        default_factory=dict, compare=False
+    )  # layers off the tuned path, and why

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from snowcheck.header.model import Array, Header, Variable
-from snowcheck.pixels.statistics import THUMBNAIL, Pixel, PixelSet
-from snowcheck.reading.patches import Region
+from snowcheck.pixels.statistics import GRID_HALF_DEG_SHAPE, Pixel, PixelSet
+from snowcheck.reading.patches import Slices
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,9 @@ class Frame:
         if "lat" not in names or "lon" not in names:
             return cls(variable.shape, len(names) - 2, len(names) - 1, None)
         lat = header.variables.get("lat")
-        latitudes = lat.unpack(lat.values) if lat and lat.is_coordinate and lat.values is not None else None
+        latitudes = (
+            lat.unpack(lat.values) if lat and lat.is_coordinate and lat.values is not None else None
+        )
         return cls(variable.shape, names.index("lat"), names.index("lon"), latitudes)
 
     @property
@@ -57,14 +59,14 @@ class Frame:
         """The rows and columns that the thumbnail shows, in ascending order."""
         rows, columns = (
             (2 * np.arange(cells) + 1) * size // (2 * cells)
-            for cells, size in zip(THUMBNAIL, (self.height, self.width), strict=True)
+            for cells, size in zip(GRID_HALF_DEG_SHAPE, (self.height, self.width), strict=True)
         )
         return (self.height - 1 - rows[::-1] if self.north_first else rows), columns
 
     def north_up(self, picture: Array) -> Array:
         return picture if self.north_first else picture[::-1]
 
-    def strips(self, tile: Region, pixels: int | None) -> Iterator["Strip"]:
+    def strips(self, tile: Slices, pixels: int | None) -> Iterator["Strip"]:
         """Cuts a tile into equal runs of rows, of at most about `pixels`."""
         rows, columns = tile[self.row_axis], tile[self.column_axis]
         height, width = rows.stop - rows.start, columns.stop - columns.start
@@ -76,7 +78,7 @@ class Frame:
 @dataclass(frozen=True, slots=True)
 class Strip:
     frame: Frame
-    tile: Region
+    tile: Slices
     top: int
     bottom: int
     left: int
@@ -96,12 +98,15 @@ class Strip:
         count *= self.width // chosen.shape[1]
         cells = []
         hit = np.broadcast_to(chosen, (len(chosen), self.width))
-        for axis, start, size in ((0, self.top, self.frame.height), (1, self.left, self.frame.width)):
-            cell = (start + np.arange(hit.shape[axis])) * THUMBNAIL[axis] // size
+        for axis, start, size in (
+            (0, self.top, self.frame.height),
+            (1, self.left, self.frame.width),
+        ):
+            cell = (start + np.arange(hit.shape[axis])) * GRID_HALF_DEG_SHAPE[axis] // size
             distinct, starts = np.unique(cell, return_index=True)
             hit = np.logical_or.reduceat(hit, starts, axis)
             cells.append(distinct)
-        marks = np.zeros(THUMBNAIL, bool)
+        marks = np.zeros(GRID_HALF_DEG_SHAPE, bool)
         marks[np.ix_(*cells)] = hit
         return PixelSet(count, first, self.frame.north_up(marks))
 

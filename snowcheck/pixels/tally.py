@@ -11,9 +11,16 @@ from snowcheck.common.ranges import Range
 from snowcheck.header.model import Array
 from snowcheck.pixels import runs as kernel
 from snowcheck.pixels.planes import fill_and_range
-from snowcheck.pixels.statistics import BANDS, DISTINCT, THUMBNAIL, Coding, LayerStatistics, PixelSet
+from snowcheck.pixels.statistics import (
+    BANDS,
+    DISTINCT,
+    GRID_HALF_DEG_SHAPE,
+    Coding,
+    LayerStatistics,
+    PixelSet,
+)
 from snowcheck.pixels.strips import Frame, Strip, united
-from snowcheck.reading.patches import Patch, Region
+from snowcheck.reading.patches import Patch, Slices
 
 
 class Tally:
@@ -31,13 +38,15 @@ class Tally:
         self.stray: PixelSet | None = None
         self.mismatched: PixelSet | None = None
         self.southern: PixelSet | None = None
-        self.damaged: list[tuple[Region, str]] = []
+        self.damaged: list[tuple[Slices, str]] = []
         self.mask_sums = np.zeros((BANDS, len(coding.masks)), np.int64)
         # With the mask sums, these tell two maps apart however each is chunked.
-        width = dtype.itemsize if dtype.kind == "f" else min(dtype.itemsize, 2)  # the same for short and int
+        width = (
+            dtype.itemsize if dtype.kind == "f" else min(dtype.itemsize, 2)
+        )  # the same for short and int
         self.row_sums = np.zeros(frame.height if coding.key else 0, f"u{width}")
         self.column_sums = np.zeros(frame.width if coding.key else 0, self.row_sums.dtype)
-        self.thumbnail = np.zeros(THUMBNAIL if coding.sampled else 0, dtype)
+        self.grid_half_deg = np.zeros(GRID_HALF_DEG_SHAPE if coding.sampled else 0, dtype)
 
     def add(self, strip: Strip, block: Array) -> tuple[Array, kernel.Runs]:
         codes = kernel.collapse(block, self.coding.low, self.coding.high)
@@ -52,7 +61,11 @@ class Tally:
         """False if the strip needs `add` after all."""
         if self.fill_bytes is None or len(patch.planes) < 2:
             return False
-        if not (found := fill_and_range(patch.planes, self.fill_bytes, self.coding.high, self.lowest, self.highest)):
+        if not (
+            found := fill_and_range(
+                patch.planes, self.fill_bytes, self.coding.high, self.lowest, self.highest
+            )
+        ):
             return False
         fills, self.lowest, self.highest = found
         height, width = patch.planes[0].shape
@@ -62,11 +75,18 @@ class Tally:
             self.codes[self.coding.fills[0]] += fills
         return True
 
-    def add_uncertainty(self, strip: Strip, block: Array, parent: "Tally", codes: Array, runs: kernel.Runs) -> None:
+    def add_uncertainty(
+        self, strip: Strip, block: Array, parent: "Tally", codes: Array, runs: kernel.Runs
+    ) -> None:
         """Nearly always its masks are the parent's, and then so are its runs."""
         own, high = self.coding, parent.coding.high
-        comparable = (own.low, own.masks) == (parent.coding.low, parent.coding.masks) and own.high <= high
-        fast = comparable and all(kernel.from_zero(array.dtype, own.low, high) for array in (block, codes))
+        comparable = (own.low, own.masks) == (
+            parent.coding.low,
+            parent.coding.masks,
+        ) and own.high <= high
+        fast = comparable and all(
+            kernel.from_zero(array.dtype, own.low, high) for array in (block, codes)
+        )
         if fast and not (kernel.collapse(block, 0, high) != codes).any():
             highest = kernel.highest_up_to(kernel.unsigned(block), high)
             if highest <= own.high:
@@ -85,7 +105,9 @@ class Tally:
             defined |= block == value if value == value else np.isnan(block)
         return defined
 
-    def _count(self, strip: Strip, block: Array, runs: kernel.Runs, high: int, highest: int | None = None) -> None:
+    def _count(
+        self, strip: Strip, block: Array, runs: kernel.Runs, high: int, highest: int | None = None
+    ) -> None:
         """`high` is the limit with which the runs were made; `highest`, the top measurement if known."""
         low = self.coding.low
         present = runs.counts.nonzero()[0]
@@ -96,7 +118,10 @@ class Tally:
             present = present[defined | (np.cumsum(~defined) <= DISTINCT)]
         strays = []
         for slot, value, count in zip(
-            present.tolist(), runs.labels[present].tolist(), runs.counts[present].tolist(), strict=True
+            present.tolist(),
+            runs.labels[present].tolist(),
+            runs.counts[present].tolist(),
+            strict=True,
         ):
             if low <= value <= high:
                 self.measured += int(count)
@@ -110,7 +135,9 @@ class Tally:
         if left:
             self._add_strays(strip, block, runs, strays)
 
-    def _add_strays(self, strip: Strip, block: Array, runs: kernel.Runs, strays: list[tuple[int, float, int]]) -> None:
+    def _add_strays(
+        self, strip: Strip, block: Array, runs: kernel.Runs, strays: list[tuple[int, float, int]]
+    ) -> None:
         self.stray = united(self.stray, strip.pixel_set(~self._is_defined(block)))
         slots, first_runs = np.unique(runs.slots, return_index=True)
         for slot, value, count in strays:
@@ -133,8 +160,14 @@ class Tally:
             if self.lowest > low:
                 self.lowest = min(self.lowest, int(bits.min()))
             if self.highest < high:
-                self.highest = max(self.highest, kernel.highest_up_to(bits, high) if highest is None else highest)
-            if self.coding.low_is_flag and self.above_low > 1 and (found := kernel.lowest_above(bits, 0)) <= high:
+                self.highest = max(
+                    self.highest, kernel.highest_up_to(bits, high) if highest is None else highest
+                )
+            if (
+                self.coding.low_is_flag
+                and self.above_low > 1
+                and (found := kernel.lowest_above(bits, 0)) <= high
+            ):
                 self.above_low = min(self.above_low, found)
         else:
             values = block[(block >= low) & (block <= high)]
@@ -147,14 +180,18 @@ class Tally:
         if self.coding.northern and self.frame.latitudes is not None:
             south = self.frame.latitudes[strip.top : strip.bottom, None] < 0
             if south.any():
-                self.southern = united(self.southern, strip.pixel_set(south & (block > low) & (block <= high)))
+                self.southern = united(
+                    self.southern, strip.pixel_set(south & (block > low) & (block <= high))
+                )
 
     def _digest(self, strip: Strip, block: Array, runs: kernel.Runs) -> None:
         slots, masks = (runs.labels[:, None] == np.array(self.coding.masks)).nonzero()
         if slots.size:
             self.mask_sums[:, masks] += kernel.position_sums(runs, strip, slots)
         bits, wrapping = kernel.unsigned(block), self.row_sums.dtype
-        across = np.add.reduce(bits, 1, bits.dtype) * np.array(strip.width // block.shape[1]).astype(bits.dtype)
+        across = np.add.reduce(bits, 1, bits.dtype) * np.array(
+            strip.width // block.shape[1]
+        ).astype(bits.dtype)
         down = np.add.reduce(bits, 0, bits.dtype)
         self.row_sums[strip.top : strip.bottom] += across.astype(wrapping, copy=False)
         self.column_sums[strip.left : strip.left + strip.width] += down.astype(wrapping, copy=False)
@@ -162,7 +199,9 @@ class Tally:
     def _sample(self, strip: Strip, block: Array) -> None:
         if not self.coding.sampled:
             return
-        if any(span.start for axis, span in enumerate(strip.tile) if axis not in self.frame.map_axes):
+        if any(
+            span.start for axis, span in enumerate(strip.tile) if axis not in self.frame.map_axes
+        ):
             return  # the thumbnail shows the first map
         rows, columns = self.frame.samples
         a, b = rows.searchsorted((strip.top, strip.bottom))
@@ -170,7 +209,7 @@ class Tally:
         chosen = block[_index(rows[a:b] - strip.top, self.frame.height / rows.size)]
         if block.shape[1] > 1:
             chosen = chosen[:, _index(columns[c:d] - strip.left, self.frame.width / columns.size)]
-        self.thumbnail[a:b, c:d] = chosen
+        self.grid_half_deg[a:b, c:d] = chosen
 
     def absorb(self, other: "Tally") -> None:
         self.measured += other.measured
@@ -189,7 +228,9 @@ class Tally:
         self.damaged += other.damaged
         self.row_sums += other.row_sums
         self.column_sums += other.column_sums
-        kernel.unsigned(self.thumbnail)[...] |= kernel.unsigned(other.thumbnail)  # each cell is set once
+        kernel.unsigned(self.grid_half_deg)[...] |= kernel.unsigned(
+            other.grid_half_deg
+        )  # each cell is set once
 
     def statistics(self) -> LayerStatistics:
         whole_key = self.coding.key and not self.damaged
@@ -206,12 +247,14 @@ class Tally:
             codes=dict(self.codes),
             strays=self.strays,
             stray=self.stray,
-            damaged=tuple(sorted(self.damaged, key=lambda entry: [span.start for span in entry[0]])),
+            damaged=tuple(
+                sorted(self.damaged, key=lambda entry: [span.start for span in entry[0]])
+            ),
             mismatched=self.mismatched,
             southern=self.southern,
             digest=digest.hexdigest() if whole_key else None,
             mask_digests=mask_digests,
-            thumbnail=self.frame.north_up(self.thumbnail) if self.coding.sampled else None,
+            grid_half_deg=self.frame.north_up(self.grid_half_deg) if self.coding.sampled else None,
         )
 
 

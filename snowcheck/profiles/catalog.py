@@ -75,26 +75,32 @@ class Catalog:
 
     @cached_property
     def projects(self) -> set[str]:
-        return {facts["project"] for name in self.rule_sets if "project" in (facts := self._facts(name))}
+        return {
+            facts["project"] for name in self.rule_sets if "project" in (facts := self._facts(name))
+        }
 
     @cached_property
     def main_layers(self) -> set[str]:
         """The name of each product's main layer."""
-        return {profile.product.layers[0].name for profile in self.listing() if profile.product}
+        return {profile.product.main_layer.name for profile in self.listing() if profile.product}
 
     def listing(self, family: str | None = None) -> Iterator[Profile]:
         """Every version of every product, and each planned product once."""
         for name in [family] if family else self.rule_sets:
             versions = self._versions(name)
             for data_type, string in self._members(name):
-                released = [version for version in versions if not self._planned(name, string, version)]
+                released = [
+                    version for version in versions if not self._planned(name, string, version)
+                ]
                 for version in released or versions[-1:]:
                     yield self.profile(data_type, string, version)
 
     def named(self, name: str) -> Profile:
         if name in self.standards:
             return self.standards[name]
-        if (m := re.fullmatch(rf"([^-]+)-(.+)-fv({VERSION})", name)) and m[2] in self.products.get(m[1], ()):
+        if (m := re.fullmatch(rf"([^-]+)-(.+)-fv({VERSION})", name)) and m[2] in self.products.get(
+            m[1], ()
+        ):
             return self.profile(m[1], m[2], m[3])
         known = [*self.standards, *(profile.name for profile in self.listing())]
         hint = did_you_mean(name, known, 0.4) or "; `snowcheck profiles` lists them"
@@ -103,7 +109,9 @@ class Catalog:
     def profile(self, data_type: str, spelling: str, version: str) -> Profile:
         key = data_type, spelling, version
         if key not in self._profiles:
-            self._profiles[key] = self._resolve(data_type, *self.products[data_type][spelling], version)
+            self._profiles[key] = self._resolve(
+                data_type, *self.products[data_type][spelling], version
+            )
         return self._profiles[key]
 
     def _resolve(self, data_type: str, family: str, string: str, version: str) -> Profile:
@@ -115,7 +123,9 @@ class Catalog:
         release = self._release(family, basis)
         shared = self._facts(family)
         facts = merge(
-            {"plausibility": self.rule_sets["snow"]["plausibility"]},  # also for a family that does not extend it
+            {
+                "plausibility": self.rule_sets["snow"]["plausibility"]
+            },  # also for a family that does not extend it
             shared,
             shared["data_types"][data_type],
             self.rule_sets[family]["products"][string],
@@ -142,7 +152,9 @@ class Catalog:
             and data_type in entry.get("data_types", [data_type])
             and string in entry.get("products", [string])
         ]
-        return build_profile(f"{data_type}-{product.string}-fv{version}", facts, product, deviations)
+        return build_profile(
+            f"{data_type}-{product.string}-fv{version}", facts, product, deviations
+        )
 
     @cached_property
     def _dois(self) -> dict[str, str]:
@@ -170,7 +182,11 @@ class Catalog:
     def _members(self, family: str) -> list[tuple[str, str]]:
         facts = self._facts(family)
         data_types = facts.get("only_data_types") or facts.get("data_types") or ()
-        return [(kind, string) for string in self.rule_sets[family].get("products", ()) for kind in data_types]
+        return [
+            (kind, string)
+            for string in self.rule_sets[family].get("products", ())
+            for kind in data_types
+        ]
 
     def _planned(self, family: str, string: str, version: str) -> bool:
         own = self.rule_sets[family]["products"][string]

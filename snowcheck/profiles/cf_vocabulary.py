@@ -75,8 +75,14 @@ def _bundled_units() -> dict[str, str]:
 @lru_cache(maxsize=1)
 def _units_in(table: _Table) -> dict[str, str]:
     tree = ElementTree.parse(table.path)
-    entries = {entry.attrib["id"]: (entry.findtext("canonical_units") or "").strip() for entry in tree.iter("entry")}
-    aliases = {alias.attrib["id"]: (alias.findtext("entry_id") or "").strip() for alias in tree.iter("alias")}
+    entries = {
+        entry.attrib["id"]: (entry.findtext("canonical_units") or "").strip()
+        for entry in tree.iter("entry")
+    }
+    aliases = {
+        alias.attrib["id"]: (alias.findtext("entry_id") or "").strip()
+        for alias in tree.iter("alias")
+    }
     return {alias: entries.get(name, "") for alias, name in aliases.items()} | entries
 
 

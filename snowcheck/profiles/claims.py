@@ -18,12 +18,19 @@ def claimed_cf(conventions: str) -> list[str]:
 def claimed_standards(header: Header, catalog: Catalog) -> Profile:
     """The profile of the CCI Data Standards that format_version names, or else the newest."""
     version = re.search(r"[0-9]\.[0-9]+", header.text("format_version") or "")
-    return catalog.standards.get(f"cci-{version[0]}", catalog.generic) if version else catalog.generic
+    return (
+        catalog.standards.get(f"cci-{version[0]}", catalog.generic) if version else catalog.generic
+    )
 
 
 def with_claimed_cf(profile: Profile, header: Header) -> Profile:
     """A version that no rule set knows may have moved on to a newer CF than the one it follows."""
     product, claims = profile.product, claimed_cf(header.text("Conventions") or "")
-    if product and product.follows and len(claims) == 1 and version_key(claims[0]) > version_key(product.cf):
+    if (
+        product
+        and product.follows
+        and len(claims) == 1
+        and version_key(claims[0]) > version_key(product.cf)
+    ):
         return replace(profile, product=replace(product, cf=claims[0]))
     return profile

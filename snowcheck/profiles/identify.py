@@ -64,7 +64,7 @@ def _by_description(header: Header, catalog: Catalog) -> Profile | None:
             profile = catalog.profile(data_type, spelling, version)
             product = profile.product
             assert product is not None
-            if product.layers[0].name in header.variables and same_instrument(header, product):
+            if product.main_layer.name in header.variables and same_instrument(header, product):
                 # Prefer a released version to an unknown one, and one satellite to a merged series.
                 is_unknown = product.follows is not None
                 fitting[is_unknown, len(product.terms["platform"])] = profile

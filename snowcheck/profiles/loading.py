@@ -43,7 +43,11 @@ def is_rule_set(path: Path) -> bool:
     """Whether a YAML file is meant for us, valid or not: it has our format and a name, or names a built-in rule set."""
     with path.open("rb") as file:
         text = file.read(limits.SETTINGS_BYTES).replace(b"\0", b"").decode("ascii", "ignore")
-    top = dict(re.findall(r"""(?m)^["']?(format|name|extends)["']? *: *["']?([\w.-]*)""", text.replace("\r", "\n")))
+    top = dict(
+        re.findall(
+            r"""(?m)^["']?(format|name|extends)["']? *: *["']?([\w.-]*)""", text.replace("\r", "\n")
+        )
+    )
     is_ours = bool({top.get("name"), top.get("extends")} & _built_in().rule_sets.keys())
     return is_ours or (top.get("format", "").isdigit() and "name" in top)
 
@@ -56,7 +60,10 @@ def _is_yaml(path: Path) -> bool:
 def _built_in() -> Catalog:
     # The tests validate these, which spares every run the import of jsonschema.
     documents = [read_yaml(path) for path in _yaml_files(RULES)]
-    return Catalog(_combine({}, documents), tuple(RuleSetFile(own.data["name"], None, own.sha256) for own in documents))
+    return Catalog(
+        _combine({}, documents),
+        tuple(RuleSetFile(own.data["name"], None, own.sha256) for own in documents),
+    )
 
 
 def _yaml_files(place: Path) -> list[Path]:

@@ -132,9 +132,16 @@ class Deviation:
     unconfirmed: bool = False  # then no defect is known, but the rule rests on a document alone
 
     def covers(
-        self, rule: str, variable: str | None, attribute: str | None, found: str | None, condition: str | None
+        self,
+        rule: str,
+        variable: str | None,
+        attribute: str | None,
+        found: str | None,
+        condition: str | None,
     ) -> bool:
-        if (rule, attribute) != (self.rule, self.attribute) or variable not in (self.variables or (None,)):
+        if (rule, attribute) != (self.rule, self.attribute) or variable not in (
+            self.variables or (None,)
+        ):
             return False
         if self.condition is not None:
             return condition == self.condition
@@ -162,12 +169,17 @@ class Product:
     doubtful: Mapping[str, tuple[str, ...]]  # terms that are probably wrong
     grid: Grid
     crs: Crs
-    layers: tuple[Layer, ...]  # the key variable first
+    layers: tuple[Layer, ...]  # the main layer first
     reserved: Mapping[int, str]
     calendar: Calendar
     twins: tuple[str, ...]
     constant: tuple[str, ...]
     plausibility: Plausibility
+
+    @property
+    def main_layer(self) -> Layer:
+        """The layer that the product is about, such as swe or scfv."""
+        return self.layers[0]
 
     def file_name(self, day: date) -> str:
         stamp = day.isoformat().replace("-", "")

@@ -42,15 +42,27 @@ def parse_product_name(text: str, catalog: Catalog) -> Name:
     indicative, marker, level_and_project, *tail = parts
     day = _day(indicative) if len(indicative) == 8 else None
     if day is None:
-        bad_parts.append(BadPart("date", f"the date in the name, {quoted(indicative)}, is not a real day as YYYYMMDD"))
+        bad_parts.append(
+            BadPart(
+                "date", f"the date in the name, {quoted(indicative)}, is not a real day as YYYYMMDD"
+            )
+        )
     version = _version(tail, bad_parts)
     data_type, spelling = _product(tail, catalog, bad_parts)
-    profile = catalog.profile(data_type, spelling, version) if data_type and spelling and version else None
+    profile = (
+        catalog.profile(data_type, spelling, version)
+        if data_type and spelling and version
+        else None
+    )
     level, _, project = level_and_project.partition("_")
     product = profile and profile.product
     bad_parts += _expect("marker", marker, ["ESACCI"])
-    bad_parts += _expect("level", level, [product.level] if product else list(catalog.generic.levels))
-    bad_parts += _expect("project", project, [product.project] if product else sorted(catalog.projects))
+    bad_parts += _expect(
+        "level", level, [product.level] if product else list(catalog.generic.levels)
+    )
+    bad_parts += _expect(
+        "project", project, [product.project] if product else sorted(catalog.projects)
+    )
     return Name(text, tuple(bad_parts), day, 8, project, profile, spelling)
 
 
@@ -69,13 +81,22 @@ def parse_cci_name(text: str, levels: tuple[str, ...]) -> Name:
         described = len(parts) >= 6
     else:
         other = "ESACCI-<project>-<level>-<data type>-<product>-<date>-fv<version>.nc"
-        return Name(text, (BadPart("form", f"the name is of neither CCI form: {_FORM} or {other}"),), of_product=False)
+        return Name(
+            text,
+            (BadPart("form", f"the name is of neither CCI form: {_FORM} or {other}"),),
+            of_product=False,
+        )
     if not (project and described and all(parts)):
-        bad_parts.append(BadPart("form", "the name lacks a project, a data type or a product string"))
+        bad_parts.append(
+            BadPart("form", "the name lacks a project, a data type or a product string")
+        )
     day = _day(indicative)
     if day is None:
         bad_parts.append(
-            BadPart("date", f"the date in the name, {quoted(indicative)}, is not a real YYYY[MM[DD[hhmmss]]]")
+            BadPart(
+                "date",
+                f"the date in the name, {quoted(indicative)}, is not a real YYYY[MM[DD[hhmmss]]]",
+            )
         )
     bad_parts += _expect("level", level, list(levels))
     return Name(text, tuple(bad_parts), day, min(len(indicative), 8), project, of_product=False)
@@ -85,7 +106,9 @@ def _split_suffix(text: str) -> tuple[str, list[BadPart]]:
     if text.endswith(".nc"):
         return text[:-3], []
     stem = re.sub(r"(?i)\.(nc|h5|hdf|cdf)[^-]*$", "", text)
-    return stem, [BadPart("suffix", f"the name ends in {quoted(text[len(stem) :])}; expected '.nc'")]
+    return stem, [
+        BadPart("suffix", f"the name ends in {quoted(text[len(stem) :])}; expected '.nc'")
+    ]
 
 
 def _day(digits: str) -> date | None:
@@ -106,16 +129,22 @@ def _version(parts: list[str], bad_parts: list[BadPart]) -> str | None:
     """Takes the version off the end of `parts`."""
     version = parse_version(parts[-1])
     if not version and not parts[-1].lower().startswith("fv"):
-        bad_parts.append(BadPart("version", "the name has no version; expected it to end in '-fv<version>.nc'"))
+        bad_parts.append(
+            BadPart("version", "the name has no version; expected it to end in '-fv<version>.nc'")
+        )
         return None
     last = parts.pop()
     if not version or last != f"fv{version}":
         right = f"'fv{version}'" if version else "'fv' and a number, as in 'fv4.0'"
-        bad_parts.append(BadPart("version", f"the version in the name is {quoted(last)}; expected {right}"))
+        bad_parts.append(
+            BadPart("version", f"the version in the name is {quoted(last)}; expected {right}")
+        )
     return version
 
 
-def _product(parts: list[str], catalog: Catalog, bad_parts: list[BadPart]) -> tuple[str | None, str | None]:
+def _product(
+    parts: list[str], catalog: Catalog, bad_parts: list[BadPart]
+) -> tuple[str | None, str | None]:
     data_type, spelling = parts[0], "-".join(parts[1:])
     if data_type not in catalog.products:
         for known, strings in catalog.products.items():
@@ -130,11 +159,17 @@ def _product(parts: list[str], catalog: Catalog, bad_parts: list[BadPart]) -> tu
         return data_type, spelling
     if stem := next((known for known in strings if spelling.startswith(f"{known}-")), None):
         extra = quoted(spelling[len(stem) + 1 :])
-        bad_parts.append(BadPart("form", f"the name has {extra} after {stem}; snow products use no optional part"))
+        bad_parts.append(
+            BadPart(
+                "form", f"the name has {extra} after {stem}; snow products use no optional part"
+            )
+        )
         return data_type, stem
     if owners := [kind for kind, others in catalog.products.items() if spelling in others]:
         close = nearest(spelling, strings, 0)
-        message = f"the product string {spelling} goes with {' and '.join(owners)}, not with {data_type}"
+        message = (
+            f"the product string {spelling} goes with {' and '.join(owners)}, not with {data_type}"
+        )
         bad_parts.append(BadPart("product string", f"{message}, whose nearest is '{close}'"))
     else:
         bad_parts += _expect("product string", spelling, list(strings))
@@ -144,4 +179,7 @@ def _product(parts: list[str], catalog: Catalog, bad_parts: list[BadPart]) -> tu
 def _expect(part: str, found: str, choices: list[str]) -> Iterator[BadPart]:
     if found not in choices:
         right = "expected" if len(choices) == 1 else "the nearest right one is"
-        yield BadPart(part, f"the {part} in the name is {quoted(found)}; {right} '{nearest(found, choices, 0)}'")
+        yield BadPart(
+            part,
+            f"the {part} in the name is {quoted(found)}; {right} '{nearest(found, choices, 0)}'",
+        )

@@ -42,7 +42,12 @@ class Envelope:
         months = (day.month - 1 + (day.day - 15) / 30.5) % 12
         before, share = int(months), months % 1
         after = (before + 1) % 12
-        return Range(*(ends[before] ** (1 - share) * ends[after] ** share for ends in (self.least, self.most)))
+        return Range(
+            *(
+                ends[before] ** (1 - share) * ends[after] ** share
+                for ends in (self.least, self.most)
+            )
+        )
 
     def typical(self, day: date) -> float:
         return math.sqrt(math.prod(self.observed(day)))
@@ -94,17 +99,23 @@ class Plausibility:
 def build_plausibility(facts: Mapping[str, Any]) -> Plausibility:
     """A null in a table of rules/ takes that entry out."""
     regions, season, changes = (
-        {name: entry for name, entry in facts[key].items() if entry} for key in ("regions", "season", "daily_change")
+        {name: entry for name, entry in facts[key].items() if entry}
+        for key in ("regions", "season", "daily_change")
     )
     tables: dict[str, Any] = {
         "regions": tuple(
-            Region(name, box["south"], box["north"], box["west"], box["east"]) for name, box in regions.items()
+            Region(name, box["south"], box["north"], box["west"], box["east"])
+            for name, box in regions.items()
         ),
         "season": {name: _envelope(entry) for name, entry in season.items()},
-        "daily_change": {name: ChangeLimit(entry["factor"], entry["amount"]) for name, entry in changes.items()},
+        "daily_change": {
+            name: ChangeLimit(entry["factor"], entry["amount"]) for name, entry in changes.items()
+        },
     }
     return Plausibility(**{**facts, **tables})
 
 
 def _envelope(entry: Mapping[str, Any]) -> Envelope:
-    return Envelope(tuple(entry["least"]), tuple(entry["most"]), entry["below"], entry["above"], entry["slack"])
+    return Envelope(
+        tuple(entry["least"]), tuple(entry["most"]), entry["below"], entry["above"], entry["slack"]
+    )

@@ -7,7 +7,18 @@ from typing import Any
 
 from snowcheck.common.ranges import Range
 from snowcheck.common.wording import did_you_mean, quoted
-from snowcheck.profiles.model import Calendar, Code, Crs, Deviation, Grid, Layer, Product, Profile, Span, Summer
+from snowcheck.profiles.model import (
+    Calendar,
+    Code,
+    Crs,
+    Deviation,
+    Grid,
+    Layer,
+    Product,
+    Profile,
+    Span,
+    Summer,
+)
 from snowcheck.profiles.plausibility import build_plausibility
 from snowcheck.profiles.vocabulary import expand
 
@@ -26,7 +37,9 @@ def merge(*layers: Mapping[str, Any]) -> Facts:
     return merged
 
 
-def build_profile(name: str, facts: Facts, product: Product | None = None, deviations: Iterable[Facts] = ()) -> Profile:
+def build_profile(
+    name: str, facts: Facts, product: Product | None = None, deviations: Iterable[Facts] = ()
+) -> Profile:
     sources = dict(facts.get("sources", {}))
     if "source" in facts:
         sources["version"] = facts["source"]
@@ -123,7 +136,9 @@ def _layer(role: str, facts: Facts) -> Layer:
         if _role(other, layers).get("uncertainty_of") == role:
             own["uncertainty"] = layers[other]["name"]
     codes = {int(value): code for value, code in facts.get("codes", {}).items()}
-    if unknown := [value for value in own.get("flags", ()) if "meaning" not in codes.get(value, ())]:
+    if unknown := [
+        value for value in own.get("flags", ()) if "meaning" not in codes.get(value, ())
+    ]:
         raise ValueError(f"flag {unknown[0]} of layer {quoted(role)} has no meaning under `codes`")
     own["flags"] = tuple(_code(value, codes[value]) for value in own.get("flags", ()))
     own["valid_range"] = Range(*own["valid_range"])
@@ -152,7 +167,9 @@ def _verify(layer: Layer) -> None:
     if low > high or layer.valid_range.low > layer.valid_range.high:
         raise ValueError(f"a range of {layer.name} runs from high to low")
     if low <= layer.fill <= high or layer.fill in flags:
-        raise ValueError(f"the fill value of {layer.name}, {layer.fill}, is a measurement or a flag")
+        raise ValueError(
+            f"the fill value of {layer.name}, {layer.fill}, is a measurement or a flag"
+        )
     if inside := [value for value in flags if low < value <= high]:
         raise ValueError(f"flag {inside[0]} of {layer.name} lies among its measurements")
 

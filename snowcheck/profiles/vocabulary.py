@@ -9,7 +9,9 @@ _SERIES = re.compile(r"([^,<>]{0,40})<([^<>]*)>")
 
 def expand(text: str) -> str:
     """'NOAA-<12,14>' -> 'NOAA-12, NOAA-14'."""
-    return _SERIES.sub(lambda m: ", ".join(m[1].strip() + part.strip() for part in m[2].split(",")), text)
+    return _SERIES.sub(
+        lambda m: ", ".join(m[1].strip() + part.strip() for part in m[2].split(",")), text
+    )
 
 
 @lru_cache(maxsize=1024)

@@ -14,7 +14,15 @@ KNOWN = {DEFLATE, SHUFFLE, FLETCHER32}
 
 _CHECKSUM_BYTES = 4
 # As registered with The HDF Group.
-_NAMES = {4: "szip", 5: "n-bit", 6: "scale-offset", 307: "bzip2", 32000: "LZF", 32001: "Blosc", 32004: "LZ4"}
+_NAMES = {
+    4: "szip",
+    5: "n-bit",
+    6: "scale-offset",
+    307: "bzip2",
+    32000: "LZF",
+    32001: "Blosc",
+    32004: "LZ4",
+}
 _NAMES |= {32008: "bitshuffle", 32013: "ZFP", 32015: "zstd", 32026: "Blosc2"}
 
 
@@ -29,7 +37,9 @@ def lacking_filter(variable: Variable) -> str:
     )
 
 
-def decode(raw: bytes, pipeline: Sequence[int], skipped: int, size: int, itemsize: int) -> tuple[Array, bool]:
+def decode(
+    raw: bytes, pipeline: Sequence[int], skipped: int, size: int, itemsize: int
+) -> tuple[Array, bool]:
     """The `size` bytes of one chunk, and whether they are still shuffled.
 
     `pipeline` lists the filters as they were applied; bit n of `skipped` says that the nth was not.
@@ -61,16 +71,22 @@ def _inflate(data: Array, size: int) -> Array:
     try:
         found = len(stream.decompress(data.data, size + 2**24))
     except zlib.error as error:
-        raise Damaged(f"its compressed chunk is corrupt ({str(error).rpartition(': ')[2]})") from None
+        raise Damaged(
+            f"its compressed chunk is corrupt ({str(error).rpartition(': ')[2]})"
+        ) from None
     if found > size:
         amount = f"{found:,}" if stream.eof else f"more than {found:,}"
-        raise Damaged(f"its chunk inflates to {amount} bytes, past the limit of its declared size, {size:,}")
+        raise Damaged(
+            f"its chunk inflates to {amount} bytes, past the limit of its declared size, {size:,}"
+        )
     raise Damaged("its compressed chunk is corrupt (incomplete stream)")
 
 
 def _unshuffle(data: Array, itemsize: int) -> Array:
     whole = data.size - data.size % itemsize
-    return np.concatenate([data[:whole].reshape(itemsize, whole // itemsize).T.ravel(), data[whole:]])
+    return np.concatenate(
+        [data[:whole].reshape(itemsize, whole // itemsize).T.ravel(), data[whole:]]
+    )
 
 
 def _verified(data: Array) -> Array:

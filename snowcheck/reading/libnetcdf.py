@@ -38,7 +38,9 @@ def read_attribute(owner: Any, name: str) -> StoredAttribute:
     """`owner` is a netCDF4 Dataset, Group or Variable."""
     kind, length = ctypes.c_int(), ctypes.c_size_t()
     varid = owner._varid if isinstance(owner, netCDF4.Variable) else _NC_GLOBAL
-    _library().nc_inq_att(owner._grpid, varid, name.encode(), ctypes.byref(kind), ctypes.byref(length))
+    _library().nc_inq_att(
+        owner._grpid, varid, name.encode(), ctypes.byref(kind), ctypes.byref(length)
+    )
     _require_short(name, length.value)
     if kind.value > _NC_STRING:
         try:
@@ -49,14 +51,18 @@ def read_attribute(owner: Any, name: str) -> StoredAttribute:
         stored = ctypes.create_string_buffer(length.value)
         _succeed(_library().nc_get_att_text(owner._grpid, varid, name.encode(), stored))
         text = stored.raw.replace(b"\0", b"")
-        return StoredAttribute(text.decode("utf-8", "surrogateescape"), False, 0 < len(text) < length.value)
+        return StoredAttribute(
+            text.decode("utf-8", "surrogateescape"), False, 0 < len(text) < length.value
+        )
     raw = owner.getncattr(name, encoding="latin-1")  # Latin-1 keeps every byte
     if isinstance(raw, str):
         _require_short(name, len(raw))
         return StoredAttribute(to_value(raw.encode("latin-1")), kind.value == _NC_STRING)
     if isinstance(raw, list):
         _require_short(name, sum(map(len, raw)))
-        return StoredAttribute(tuple(str(to_value(item.encode("latin-1"))) for item in raw), is_string=True)
+        return StoredAttribute(
+            tuple(str(to_value(item.encode("latin-1"))) for item in raw), is_string=True
+        )
     return StoredAttribute(to_value(raw))
 
 
@@ -65,7 +71,9 @@ def read_whole(variable: Any, dtype: np.dtype[Any], shape: tuple[int, ...]) -> A
     values = np.empty(shape, dtype)
     start, count = (ctypes.c_size_t * len(shape))(), (ctypes.c_size_t * len(shape))(*shape)
     _succeed(
-        _library().nc_get_vara(variable._grpid, variable._varid, start, count, ctypes.c_void_p(values.ctypes.data))
+        _library().nc_get_vara(
+            variable._grpid, variable._varid, start, count, ctypes.c_void_p(values.ctypes.data)
+        )
     )
     return values
 

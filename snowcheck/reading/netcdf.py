@@ -27,7 +27,7 @@ from snowcheck.header.model import (
 from snowcheck.reading.filters import FLETCHER32, SHUFFLE, filter_name, lacking_filter
 from snowcheck.reading.libnetcdf import filter_ids, has_filter, read_attribute, read_whole
 from snowcheck.reading.locks import why_hdf5_cannot_lock
-from snowcheck.reading.patches import Damaged, Patch, Region, Source
+from snowcheck.reading.patches import Damaged, Patch, Slices, Source
 from snowcheck.reading.probe import Unreadable, cut_short, library_path, over_limit, probed
 
 # netCDF-C is not thread-safe. Every use of netCDF4 in this package holds this lock.
@@ -71,7 +71,7 @@ class PlainSource:
     dtype: np.dtype[Any]
     slow_because: str | None = None
 
-    def read(self, region: Region) -> Patch:
+    def read(self, region: Slices) -> Patch:
         try:
             with raw(self.variable):
                 data = np.asarray(self.variable[region or ...])

@@ -9,7 +9,7 @@ import numpy as np
 
 from snowcheck.header.model import Array, Header, Variable
 
-Region = tuple[slice, ...]
+Slices = tuple[slice, ...]
 
 
 class Damaged(Exception):
@@ -45,7 +45,10 @@ class Patch:
         if self.constant:
             return Patch([plane.repeat(bottom - top, axis=0) for plane in self.planes], self.dtype)
         planes = [plane[top:bottom] for plane in self.planes]
-        return Patch([plane[:, :1] for plane in planes] if all(map(is_uniform, planes)) else planes, self.dtype)
+        return Patch(
+            [plane[:, :1] for plane in planes] if all(map(is_uniform, planes)) else planes,
+            self.dtype,
+        )
 
     def narrowed(self) -> Array:
         """The pixels, in 16 bits if they fit."""
@@ -61,7 +64,7 @@ class Source(Protocol):
     def slow_because(self) -> str | None:
         """Why this is not the tuned path."""
 
-    def read(self, region: Region) -> Patch: ...
+    def read(self, region: Slices) -> Patch: ...
 
 
 class Readable(Protocol):
@@ -96,27 +99,37 @@ def _join(planes: Sequence[Array], dtype: np.dtype[Any]) -> Array:
     return joined.view(dtype)
 
 
-def relative(region: Region, origin: Sequence[int]) -> Region:
-    return tuple(slice(span.start - at, span.stop - at) for span, at in zip(region, origin, strict=True))
+def relative(region: Slices, origin: Sequence[int]) -> Slices:
+    return tuple(
+        slice(span.start - at, span.stop - at) for span, at in zip(region, origin, strict=True)
+    )
 
 
-def regions(shape: Sequence[int], tile: Sequence[int]) -> list[Region]:
+def regions(shape: Sequence[int], tile: Sequence[int]) -> list[Slices]:
     """Cuts `shape` into tiles, in storage order."""
     return cut_at_chunks(tuple(slice(0, size) for size in shape), tile)
 
 
-def cut_at_chunks(region: Region, chunk: Sequence[int]) -> list[Region]:
+def cut_at_chunks(region: Slices, chunk: Sequence[int]) -> list[Slices]:
     """The parts of `region` that each lie in one chunk."""
     cuts = [
-        [slice(max(at, span.start), min(at + n, span.stop)) for at in range(span.start - span.start % n, span.stop, n)]
+        [
+            slice(max(at, span.start), min(at + n, span.stop))
+            for at in range(span.start - span.start % n, span.stop, n)
+        ]
         for span, n in zip(region, chunk, strict=True)
     ]
     return list(itertools.product(*cuts))
 
 
-def block_shape(shape: Sequence[int], chunks: Sequence[int] | None, pixels: int = 2**21) -> tuple[int, ...]:
+def block_shape(
+    shape: Sequence[int], chunks: Sequence[int] | None, pixels: int = 2**21
+) -> tuple[int, ...]:
     """Whole chunks, grown from the last axis on while they stay within `pixels`."""
-    block = [max(1, min(step, size)) for step, size in zip(chunks or [1] * len(shape), shape, strict=True)]
+    block = [
+        max(1, min(step, size))
+        for step, size in zip(chunks or [1] * len(shape), shape, strict=True)
+    ]
     for axis in reversed(range(len(block))):
         room = pixels // int(np.prod(block))
         block[axis] = max(1, min(shape[axis], block[axis] * max(1, room)))

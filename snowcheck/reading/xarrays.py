@@ -16,7 +16,7 @@ import xarray as xr
 from snowcheck.common.silence import silenced_warnings
 from snowcheck.header.model import Header, Variable
 from snowcheck.reading.netcdf import LOCK, opened
-from snowcheck.reading.patches import Patch, Region
+from snowcheck.reading.patches import Patch, Slices
 from snowcheck.reading.probe import Unreadable
 
 _COMPRESSORS = ("zlib", "compression", "szip", "zstd", "bzip2", "blosc")
@@ -31,7 +31,7 @@ class _EncodingSource:
     variable: xr.Variable
     dtype: np.dtype[Any]
 
-    def read(self, region: Region) -> Patch:
+    def read(self, region: Slices) -> Patch:
         with silenced_warnings():
             data = xr.conventions.encode_cf_variable(self.variable[region].compute()).to_numpy()
         data = data.astype(data.dtype.newbyteorder("="), copy=False)

@@ -13,7 +13,18 @@ from snowcheck.version import __version__
 
 SCHEMA_VERSION = 1
 
-_KEYS = ("rule", "severity", "message", "variable", "attribute", "count", "source", "deviation", "mendable", "waived")
+_KEYS = (
+    "rule",
+    "severity",
+    "message",
+    "variable",
+    "attribute",
+    "count",
+    "source",
+    "deviation",
+    "mendable",
+    "waived",
+)
 
 
 def lines(result: BatchResult) -> Iterator[str]:
@@ -22,7 +33,9 @@ def lines(result: BatchResult) -> Iterator[str]:
     yield f' "summary": {json.dumps(_summary(result))},'
     yield ' "files": ['
     with_sums = result.settings.options.checksums
-    yield from _items(_file(*pair, with_sums) for pair in zip(result.reports, result.batch.files, strict=True))
+    yield from _items(
+        _file(*pair, with_sums) for pair in zip(result.reports, result.batch.files, strict=True)
+    )
     yield ' ],\n "batch": {"findings": ['
     yield from _items(map(_finding_across_files, result.findings))
     if result.folded:

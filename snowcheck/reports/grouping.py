@@ -37,7 +37,9 @@ def grouped(reports: Iterable[Report]) -> list[Group]:
     alike: dict[object, list[Finding]] = {}
     for f in equal:
         gist = f.deviation or _NUMBERS.sub("", f.message)
-        alike.setdefault((f.rule, f.severity, f.variable, f.attribute, f.mendable, f.waived, gist), []).append(f)
+        alike.setdefault(
+            (f.rule, f.severity, f.variable, f.attribute, f.mendable, f.waived, gist), []
+        ).append(f)
     for findings in alike.values():
         if len(findings) > _FEW:
             paths = sorted({path for finding in findings for path in equal[finding]})

@@ -60,7 +60,11 @@ def _is_about_a_map(finding: Finding) -> bool:
 def _draw_maps(result: BatchResult) -> list[Quicklook]:
     paths = _files_to_map(result)
     drawn = dict(run_on_workers(result.run, quicklook, paths, result.settings.options))
-    return [replace(picture, path=path) for path in paths if isinstance(picture := drawn[path], Quicklook)]
+    return [
+        replace(picture, path=path)
+        for path in paths
+        if isinstance(picture := drawn[path], Quicklook)
+    ]
 
 
 def _files_to_map(result: BatchResult) -> list[str]:
@@ -74,9 +78,12 @@ def _files_to_map(result: BatchResult) -> list[str]:
     faults = [(f, report.path) for report in result.reports for f in report.findings]
     faults += [(f, path) for f in result.findings for path in f.files[:2]]
     faults = [(f, path) for f, path in faults if _is_about_a_map(f) and path in scanned]
-    faulty = dict.fromkeys(path for _, path in sorted(faults, key=lambda entry: entry[0].severity.rank))
+    faulty = dict.fromkeys(
+        path for _, path in sorted(faults, key=lambda entry: entry[0].severity.rank)
+    )
     sound = (
-        [file.path for file in c.files if file.path in scanned and file.path not in faulty] for c in result.coverages
+        [file.path for file in c.files if file.path in scanned and file.path not in faulty]
+        for c in result.coverages
     )
     samples = [paths[0] for paths in sound if paths][:SAMPLE_MAPS]
     return [*list(faulty)[: MAPS - len(samples)], *samples]
@@ -125,10 +132,15 @@ def _base64(data: bytes) -> str:
 def _sections(result: BatchResult, *, deviations: bool) -> list[_Section]:
     by_rule: dict[str, list[Group]] = {}
     groups = [*grouped(result.reports), *(Group(f, f.files, varies=False) for f in result.findings)]
-    for group in sorted(groups, key=lambda g: (g.finding.waived is not None, g.finding.severity.rank, -len(g.paths))):
+    for group in sorted(
+        groups, key=lambda g: (g.finding.waived is not None, g.finding.severity.rank, -len(g.paths))
+    ):
         if (group.finding.level == "deviation") == deviations:
             by_rule.setdefault(group.finding.rule, []).append(group)
-    return [_Section(RULES[id], own, len({path for g in own for path in g.paths})) for id, own in by_rule.items()]
+    return [
+        _Section(RULES[id], own, len({path for g in own for path in g.paths}))
+        for id, own in by_rule.items()
+    ]
 
 
 def _caption(result: BatchResult, path: str) -> list[Finding]:
@@ -144,14 +156,20 @@ def _calendars(result: BatchResult) -> list[_Calendar]:
     for finding, paths in chain(own, ((finding, finding.files) for finding in result.findings)):
         if result.fails(finding) or finding.level == "warning":
             for path in paths:
-                file_states[path] = _worse(file_states.get(path), "failed" if result.fails(finding) else "review")
+                file_states[path] = _worse(
+                    file_states.get(path), "failed" if result.fails(finding) else "review"
+                )
             if _is_about_a_map(finding):
                 odd_maps.update(paths)
     calendars: list[_Calendar] = []
     for coverage in result.coverages[:CALENDARS]:
         earlier = (result.batch.previous or {}).get(record_key(coverage.product))
         has_room = sum(calendar.plot is not None for calendar in calendars) < PLOTS
-        calendars.append(_calendar(coverage, file_states, plot_of(coverage, earlier, odd_maps) if has_room else None))
+        calendars.append(
+            _calendar(
+                coverage, file_states, plot_of(coverage, earlier, odd_maps) if has_room else None
+            )
+        )
     return calendars
 
 
@@ -160,16 +178,22 @@ def _worse(one: str | None, other: str) -> str:
 
 
 def _calendar(coverage: Coverage, file_states: dict[str, str], plot: Plot | None) -> _Calendar:
-    states = dict.fromkeys(days_in(*coverage.span), "gap") | dict.fromkeys(coverage.missing, "missing")
+    states = dict.fromkeys(days_in(*coverage.span), "gap") | dict.fromkeys(
+        coverage.missing, "missing"
+    )
     for file in coverage.files:
         states[file.day] = _worse(states.get(file.day), file_states.get(file.path, "passed"))
     # The years with files come first, in case a stray date stretches the span over centuries.
-    ranked = dict.fromkeys([*(file.day.year for file in coverage.files), *(day.year for day in states)])
+    ranked = dict.fromkeys(
+        [*(file.day.year for file in coverage.files), *(day.year for day in states)]
+    )
     years = sorted(list(ranked)[:CALENDAR_YEARS])
     paths = dict.fromkeys(_STATES, "")
     for row, year in enumerate(years):
         column = 0
-        for state, run in groupby(states.get(day) for day in days_in(date(year, 1, 1), date(year, 12, 31))):
+        for state, run in groupby(
+            states.get(day) for day in days_in(date(year, 1, 1), date(year, 12, 31))
+        ):
             length = sum(1 for _ in run)
             if state:
                 paths[state] += f"M{column} {row * 6 + 3}h{length}"

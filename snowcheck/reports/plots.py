@@ -9,7 +9,7 @@ from itertools import groupby
 from snowcheck.checks.pixels.figures import levels_of
 from snowcheck.checks.pixels.snow import UNITS
 from snowcheck.checks.series.model import Coverage, EarlierRecord
-from snowcheck.common.wording import figure
+from snowcheck.common.wording import format_number
 from snowcheck.profiles.plausibility import Envelope
 
 WIDTH, HEIGHT = 1000, 100
@@ -48,23 +48,34 @@ class _Axes:
         return round(HEIGHT * (1 - min(value / self.top, 1)), 1)
 
 
-def plot_of(coverage: Coverage, earlier: EarlierRecord | None, odd_paths: Collection[str]) -> Plot | None:
+def plot_of(
+    coverage: Coverage, earlier: EarlierRecord | None, odd_paths: Collection[str]
+) -> Plot | None:
     """None unless there are two days to show."""
-    levels = {file.day: levels_of(figures.regions) for file in coverage.files if (figures := file.facts.figures)}
+    levels = {
+        file.day: levels_of(figures.regions)
+        for file in coverage.files
+        if (figures := file.facts.figures)
+    }
     if sum(map(bool, levels.values())) < 2:
         return None
     first, last = min(levels), max(levels)
     days = (last - first).days + 1
-    odd_days = {file.day for file in coverage.files if file.path in odd_paths and first <= file.day <= last}
+    odd_days = {
+        file.day for file in coverage.files if file.path in odd_paths and first <= file.day <= last
+    }
     earlier_levels = {
-        day: facts.north for day, facts in (earlier.days if earlier else {}).items() if first <= day <= last
+        day: facts.north
+        for day, facts in (earlier.days if earlier else {}).items()
+        if first <= day <= last
     }
     titles = {name: f"Northern snow {name}, {unit}" for name, unit in UNITS.items()}
-    titles["uncertainty"] = f"Mean uncertainty on snow, {coverage.product.layers[0].units}"
+    titles["uncertainty"] = f"Mean uncertainty on snow, {coverage.product.main_layer.units}"
     panels = []
     for name, title in titles.items():
         own, then = (
-            {day: found[name] for day, found in by_day.items() if name in found} for by_day in (levels, earlier_levels)
+            {day: found[name] for day, found in by_day.items() if name in found}
+            for by_day in (levels, earlier_levels)
         )
         if own:
             envelope = coverage.product.plausibility.season.get(name)
@@ -82,9 +93,13 @@ def _panel(
     odd_days: Collection[date],
 ) -> Panel:
     every = math.ceil(axes.days / WIDTH)
-    days = [axes.first + timedelta(number) for number in (*range(0, axes.days, every), axes.days - 1)]
+    days = [
+        axes.first + timedelta(number) for number in (*range(0, axes.days, every), axes.days - 1)
+    ]
     observed = {day: envelope.observed(day) for day in days} if envelope else {}
-    highest = max([*own.values(), *earlier.values(), *(ends.high for ends in observed.values())]) or 1
+    highest = (
+        max([*own.values(), *earlier.values(), *(ends.high for ends in observed.values())]) or 1
+    )
     step = _round_step(highest)
     lines = math.floor(highest / step) + 1
     axes = _Axes(axes.first, axes.days, lines * step)
@@ -92,8 +107,12 @@ def _panel(
     outline += [(day, ends.low) for day, ends in reversed(observed.items())]
     return Panel(
         title,
-        levels=[(axes.y(number * step), figure(number * step)) for number in range(lines + 1)],
-        envelope="M" + " ".join(f"{axes.x(day):g},{axes.y(value):g}" for day, value in outline) + "Z"
+        levels=[
+            (axes.y(number * step), format_number(number * step)) for number in range(lines + 1)
+        ],
+        envelope="M"
+        + " ".join(f"{axes.x(day):g},{axes.y(value):g}" for day, value in outline)
+        + "Z"
         if outline
         else "",
         line=_line(axes, own),
@@ -122,7 +141,10 @@ def _line(axes: _Axes, values: Mapping[date, float]) -> str:
 
 def _dots(axes: _Axes, points: Iterable[tuple[date, float]]) -> str:
     """Lines of no length, with round caps. Those that would cover each other are drawn once."""
-    places = {(axes.x(day) // 3, axes.y(value) // 6): (axes.x(day), axes.y(value)) for day, value in points}
+    places = {
+        (axes.x(day) // 3, axes.y(value) // 6): (axes.x(day), axes.y(value))
+        for day, value in points
+    }
     return "".join(f"M{x:g},{y:g}h0" for x, y in places.values())
 
 

@@ -14,7 +14,7 @@ from snowcheck.engine.inspection import with_pixels
 from snowcheck.engine.options import Options
 from snowcheck.header.model import Array
 from snowcheck.pixels.sharing import Cores
-from snowcheck.pixels.statistics import THUMBNAIL
+from snowcheck.pixels.statistics import GRID_HALF_DEG_SHAPE
 from snowcheck.pixels.strips import Frame
 from snowcheck.profiles.model import Layer
 from snowcheck.reading.netcdf import opened
@@ -40,21 +40,28 @@ def quicklook(path: str, options: Options, cores: Cores) -> Quicklook | None:
     """Reads the file again, which spares a batch from keeping a picture of every day."""
     try:
         with opened(path) as reader:
-            s = with_pixels(options.identify(PurePath(path).name, reader.header), reader, Depth.PIXELS, cores)
+            s = with_pixels(
+                options.identify(PurePath(path).name, reader.header), reader, Depth.PIXELS, cores
+            )
     except Exception:  # it has changed since it was checked; the page does without its map
         return None
     for layer, _, statistics in scanned_layers(s):
-        if statistics.thumbnail is not None:
+        if statistics.grid_half_deg is not None:
             faults = _faults(s)
-            legend = [(f"{code.meaning.replace('_', ' ')} ({code.value})", code.colour) for code in layer.masks]
+            legend = [
+                (f"{code.meaning.replace('_', ' ')} ({code.value})", code.colour)
+                for code in layer.masks
+            ]
             scale = f"{layer.measured.low} to {layer.measured.high} {layer.units}"
-            png = _draw(layer, statistics.thumbnail, faults)
-            return Quicklook(path, layer.name, png, scale, (*legend, ("Fill", _FILL)), bool(faults.any()))
+            png = _draw(layer, statistics.grid_half_deg, faults)
+            return Quicklook(
+                path, layer.name, png, scale, (*legend, ("Fill", _FILL)), bool(faults.any())
+            )
     return None
 
 
 def _faults(s: Subject) -> Array:
-    faults = np.zeros(THUMBNAIL, bool)
+    faults = np.zeros(GRID_HALF_DEG_SHAPE, bool)
     for _, variable, statistics in scanned_layers(s):
         frame = Frame.of(variable, s.header)
         damage = [
@@ -72,10 +79,15 @@ def _draw(layer: Layer, thumbnail: Array, faults: Array) -> bytes:
     low, high = layer.measured
     bare, full = (np.frombuffer(bytes.fromhex(colour[1:]), "u1") for colour in RAMP)
     palette = np.linspace(bare, full, _STEPS).astype("u1").tobytes()
-    palette += b"".join(bytes.fromhex(colour[1:]) for colour in (_FILL, _HALO, FAULT, *(c.colour for c in layer.masks)))
-    picture = np.full(THUMBNAIL, _STEPS, "u1")
+    palette += b"".join(
+        bytes.fromhex(colour[1:])
+        for colour in (_FILL, _HALO, FAULT, *(c.colour for c in layer.masks))
+    )
+    picture = np.full(GRID_HALF_DEG_SHAPE, _STEPS, "u1")
     measured = (thumbnail >= low) & (thumbnail <= high)
-    picture[measured] = np.ceil((thumbnail[measured].astype("f8") - low) / max(1, high - low) * (_STEPS - 1))
+    picture[measured] = np.ceil(
+        (thumbnail[measured].astype("f8") - low) / max(1, high - low) * (_STEPS - 1)
+    )
     for index, code in enumerate(layer.masks):
         picture[thumbnail == code.value] = _STEPS + 3 + index
     few = np.count_nonzero(faults) < _FEW_MARKS
@@ -93,9 +105,15 @@ def _grown(marks: Array, radius: int) -> Array:
 
 def _png(picture: Array, palette: bytes) -> bytes:
     def chunk(kind: bytes, data: bytes) -> bytes:
-        return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+        return (
+            struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+        )
 
     rows = np.pad(picture, ((0, 0), (1, 0)))  # each row starts with its filter type, none
     header = struct.pack(">IIBBBBB", picture.shape[1], picture.shape[0], 8, 3, 0, 0, 0)
-    body = chunk(b"IHDR", header) + chunk(b"PLTE", palette) + chunk(b"IDAT", zlib.compress(rows.tobytes(), 9))
+    body = (
+        chunk(b"IHDR", header)
+        + chunk(b"PLTE", palette)
+        + chunk(b"IDAT", zlib.compress(rows.tobytes(), 9))
+    )
     return b"\x89PNG\r\n\x1a\n" + body + chunk(b"IEND", b"")

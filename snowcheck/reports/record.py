@@ -40,7 +40,10 @@ def record_of(result: BatchResult) -> dict[str, Any]:
         "severities": {id: severity.value for id, severity in sorted(config.severities.items())},
         "lowered": sorted(result.lowered),
         "waivers": [
-            {key: getattr(waiver, key) for key in ("rule", "files", "variable", "attribute", "reason")}
+            {
+                key: getattr(waiver, key)
+                for key in ("rule", "files", "variable", "attribute", "reason")
+            }
             for waiver in config.waivers
         ],
     }
@@ -49,4 +52,6 @@ def record_of(result: BatchResult) -> dict[str, Any]:
 def _command() -> str:
     """For a library call, that of the program which made it."""
     program = Path(sys.argv[0] if sys.argv else "")
-    return shlex.join([program.parent.name if program.name == "__main__.py" else program.name, *sys.argv[1:]])
+    return shlex.join(
+        [program.parent.name if program.name == "__main__.py" else program.name, *sys.argv[1:]]
+    )

@@ -18,7 +18,7 @@ def rule_lines(rule: Rule) -> Iterator[str]:
     yield f"{rule.id} ({rule.severity})\n\n{rule.explanation}\n\nSource: {rule.source}"
     if rule.depth is Depth.PIXELS:
         yield "Needs the pixels, so --header-only leaves it out."
-    if rule.always:
+    if rule.cannot_be_ignored:
         yield "It cannot be ignored, waived or lowered."
 
 
@@ -28,7 +28,11 @@ def profile_row(profile: Profile) -> tuple[str, ...]:
         return profile.name, "as claimed", "any", "any CCI file", ""
     calendar = product.calendar
     last = min(filter(None, (calendar.last, calendar.end)), default="..")
-    period = "planned" if product.follows else f"{max(calendar.start, calendar.first or calendar.start)}/{last}"
+    period = (
+        "planned"
+        if product.follows
+        else f"{max(calendar.start, calendar.first or calendar.start)}/{last}"
+    )
     layers = ", ".join(layer.name for layer in product.layers)
     return profile.name, f"CF-{product.cf}", f"{product.grid.step:g} deg", period, layers
 
@@ -42,14 +46,19 @@ def profile_lines(profile: Profile) -> Iterator[str]:
     product = facts.pop("product") or {}
     product.pop("other_dois", None)
     text = yaml.safe_dump(
-        _pruned({"name": profile.name} | product | facts), sort_keys=False, default_flow_style=None, width=100
+        _pruned({"name": profile.name} | product | facts),
+        sort_keys=False,
+        default_flow_style=None,
+        width=100,
     )
     return map(printable, text.splitlines())
 
 
 def _pruned(value: object) -> object:
     if isinstance(value, dict):
-        return {key: _pruned(item) for key, item in value.items() if item is not None and item != ()}
+        return {
+            key: _pruned(item) for key, item in value.items() if item is not None and item != ()
+        }
     if isinstance(value, tuple):
         return [_pruned(item) for item in value]
     return value if isinstance(value, int | float) else str(value)

@@ -9,7 +9,7 @@ from snowcheck.batch.result import BatchResult
 from snowcheck.common.findings import Report
 from snowcheck.common.wording import counted, printable
 from snowcheck.engine.order import RULES
-from snowcheck.header.model import label, spell
+from snowcheck.header.model import format_value, label
 from snowcheck.reports.text import finding_lines, summary
 from snowcheck.writer.model import Change, StampResult
 from snowcheck.writer.planning.history import old_value
@@ -115,10 +115,10 @@ def _lines_on_change(shared: _SharedChange, shows_all: bool) -> Iterator[str]:
 
 def _with_name(change: Change, value: str | tuple[float, ...]) -> str:
     if change.attribute is None:
-        return f"{change.variable or 'file name'}: {spell(value)}"
+        return f"{change.variable or 'file name'}: {format_value(value)}"
     if isinstance(value, str):
         return f'{label(change.variable, change.attribute)} = "{value}"'
-    return f"{label(change.variable, change.attribute)} = {spell(value)}"
+    return f"{label(change.variable, change.attribute)} = {format_value(value)}"
 
 
 def _lines_on_findings(

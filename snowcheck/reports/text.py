@@ -14,7 +14,13 @@ from snowcheck.common.findings import Finding
 from snowcheck.common.wording import counted, listed, printable
 from snowcheck.reports.grouping import Group, grouped, skipped_groups
 
-_COLOURS = {"error": "red", "warning": "yellow", "note": "cyan", "deviation": "blue", "waived": "blue"}
+_COLOURS = {
+    "error": "red",
+    "warning": "yellow",
+    "note": "cyan",
+    "deviation": "blue",
+    "waived": "blue",
+}
 VERDICTS = {"failed": "Failed", "review": "Passed, with warnings to review", "passed": "Passed"}
 _VERDICT_COLOURS = {"failed": "red", "review": "yellow", "passed": "green"}
 _EXAMPLES = 3
@@ -34,7 +40,9 @@ def lines(result: BatchResult, verbosity: int = 0) -> Iterator[str]:
                 f"{coverage.name}, {coverage.span.first}/{coverage.span.last}: {counted(coverage.expected, 'day')} "
                 f"expected, {coverage.present:,} present, {len(coverage.missing):,} missing"
             )
-    mendable = sum(f.mendable and _shown(f, result, verbosity) for r in result.reports for f in r.findings)
+    mendable = sum(
+        f.mendable and _shown(f, result, verbosity) for r in result.reports for f in r.findings
+    )
     if mendable and verbosity >= 0:
         yield f"[*] `snowcheck stamp` would mend {counted(mendable, 'finding')}."
     if verbosity >= 0 or not result.ok:
@@ -47,8 +55,15 @@ def finding_lines(result: BatchResult, verbosity: int) -> Iterator[str]:
     if deviations := [group for group in shown if group.finding.level == "deviation"]:
         yield style("Known deviations of released versions, which ask for no review", bold=True)
         for group in deviations:
-            where = PurePath(group.places[0]).name if len(group.paths) == 1 else counted(len(group.paths), "file")
-            yield finding_line(group.finding, f"in {where}, " if len(result.reports) > 1 or group.finding.line else "")
+            where = (
+                PurePath(group.places[0]).name
+                if len(group.paths) == 1
+                else counted(len(group.paths), "file")
+            )
+            yield finding_line(
+                group.finding,
+                f"in {where}, " if len(result.reports) > 1 or group.finding.line else "",
+            )
         yield ""
     sections: dict[tuple[str, ...], list[Group]] = {}
     for group in shown:
@@ -58,12 +73,17 @@ def finding_lines(result: BatchResult, verbosity: int) -> Iterator[str]:
         if len(paths) == 1:
             yield style(printable(paths[0]), bold=True)
         else:
-            yield style(f"In {len(paths):,} files" + (", such as" if len(paths) > _EXAMPLES else ""), bold=True)
+            yield style(
+                f"In {len(paths):,} files" + (", such as" if len(paths) > _EXAMPLES else ""),
+                bold=True,
+            )
             yield from (style(f"  {printable(path)}", bold=True) for path in paths[:_EXAMPLES])
         for group in groups:
             yield finding_line(group.finding, _lead(group))
             if verbosity > 0:
-                yield from (f"  {finding_line(other, 'as a result, ')}" for other in group.finding.folded)
+                yield from (
+                    f"  {finding_line(other, 'as a result, ')}" for other in group.finding.folded
+                )
         yield ""
     if across := [finding for finding in result.findings if _shown(finding, result, verbosity)]:
         yield style("Across files", bold=True)
@@ -83,7 +103,9 @@ def _skipped_lines(result: BatchResult) -> Iterator[str]:
         return
     yield style("Rules that could not run", bold=True)
     for group in skipped_groups(result):
-        yield printable(f"  in {listed(group.paths, _EXAMPLES)}, because {group.reason}: {', '.join(group.rules)}")
+        yield printable(
+            f"  in {listed(group.paths, _EXAMPLES)}, because {group.reason}: {', '.join(group.rules)}"
+        )
     yield ""
 
 
@@ -108,15 +130,25 @@ def _shown(finding: Finding, result: BatchResult, verbosity: int) -> bool:
     if verbosity < 0:
         return result.fails(finding)
     # That an earlier report lacked something is no fault of the files, but must be said.
-    return verbosity > 0 or finding.level not in ("note", "waived") or finding.rule == not_compared.id
+    return (
+        verbosity > 0 or finding.level not in ("note", "waived") or finding.rule == not_compared.id
+    )
 
 
 def finding_line(finding: Finding, lead: str = "") -> str:
-    level = style(f"{'waived' if finding.waived else finding.severity:<7}", fg=_COLOURS[finding.level], bold=True)
+    level = style(
+        f"{'waived' if finding.waived else finding.severity:<7}",
+        fg=_COLOURS[finding.level],
+        bold=True,
+    )
     mark = style(" [*]", fg="cyan") if finding.mendable else ""
     waiver = f" (waived: {finding.waived})" if finding.waived else ""
     message = printable(lead + (finding.brief or finding.message) + waiver)
-    source = "" if finding.source.startswith("snowcheck") else style(f" [{printable(finding.source)}]", dim=True)
+    source = (
+        ""
+        if finding.source.startswith("snowcheck")
+        else style(f" [{printable(finding.source)}]", dim=True)
+    )
     return f"  {level} {finding.rule}{mark}: {message}{source}"
 
 
@@ -136,10 +168,16 @@ def tally(result: BatchResult) -> str:
     if result.cdl_files == len(result.reports) > 0:
         remarks.append("CDL: only what is declared")
     else:
-        remarks += [f"{counted(result.cdl_files, 'CDL file')}: only what is declared"] if result.cdl_files else []
+        remarks += (
+            [f"{counted(result.cdl_files, 'CDL file')}: only what is declared"]
+            if result.cdl_files
+            else []
+        )
         remarks += [_UNREAD[result.depth]] if result.depth in _UNREAD else []
     remarks += _on_absent_attributes(result)
-    remarks += [f"{counted(result.passed_over, 'other file')} passed over"] if result.passed_over else []
+    remarks += (
+        [f"{counted(result.passed_over, 'other file')} passed over"] if result.passed_over else []
+    )
     return f"{counted(len(result.reports), 'file')}, {', '.join(parts)}" + (
         f" ({'; '.join(remarks)})" if remarks else ""
     )
@@ -158,7 +196,11 @@ def _on_absent_attributes(result: BatchResult) -> list[str]:
     absent = 0
     if result.cdl_files:
         for file in result.batch.files:
-            absent += sum(finding.count or 0 for finding in file.report.findings if finding.rule == left_out.id)
+            absent += sum(
+                finding.count or 0
+                for finding in file.report.findings
+                if finding.rule == left_out.id
+            )
     if not absent:
         return []
     return [f"{counted(absent, 'attribute')} absent"]

@@ -34,8 +34,14 @@ def validate(document: object, schema_name: str, locate: Locate) -> None:
     from jsonschema import Draft202012Validator
 
     schema = json.loads((SCHEMAS / f"{schema_name}.schema.json").read_text("utf-8"))
-    if isinstance(document, dict) and isinstance(found := document.get("format"), int) and found > 1:
-        raise complaint(locate, ("format",), f"format {found} needs a newer snowcheck; this one reads 1")
+    if (
+        isinstance(document, dict)
+        and isinstance(found := document.get("format"), int)
+        and found > 1
+    ):
+        raise complaint(
+            locate, ("format",), f"format {found} needs a newer snowcheck; this one reads 1"
+        )
     errors = Draft202012Validator(schema).iter_errors(document)
     problems = [problem for error in errors for problem in _explain(error, schema)]
     if problems:

@@ -48,16 +48,22 @@ def read_yaml(path: Path) -> Document:
     if root is None:
         raise UsageError(f"{path}: is empty")
     builder = _Builder(path)
-    return Document(path, builder.build(root, ()), builder.lines, hashlib.sha256(path.read_bytes()).hexdigest())
+    return Document(
+        path, builder.build(root, ()), builder.lines, hashlib.sha256(path.read_bytes()).hexdigest()
+    )
 
 
 def _refuse_deep_nesting(text: str, path: Path) -> None:
     """The composer recurses, in C, so depth is measured on the flat stream of events first."""
     depth = 0
     for event in yaml.parse(text, _LOADER):
-        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(
+            event, yaml.CollectionEndEvent
+        )
         if depth > limits.YAML_DEPTH:
-            raise UsageError(f"{path}: is nested more than the limit of {limits.YAML_DEPTH} levels deep")
+            raise UsageError(
+                f"{path}: is nested more than the limit of {limits.YAML_DEPTH} levels deep"
+            )
 
 
 class _Builder:
@@ -70,9 +76,13 @@ class _Builder:
     def build(self, node: yaml.Node, keys: Keys, depth: int = 0) -> Any:
         self.nodes += 1
         if self.nodes > limits.YAML_NODES:
-            raise self.refuse(node, f"aliases expand to more than the limit of {limits.YAML_NODES:,} values")
+            raise self.refuse(
+                node, f"aliases expand to more than the limit of {limits.YAML_NODES:,} values"
+            )
         if depth > limits.YAML_DEPTH:
-            raise self.refuse(node, f"aliases nest more than the limit of {limits.YAML_DEPTH} levels deep")
+            raise self.refuse(
+                node, f"aliases nest more than the limit of {limits.YAML_DEPTH} levels deep"
+            )
         self.lines.setdefault(keys, node.start_mark.line + 1)
         if isinstance(node, yaml.MappingNode):
             return self.mapping(node, keys, depth)
@@ -93,7 +103,9 @@ class _Builder:
             if not isinstance(key, str):
                 raise self.refuse(key_node, "a key must be plain text")
             if key in own:
-                raise self.refuse(key_node, f"duplicate key {quoted(key)}, first on line {self.lines[*keys, key]}")
+                raise self.refuse(
+                    key_node, f"duplicate key {quoted(key)}, first on line {self.lines[*keys, key]}"
+                )
             if key == "<<" and isinstance(value_node, yaml.MappingNode):
                 merged |= self.build(value_node, keys, depth + 1)
             else:

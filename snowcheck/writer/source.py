@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from snowcheck.header.model import Array, Header, Variable
-from snowcheck.reading.patches import Readable, Region, block_shape, regions
+from snowcheck.reading.patches import Readable, Slices, block_shape, regions
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Values:
     Only what came from memory may be masked, or hold floats where the variable has integers.
     """
 
-    read: Callable[[Region], Array]
+    read: Callable[[Slices], Array]
     thread_safe: bool
 
 
@@ -34,7 +34,7 @@ class Source:
     north_up: bool | None = None
     runs_eastward: bool = False
 
-    def blocks(self, variable: Variable) -> Iterator[tuple[Region, Array]]:
+    def blocks(self, variable: Variable) -> Iterator[tuple[Slices, Array]]:
         """All values of a variable, in pieces of a few megabytes."""
         values = self.open_values(variable, ())
         for region in regions(variable.shape, block_shape(variable.shape, variable.chunks)):
@@ -53,7 +53,7 @@ def source_of(reader: Readable, name: str, path: Path | None) -> Source:
 def stored_values(reader: Readable, variable: Variable) -> Values:
     pixels = reader.source(variable)
 
-    def read(region: Region) -> Array:
+    def read(region: Slices) -> Array:
         values = pixels.read(region).pixels()
         if not region:
             return values.reshape(())

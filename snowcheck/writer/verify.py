@@ -20,7 +20,7 @@ from snowcheck.header.times import time_of
 from snowcheck.layout.axes import Axis
 from snowcheck.reading.chunks import ChunkSource
 from snowcheck.reading.netcdf import Reader, raw
-from snowcheck.reading.patches import Readable, Region, block_shape, cut_at_chunks, regions
+from snowcheck.reading.patches import Readable, Slices, block_shape, cut_at_chunks, regions
 from snowcheck.writer.planning.conversion import Conversion
 from snowcheck.writer.planning.metadata import Plan
 from snowcheck.writer.planning.tiles import blocks_of, for_each_block, strips_of
@@ -79,7 +79,7 @@ def _require_same_values(source: Source, old: Variable, new: Values) -> None:
         _require_same(old.name, block, new.read(region), region)
 
 
-def _require_same(name: str, old: Array, new: Array, region: Region = ()) -> None:
+def _require_same(name: str, old: Array, new: Array, region: Slices = ()) -> None:
     if old.shape != new.shape:
         raise _differs(name)
     wrong = _unequal(old, new)
@@ -183,7 +183,7 @@ class _MapComparison:
     source_rows: Array  # for each row of the result, that of the source
     source_columns: Array
 
-    def read(self, block: Region) -> list[tuple[slice, Array]]:
+    def read(self, block: Slices) -> list[tuple[slice, Array]]:
         """The source's pixels for a block of the result, in pieces with the result's columns."""
         rows, columns = block
         wanted_rows = self.source_rows[rows]
@@ -234,7 +234,7 @@ class _MapComparison:
             return pixels
         return pixels.T
 
-    def compare(self, block: Region, pieces: list[tuple[slice, Array]]) -> int:
+    def compare(self, block: Slices, pieces: list[tuple[slice, Array]]) -> int:
         """Gives the number of pixels that were compared."""
         assert self.new.chunks is not None
         block_rows, _ = block

@@ -12,10 +12,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import h5py
 import pytest
+import snowcheck
 from batches import series
 from products import COARSE
-
-import snowcheck
 from snowcheck.common import limits
 
 CHECK = ("check", "batch", "--header-only")

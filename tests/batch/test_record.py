@@ -7,10 +7,9 @@ import threading
 
 import netCDF4
 import pytest
+import snowcheck
 from batches import series
 from products import COARSE, IDENTITY, ROOT, attributes_of, bare, brief, whole, window
-
-import snowcheck
 
 CONFIGURATION = """
 strict = true

@@ -6,11 +6,10 @@ import h5py
 import netCDF4
 import numpy as np
 import pytest
+import snowcheck
 from cf_cases import AUXILIARY, BEYOND_A_PRODUCT, BOUNDS, CASES, named
 from cf_files import OTHER, written
 from products import AVHRR, COARSE, ROOT, attributes_of, brief, found_in, product
-
-import snowcheck
 
 
 def findings(folder, edit, version):

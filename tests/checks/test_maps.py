@@ -3,10 +3,9 @@
 import netCDF4
 import numpy as np
 import pytest
+import snowcheck
 from map_faults import MAP_FAULTS, both, in_box, moved, snow_times
 from products import AVHRR, COARSE, brief, found_in, painted, product, world
-
-import snowcheck
 
 E, W = "error", "warning"
 MARCH, CRYOCLIM = "1993-03-01", "SCFG-MERGED-CRYOCLIM-fv1.0"

@@ -2,10 +2,9 @@
 
 import numpy as np
 import pytest
+import snowcheck
 from file_faults import CORNERS, FAULTS, E, N, W, add, both, north_first_with, time_bounds, u1, values
 from products import AVHRR, COARSE, ROOT, SWE, WKT, brief, found_in, product
-
-import snowcheck
 from snowcheck.engine.order import RULES
 
 ACCEPTED = [

@@ -1,7 +1,6 @@
 """One parser reads "UNIT since DATE" for all rules."""
 
 import pytest
-
 from snowcheck.common import units
 
 

@@ -6,10 +6,9 @@ import sys
 from pathlib import Path
 
 import pytest
+import snowcheck
 from batches import series
 from products import COARSE, IDENTITY, ROOT, attributes_of, product, whole
-
-import snowcheck
 
 WAIVER = '[[waivers]]\nrule = "layer.units"\nfiles = "1992*"\nreason = "agreed with ESA"\n'
 

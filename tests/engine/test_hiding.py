@@ -8,13 +8,12 @@ import time
 import netCDF4
 import numpy as np
 import pytest
+import snowcheck
 from batches import series
 from cf_cases import named
 from cf_files import OTHER, written
 from map_faults import in_box, moved, snow_times
 from products import COARSE, ROOT, SWE, product, whole, window, world
-
-import snowcheck
 from snowcheck.plugin import SnowCciCheck
 
 

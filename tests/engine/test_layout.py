@@ -6,7 +6,6 @@ import pkgutil
 import re
 
 from products import ROOT
-
 from snowcheck import checks
 from snowcheck.engine.order import FILE_RULES, RULES
 

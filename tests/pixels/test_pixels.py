@@ -7,11 +7,10 @@ import h5py
 import netCDF4
 import numpy as np
 import pytest
+import snowcheck
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from products import COARSE, painted, product, world
-
-import snowcheck
 from snowcheck.pixels import scan as scanning
 from snowcheck.pixels.sharing import Cores
 from snowcheck.pixels.statistics import Coding

@@ -4,7 +4,6 @@ import pytest
 from documents import RELEASES
 from hypothesis import given, settings
 from hypothesis import strategies as st
-
 from snowcheck.checks.expected import claimed_cf
 from snowcheck.common.isotime import format_timestamp, parse_duration, parse_moment, parse_timestamp
 from snowcheck.engine.options import load_catalog

@@ -3,11 +3,10 @@
 import datetime as dt
 
 import pytest
+import snowcheck
 from as_released import AS_RELEASED, BLANK, BORN_WITH, CLOCK, array, released
 from documents import RELEASES
 from products import MODIS, brief, found_in, product
-
-import snowcheck
 from snowcheck.checks.rule import Depth
 from snowcheck.engine.inspection import by_name
 from snowcheck.engine.options import Options, load_catalog

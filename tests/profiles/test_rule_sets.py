@@ -4,9 +4,8 @@ import datetime as dt
 
 import documents
 import pytest
-from products import MODIS, ROOT, found_in, product
-
 import snowcheck
+from products import MODIS, ROOT, found_in, product
 from snowcheck.checks.series.days import days_in
 from snowcheck.engine.options import load_catalog
 

@@ -6,10 +6,9 @@ import subprocess
 
 import netCDF4
 import pytest
+import snowcheck
 from documents import RELEASES
 from products import AVHRR, COARSE, IDENTITY, brief, product
-
-import snowcheck
 from snowcheck.common import limits
 from snowcheck.engine.options import load_catalog
 from snowcheck.header.model import same, to_value, type_name

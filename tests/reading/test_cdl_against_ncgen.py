@@ -6,10 +6,9 @@ import subprocess
 from functools import cache
 
 import pytest
+import snowcheck
 from cdl_edits import append, build, declare, differences, edited_template, give
 from products import AVHRR, COARSE, product
-
-import snowcheck
 from snowcheck.engine.options import load_catalog
 from snowcheck.reading.cdl.formats import MODEL_OF_FORMAT
 from snowcheck.reading.cdl.header import parse_cdl

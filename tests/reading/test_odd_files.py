@@ -11,11 +11,10 @@ import h5py
 import netCDF4
 import numpy as np
 import pytest
+import snowcheck
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from products import AVHRR, COARSE, ROOT, Var, attributes_of, brief, found_in, plain_bare, product, stored_pixels, whole
-
-import snowcheck
 from snowcheck.engine import judge
 from snowcheck.engine.inspection import inspect_path
 from snowcheck.engine.options import Options, load_catalog

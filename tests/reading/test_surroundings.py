@@ -11,9 +11,8 @@ import h5py
 import netCDF4
 import numpy as np
 import pytest
-from products import COARSE, IDENTITY, ROOT, attributes_of, brief, stored_pixels, whole
-
 import snowcheck
+from products import COARSE, IDENTITY, ROOT, attributes_of, brief, stored_pixels, whole
 
 
 def python(*arguments, **options):

@@ -6,9 +6,8 @@ import subprocess
 import sys
 from importlib import metadata
 
-import yaml
-
 import snowcheck
+import yaml
 from snowcheck.cli import cli
 
 

@@ -4,7 +4,6 @@ import datetime as dt
 
 from documents import MODIS_GAPS
 from products import COARSE, whole
-
 from snowcheck.checks.series.days import days_in
 
 date = dt.date.fromisoformat

@@ -6,7 +6,6 @@ import re
 import subprocess
 
 import numpy as np
-
 from snowcheck.header.model import same
 from snowcheck.reading.cdl.header import parse_cdl
 from snowcheck.reading.cdl.syntax import decode

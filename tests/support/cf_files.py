@@ -3,7 +3,6 @@
 import netCDF4
 import numpy as np
 from cf_cases import BASE
-
 from snowcheck.header.model import DTYPES
 from snowcheck.reading.cdl.header import parse_cdl
 

@@ -9,7 +9,6 @@ import numpy as np
 from file_faults import FAULTS
 from map_faults import MAP_FAULTS
 from products import AVHRR, COARSE, found_in, product, whole
-
 from snowcheck import Severity
 from snowcheck.batch.config import Config, Waiver
 from snowcheck.batch.policy import Policy
@@ -126,7 +125,7 @@ class Setting:
     strict: bool = False
 
     def applied_to(self, report):
-        ids = frozenset(rule for rule in self.rules if not RULES[rule].always)
+        ids = frozenset(rule for rule in self.rules if not RULES[rule].cannot_be_ignored)
         config, selection = Config(strict=self.strict), Selection()
         if self.kind == "waive":
             waiver = Waiver("", "*", "accepted", None, None, ids, Path(), "here")

@@ -2,10 +2,9 @@
 
 import netCDF4
 import numpy as np
+import snowcheck
 import xarray as xr
 from products import COARSE, IDENTITY, brief, product, world
-
-import snowcheck
 
 DAY, FILL = "1993-02-01", -32767
 LAT, LON = np.linspace(-89.875, 89.875, 720), np.linspace(-179.875, 179.875, 1440)

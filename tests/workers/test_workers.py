@@ -13,7 +13,6 @@ from pathlib import Path
 import psutil
 import pytest
 from products import COARSE, product
-
 from snowcheck.common.drafts import draft_in
 from snowcheck.common.errors import StampError
 from snowcheck.workers.calls import Call, WorkerLost

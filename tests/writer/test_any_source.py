@@ -9,13 +9,12 @@ import datetime as dt
 import netCDF4
 import numpy as np
 import pytest
+import snowcheck
 import xarray as xr
 from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 from products import COARSE, IDENTITY
 from sources import FILL, LAT, LON, MAPS
-
-import snowcheck
 
 CODES = [-30, -20, -10, -1, 0]
 HOURS = "hours since 1993-02-01"
@@ -175,9 +174,7 @@ class Case:
 CASES = st.builds(
     Case,
     format=st.sampled_from(["NETCDF4", "NETCDF4", "NETCDF3_CLASSIC"]),
-    names=st.sampled_from(
-        [("time", "lat", "lon"), ("t", "y", "x"), ("when", "a", "b"), ("Time", "x", "y")]
-    ),
+    names=st.sampled_from([("time", "lat", "lon"), ("t", "y", "x"), ("when", "a", "b"), ("Time", "x", "y")]),
     order=st.permutations([0, 1, 2]),
     precision=st.sampled_from(["f8", "f4"]),
     north_first=st.booleans(),
@@ -217,9 +214,7 @@ def as_readers_see_it(path, dimensions):
             unmasked = file[name][:]
             # The only difference that is wanted: a code stays visible.
             is_hidden = np.ma.getmaskarray(decoded) & ~np.isin(unmasked, CODES)
-            array = xr.DataArray(
-                np.where(is_hidden, np.nan, unmasked), place, file[name].dimensions
-            )
+            array = xr.DataArray(np.where(is_hidden, np.nan, unmasked), place, file[name].dimensions)
             layers[name] = array.sortby([y, x]).transpose(*dimensions).rename({y: "lat", x: "lon"})
     return layers
 
@@ -254,9 +249,7 @@ def routes(case, path):
             return snowcheck.stamp(dataset, convert=True, output_dir=folder, **options)
 
     def write(arrays, north_up, folder):
-        return snowcheck.write(
-            arrays, date="1993-02-01", north_up=north_up, output_dir=folder, **options
-        )
+        return snowcheck.write(arrays, date="1993-02-01", north_up=north_up, output_dir=folder, **options)
 
     def by_data_arrays(folder):
         with xr.open_dataset(path, chunks={case.names[1]: 500}) as dataset:

@@ -1,11 +1,10 @@
 """Stamping many files: a new version, the folders, clashes of names, and what is printed."""
 
 import pytest
+import snowcheck
 from as_released import released
 from products import COARSE, IDENTITY, attributes_of, bare, product
 from sources import DAY, MAPS
-
-import snowcheck
 
 SENSORS = {"SMMR_NIMBUS7": "1985-02-01", "SSMI_DMSP": "1995-03-01", "SSMIS_DMSP": "2015-01-01"}
 DOI = "10.5285/0123456789abcdef0123456789abcdef"
@@ -80,9 +79,7 @@ def test_keep_tree_needs_an_output_dir(tmp_path, cli):
     assert ran.status == 2 and "--output-dir" in ran.err
 
 
-@pytest.mark.parametrize(
-    "flags", [["--convert", "--output-dir", "d"], ["--output-dir", "d"], ["--rename"]]
-)
+@pytest.mark.parametrize("flags", [["--convert", "--output-dir", "d"], ["--output-dir", "d"], ["--rename"]])
 def test_no_input_is_overwritten_and_diff_shows_the_clash(tmp_path, cli, flags):
     taken = product(COARSE, DAY).set({"comment": "the first"}).write(tmp_path / "d")
     bare(COARSE, DAY).write(tmp_path / "d").rename(tmp_path / "d/0.nc")

@@ -5,10 +5,9 @@ import subprocess
 import sys
 
 import netCDF4
+import snowcheck
 import xarray as xr
 from products import IDENTITY, SWE, bare, whole
-
-import snowcheck
 
 # Prints the errors of each file. The suite would download a table of names, so that is turned off.
 SUITE = """
@@ -38,9 +37,7 @@ def test_every_route_under_cf_1_9(tmp_path):
     results = [
         snowcheck.stamp(source, output_dir=tmp_path / "stamped", **options),
         snowcheck.stamp(source, convert=True, output_dir=tmp_path / "converted", **options),
-        snowcheck.write(
-            arrays, date=day, north_up=False, output_dir=tmp_path / "arrays", **options
-        ),
+        snowcheck.write(arrays, date=day, north_up=False, output_dir=tmp_path / "arrays", **options),
     ]
     paths = [result.path for result in results]
 

@@ -10,11 +10,10 @@ import numpy as np
 import pytest
 import rasterio.shutil
 import rioxarray
+import snowcheck
 import xarray as xr
 from products import AVHRR, COARSE, IDENTITY, attributes_of, brief, whole
 from sources import BANDS, DAY, FILL, LAT, LON, MAPS, assert_product, convert, dataset, south_first
-
-import snowcheck
 
 
 def geotiff(folder):
@@ -23,9 +22,7 @@ def geotiff(folder):
         "transform": rasterio.Affine(0.25, 0, -180, 0, -0.25, 90),
         "nodata": FILL,
     }
-    with rasterio.open(
-        folder / "in.tif", "w", "GTiff", 1440, 720, 2, dtype="int16", **place
-    ) as file:
+    with rasterio.open(folder / "in.tif", "w", "GTiff", 1440, 720, 2, dtype="int16", **place) as file:
         file.write(np.array([pixels[::-1] for pixels in MAPS.values()]))
     return folder / "in.tif"
 
@@ -38,9 +35,7 @@ def by_gdal(path):
 
 def by_rioxarray(path):
     with rioxarray.open_rasterio(geotiff(path.parent), masked=True) as bands:
-        xr.Dataset(
-            {name: bands.isel(band=[n]).drop_vars("band") for n, name in enumerate(MAPS)}
-        ).to_netcdf(path)
+        xr.Dataset({name: bands.isel(band=[n]).drop_vars("band") for n, name in enumerate(MAPS)}).to_netcdf(path)
     return ["--date", DAY]
 
 
@@ -71,9 +66,7 @@ def by_h5netcdf(path):
 
 
 def by_xarray(path):
-    dataset().rename(lat="Latitude", lon="x").isel(time=0).transpose().to_netcdf(
-        path, engine="netcdf4"
-    )
+    dataset().rename(lat="Latitude", lon="x").isel(time=0).transpose().to_netcdf(path, engine="netcdf4")
 
 
 @pytest.mark.parametrize("make", [by_gdal, by_rioxarray, by_iris, by_h5netcdf, by_xarray])
@@ -207,17 +200,13 @@ def with_pixel(value):
             "0 marks a missing pixel.* 69,716 pixels",
         ),
         (
-            lambda data: data.assign(
-                swe=data["swe"].assign_attrs(grid_mapping="m"), m=((), 0, {"earth_radius": 6e6})
-            ),
+            lambda data: data.assign(swe=data["swe"].assign_attrs(grid_mapping="m"), m=((), 0, {"earth_radius": 6e6})),
             {},
             "no sphere",
         ),
     ],
 )
-def test_what_would_change_a_value_is_refused_and_nothing_is_written(
-    tmp_path, change, options, words
-):
+def test_what_would_change_a_value_is_refused_and_nothing_is_written(tmp_path, change, options, words):
     change(dataset()).to_netcdf(tmp_path / "in.nc")
     with pytest.raises(snowcheck.StampError, match=words):
         convert(tmp_path / "in.nc", tmp_path, **options)
@@ -248,9 +237,7 @@ def test_an_xarray_dataset(tmp_path, chunks):
     )
     result.dataset.to_netcdf(tmp_path / result.path)
     assert_product(
-        dataclasses.replace(
-            result, path=tmp_path / result.path, report=snowcheck.check(tmp_path / result.path)
-        )
+        dataclasses.replace(result, path=tmp_path / result.path, report=snowcheck.check(tmp_path / result.path))
     )
 
 
@@ -271,18 +258,14 @@ def write(arrays, folder, **options):
         (lambda pixels: pixels, False),
         (lambda pixels: pixels[None, ::-1].astype(">i8"), True),
         (
-            lambda pixels: np.ma.masked_array(
-                np.where(pixels == FILL, 0.5, pixels), pixels == FILL
-            ),
+            lambda pixels: np.ma.masked_array(np.where(pixels == FILL, 0.5, pixels), pixels == FILL),
             False,
         ),
         (lambda pixels: np.asfortranarray(np.where(pixels == FILL, np.nan, pixels), "f4"), False),
     ],
 )
 def test_write_takes_plain_and_masked_arrays(tmp_path, change, north_up):
-    result = write(
-        {name: change(pixels) for name, pixels in MAPS.items()}, tmp_path, north_up=north_up
-    )
+    result = write({name: change(pixels) for name, pixels in MAPS.items()}, tmp_path, north_up=north_up)
     assert_product(result)
     assert result.report == snowcheck.check(result.path) and result.path.stat().st_mode & 0o044
 

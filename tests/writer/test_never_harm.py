@@ -21,9 +21,7 @@ def test_an_interruption_at_each_step(tmp_path, monkeypatch, spec, how, move):
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "1700000000")
     source = spec().write(tmp_path)
     driver = ROOT / "tests/support/interrupter.py"
-    subprocess.run(
-        [sys.executable, driver, source, COARSE, how, move, tmp_path / "runs"], check=True
-    )
+    subprocess.run([sys.executable, driver, source, COARSE, how, move, tmp_path / "runs"], check=True)
     old, pixels = source.read_bytes(), stored_pixels(source, ["swe", "swe_std"])
     new = attributes_of(next((tmp_path / "runs/whole").glob("*ESACCI*")))
     statuses = list((tmp_path / "runs").glob("*.status"))
@@ -32,9 +30,7 @@ def test_an_interruption_at_each_step(tmp_path, monkeypatch, spec, how, move):
     for status in statuses:
         files = list(status.with_suffix("").iterdir())
         visible = [path for path in files if not path.name.startswith(".")]
-        assert visible and all(
-            path.name.endswith(".snowcheck-tmp") for path in files if path not in visible
-        )
+        assert visible and all(path.name.endswith(".snowcheck-tmp") for path in files if path not in visible)
         for path in visible:
             is_old = path.read_bytes() == old
             assert is_old or (attributes_of(path) == new and stored_pixels(path, pixels) == pixels)

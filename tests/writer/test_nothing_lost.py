@@ -2,11 +2,10 @@
 
 import numpy as np
 import pytest
+import snowcheck
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from products import COARSE, IDENTITY, SWE, attributes_of, bare, brief, product, whole
-
-import snowcheck
 
 
 def stamped(spec, folder, **options):
@@ -24,16 +23,11 @@ def stamped(spec, folder, **options):
         ("13/04/2020", "2020-04-13"),
         ("2025-07", "2025-07"),
         ("2025-W31-4", "2025-W31-4"),
-        *[
-            (text, None)
-            for text in ("03/04/2020", "04.07.19", "July 2019", "2019-07-04 10:10 CST", "last week")
-        ],
+        *[(text, None) for text in ("03/04/2020", "04.07.19", "July 2019", "2019-07-04 10:10 CST", "last week")],
     ],
 )
 def test_a_date_of_creation_is_converted_or_stays(tmp_path, written, after):
-    result = snowcheck.stamp(
-        product(COARSE).set({"date_created": written, "id": "wrong"}).write(tmp_path)
-    )
+    result = snowcheck.stamp(product(COARSE).set({"date_created": written, "id": "wrong"}).write(tmp_path))
     assert (attributes_of(result.path)["date_created"], result.report.ok) == (
         after or written,
         bool(after),
@@ -46,9 +40,7 @@ def test_a_misnamed_day_is_one_finding_and_is_not_stamped_over(tmp_path):
     before = path.read_bytes()
     assert brief(snowcheck.check(path)) == [("time.value", "error")]
     for options in ({}, {"rename": True}):
-        with pytest.raises(
-            snowcheck.StampError, match=r"name says 2010-03-16, but time says 2010-03-15.*--date"
-        ):
+        with pytest.raises(snowcheck.StampError, match=r"name says 2010-03-16, but time says 2010-03-15.*--date"):
             snowcheck.stamp(path, **options)
     assert snowcheck.stamp(path, date="2010-03-15", rename=True).path == right
     assert right.read_bytes() == before
@@ -81,20 +73,14 @@ def test_a_replaced_identity_is_printed_and_recorded(tmp_path, cli):
     path = bare(SWE, "2021-02-01").set(old).write(tmp_path)
     shown = cli("stamp", path, "--profile", SWE).out
     for name, value in old.items():
-        assert (
-            f'replaced {name} = "{value}"' in shown
-            and f'{name} = "{value}"' in attributes_of(path)["history"]
-        )
+        assert f'replaced {name} = "{value}"' in shown and f'{name} = "{value}"' in attributes_of(path)["history"]
 
 
 @pytest.mark.parametrize("changes", [{}, {"id": None}])
 def test_another_version_is_another_file(tmp_path, changes):
     spec = product(COARSE).set(changes)
     after = stamped(spec, tmp_path, profile=COARSE.replace("1.0", "5.0"), rename=True)
-    assert (
-        after["tracking_id"] != spec.attrs["tracking_id"]
-        and spec.attrs["tracking_id"] in after["history"]
-    )
+    assert after["tracking_id"] != spec.attrs["tracking_id"] and spec.attrs["tracking_id"] in after["history"]
 
 
 @pytest.mark.parametrize(
@@ -106,18 +92,10 @@ def test_another_version_is_another_file(tmp_path, changes):
     ],
 )
 def test_the_naming_authority_is_the_producers_own(tmp_path, url, authority):
-    assert (
-        stamped(bare(), tmp_path, profile=COARSE, attributes={"creator_url": url})[
-            "naming_authority"
-        ]
-        == authority
-    )
+    assert stamped(bare(), tmp_path, profile=COARSE, attributes={"creator_url": url})["naming_authority"] == authority
     unnamed = snowcheck.stamp(bare().write(tmp_path), profile=COARSE).path
     assert (
-        attributes_of(snowcheck.stamp(unnamed, attributes={"creator_url": url}).path)[
-            "naming_authority"
-        ]
-        == authority
+        attributes_of(snowcheck.stamp(unnamed, attributes={"creator_url": url}).path)["naming_authority"] == authority
     )
 
 
@@ -134,30 +112,20 @@ def test_overwrite_is_the_way_on_after_a_stamp_that_left_errors(tmp_path, cli):
     assert cli(*command).status == 1
     assert "--overwrite" in cli(*command, *identity).out
     assert cli(*command, *identity, "--overwrite", "--strict").status == 0
-    assert [attributes_of(path)["institution"] for path in (tmp_path / "out").iterdir()] == [
-        IDENTITY["institution"]
-    ]
+    assert [attributes_of(path)["institution"] for path in (tmp_path / "out").iterdir()] == [IDENTITY["institution"]]
 
 
 def test_overwrite_never_takes_a_file_of_the_same_run(tmp_path, cli):
     for name in "ab":
         bare().set({"comment": name}).write(tmp_path).rename(tmp_path / f"{name}.nc")
-    assert (
-        "two files want that name"
-        in cli("stamp", ".", "--profile", COARSE, "--rename", "--overwrite", "-j2").out
-    )
+    assert "two files want that name" in cli("stamp", ".", "--profile", COARSE, "--rename", "--overwrite", "-j2").out
     assert sorted(attributes_of(path)["comment"] for path in tmp_path.iterdir()) == ["a", "b"]
 
 
 SOUND = product(COARSE)
 PLACES = [
     *SOUND.attrs,
-    *(
-        f"{name}:{key}"
-        for name, var in SOUND.variables.items()
-        for key in var.attrs
-        if key != "_FillValue"
-    ),
+    *(f"{name}:{key}" for name, var in SOUND.variables.items() for key in var.attrs if key != "_FillValue"),
 ]
 PLACES += [
     "History",
@@ -180,9 +148,7 @@ VALUES = st.one_of(
             " mm ",
         ]
     ),
-    st.sampled_from(
-        [np.array([7], "i2"), np.array([3.25]), np.array([2, 444], "i2"), np.arange(50, dtype="i4")]
-    ),
+    st.sampled_from([np.array([7], "i2"), np.array([3.25]), np.array([2, 444], "i2"), np.arange(50, dtype="i4")]),
 )
 
 
@@ -193,9 +159,7 @@ def test_whatever_the_producer_wrote_is_still_there_or_recorded(tmp_path_factory
     before = attributes_of(path)
     result = snowcheck.stamp(path)
     after = attributes_of(path)
-    told = {
-        f"{change.variable}:{change.attribute}".removeprefix("None:") for change in result.replaced
-    }
+    told = {f"{change.variable}:{change.attribute}".removeprefix("None:") for change in result.replaced}
     for name, old in before.items():
         text = ", ".join(map(str, old)) if isinstance(old, list) else str(old)
         now = after.get(name, after.get(name.lower()))

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 import rasterio
 import rioxarray
+import snowcheck
 import xarray as xr
 from products import AVHRR, IDENTITY, bare
-
-import snowcheck
 
 LAT, LON = 60.025, 100.125  # of the third pixel of a `product`
 
@@ -18,9 +17,7 @@ def path(request, tmp_path):
     if request.param == "north first":
         spec["lat"].values = spec["lat"].values[::-1]
         for name in spec.layers:
-            spec[name].pixels = {
-                (3599 - row, column): value for (row, column), value in spec[name].pixels.items()
-            }
+            spec[name].pixels = {(3599 - row, column): value for (row, column), value in spec[name].pixels.items()}
     result = snowcheck.stamp(spec.write(tmp_path), profile=AVHRR, attributes=IDENTITY, rename=True)
     assert result.report.ok
     return result.path

@@ -9,13 +9,12 @@ import h5py
 import netCDF4
 import numpy as np
 import pytest
-from products import COARSE, ROOT, plain_bare, whole
-from sources import DAY, MAPS, convert, dataset
-
 import snowcheck
+from products import COARSE, ROOT, plain_bare, whole
 from snowcheck.batch import stamping
 from snowcheck.writer import pipeline
 from snowcheck.writer.output import files, maps, new_files
+from sources import DAY, MAPS, convert, dataset
 
 
 @pytest.fixture(autouse=True)
@@ -53,12 +52,8 @@ def mirror(path, name):
         file[name][...] = np.flip(values, axis=max(0, values.ndim - 2))
 
 
-@pytest.mark.parametrize(
-    "spec", [plain_bare, lambda: whole().set({"id": "x"})], ids=["rebuilt", "copied"]
-)
-@pytest.mark.parametrize(
-    "name", ["swe", "swe_std", "extra", "table", "list", "words", "group/numbers", "lat"]
-)
+@pytest.mark.parametrize("spec", [plain_bare, lambda: whole().set({"id": "x"})], ids=["rebuilt", "copied"])
+@pytest.mark.parametrize("name", ["swe", "swe_std", "extra", "table", "list", "words", "group/numbers", "lat"])
 def test_stamping_discards_a_copy_with_mirrored_rows(tmp_path, monkeypatch, spec, name):
     path = with_extras(spec().write(tmp_path))
     before = path.read_bytes()
@@ -170,8 +165,6 @@ for limit in (3_000, 20_000, 40_000, 90_000):
 def test_a_write_that_fails_gives_its_space_back(tmp_path):
     paths = os.pathsep.join([str(ROOT), str(ROOT / "tests/support")])
     command = [sys.executable, "-B", "-c", FULL_DISK, tmp_path]
-    done = subprocess.run(
-        command, capture_output=True, text=True, env=os.environ | {"PYTHONPATH": paths}
-    )
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | {"PYTHONPATH": paths})
     assert done.stdout.splitlines() == ["0 writing failed: File too large"] * 4, done.stderr
     assert list(tmp_path.iterdir()) == []

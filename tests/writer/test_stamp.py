@@ -9,6 +9,7 @@ import h5py
 import netCDF4
 import numpy as np
 import pytest
+import snowcheck
 from as_released import BORN_WITH
 from documents import RELEASES
 from products import (
@@ -25,29 +26,19 @@ from products import (
     stored_pixels,
 )
 
-import snowcheck
-
 
 @pytest.mark.parametrize("profile", RELEASES)
 def test_every_profile_walks_through_stamp_and_check(profile, tmp_path):
-    result = snowcheck.stamp(
-        bare(profile).write(tmp_path), profile=profile, attributes=IDENTITY, rename=True
-    )
-    assert (
-        [path.name for path in tmp_path.iterdir()] == [result.path.name] == [product(profile).name]
-    )
+    result = snowcheck.stamp(bare(profile).write(tmp_path), profile=profile, attributes=IDENTITY, rename=True)
+    assert [path.name for path in tmp_path.iterdir()] == [result.path.name] == [product(profile).name]
     assert result.report == snowcheck.check(result.path)
-    assert {finding.rule for finding in found_in(result.report)} == BORN_WITH.get(
-        profile[5:], set()
-    )
+    assert {finding.rule for finding in found_in(result.report)} == BORN_WITH.get(profile[5:], set())
 
 
 def test_a_plain_output_gets_compressed_and_keeps_every_bit(tmp_path):
     path = plain_bare().write(tmp_path)
     before, size = stored_pixels(path, ("swe", "swe_std", "lat", "time")), path.stat().st_size
-    result = snowcheck.stamp(
-        path, profile=COARSE, attributes=IDENTITY, output_dir=tmp_path / "new/folder"
-    )
+    result = snowcheck.stamp(path, profile=COARSE, attributes=IDENTITY, output_dir=tmp_path / "new/folder")
     assert found_in(snowcheck.check(result.path)) == ()
     assert stored_pixels(result.path, before) == before
     assert path.stat().st_size == size > 10 * result.path.stat().st_size
@@ -58,9 +49,7 @@ def test_a_plain_output_gets_compressed_and_keeps_every_bit(tmp_path):
 
 
 def test_stock_compliance_checker_accepts_a_stamped_file(tmp_path):
-    result = snowcheck.stamp(
-        bare().write(tmp_path), profile=COARSE, attributes=IDENTITY, rename=True
-    )
+    result = snowcheck.stamp(bare().write(tmp_path), profile=COARSE, attributes=IDENTITY, rename=True)
     code = """
 import sys
 from compliance_checker.cf.cf_base import CFBaseCheck
@@ -96,9 +85,7 @@ def test_a_second_stamp_changes_not_a_byte(tmp_path, options):
 
 
 def test_only_what_is_wrong_or_given_changes(tmp_path):
-    path = (
-        product(COARSE).set({"product_version": "9", "own": "kept", "swe:own": 1.5}).write(tmp_path)
-    )
+    path = product(COARSE).set({"product_version": "9", "own": "kept", "swe:own": 1.5}).write(tmp_path)
     before = attributes_of(path)
     result = snowcheck.stamp(path, attributes={"comment": "Müller's"})
     after = attributes_of(path)
@@ -124,9 +111,7 @@ def test_a_rewrite_keeps_everything_else(tmp_path):
         dataset.createVariable("word", str)[...] = "alone"
         dataset.createVariable("letters", "S1", ("n",), fill_value=b"-")[0] = b"q"
         pair = dataset.createCompoundType(np.dtype([("a", "i4"), ("b", "f8")]), "pair")
-        dataset.createVariable("pairs", pair, ("n",))[:] = np.array(
-            [(1, 2.5), (3, 4.5)], pair.dtype
-        )
+        dataset.createVariable("pairs", pair, ("n",))[:] = np.array([(1, 2.5), (3, 4.5)], pair.dtype)
         group = dataset.createGroup("a/b")
         group.latin = b"Z\xfcrich"
         colour = dataset.createEnumType("u1", "colour", {"red": 1, "none": 255})
@@ -190,9 +175,7 @@ def test_angles_stored_as_floats_are_not_given_a_scale_factor(tmp_path):
     ("raw", "expected"), [(b"Z\xfcrich", "Zürich".encode()), (b"\x93quoted\x94", b"\x93quoted\x94")]
 )
 def test_damaged_text_is_never_written_back(tmp_path, raw, expected):
-    path = snowcheck.stamp(
-        product(COARSE).set({"history": raw, "id": "wrong"}).write(tmp_path)
-    ).path
+    path = snowcheck.stamp(product(COARSE).set({"history": raw, "id": "wrong"}).write(tmp_path)).path
     with h5py.File(path) as file:
         assert file.attrs["history"].split(b"\n")[0] == expected
 
@@ -215,17 +198,13 @@ def test_the_date_comes_from_the_time_the_name_or_the_caller(tmp_path, name, tim
     spec["time"].values = {"zero": [0], "unwritten": None}.get(time, spec["time"].values)
     if time == "absent":
         del spec.variables["time"]
-    result = snowcheck.stamp(
-        spec.write(tmp_path), profile=COARSE, date=date, attributes=IDENTITY, rename=True
-    )
+    result = snowcheck.stamp(spec.write(tmp_path), profile=COARSE, date=date, attributes=IDENTITY, rename=True)
     assert (result.path.name[:8], found_in(result.report)) == ("20010203", ())
 
 
 def test_a_date_is_never_made_up_or_forced(tmp_path):
     spec = bare(day="2001-02-03")
-    result = snowcheck.stamp(
-        spec.write(tmp_path), profile=COARSE, date="2001-02-05", attributes=IDENTITY, rename=True
-    )
+    result = snowcheck.stamp(spec.write(tmp_path), profile=COARSE, date="2001-02-05", attributes=IDENTITY, rename=True)
     assert brief(result.report) == [("time.value", "error")]
     with pytest.raises(snowcheck.StampError, match="the name says 2001-02-05"):
         snowcheck.stamp(result.path, date="2001-02-06")
@@ -254,19 +233,11 @@ def test_what_no_source_gives_is_asked_for_in_one_message(tmp_path, cli):
 def test_source_date_epoch_makes_it_reproducible(tmp_path, monkeypatch):
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "1700000000")
     days = [("a", "2001-02-03"), ("b", "2001-02-03"), ("c", "2001-02-04")]
-    a, b, c = (
-        snowcheck.stamp(bare(day=day).write(tmp_path / name), profile=COARSE).path
-        for name, day in days
-    )
+    a, b, c = (snowcheck.stamp(bare(day=day).write(tmp_path / name), profile=COARSE).path for name, day in days)
     assert attributes_of(a) == attributes_of(b)
-    assert (
-        attributes_of(a)["date_created"] == attributes_of(a)["history"][:16] == "20231114T221320Z"
-    )
+    assert attributes_of(a)["date_created"] == attributes_of(a)["history"][:16] == "20231114T221320Z"
     assert attributes_of(a)["tracking_id"] != attributes_of(c)["tracking_id"]
-    assert (
-        len(attributes_of(snowcheck.stamp(a, attributes=IDENTITY).path)["history"].splitlines())
-        == 2
-    )
+    assert len(attributes_of(snowcheck.stamp(a, attributes=IDENTITY).path)["history"].splitlines()) == 2
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "today")
     with pytest.raises(snowcheck.UsageError, match="SOURCE_DATE_EPOCH"):
         snowcheck.stamp(a)
@@ -277,10 +248,7 @@ def test_diff_shows_both_values_and_what_remains_and_writes_nothing(tmp_path, cl
     before = path.read_bytes()
     ran = cli("stamp", path, "--diff", "--output-dir", "elsewhere")
     assert ran.status == 1
-    assert (
-        '- project = "CCI"\n  + project = "Climate Change Initiative - European Space Agency"'
-        in ran.out
-    )
+    assert '- project = "CCI"\n  + project = "Climate Change Initiative - European Space Agency"' in ran.out
     assert "swe:units is 'm'" in ran.out.partition("cannot mend")[2]
     assert (path.read_bytes(), list(tmp_path.iterdir())) == (before, [path])
 
@@ -320,9 +288,7 @@ def test_no_other_file_is_overwritten_even_by_two_workers(tmp_path, cli):
 
 
 def test_a_read_only_or_locked_file_is_named_and_the_batch_goes_on(tmp_path, cli):
-    paths = [
-        product(COARSE, f"2001-01-0{day}").set({"id": "wrong"}).write(tmp_path) for day in (1, 2, 3)
-    ]
+    paths = [product(COARSE, f"2001-01-0{day}").set({"id": "wrong"}).write(tmp_path) for day in (1, 2, 3)]
     paths[0].chmod(0o444)
     with netCDF4.Dataset(paths[1], "a"):
         ran = cli("stamp", tmp_path)

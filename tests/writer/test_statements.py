@@ -4,6 +4,7 @@ import dask.array
 import netCDF4
 import numpy as np
 import pytest
+import snowcheck
 import xarray as xr
 from as_released import AS_RELEASED, released
 from products import (
@@ -18,8 +19,6 @@ from products import (
     whole,
 )
 from sources import DAY, FILL, LAT, LON, MAPS, assert_product, convert, dataset, south_first
-
-import snowcheck
 
 HOURS = "hours since 1993-02-01"
 COVERAGE = {"time_coverage_start": "19930201T000000Z", "time_coverage_end": "19930201T235959Z"}
@@ -232,9 +231,7 @@ def test_a_name_of_another_day(tmp_path, name):
     assert_product(convert(path, tmp_path, date=DAY))
 
 
-@pytest.mark.parametrize(
-    "name", ["swe_19930201_made_20240101.nc", "swe_19930101-19931231.nc", "run_00420101.nc"]
-)
+@pytest.mark.parametrize("name", ["swe_19930201_made_20240101.nc", "swe_19930101-19931231.nc", "run_00420101.nc"])
 def test_a_name_that_allows_the_day(tmp_path, name):
     assert_product(convert(saved(dataset(), tmp_path, name), tmp_path))
 
@@ -279,9 +276,7 @@ def test_the_result_of_several_days_fails_if_any_day_does(tmp_path):
 
 def test_several_steps_that_the_coverage_contradicts(tmp_path):
     coverage = {"time_coverage_start": "19930131T000000Z", "time_coverage_end": "19930203T000000Z"}
-    assert "time says 1993-02-01 to 1993-02-03" in refusal(
-        three_days().assign_attrs(coverage), tmp_path
-    )
+    assert "time says 1993-02-01 to 1993-02-03" in refusal(three_days().assign_attrs(coverage), tmp_path)
 
 
 # The missing pixels
@@ -311,16 +306,12 @@ def test_a_mask_that_hides_the_codes_gives_a_finding(tmp_path):
         ("nodata", 499, "missing_value=499", "missing_value="),
     ],
 )
-def test_measurements_that_the_source_calls_missing(
-    tmp_path, attribute, value, are_missing, are_snow
-):
+def test_measurements_that_the_source_calls_missing(tmp_path, attribute, value, are_missing, are_snow):
     spec = bare(COARSE, DAY).paint(np.where(MAPS["swe"] == FILL, 499, MAPS["swe"]), MAPS["swe_std"])
     path = spec.set({f"swe:{attribute}": np.array([value], "i2")}).write(tmp_path)
     before = path.read_bytes()
     message = refusal(path, tmp_path)
-    assert (
-        "300 pixels" in message and f"swe:{are_missing}" in message and f"swe:{are_snow}" in message
-    )
+    assert "300 pixels" in message and f"swe:{are_missing}" in message and f"swe:{are_snow}" in message
     with pytest.raises(snowcheck.StampError, match="300 pixels"):
         snowcheck.stamp(path, profile=COARSE, rename=True)
     assert path.read_bytes() == before
@@ -374,9 +365,7 @@ def test_unsigned_bytes_through_xarray_and_the_same_call_twice(tmp_path, monkeyp
     expected = stored_pixels(spec.write(tmp_path / "right"), spec.layers)
     for name in spec.layers:
         spec.retype(name, "i1").set({f"{name}:_Unsigned": "true"})
-        spec[name].pixels = {
-            at: np.uint8(value).view("i1") for at, value in spec[name].pixels.items()
-        }
+        spec[name].pixels = {at: np.uint8(value).view("i1") for at, value in spec[name].pixels.items()}
     monkeypatch.chdir(tmp_path)
     with xr.open_dataset(spec.write(tmp_path / "signed")) as data:
         for _ in range(2):
@@ -454,9 +443,7 @@ def test_integers_that_may_be_whole_degrees_or_packed(tmp_path):
     assert "--set satzen:scale_factor=1" in refusal(path, tmp_path, profile=AVHRR)
     with pytest.raises(snowcheck.StampError, match="whole degrees"):
         snowcheck.stamp(path, profile=AVHRR)
-    result = convert(
-        path, tmp_path, profile=AVHRR, attributes=IDENTITY | {"satzen:scale_factor": "1"}
-    )
+    result = convert(path, tmp_path, profile=AVHRR, attributes=IDENTITY | {"satzen:scale_factor": "1"})
     assert result.report.ok and result.report.layers["satzen"].range == (42, 42)
 
 
@@ -504,9 +491,7 @@ def test_a_sensor_in_any_file_name_counts(tmp_path):
 
 @pytest.mark.parametrize("profile", [name for name in AS_RELEASED if name.startswith("SWE")])
 def test_a_released_file_is_converted(tmp_path, profile):
-    result = snowcheck.stamp(
-        released(profile).write(tmp_path), convert=True, output_dir=tmp_path / "out"
-    )
+    result = snowcheck.stamp(released(profile).write(tmp_path), convert=True, output_dir=tmp_path / "out")
     assert result.report.ok and result.path.name == product(profile).name
 
 

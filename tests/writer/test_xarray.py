@@ -1,6 +1,7 @@
 import dask
 import numpy as np
 import pytest
+import snowcheck
 import xarray as xr
 from as_released import released
 from products import (
@@ -14,8 +15,6 @@ from products import (
     stored_pixels,
     world,
 )
-
-import snowcheck
 
 DIMENSIONS = ("time", "lat", "lon")
 
@@ -58,9 +57,7 @@ def test_check_judges_what_to_netcdf_would_write(tmp_path, chunks):
 def test_a_file_with_xarrays_defaults_passes_after_one_stamp(tmp_path):
     arrays("SWE-SSMIS_DMSP-fv4.0").to_netcdf(tmp_path / "out.nc")
     before = stored_pixels(tmp_path / "out.nc", ["swe", "swe_std"])
-    result = snowcheck.stamp(
-        tmp_path / "out.nc", profile="SWE-SSMIS_DMSP-fv4.0", attributes=IDENTITY, rename=True
-    )
+    result = snowcheck.stamp(tmp_path / "out.nc", profile="SWE-SSMIS_DMSP-fv4.0", attributes=IDENTITY, rename=True)
     assert (found_in(result.report), stored_pixels(result.path, before)) == ((), before)
     assert "lat:_FillValue" not in attributes_of(result.path)
 
@@ -69,10 +66,7 @@ def test_a_file_with_xarrays_defaults_passes_after_one_stamp(tmp_path):
 def test_stamp_gives_a_new_dataset_that_writes_a_product(tmp_path, dtype):
     dataset = arrays(dtype=dtype)
     result = snowcheck.stamp(dataset, profile=COARSE, attributes=IDENTITY | {"comment": "Müller"})
-    assert (
-        dataset.identical(arrays(dtype=dtype))
-        and dataset["swe"].encoding == dataset["time"].encoding == {}
-    )
+    assert dataset.identical(arrays(dtype=dtype)) and dataset["swe"].encoding == dataset["time"].encoding == {}
     path = written(result, tmp_path)
     assert found_in(result.report) == found_in(snowcheck.check(path)) == ()
     assert stored_pixels(path, ["swe"]) == {"swe": ("<i2", arrays()["swe"].to_numpy().tobytes())}
@@ -81,9 +75,7 @@ def test_stamp_gives_a_new_dataset_that_writes_a_product(tmp_path, dtype):
 
 def test_dask_arrays_stay_lazy_and_floats_get_packed(tmp_path):
     dataset = arrays(AVHRR).chunk({"lat": 900})
-    dataset["satzen"] = xr.where(
-        dataset["scfv"] <= 100, xr.where(dataset["lat"] > 0, 65.75, 3), np.nan
-    )
+    dataset["satzen"] = xr.where(dataset["scfv"] <= 100, xr.where(dataset["lat"] > 0, 65.75, 3), np.nan)
     dataset["scanline_time"] = dataset["scfv"].astype("i4") * 10
 
     def refuse(*_, **__):
@@ -117,16 +109,14 @@ def test_metres_stay_metres():
     assert "dtype" not in result.dataset["swe"].encoding
 
 
-@pytest.mark.parametrize(
-    "options", [{}, {"decode_coords": "all"}, {"decode_cf": False}, {"chunks": {}}]
-)
+@pytest.mark.parametrize("options", [{}, {"decode_coords": "all"}, {"decode_cf": False}, {"chunks": {}}])
 def test_a_released_file_is_mended_through_xarray(tmp_path, options):
     source = released("SWE-SMMR-NIMBUS7-fv1.0").write(tmp_path / "in")
     with xr.open_dataset(source, **options) as dataset:
         path = written(snowcheck.stamp(dataset), tmp_path)
-    assert {
-        finding.rule for finding in found_in(snowcheck.check(path)) if finding.severity != "note"
-    } == {"layer.data-type"}
+    assert {finding.rule for finding in found_in(snowcheck.check(path)) if finding.severity != "note"} == {
+        "layer.data-type"
+    }
     assert stored_pixels(path, ["swe", "time"]) == stored_pixels(source, ["swe", "time"])
 
 
@@ -169,9 +159,7 @@ def test_a_lazy_layer_keeps_no_range_that_may_be_stale():
 
 @pytest.mark.parametrize("calendar", ["standard", "julian", "360_day"])
 def test_cftime_dates_keep_their_calendar(tmp_path, calendar):
-    dataset = arrays().assign_coords(
-        time=xr.date_range("1992-01-03", periods=1, calendar=calendar, use_cftime=True)
-    )
+    dataset = arrays().assign_coords(time=xr.date_range("1992-01-03", periods=1, calendar=calendar, use_cftime=True))
     result = snowcheck.stamp(dataset, profile=COARSE, attributes=IDENTITY)
     path = written(result, tmp_path)
     assert attributes_of(path)["time:calendar"] == calendar

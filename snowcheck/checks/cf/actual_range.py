@@ -9,11 +9,11 @@ import numpy as np
 
 from snowcheck.checks import needs
 from snowcheck.checks.causes import WRONG_TYPE, anywhere, on_the_variable
-from snowcheck.checks.fault import Fault, unwanted, wrong
+from snowcheck.checks.fault import Fault, forbidden_attribute, wrong_value
 from snowcheck.checks.rule import ERROR, NOTE, Depth, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.header.edits import SetAttribute
-from snowcheck.header.model import Array, Variable, show, type_name
+from snowcheck.header.model import Array, Variable, format_for_message, type_name
 from snowcheck.pixels.scan import valid_extremes
 from snowcheck.pixels.statistics import DISTINCT, LayerStatistics
 from snowcheck.profiles.model import Layer
@@ -42,14 +42,21 @@ def true_ranges(s: Subject, variable: Variable) -> list[Array | None]:
         readings = [valid_extremes(variable, iter([variable.values]))]
     elif variable.name in s.pixels.extremes:
         readings = [s.pixels.extremes[variable.name]]
-    return [None if ends is None else _as_attribute(variable, np.sort(variable.unpack(ends))) for ends in readings]
+    return [
+        None if ends is None else _as_attribute(variable, np.sort(variable.unpack(ends)))
+        for ends in readings
+    ]
 
 
-def _layer_readings(s: Subject, layer: Layer, variable: Variable, statistics: LayerStatistics) -> list[Extremes]:
+def _layer_readings(
+    s: Subject, layer: Layer, variable: Variable, statistics: LayerStatistics
+) -> list[Extremes]:
     low, high = variable.valid_range
 
     def extremes(values: Iterable[float]) -> Extremes:
-        valid = [value for value in values if low <= value <= high and value not in variable.missing]
+        valid = [
+            value for value in values if low <= value <= high and value not in variable.missing
+        ]
         return (min(valid), max(valid)) if valid else None
 
     measured = statistics.extremes or ()
@@ -60,8 +67,12 @@ def _layer_readings(s: Subject, layer: Layer, variable: Variable, statistics: La
     if layer.flags:  # the released files count the measurements alone
         readings.append(statistics.extremes)
     hides_lowest = s.as_read.variables[layer.name].valid_range.low > layer.measured.low
-    if statistics.at_low and (layer is s.product.layers[0] or hides_lowest):  # and leave out bare ground
-        readings.append(None if statistics.above_low is None else (statistics.above_low, max(measured)))
+    if statistics.at_low and (
+        layer is s.product.main_layer or hides_lowest
+    ):  # and leave out bare ground
+        readings.append(
+            None if statistics.above_low is None else (statistics.above_low, max(measured))
+        )
     return readings
 
 
@@ -78,7 +89,9 @@ def _numeric_variables(s: Subject) -> list[Variable]:
 
 def _recomputed(s: Subject, variable: Variable, why: str, **details: Any) -> Fault:
     right = next(iter(true_ranges(s, variable)), None)
-    return unwanted(s, variable.name, _NAME, why, fix=(SetAttribute(variable.name, _NAME, right),), **details)
+    return forbidden_attribute(
+        s, variable.name, _NAME, why, fix=(SetAttribute(variable.name, _NAME, right),), **details
+    )
 
 
 def _lies_within(inner: Array | None, outer: Array) -> bool:
@@ -92,34 +105,53 @@ def _is_nominal(s: Subject, variable: Variable, found: Array, true: list[Array |
     if not layer:
         return False
     first, last = found
-    return bool(last == layer.measured.high and first in (layer.measured.low, *(r[0] for r in true if r is not None)))
+    return bool(
+        last == layer.measured.high
+        and first in (layer.measured.low, *(r[0] for r in true if r is not None))
+    )
 
 
 def _agree(found: Array, right: Array, slack: float) -> bool:
-    return all(math.isclose(a, b, rel_tol=slack) for a, b in zip(found.tolist(), right.tolist(), strict=True))
+    return all(
+        math.isclose(a, b, rel_tol=slack)
+        for a, b in zip(found.tolist(), right.tolist(), strict=True)
+    )
 
 
 def _untrue(s: Subject, variable: Variable, found: Array) -> Iterator[Fault]:
     rights = true_ranges(s, variable)
     as_read = [
-        replace(variable, attributes={**variable.attributes, _NAME: r}).numbers(_NAME) for r in rights if r is not None
+        replace(variable, attributes={**variable.attributes, _NAME: r}).numbers(_NAME)
+        for r in rights
+        if r is not None
     ]
     # Released coordinates differ from their own actual_range by the rounding of single precision.
     slack = 2e-7 if variable.unpacked_dtype.kind == "f" else 0
     if any(right is not None and _agree(found, right, slack) for right in as_read):
         return
-    if s.whole_grid and (len(as_read) < len(rights) or any(_lies_within(right, found) for right in as_read)):
+    if s.whole_grid and (
+        len(as_read) < len(rights) or any(_lies_within(right, found) for right in as_read)
+    ):
         return  # a sample may have kept the whole map's range
     condition = "nominal" if _is_nominal(s, variable, found, as_read) else None
     if rights and rights[0] is None:
-        yield _recomputed(s, variable, "expected none, as the variable has no valid value", condition=condition)
+        yield _recomputed(
+            s, variable, "expected none, as the variable has no valid value", condition=condition
+        )
     elif rights:
         # Where a release's valid_range is too narrow, name a reading that lies inside it.
-        low, high = np.sort(variable.unpack(s.as_read.variables.get(variable.name, variable).valid_range))
-        inside = [right for right in as_read if right is not None and low <= right[0] and right[1] <= high]
-        spelled = list(dict.fromkeys(map(show, inside or as_read)))
+        low, high = np.sort(
+            variable.unpack(s.as_read.variables.get(variable.name, variable).valid_range)
+        )
+        inside = [
+            right for right in as_read if right is not None and low <= right[0] and right[1] <= high
+        ]
+        spelled = list(dict.fromkeys(map(format_for_message, inside or as_read)))
         yield _recomputed(
-            s, variable, f"the values run over {' or, without the codes, '.join(spelled[:2])}", condition=condition
+            s,
+            variable,
+            f"the values run over {' or, without the codes, '.join(spelled[:2])}",
+            condition=condition,
         )
 
 
@@ -144,17 +176,30 @@ def form(s: Subject) -> Iterator[Fault]:
             yield _recomputed(s, variable, "expected the minimum first")
         elif variable.packing != (1, 0) and (whole_numbers or fits_only_as_stored):
             right = _as_attribute(variable, np.sort(variable.unpack(found)))
-            yield wrong(s, variable.name, _NAME, right, expected="unpacked values", condition="packed-units")
+            yield wrong_value(
+                s, variable.name, _NAME, right, expected="unpacked values", condition="packed-units"
+            )
         elif outside:
             only_zero = (first, low) == (0, 1) and last <= high
-            why = f"expected it inside the valid range, {show([low, high])}"
+            why = f"expected it inside the valid range, {format_for_message([low, high])}"
             if only_zero and variable.valid_range.low <= 0:  # mending valid_range mends this too
-                yield unwanted(s, variable.name, _NAME, why, fix=(), condition="starts-at-zero-below-valid-range")
+                yield forbidden_attribute(
+                    s,
+                    variable.name,
+                    _NAME,
+                    why,
+                    fix=(),
+                    condition="starts-at-zero-below-valid-range",
+                )
             else:
                 yield _recomputed(s, variable, why)
         elif wrong_type:
-            expected = f"the type {type_name(variable.unpacked_dtype)}, not {type_name(found.dtype)}"
-            yield wrong(s, variable.name, _NAME, _as_attribute(variable, found), expected=expected)
+            expected = (
+                f"the type {type_name(variable.unpacked_dtype)}, not {type_name(found.dtype)}"
+            )
+            yield wrong_value(
+                s, variable.name, _NAME, _as_attribute(variable, found), expected=expected
+            )
         elif variable.values is not None:
             yield from _untrue(s, variable, found)
 
@@ -170,8 +215,14 @@ def truth(s: Subject) -> Iterator[Fault]:
         layer = s.profile.product and s.product.layer(variable.name)
         if (found := variable.numbers(_NAME)) is not None:
             yield from _untrue(s, variable, found) if variable.values is None else ()
-        elif layer and layer.flags and (right := next(iter(true_ranges(s, variable)), None)) is not None:
-            yield wrong(s, variable.name, _NAME, right, expected="the range of the pixels", severity=NOTE)
+        elif (
+            layer
+            and layer.flags
+            and (right := next(iter(true_ranges(s, variable)), None)) is not None
+        ):
+            yield wrong_value(
+                s, variable.name, _NAME, right, expected="the range of the pixels", severity=NOTE
+            )
     for variable in _numeric_variables(s):
         if _NAME in variable.attributes and not true_ranges(s, variable):
             raise needs.CannotRun(f"the range of the pixels of {variable.name} is not known")

@@ -17,13 +17,21 @@ _PRIORITIES = {3: ERROR, 2: WARNING, 1: NOTE}
 
 
 def feature_faults(header: Header) -> list[Fault]:
-    roles = {name: role for name, variable in header.variables.items() if (role := variable.text("cf_role"))}
-    roles = {name: role for name, role in roles.items() if not role.startswith(("mesh_", "location_"))}  # UGRID's
+    roles = {
+        name: role
+        for name, variable in header.variables.items()
+        if (role := variable.text("cf_role"))
+    }
+    roles = {
+        name: role for name, role in roles.items() if not role.startswith(("mesh_", "location_"))
+    }  # UGRID's
     if not roles and "featureType" not in header.attributes:
         return []
     with _in_memory(header.text("featureType"), roles) as dataset, silenced_warnings():
         suite = _suite()
-        results = [result for check in _CHECKS for result in _results(getattr(suite, check)(dataset))]
+        results = [
+            result for check in _CHECKS for result in _results(getattr(suite, check)(dataset))
+        ]
     return [
         Fault(" ".join(str(message).split()), severity=_PRIORITIES[result.weight], source="CF 9")
         for result in results
@@ -44,7 +52,11 @@ def _suite() -> Any:
 def _results(returned: Any) -> list[Any]:
     """A check gives nothing, a result, a list of them, or by mistake an unfinished one."""
     results = returned if isinstance(returned, list) else [returned]
-    return [result.to_result() if hasattr(result, "to_result") else result for result in results if result]
+    return [
+        result.to_result() if hasattr(result, "to_result") else result
+        for result in results
+        if result
+    ]
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from snowcheck.checks.cf.roles import (
     spannable,
 )
 from snowcheck.checks.expected import cf_version
-from snowcheck.checks.fault import Fault, broken
+from snowcheck.checks.fault import Fault, unfixable_attribute
 from snowcheck.checks.subject import Subject
 from snowcheck.common import units
 from snowcheck.common.wording import did_you_mean, listed, quoted
@@ -50,7 +50,11 @@ def _parse(text: str) -> tuple[_Entry, ...] | None:
             return None
         names = tuple(match["names"].replace(":", " ").split())
         entries.append(
-            _Entry(names, match["method"].lower(), *match.group("norm", "where", "over", "period", "comment"))
+            _Entry(
+                names,
+                match["method"].lower(),
+                *match.group("norm", "where", "over", "period", "comment"),
+            )
         )
         start = match.end()
     return tuple(entries)
@@ -63,13 +67,21 @@ def methods_of(variable: Variable) -> list[str]:
 def cell_methods(s: Subject, variable: Variable) -> Iterator[Fault]:
     """The first fault of the attribute, if any."""
     entries = _parse(variable.text("cell_methods") or "")
-    problems = _problems(s, variable, entries) if entries is not None else iter(["expected 'name: method ...'"])
+    problems = (
+        _problems(s, variable, entries)
+        if entries is not None
+        else iter(["expected 'name: method ...'"])
+    )
     if problem := next(problems, None):
-        yield broken(variable, "cell_methods", problem, source="CF 7.3")
+        yield unfixable_attribute(variable, "cell_methods", problem, source="CF 7.3")
 
 
 def _problems(s: Subject, variable: Variable, entries: tuple[_Entry, ...]) -> Iterator[str]:
-    scalars = [name for name in named_by(variable, "coordinates") if _is_single(s.header.variables.get(name))]
+    scalars = [
+        name
+        for name in named_by(variable, "coordinates")
+        if _is_single(s.header.variables.get(name))
+    ]
     axes = {*spannable(s.header, variable), *scalars}
     climatological = {name for name in axes if s.header.get(name, "climatology") is not None}
     methods = [name for name, first in appendices.METHODS.items() if cf_version(s) >= first]
@@ -92,12 +104,18 @@ def _problems(s: Subject, variable: Variable, entries: tuple[_Entry, ...]) -> It
 
 def _is_single(variable: Variable | None) -> bool:
     """Whether it holds one number or one text."""
-    return variable is not None and math.prod(variable.shape[:-1] if variable.type == "char" else variable.shape) == 1
+    return (
+        variable is not None
+        and math.prod(variable.shape[:-1] if variable.type == "char" else variable.shape) == 1
+    )
 
 
 def _area_types(s: Subject, variable: Variable, entry: _Entry) -> Iterator[str]:
     for word in filter(None, (entry.where, entry.over)):
-        if word in named_by(variable, "coordinates") and s.header.get(word, "standard_name") == "area_type":
+        if (
+            word in named_by(variable, "coordinates")
+            and s.header.get(word, "standard_name") == "area_type"
+        ):
             if word == entry.over and not _is_single(s.header.variables[word]):
                 yield f"after 'over', {word} may hold only one area type"
         elif word not in permitted("area_type"):

@@ -8,7 +8,7 @@ from snowcheck.checks.cf.roles import (
     named_by,
     required_from,
 )
-from snowcheck.checks.fault import Fault, broken
+from snowcheck.checks.fault import Fault, unfixable_attribute
 from snowcheck.checks.rule import ERROR, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wording import listed
@@ -26,14 +26,23 @@ def other(s: Subject) -> Iterator[Fault]:
     external = (s.header.text("external_variables") or "").split()
     if present := [name for name in external if name in s.header.variables]:
         message = f"external_variables names {listed(present)}, which the file holds itself"
-        yield Fault(message, attribute="external_variables", severity=required_from(s, (1, 7)), source="CF 2.6.3")
+        yield Fault(
+            message,
+            attribute="external_variables",
+            severity=required_from(s, (1, 7)),
+            source="CF 2.6.3",
+        )
     for path, attributes in s.header.groups.items():
-        if misplaced := [name for name in ("Conventions", "external_variables") if name in attributes]:
+        if misplaced := [
+            name for name in ("Conventions", "external_variables") if name in attributes
+        ]:
             message = f"the group {path} has {listed(misplaced)}, which only the root may have"
             yield Fault(message, severity=required_from(s, (1, 8)), source="CF 2.7")
     for variable in s.header.variables.values():
-        if "compress" in variable.attributes and (problem := _gathering_problem(s.header, variable)):
-            yield broken(variable, "compress", problem, source="CF 8.2")
+        if "compress" in variable.attributes and (
+            problem := _gathering_problem(s.header, variable)
+        ):
+            yield unfixable_attribute(variable, "compress", problem, source="CF 8.2")
     yield from feature_faults(s.header)
 
 

@@ -11,7 +11,7 @@ from snowcheck.checks.cf.roles import (
     named_by,
 )
 from snowcheck.checks.expected import cf_version
-from snowcheck.checks.fault import Fault, broken
+from snowcheck.checks.fault import Fault, unfixable_attribute
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wording import listed
@@ -23,7 +23,10 @@ rules = RuleGroup[Subject]()
 _PRECISION = {"bitround": "quantization_nsb"} | dict.fromkeys(
     ("bitgroom", "digitround", "granular_bitround"), "quantization_nsd"
 )
-_MOST = {"quantization_nsb": {"float": 23, "double": 52}, "quantization_nsd": {"float": 7, "double": 15}}
+_MOST = {
+    "quantization_nsb": {"float": 23, "double": 52},
+    "quantization_nsd": {"float": 7, "double": 15},
+}
 _IMPLEMENTATION = re.compile(r"\S.* version \S+(\s+\(.*\))?")
 _NAMING_EXACT_VARIABLES = ("coordinates", "formula_terms", "cell_measures")
 
@@ -48,40 +51,80 @@ def packing(s: Subject) -> Iterator[Fault]:
             narrow = ("byte", "ubyte", "short", "ushort")
             allowed = {"float": narrow, "double": (*narrow, "int", "uint")}.get(kinds[0], ())
         else:
-            allowed = (kinds[0], *(("byte", "short", "int") if kinds[0] in ("float", "double") else ()))
+            allowed = (
+                kinds[0],
+                *(("byte", "short", "int") if kinds[0] in ("float", "double") else ()),
+            )
         how = f"{variable.type} packed with {kinds[0]}"
         if variable.type not in allowed:
             version = "CF-{}.{}".format(*cf_version(s))
-            yield Fault(f"{variable.name} is {how}, which {version} does not allow", variable.name, found=how)
+            yield Fault(
+                f"{variable.name} is {how}, which {version} does not allow",
+                variable.name,
+                found=how,
+            )
         elif how == "int packed with float":
-            yield Fault(f"{variable.name} is {how}, which loses precision", variable.name, severity=WARNING)
+            yield Fault(
+                f"{variable.name} is {how}, which loses precision", variable.name, severity=WARNING
+            )
 
 
 @rules.add("cf.quantization", ERROR, "CF 8.4")
 def quantization(s: Subject) -> Iterator[Fault]:
     """From CF 1.12, quantized data are floating-point, and say by what algorithm and to what precision."""
     variables = needs.variables(s)
-    quantized = [v for v in variables if "quantization" in v.attributes] if cf_version(s) >= (1, 12) else []
+    quantized = (
+        [v for v in variables if "quantization" in v.attributes] if cf_version(s) >= (1, 12) else []
+    )
     for name in dict.fromkeys(variable.text("quantization") for variable in quantized):
         if container := s.header.variables.get(name or ""):
             yield from _container(container)
-    exact = {name for v in variables for key in _NAMING_EXACT_VARIABLES for name in named_by(v, key) if quantized}
+    exact = {
+        name
+        for v in variables
+        for key in _NAMING_EXACT_VARIABLES
+        for name in named_by(v, key)
+        if quantized
+    }
     for variable in quantized:
         container = s.header.variables.get(variable.text("quantization") or "")
         if variable.type not in ("float", "double"):
-            yield broken(variable, "quantization", f"only float and double can be quantized, not {variable.type}")
+            yield unfixable_attribute(
+                variable,
+                "quantization",
+                f"only float and double can be quantized, not {variable.type}",
+            )
         elif variable.is_coordinate or variable.name in exact:
-            yield broken(variable, "quantization", "coordinates, formula terms and cell measures must stay exact")
+            yield unfixable_attribute(
+                variable,
+                "quantization",
+                "coordinates, formula terms and cell measures must stay exact",
+            )
         elif container is None:
-            yield broken(variable, "quantization", "expected the name of a variable of the file")
+            yield unfixable_attribute(
+                variable, "quantization", "expected the name of a variable of the file"
+            )
         elif attribute := _PRECISION.get(container.text("algorithm") or ""):
             found, most = variable.numbers(attribute), _MOST[attribute][variable.type]
-            if found is None or found.dtype.kind == "f" or found.size != 1 or not 1 <= found[0] <= most:
-                yield broken(variable, attribute, f"expected an integer from 1 to {most}")
+            if (
+                found is None
+                or found.dtype.kind == "f"
+                or found.size != 1
+                or not 1 <= found[0] <= most
+            ):
+                yield unfixable_attribute(
+                    variable, attribute, f"expected an integer from 1 to {most}"
+                )
 
 
 def _container(container: Variable) -> Iterator[Fault]:
     if container.text("algorithm") not in _PRECISION:
-        yield broken(container, "algorithm", f"expected one of {listed(list(_PRECISION))}")
+        yield unfixable_attribute(
+            container, "algorithm", f"expected one of {listed(list(_PRECISION))}"
+        )
     if not _IMPLEMENTATION.fullmatch((container.text("implementation") or "")[:1000]):
-        yield broken(container, "implementation", "expected 'SOFTWARE version VERSION', and any remark in brackets")
+        yield unfixable_attribute(
+            container,
+            "implementation",
+            "expected 'SOFTWARE version VERSION', and any remark in brackets",
+        )

@@ -13,10 +13,22 @@ from snowcheck.profiles.axes import DEGREES
 from snowcheck.profiles.model import Version
 
 # Each of these is the mark of a variable that only holds attributes.
-_OF_CONTAINERS = {"grid_mapping_name", "geometry_type", "dimensions", "computational_precision", "algorithm"}
+_OF_CONTAINERS = {
+    "grid_mapping_name",
+    "geometry_type",
+    "dimensions",
+    "computational_precision",
+    "algorithm",
+}
 _NAMING_CONTAINERS = ("grid_mapping", "quantization", "geometry")
 # Variables that these name serve geometries, subsampling or ragged arrays, and need no description of their own.
-_NAMING_HELPERS = ("node_count", "part_node_count", "interior_ring", "tie_point_mapping", "interpolation_parameters")
+_NAMING_HELPERS = (
+    "node_count",
+    "part_node_count",
+    "interior_ring",
+    "tie_point_mapping",
+    "interpolation_parameters",
+)
 _NAMING_COORDINATES = ("coordinates", "node_coordinates", "coordinate_interpolation")
 _AXES_OF_NAMES = {
     **dict.fromkeys(("longitude", "grid_longitude", "projection_x_coordinate"), "X"),
@@ -36,23 +48,35 @@ class Roles:
 @lru_cache(maxsize=2)  # all the rules of a file ask, one after the other
 def roles_of(header: Header) -> Roles:
     def named(*attributes: str) -> set[str]:
-        stated = ((v, key) for v in header.variables.values() for key in v.attributes.keys() & attributes)
+        stated = (
+            (v, key) for v in header.variables.values() for key in v.attributes.keys() & attributes
+        )
         return {name for variable, key in stated for name in named_by(variable, key)}
 
     bounds = named("bounds", "climatology", "bounds_tie_points")
-    coordinates, containers = named(*_NAMING_COORDINATES), named(*_NAMING_CONTAINERS, *_NAMING_HELPERS)
+    coordinates, containers = (
+        named(*_NAMING_COORDINATES),
+        named(*_NAMING_CONTAINERS, *_NAMING_HELPERS),
+    )
     as_data, as_coordinates = [], []
     for variable in header.variables.values():
         if variable.is_coordinate:
             as_coordinates.append(variable)
         elif variable.name in bounds or _OF_CONTAINERS & variable.attributes.keys():
             continue
-        elif variable.name in coordinates and (variable.name not in containers or variable.dimensions):
+        elif variable.name in coordinates and (
+            variable.name not in containers or variable.dimensions
+        ):
             as_coordinates.append(variable)  # xarray lists a grid mapping under `coordinates` too
         elif variable.name not in containers:
             as_data.append(variable)
     times = tuple(variable for variable in as_coordinates if axis_of(variable) == "T")
-    return Roles(tuple(as_data), tuple(as_coordinates), times, frozenset(bounds - {v.name for v in as_coordinates}))
+    return Roles(
+        tuple(as_data),
+        tuple(as_coordinates),
+        times,
+        frozenset(bounds - {v.name for v in as_coordinates}),
+    )
 
 
 def named_by(variable: Variable, attribute: str) -> list[str]:
@@ -68,7 +92,9 @@ def standard_name_of(variable: Variable) -> tuple[str | None, str | None]:
 
 def deduced_axis(variable: Variable) -> str | None:
     """By `units` and `positive` alone (CF 4)."""
-    return _axis_by_units(variable.text("units") or "") or ("Z" if "positive" in variable.attributes else None)
+    return _axis_by_units(variable.text("units") or "") or (
+        "Z" if "positive" in variable.attributes else None
+    )
 
 
 @lru_cache(maxsize=64)
@@ -92,7 +118,9 @@ def axis_of(variable: Variable) -> str | None:
 def spannable(header: Header, variable: Variable) -> set[str]:
     """The dimensions that its coordinates and measures may have: its own, and those gathered into them (CF 8.2)."""
     lists = (header.variables.get(dimension) for dimension in variable.dimensions)
-    own = variable.dimensions or named_by(variable, "dimensions")  # a domain variable only names its own
+    own = variable.dimensions or named_by(
+        variable, "dimensions"
+    )  # a domain variable only names its own
     return {*own, *(name for v in lists if v for name in named_by(v, "compress"))}
 
 

@@ -15,23 +15,30 @@ from snowcheck.checks.cf.roles import (
     roles_of,
 )
 from snowcheck.checks.expected import AXES, cf_version
-from snowcheck.checks.fault import Fault, broken, unwanted
+from snowcheck.checks.fault import Fault, forbidden_attribute, unfixable_attribute
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wording import listed, quoted
 from snowcheck.header.edits import SetAttribute
-from snowcheck.header.model import Variable, label, show, type_name
+from snowcheck.header.model import Variable, format_for_message, label, type_name
 
 rules = RuleGroup[Subject]()
 
 _REFERENCES = ("ancillary_variables", "grid_mapping", "bounds", "coordinates", "climatology")
 _VALID = ("valid_range", "valid_min", "valid_max")
-_TYPES_FROM = {"string": (1, 8)} | dict.fromkeys(("ubyte", "ushort", "uint", "int64", "uint64"), (1, 9))
+_TYPES_FROM = {"string": (1, 8)} | dict.fromkeys(
+    ("ubyte", "ushort", "uint", "int64", "uint64"), (1, 9)
+)
 _NAME = re.compile(r"[A-Za-z]\w*", re.ASCII)
 _ATTRIBUTE_NAME_FROM_1_12 = re.compile(r"[A-Za-z][\w.-]*", re.ASCII)
 
 
-@rules.add("cf.data-type", ERROR, "CF 2.2", explained_by=WRONG_TYPE + on_the_variable("grid.coordinates", "time.steps"))
+@rules.add(
+    "cf.data-type",
+    ERROR,
+    "CF 2.2",
+    explained_by=WRONG_TYPE + on_the_variable("grid.coordinates", "time.steps"),
+)
 def data_type(s: Subject) -> Iterator[Fault]:
     """Variables have types that the CF version allows: string from 1.8, unsigned and 64-bit from 1.9.
 
@@ -39,12 +46,20 @@ def data_type(s: Subject) -> Iterator[Fault]:
     """
     for variable in needs.variables(s):
         if variable.type in ("enum", "compound", "vlen"):
-            yield Fault(f"{variable.name} has a user-defined ({variable.type}) type, which CF lacks", variable.name)
+            yield Fault(
+                f"{variable.name} has a user-defined ({variable.type}) type, which CF lacks",
+                variable.name,
+            )
         elif cf_version(s) < (first := _TYPES_FROM.get(variable.type, (1, 0))):
             message = f"{variable.name} has the type {variable.type}, which CF allows only from {first[0]}.{first[1]}"
             yield Fault(message, variable.name, found=variable.type)
-        elif cf_version(s) >= (1, 12) and (odd := [text for text in variable.labels if not _is_normal(text)]):
-            yield Fault(f"{variable.name} holds {quoted(odd[0])}, which is not UTF-8 in normal form C", variable.name)
+        elif cf_version(s) >= (1, 12) and (
+            odd := [text for text in variable.labels if not _is_normal(text)]
+        ):
+            yield Fault(
+                f"{variable.name} holds {quoted(odd[0])}, which is not UTF-8 in normal form C",
+                variable.name,
+            )
 
 
 def _is_normal(text: str) -> bool:
@@ -58,15 +73,42 @@ def reference(s: Subject) -> Iterator[Fault]:
         for attribute in _REFERENCES:
             if (text := variable.text(attribute)) is None:
                 continue
-            names = [text] if attribute in ("bounds", "climatology") else text.replace(":", " ").split()
+            names = (
+                [text] if attribute in ("bounds", "climatology") else text.replace(":", " ").split()
+            )
             absent = [name for name in names if _is_absent(s, name)]
-            if variable.name in names and not (attribute == "coordinates" and variable.is_coordinate):
-                yield unwanted(s, variable.name, attribute, "a variable cannot name itself", mendable=len(names) == 1)
-            elif attribute == "bounds" and not absent and not _fits_as_bounds(s.header.variables.get(text), variable):
-                yield unwanted(s, variable.name, attribute, "bounds have its dimensions and one more", mendable=False)
+            if variable.name in names and not (
+                attribute == "coordinates" and variable.is_coordinate
+            ):
+                yield forbidden_attribute(
+                    s,
+                    variable.name,
+                    attribute,
+                    "a variable cannot name itself",
+                    mendable=len(names) == 1,
+                )
+            elif (
+                attribute == "bounds"
+                and not absent
+                and not _fits_as_bounds(s.header.variables.get(text), variable)
+            ):
+                yield forbidden_attribute(
+                    s,
+                    variable.name,
+                    attribute,
+                    "bounds have its dimensions and one more",
+                    mendable=False,
+                )
             elif absent:
                 why = f"the file has no variable {listed(absent)}"
-                yield unwanted(s, variable.name, attribute, why, mendable=False, explained_by=_if_required(s, absent))
+                yield forbidden_attribute(
+                    s,
+                    variable.name,
+                    attribute,
+                    why,
+                    mendable=False,
+                    explained_by=_if_required(s, absent),
+                )
 
 
 def _is_absent(s: Subject, name: str) -> bool:
@@ -106,11 +148,17 @@ def attribute_type(s: Subject) -> Iterator[Fault]:
             if variable.type == "char" and found.dtype.itemsize == 1:
                 continue  # CDL has no way to write the flags of a char but as bytes
             # On a packed variable the numbers may be in either unit, so they are not simply recast.
-            right = variable.stored(found) if variable.packing == (1, 0) or found.dtype.kind != "f" else None
+            right = (
+                variable.stored(found)
+                if variable.packing == (1, 0) or found.dtype.kind != "f"
+                else None
+            )
             message = f"{variable.name}:{name} has the type {type_name(found.dtype)}; expected {variable.type}"
             fix = () if right is None else (SetAttribute(variable.name, name, right),)
             severity = WARNING if name in _VALID and not is_packed else None
-            yield Fault(message, variable.name, name, fix=fix, mendable=bool(fix), severity=severity)
+            yield Fault(
+                message, variable.name, name, fix=fix, mendable=bool(fix), severity=severity
+            )
 
 
 @rules.add("cf.naming", WARNING, "CF 2.3")
@@ -132,8 +180,12 @@ def naming(s: Subject) -> Iterator[Fault]:
     pattern = _ATTRIBUTE_NAME_FROM_1_12 if cf_version(s) >= (1, 12) else _NAME
     for owner, attributes in s.header.owners():
         for name in attributes:
-            if not pattern.fullmatch(name) and not name.startswith(("_", "DODS")):  # libraries and OPeNDAP add those
-                yield Fault(f"the name of the attribute {quoted(label(owner, name))} {advice}", owner, name)
+            if not pattern.fullmatch(name) and not name.startswith(
+                ("_", "DODS")
+            ):  # libraries and OPeNDAP add those
+                yield Fault(
+                    f"the name of the attribute {quoted(label(owner, name))} {advice}", owner, name
+                )
 
 
 @rules.add(
@@ -151,7 +203,9 @@ def dimensions(s: Subject) -> Iterator[Fault]:
     for variable in needs.variables(s):
         shown = f"{variable.name}({', '.join(variable.dimensions)})"
         order = [axis for name in variable.dimensions if (axis := axes.get(name))]
-        of_the_strings = variable.dimensions[:-1] if variable.type == "char" else variable.dimensions
+        of_the_strings = (
+            variable.dimensions[:-1] if variable.type == "char" else variable.dimensions
+        )
         if len(set(variable.dimensions)) < len(variable.dimensions):
             yield Fault(f"{shown} has a dimension twice", variable.name, severity=ERROR)
         elif variable.type in ("char", "string") and of_the_strings == (variable.name,):
@@ -159,7 +213,8 @@ def dimensions(s: Subject) -> Iterator[Fault]:
             yield Fault(message, variable.name, severity=required_from(s, (1, 12)))
         elif order != sorted(order, key="TZYX".index):
             yield Fault(
-                f"{shown} has its dimensions in the order {', '.join(order)}; expected T, Z, Y, X", variable.name
+                f"{shown} has its dimensions in the order {', '.join(order)}; expected T, Z, Y, X",
+                variable.name,
             )
 
 
@@ -172,11 +227,24 @@ def missing_data(s: Subject) -> Iterator[Fault]:
     for variable in needs.variables(s):
         stated = [name for name in _VALID if name in variable.attributes]
         if "valid_range" in stated and len(stated) > 1:
-            yield broken(variable, "valid_range", f"it may not stand beside {listed(stated[1:])}", severity=ERROR)
+            yield unfixable_attribute(
+                variable,
+                "valid_range",
+                f"it may not stand beside {listed(stated[1:])}",
+                severity=ERROR,
+            )
         if (fill := variable.number("_FillValue")) is None:
             continue
         if stated and variable.valid_range.low <= fill <= variable.valid_range.high:
-            yield broken(variable, "_FillValue", f"it should lie outside the valid range, {show(variable.valid_range)}")
+            yield unfixable_attribute(
+                variable,
+                "_FillValue",
+                f"it should lie outside the valid range, {format_for_message(variable.valid_range)}",
+            )
         marks = variable.numbers("missing_value")
         if marks is not None and not (np.isnan(marks).any() if math.isnan(fill) else fill in marks):
-            yield broken(variable, "missing_value", f"it should equal _FillValue, {show([fill])}")
+            yield unfixable_attribute(
+                variable,
+                "missing_value",
+                f"it should equal _FillValue, {format_for_message([fill])}",
+            )

@@ -9,7 +9,7 @@ from snowcheck.checks.cf.roles import (
     roles_of,
 )
 from snowcheck.checks.expected import cf_version
-from snowcheck.checks.fault import Fault, broken, wrong
+from snowcheck.checks.fault import Fault, unfixable_attribute, wrong_value
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common import units
@@ -20,7 +20,10 @@ from snowcheck.header.times import calendar_of, time_of
 rules = RuleGroup[Subject]()
 
 _CALENDARS = {
-    **dict.fromkeys((*units.REAL_CALENDARS, "julian", "noleap", "365_day", "all_leap", "366_day", "360_day"), (1, 0)),
+    **dict.fromkeys(
+        (*units.REAL_CALENDARS, "julian", "noleap", "365_day", "all_leap", "366_day", "360_day"),
+        (1, 0),
+    ),
     "none": (1, 0),
     "utc": (1, 12),
     "tai": (1, 12),
@@ -35,7 +38,10 @@ _MOMENT = re.compile(
 # The days that ended with a leap second (IERS Bulletin C).
 _LEAP_DAYS = {
     *((year, 6, 30) for year in (1972, 1981, 1982, 1983, 1985, 1992, 1993, 1994, 1997, 2012, 2015)),
-    *((year, 12, 31) for year in (*range(1972, 1980), 1987, 1989, 1990, 1995, 1998, 2005, 2008, 2016)),
+    *(
+        (year, 12, 31)
+        for year in (*range(1972, 1980), 1987, 1989, 1990, 1995, 1998, 2005, 2008, 2016)
+    ),
 }
 _GREGORIAN_REFORM = (1582, 10, 15)
 
@@ -52,11 +58,15 @@ def time_units(s: Subject, time: Variable) -> list[Fault]:
     """The first fault in the units, if any."""
     parts = reference_time(time.text("units") or "")
     if parts is None:
-        return [broken(time, "units", "time needs units such as 'days since 1950-01-01'", source="CF 4.4")]
+        return [
+            unfixable_attribute(
+                time, "units", "time needs units such as 'days since 1950-01-01'", source="CF 4.4"
+            )
+        ]
     if why := _illegal_origin(s, time, parts.origin):
-        return [broken(time, "units", why, source="CF 4.4")]
+        return [unfixable_attribute(time, "units", why, source="CF 4.4")]
     if why := _ill_advised(s, time, parts):
-        return [broken(time, "units", why, severity=WARNING, source="CF 4.4")]
+        return [unfixable_attribute(time, "units", why, severity=WARNING, source="CF 4.4")]
     return []
 
 
@@ -74,7 +84,11 @@ def _illegal_origin(s: Subject, time: Variable, origin: str) -> str | None:
         is_known = units.readable_time(f"s since {origin}", calendar) or re.fullmatch(
             r"[\dT]{1,15}Z?|\d+-\d\d?", origin
         )
-        return None if is_known and units.valid(f"s @ {origin}") else f"{quoted(origin)} is no date and time"
+        return (
+            None
+            if is_known and units.valid(f"s @ {origin}")
+            else f"{quoted(origin)} is no date and time"
+        )
     clock = tuple(int(moment[part] or 0) for part in ("hour", "minute", "second"))
     is_leap_second = calendar == "utc" and clock == (23, 59, 60) and _day(moment) in _LEAP_DAYS
     if not is_leap_second and (clock[0] > 23 or clock[1] > 59 or clock[2] > 59):
@@ -92,12 +106,16 @@ def _illegal_origin(s: Subject, time: Variable, origin: str) -> str | None:
 def _is_a_day(time: Variable, year: int, month: int, day: int) -> bool:
     calendar, lengths = calendar_of(time), time.numbers("month_lengths")
     if lengths is not None and lengths.size == 12:
-        return 1 <= month <= 12 and 1 <= day <= lengths[month - 1] + ("leap_year" in time.attributes)
+        return 1 <= month <= 12 and 1 <= day <= lengths[month - 1] + (
+            "leap_year" in time.attributes
+        )
     if calendar == "none" or calendar not in _CALENDARS:
         return 1 <= month <= 12 and 1 <= day <= 31
     if year < 0 and calendar in ("standard", "gregorian", "julian"):
         return False
-    return units.readable_time(f"s since {year or 4}-{month}-{day}", calendar)  # year 0 is only deprecated
+    return units.readable_time(
+        f"s since {year or 4}-{month}-{day}", calendar
+    )  # year 0 is only deprecated
 
 
 def _ill_advised(s: Subject, time: Variable, parts: units.TimeUnits) -> str | None:
@@ -136,7 +154,9 @@ def calendar(s: Subject) -> Iterator[Fault]:
             # Data that are moments cannot be read without their calendar, and xarray writes one.
             severity = WARNING if reference_time(variable.text("units") or "") else ERROR
             for name in filter(variable.attributes.__contains__, _OF_TIME_ALONE):
-                yield broken(variable, name, "only a time coordinate may have it", severity=severity)
+                yield unfixable_attribute(
+                    variable, name, "only a time coordinate may have it", severity=severity
+                )
 
 
 def _named_calendar(s: Subject, time: Variable) -> Iterator[Fault]:
@@ -146,11 +166,20 @@ def _named_calendar(s: Subject, time: Variable) -> Iterator[Fault]:
     if "month_lengths" in time.attributes:
         if "calendar" in time.attributes and calendar_of(time) in known:
             why = "beside month_lengths it needs a name of its own"
-            yield broken(time, "calendar", why, severity=required_from(s, (1, 12)))
+            yield unfixable_attribute(time, "calendar", why, severity=required_from(s, (1, 12)))
     elif calendar_of(time) not in known:
-        yield broken(time, "calendar", f"expected month_lengths, or one of {listed(known, 12)}", severity=ERROR)
-    elif is_an_axis and (time.text("calendar") or "gregorian").lower() == "gregorian" and cf_version(s) >= (1, 9):
-        yield wrong(s, time.name, "calendar", "standard")
+        yield unfixable_attribute(
+            time,
+            "calendar",
+            f"expected month_lengths, or one of {listed(known, 12)}",
+            severity=ERROR,
+        )
+    elif (
+        is_an_axis
+        and (time.text("calendar") or "gregorian").lower() == "gregorian"
+        and cf_version(s) >= (1, 9)
+    ):
+        yield wrong_value(s, time.name, "calendar", "standard")
 
 
 def _defined_calendar(time: Variable) -> Iterator[Fault]:
@@ -159,8 +188,10 @@ def _defined_calendar(time: Variable) -> Iterator[Fault]:
             continue
         found = time.numbers(name)
         if found is None or found.dtype.kind == "f" or found.size != count:
-            yield broken(time, name, f"expected {counted(count, 'integer')}", severity=ERROR)
+            yield unfixable_attribute(
+                time, name, f"expected {counted(count, 'integer')}", severity=ERROR
+            )
         elif name == "leap_month" and not 1 <= found[0] <= 12:
-            yield broken(time, name, "expected 1 to 12", severity=ERROR)
+            yield unfixable_attribute(time, name, "expected 1 to 12", severity=ERROR)
         elif name == "leap_month" and "leap_year" not in time.attributes:
-            yield broken(time, name, "it has no effect without leap_year")
+            yield unfixable_attribute(time, name, "it has no effect without leap_year")

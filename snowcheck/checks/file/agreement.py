@@ -8,8 +8,8 @@ from datetime import datetime, timedelta
 
 from snowcheck.checks.causes import WRONG_GRID, anywhere
 from snowcheck.checks.expected import Extent, extent_of, global_value, grid_extent
-from snowcheck.checks.fault import Fault, wrong
-from snowcheck.checks.file.global_attributes import SOURCE, differs, quantity
+from snowcheck.checks.fault import Fault, wrong_value
+from snowcheck.checks.file.global_attributes import SOURCE, quantity, wrong_global_attribute
 from snowcheck.checks.grid_fit import TOLERANCE, is_on_grid
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
@@ -26,9 +26,16 @@ rules = RuleGroup[Subject]()
 
 _START, _END = "time_coverage_start", "time_coverage_end"
 # In degrees.
-_ANGLES = dict.fromkeys(("", "deg", "degree", "degrees", "°", "degrees_north", "degrees_east", "n", "e"), 1.0)
+_ANGLES = dict.fromkeys(
+    ("", "deg", "degree", "degrees", "°", "degrees_north", "degrees_east", "n", "e"), 1.0
+)
 _ANGLES |= {"s": -1, "w": -1, "arcmin": 1 / 60, "arcsec": 1 / 3600}
-_LENGTHS = {"km": 1 / 111, "ki": 1 / 111, "m": 1 / 111_000, "me": 1 / 111_000}  # by their first two letters
+_LENGTHS = {
+    "km": 1 / 111,
+    "ki": 1 / 111,
+    "m": 1 / 111_000,
+    "me": 1 / 111_000,
+}  # by their first two letters
 # A number or fraction with its unit, which in "0.05 x 0.05 deg" stands after the second. Or a number alone.
 _FIGURE = re.compile(
     r"(?<![a-wyz\d.:_])(\d*[.,]?\d+)(?:/(\d+))?"
@@ -50,17 +57,21 @@ def identifier(s: Subject) -> Iterator[Fault]:
     """id is the file name."""
     found, right = s.header.text("id"), global_value(s, "id")
     if found is not None and right is not None and found not in (right, s.name.text):
-        yield _explained_if_by_time(s, differs(s, "id", f"the file name, {quoted(str(right))}"), "id")
+        yield _explained_if_by_time(
+            s, wrong_global_attribute(s, "id", f"the file name, {quoted(str(right))}"), "id"
+        )
     elif found is not None and right is None and s.declared_only:
-        yield differs(s, "id", "the file name; a template leaves it to stamping")
+        yield wrong_global_attribute(s, "id", "the file name; a template leaves it to stamping")
 
 
 @rules.add("global.product-version", ERROR, SOURCE, products_only=True)
 def product_version(s: Subject) -> Iterator[Fault]:
     """product_version is the version in the name."""
     found = s.header.text("product_version")
-    if found is not None and (parse_version(found) != found or version_key(found) != version_key(s.product.version)):
-        yield differs(s, "product_version")
+    if found is not None and (
+        parse_version(found) != found or version_key(found) != version_key(s.product.version)
+    ):
+        yield wrong_global_attribute(s, "product_version")
 
 
 @rules.add("global.key-variables", ERROR, SOURCE)
@@ -71,9 +82,13 @@ def key_variables(s: Subject) -> Iterator[Fault]:
     names = re.findall(r"[^\s,]+", found)
     layers = [layer.name for layer in s.product.layers] if s.profile.product else []
     if layers and layers[0] not in names:
-        yield differs(s, "key_variables")
-    elif absent := [name for name in names if name not in s.header.variables and name not in layers]:
-        yield differs(s, "key_variables", f"variables of the file, which has no {listed(absent)}")
+        yield wrong_global_attribute(s, "key_variables")
+    elif absent := [
+        name for name in names if name not in s.header.variables and name not in layers
+    ]:
+        yield wrong_global_attribute(
+            s, "key_variables", f"variables of the file, which has no {listed(absent)}"
+        )
 
 
 @rules.add("global.geospatial", ERROR, SOURCE)
@@ -86,7 +101,7 @@ def geospatial(s: Subject) -> Iterator[Fault]:
         name = f"geospatial_{axis}_units"
         found = s.header.text(name)
         if found is not None and not degrees.fullmatch(found):
-            yield differs(s, name)
+            yield wrong_global_attribute(s, name)
     faults = list(_against_extents(s, {axis: _extents(s, axis) for axis in DEGREES}))
     if not s.profile.product or is_on_grid(s):
         yield from faults
@@ -111,18 +126,28 @@ def _against_extents(s: Subject, by_axis: dict[str, list[Extent]]) -> Iterator[F
         yield from _compare(s, prefix + "min", lows, 0.51 * cell if cell else TOLERANCE)
         yield from _compare(s, prefix + "max", highs, 0.51 * cell if cell else TOLERANCE)
         yield from _compare(
-            s, prefix + "resolution", [e.resolution for e in extents], 0.05 * cell if cell else TOLERANCE
+            s,
+            prefix + "resolution",
+            [e.resolution for e in extents],
+            0.05 * cell if cell else TOLERANCE,
         )
     if s.profile.product:
-        text, steps = s.header.text("spatial_resolution") or "", [extent.resolution for extent in by_axis["lat"]]
+        text, steps = (
+            s.header.text("spatial_resolution") or "",
+            [extent.resolution for extent in by_axis["lat"]],
+        )
         if steps and not any(_fits_step(text, step) for step in steps):
-            yield differs(s, "spatial_resolution", f"{steps[0]:g} degree, by the coordinates")
+            yield wrong_global_attribute(
+                s, "spatial_resolution", f"{steps[0]:g} degree, by the coordinates"
+            )
 
 
 def _fits_step(text: str, step: float) -> bool:
     """Free text: only a figure can contradict the grid. Degrees are exact, and lengths a round figure."""
     angles, lengths = [], []
-    for number, divisor, unit in _FIGURE.findall(re.sub(r"(?i)\bat \d[^,;)]*", "", text[:500])):  # not "at 60 N"
+    for number, divisor, unit in _FIGURE.findall(
+        re.sub(r"(?i)\bat \d[^,;)]*", "", text[:500])
+    ):  # not "at 60 N"
         value = float(number.replace(",", ".")) / (float(divisor or 1) or math.nan)
         unit = re.sub(r"[ -]", "", unit.lower())
         if length := _LENGTHS.get(unit[:2]):
@@ -157,13 +182,21 @@ def _compare(s: Subject, name: str, accepted: list[float], slack: float) -> Iter
     number, unit = quantity(found) or (math.nan, "?")
     if unit in _ANGLES:
         degrees = number * _ANGLES[unit]
-        agrees = any(abs(degrees - right) <= slack for right in accepted) if accepted else abs(degrees) <= furthest
+        agrees = (
+            any(abs(degrees - right) <= slack for right in accepted)
+            if accepted
+            else abs(degrees) <= furthest
+        )
     elif is_resolution and unit in _LENGTHS and s.profile.product:
         agrees = any(_is_about(number * _LENGTHS[unit], right) for right in accepted)
     else:
         agrees = is_resolution and not s.profile.product  # other projects describe theirs in words
     if not agrees:
-        yield differs(s, name, f"{accepted[0]:g}, by the coordinates" if accepted else f"a number up to {furthest}")
+        yield wrong_global_attribute(
+            s,
+            name,
+            f"{accepted[0]:g}, by the coordinates" if accepted else f"a number up to {furthest}",
+        )
 
 
 @rules.add("global.duration", ERROR, SOURCE)
@@ -174,8 +207,12 @@ def duration(s: Subject) -> Iterator[Fault]:
     """
     terms = () if s.profile.product else s.profile.resolution_terms
     for name, words in (("time_coverage_duration", ()), ("time_coverage_resolution", terms)):
-        if (found := s.header.text(name)) is not None and found not in words and parse_duration(found) is None:
-            yield differs(s, name, "an ISO 8601 duration, such as 'P1D'")
+        if (
+            (found := s.header.text(name)) is not None
+            and found not in words
+            and parse_duration(found) is None
+        ):
+            yield wrong_global_attribute(s, name, "an ISO 8601 duration, such as 'P1D'")
 
 
 @rules.add("global.time-coverage", ERROR, SOURCE)
@@ -192,10 +229,14 @@ def time_coverage(s: Subject) -> Iterator[Fault]:
         if moment := parse_timestamp(found):
             moments[name] = moment
         else:
-            yield differs(s, name, "a time as yyyymmddThhmmssZ")
+            yield wrong_global_attribute(s, name, "a time as yyyymmddThhmmssZ")
     if len(moments) == 2 and moments[_END] < moments[_START] and not _is_off_the_day(s, moments):
-        fix = tuple(SetAttribute(None, name, right) for name in moments if (right := global_value(s, name)))
-        yield wrong(s, None, _END, None, expected=f"a time after {_START}", fix=fix, mendable=bool(fix))
+        fix = tuple(
+            SetAttribute(None, name, right) for name in moments if (right := global_value(s, name))
+        )
+        yield wrong_value(
+            s, None, _END, None, expected=f"a time after {_START}", fix=fix, mendable=bool(fix)
+        )
     elif s.profile.product and s.day:
         for fault in _whole_day(s, midnight(s.day), moments):
             yield _explained_if_by_time(s, fault, _START)
@@ -205,28 +246,37 @@ def time_coverage(s: Subject) -> Iterator[Fault]:
 
 def _is_off_the_day(s: Subject, moments: dict[str, datetime]) -> bool:
     """Then that is the fault in a product, and says which of the two to mend."""
-    return bool(s.profile.product and s.day) and any(moment.date() != s.day for moment in moments.values())
+    return bool(s.profile.product and s.day) and any(
+        moment.date() != s.day for moment in moments.values()
+    )
 
 
 def _whole_day(s: Subject, start: datetime, moments: dict[str, datetime]) -> Iterator[Fault]:
     for name, moment in moments.items():
         seconds = (moment - start).total_seconds()
         if seconds not in ((0,) if name == _START else (DAY - 1, DAY)):
-            yield differs(s, name, severity=WARNING if 0 < seconds < DAY else None)
+            yield wrong_global_attribute(s, name, severity=WARNING if 0 < seconds < DAY else None)
 
 
 def _around_the_name(s: Subject, named: datetime, moments: dict[str, datetime]) -> Iterator[Fault]:
     """The date of another project's file may be the start, the middle or the end of what it covers."""
     unit = timedelta(days={4: 366, 6: 31}.get(s.name.precision, 1))
-    step = timedelta(seconds=min(parse_duration(s.header.text("time_coverage_resolution") or "") or 0, 1e10))
+    step = timedelta(
+        seconds=min(parse_duration(s.header.text("time_coverage_resolution") or "") or 0, 1e10)
+    )
     reach = max(step, unit, timedelta(days=31))
-    times = [named, *filter(None, (time_of(s.header.variables.get("time"), step=i) for i in (0, -1)))]
+    times = [
+        named,
+        *filter(None, (time_of(s.header.variables.get("time"), step=i) for i in (0, -1))),
+    ]
     expected = f"a time that fits the date in the name, {named.date()}"
     if (start := moments.get(_START)) and (start - named > unit or min(times) - start > reach):
-        yield wrong(s, None, _START, None, expected=expected)
+        yield wrong_value(s, None, _START, None, expected=expected)
     length = parse_duration(s.header.text("time_coverage_duration") or "") or 0
     from_the_name = start is not None and abs(start - named) <= unit
     if end := moments.get(_END):
-        too_late = end - max(times) > reach and not (from_the_name and (end - named).total_seconds() <= 1.1 * length)
+        too_late = end - max(times) > reach and not (
+            from_the_name and (end - named).total_seconds() <= 1.1 * length
+        )
         if end < named or too_late:
-            yield wrong(s, None, _END, None, expected=expected)
+            yield wrong_value(s, None, _END, None, expected=expected)

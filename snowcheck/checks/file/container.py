@@ -12,32 +12,46 @@ rules = RuleGroup[Subject]()
 
 
 def _unchecked(id: str, explanation: str) -> Rule:
-    return rules.declare(id, ERROR, NEVER_UNCHECKED, explanation, always=True)
+    return rules.declare(id, ERROR, NEVER_UNCHECKED, explanation, cannot_be_ignored=True)
 
 
-unreadable = _unchecked("file.unreadable", "The path cannot be opened: no permission, a broken link, or a URL.")
+unreadable = _unchecked(
+    "file.unreadable", "The path cannot be opened: no permission, a broken link, or a URL."
+)
 not_netcdf = _unchecked(
     "file.not-netcdf",
     "The path holds something else: nothing, an HTML page, a Git LFS pointer, an archive or plain HDF5.",
 )
-truncated = _unchecked("file.truncated", "The file is shorter than its own header says. Fetch or write it again.")
-invalid_cdl = _unchecked("file.cdl", "A *.cdl file is not valid CDL, so ncgen could build nothing of it.")
-locked = _unchecked("file.locked", "A program has the file open for writing. Check it once that is done.")
-damaged = _unchecked("file.damaged", "The NetCDF library cannot read the header or the coordinates.")
+truncated = _unchecked(
+    "file.truncated", "The file is shorter than its own header says. Fetch or write it again."
+)
+invalid_cdl = _unchecked(
+    "file.cdl", "A *.cdl file is not valid CDL, so ncgen could build nothing of it."
+)
+locked = _unchecked(
+    "file.locked", "A program has the file open for writing. Check it once that is done."
+)
+damaged = _unchecked(
+    "file.damaged", "The NetCDF library cannot read the header or the coordinates."
+)
 crashed = _unchecked(
     "file.crashed",
     "The worker process died, or ran out of time, on this file.\n\n"
     "Damage can crash or hang the HDF5 library. If the storage is merely slow, raise --timeout.",
 )
-rule_failed = _unchecked("file.rule-failed", "A rule raised an exception, so its part of the file is unchecked.")
-more_findings = _unchecked("file.more-findings", "The file has more findings than are listed; this counts the rest.")
+rule_failed = _unchecked(
+    "file.rule-failed", "A rule raised an exception, so its part of the file is unchecked."
+)
+more_findings = _unchecked(
+    "file.more-findings", "The file has more findings than are listed; this counts the rest."
+)
 rules_skipped = rules.declare(
     "file.rules-skipped",
     WARNING,
     NEVER_UNCHECKED,
     "A fault that is waived, ignored or lowered kept other rules from running.\n\n"
     "The file cannot pass while a selected rule could not run. Fix the fault, or ignore those rules too.",
-    always=True,
+    cannot_be_ignored=True,
 )
 
 
@@ -52,18 +66,22 @@ def netcdf_4(s: Subject) -> Iterator[Fault]:
 def groups(s: Subject) -> Iterator[Fault]:
     """The variables inside groups are not checked. No released product has groups."""
     if s.header.groups:
-        yield Fault(f"the file has groups, whose variables are not checked: {listed(list(s.header.groups))}")
+        yield Fault(
+            f"the file has groups, whose variables are not checked: {listed(list(s.header.groups))}"
+        )
 
 
-@rules.add("file.filter", ERROR, NEVER_UNCHECKED, always=True)
+@rules.add("file.filter", ERROR, NEVER_UNCHECKED, cannot_be_ignored=True)
 def missing_filter(s: Subject) -> Iterator[Fault]:
     """A variable is compressed with a filter that the NetCDF library lacks, such as LZF, so it cannot be read."""
     for name, variable in s.header.variables.items():
-        if variable.missing_filter and name not in s.pixels.refused:  # those are reported with the other refusals
+        if (
+            variable.missing_filter and name not in s.pixels.refused
+        ):  # those are reported with the other refusals
             yield Fault(lacking_filter(variable), name)
 
 
-@rules.add("file.limit", ERROR, NEVER_UNCHECKED, always=True)
+@rules.add("file.limit", ERROR, NEVER_UNCHECKED, cannot_be_ignored=True)
 def limit(s: Subject) -> Iterator[Fault]:
     """The file declares a size far beyond any product's, and that part of it is not read."""
     for name, refusal in s.pixels.refused.items():

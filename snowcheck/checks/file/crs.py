@@ -11,13 +11,13 @@ import numpy as np
 from snowcheck.checks import needs
 from snowcheck.checks.causes import WRONG_GRID
 from snowcheck.checks.expected import crs_attributes, geotransform, present_layers
-from snowcheck.checks.fault import Fault, unwanted, wrong
+from snowcheck.checks.fault import Fault, forbidden_attribute, wrong_value
 from snowcheck.checks.grid_fit import HORIZONTAL_AXES, TOLERANCE, axis_values, is_on_grid
 from snowcheck.checks.rule import ERROR, NOTE, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wkt import parse_wkt
 from snowcheck.header.edits import AddVariable, Edit, SetAttribute
-from snowcheck.header.model import Variable, show
+from snowcheck.header.model import Variable, format_for_message
 from snowcheck.profiles.model import Crs
 
 rules = RuleGroup[Subject](products_only=True)
@@ -41,7 +41,7 @@ def contradictions(mapping: Variable, crs: Crs) -> dict[str, str]:
             # The ellipsoid of GRS 80 differs from WGS 84's by five parts in a billion.
             slack = 1e-9 if name == "inverse_flattening" and value.itemsize > 4 else 1e-7
             if not math.isclose(value[0], right, rel_tol=slack):
-                found[name] = f"{show([right])}, for {crs.name}"
+                found[name] = f"{format_for_message([right])}, for {crs.name}"
     if "earth_radius" in mapping.attributes:
         found["earth_radius"] = f"none, as {crs.name} is no sphere"
     for name in _WKT:
@@ -56,7 +56,11 @@ def _wkt_problem(text: str, crs: Crs) -> str | None:
     if (found := parse_wkt(text)) is None:
         return "cannot be parsed"
     found = (found.source_crs or found) if found.is_bound else found
-    if not found.is_geographic or found.is_derived or not (found.ellipsoid and found.prime_meridian and found.datum):
+    if (
+        not found.is_geographic
+        or found.is_derived
+        or not (found.ellipsoid and found.prime_meridian and found.datum)
+    ):
         return f"is a {found.type_name}"
     ellipsoid = found.ellipsoid.semi_major_metre, found.ellipsoid.inverse_flattening
     if not np.allclose(ellipsoid, (crs.semi_major_axis, crs.inverse_flattening), rtol=1e-9):
@@ -64,7 +68,8 @@ def _wkt_problem(text: str, crs: Crs) -> str | None:
     if found.prime_meridian.longitude:
         return "has another prime meridian"
     if not all(
-        math.isclose(axis.unit_conversion_factor, math.radians(1), rel_tol=1e-6) for axis in found.axis_info[:2]
+        math.isclose(axis.unit_conversion_factor, math.radians(1), rel_tol=1e-6)
+        for axis in found.axis_info[:2]
     ):
         return "is not in degrees"
     named = found.to_json_dict().get("id", {})
@@ -90,13 +95,15 @@ def crs(s: Subject) -> Iterator[Fault]:
         return
     for attribute, words in contradictions(mapping, s.product.crs).items():
         fix = (SetAttribute(name, attribute, expected.get(attribute)),)
-        yield wrong(s, name, attribute, None, expected=words, fix=fix)
+        yield wrong_value(s, name, attribute, None, expected=words, fix=fix)
     for attribute, right in expected.items():
         spellings = _WKT if attribute in _WKT else (attribute,)
         if not any(spelling in mapping.attributes for spelling in spellings):
             optional = attribute in (*_WKT, "longitude_of_prime_meridian")
             mendable = not contradictions(mapping, s.product.crs)
-            yield wrong(s, name, attribute, right, severity=WARNING if optional else None, mendable=mendable)
+            yield wrong_value(
+                s, name, attribute, right, severity=WARNING if optional else None, mendable=mendable
+            )
 
 
 def _missing(s: Subject) -> Fault:
@@ -105,14 +112,21 @@ def _missing(s: Subject) -> Fault:
     if is_on_grid(s) and not _ascends(s):
         attributes["GeoTransform"] = _north_up(s)
     added = AddVariable(Variable(name, "int", attributes=attributes, values=np.zeros((), "i4")))
-    others = {layer.name: other for _, layer in present_layers(s) if (other := _other_mapping(s, layer))}
-    fix: tuple[Edit, ...] = (added, *(SetAttribute(layer, "grid_mapping", name) for layer in others))
+    others = {
+        layer.name: other for _, layer in present_layers(s) if (other := _other_mapping(s, layer))
+    }
+    fix: tuple[Edit, ...] = (
+        added,
+        *(SetAttribute(layer, "grid_mapping", name) for layer in others),
+    )
     foreign = [other for other in others.values() if contradictions(other, s.product.crs)]
     message = f"the grid mapping variable {name} is missing"
     if others:
         message += f"; the layers name {next(iter(foreign or others.values())).name}"
         message += f", which is not {s.product.crs.name}" if foreign else ""
-    return Fault(message, name, condition=None if foreign else "absent", fix=fix, mendable=not foreign)
+    return Fault(
+        message, name, condition=None if foreign else "absent", fix=fix, mendable=not foreign
+    )
 
 
 @rules.add("grid.mapping", ERROR, "PSD table 3.2; released headers")
@@ -123,7 +137,7 @@ def mapping_link(s: Subject) -> Iterator[Fault]:
         if name not in (variable.text("grid_mapping") or "").replace(":", " ").split():
             other = _other_mapping(s, variable)
             # Pointing it elsewhere would hide that its pixels are in another system.
-            fault = wrong(s, layer.name, "grid_mapping", name)
+            fault = wrong_value(s, layer.name, "grid_mapping", name)
             yield replace(fault, mendable=not (other and contradictions(other, s.product.crs)))
 
 
@@ -152,13 +166,18 @@ def geo_transform(s: Subject) -> Iterator[Fault]:
     )
     if not _ascends(s):
         if not is_north_up:
-            yield wrong(s, name, "GeoTransform", _north_up(s), severity=None if found else WARNING)
+            yield wrong_value(
+                s, name, "GeoTransform", _north_up(s), severity=None if found else WARNING
+            )
     elif is_north_up:
         why = f"latitude ascends, so rioxarray cannot clip with it; `--set {name}:GeoTransform=` removes it"
-        yield unwanted(s, name, "GeoTransform", why, mendable=False, severity=NOTE)
+        yield forbidden_attribute(s, name, "GeoTransform", why, mendable=False, severity=NOTE)
     elif found is not None:
-        yield unwanted(
-            s, name, "GeoTransform", "expected none, as latitude ascends: GDAL misplaces the map by this one"
+        yield forbidden_attribute(
+            s,
+            name,
+            "GeoTransform",
+            "expected none, as latitude ascends: GDAL misplaces the map by this one",
         )
 
 

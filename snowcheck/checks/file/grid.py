@@ -9,13 +9,13 @@ import numpy as np
 from snowcheck.checks import grid_fit, needs
 from snowcheck.checks.causes import WRONG_GRID, anywhere
 from snowcheck.checks.expected import AXES, bounds_variable
-from snowcheck.checks.fault import Fault, wrong
+from snowcheck.checks.fault import Fault, wrong_value
 from snowcheck.checks.grid_fit import HORIZONTAL_AXES, TOLERANCE, axis_values
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common import units
 from snowcheck.header.edits import AddVariable, SetAttribute
-from snowcheck.header.model import Array, Variable, show
+from snowcheck.header.model import Array, Variable, format_for_message
 from snowcheck.profiles.axes import DEGREES
 from snowcheck.profiles.model import Grid
 
@@ -32,7 +32,11 @@ def size(s: Subject) -> Iterator[Fault]:
         raise needs.CannotRun("the file lacks the dimension lat or lon")
     if found == expected:
         return
-    steps = [np.abs(np.diff(v)) for axis in HORIZONTAL_AXES if (v := axis_values(s.header, axis)) is not None]
+    steps = [
+        np.abs(np.diff(v))
+        for axis in HORIZONTAL_AXES
+        if (v := axis_values(s.header, axis)) is not None
+    ]
     subset = any(map(len, steps)) and all(np.allclose(step, grid.step, rtol=0.01) for step in steps)
     what = ", a regional subset" if subset and np.less_equal(found, expected).all() else ""
     yield Fault(
@@ -43,7 +47,13 @@ def size(s: Subject) -> Iterator[Fault]:
     )
 
 
-@rules.add("grid.coordinates", ERROR, "PSD 3.1 and table 3.2", explained_by=anywhere("grid.size"), of_layout=True)
+@rules.add(
+    "grid.coordinates",
+    ERROR,
+    "PSD 3.1 and table 3.2",
+    explained_by=anywhere("grid.size"),
+    of_layout=True,
+)
 def coordinates(s: Subject) -> Iterator[Fault]:
     """lat and lon are the centres of the grid's pixels. Latitude may run either way.
 
@@ -53,7 +63,9 @@ def coordinates(s: Subject) -> Iterator[Fault]:
     for axis in HORIZONTAL_AXES:
         values = axis_values(s.header, axis)
         if values is None:
-            yield Fault(f"{axis} is missing, or is no numeric coordinate variable {axis}({axis})", axis)
+            yield Fault(
+                f"{axis} is missing, or is no numeric coordinate variable {axis}({axis})", axis
+            )
         elif values.size != s.product.grid.size(axis):
             sizes_fit = False
         elif not grid_fit.axis_is_on_grid(s, axis):
@@ -85,12 +97,14 @@ def attributes(s: Subject) -> Iterator[Fault]:
         if (variable := s.header.variables.get(axis)) is None:
             continue
         if variable.text("standard_name") != expected["standard_name"]:
-            yield wrong(s, axis, "standard_name", expected["standard_name"])
+            yield wrong_value(s, axis, "standard_name", expected["standard_name"])
         if ((found := variable.text("axis")) or "").upper() != expected["axis"]:
-            yield wrong(s, axis, "axis", expected["axis"], severity=None if found else WARNING)
+            yield wrong_value(
+                s, axis, "axis", expected["axis"], severity=None if found else WARNING
+            )
         if axis in DEGREES and not DEGREES[axis].fullmatch(found := variable.text("units") or ""):
             degrees = not found or units.equal(found.replace(" ", "_"), "degree")
-            yield wrong(s, axis, "units", expected["units"], gives_meaning=not degrees)
+            yield wrong_value(s, axis, "units", expected["units"], gives_meaning=not degrees)
         if fault := _long_name(s, variable):
             yield replace(fault, severity=WARNING)
 
@@ -98,20 +112,34 @@ def attributes(s: Subject) -> Iterator[Fault]:
 def _long_name(s: Subject, variable: Variable) -> Fault | None:
     own, found = AXES[variable.name]["long_name"], variable.text("long_name")
     if found is None:
-        return wrong(s, variable.name, "long_name", own, expected="a description")
+        return wrong_value(s, variable.name, "long_name", own, expected="a description")
     other = {"latitude": "longitude", "longitude": "latitude"}.get(own)
     if other and other in found.lower() and own not in found.lower():
-        return wrong(s, variable.name, "long_name", re.sub(other, own, found, flags=re.IGNORECASE))
+        return wrong_value(
+            s, variable.name, "long_name", re.sub(other, own, found, flags=re.IGNORECASE)
+        )
     return None
 
 
 def _filled_if_unwritten(s: Subject, axis: str, cells: Variable) -> Variable | None:
     """A processor that starts from a template may write the coordinates alone."""
-    if cells.values is None or cells.values.dtype.kind != "f" or cells.values.flat[0] != cells.default_fill:
+    if (
+        cells.values is None
+        or cells.values.dtype.kind != "f"
+        or cells.values.flat[0] != cells.default_fill
+    ):
         return None
     edges = bounds_variable(s, axis, cells.name).values
-    is_unwritten = edges is not None and edges.shape == cells.shape and (cells.values == cells.default_fill).all()
-    return replace(cells, values=edges.astype(cells.dtype)) if edges is not None and is_unwritten else None
+    is_unwritten = (
+        edges is not None
+        and edges.shape == cells.shape
+        and (cells.values == cells.default_fill).all()
+    )
+    return (
+        replace(cells, values=edges.astype(cells.dtype))
+        if edges is not None and is_unwritten
+        else None
+    )
 
 
 @rules.add("grid.bounds", ERROR, "CF 7.1; released headers", explained_by=WRONG_GRID)
@@ -140,8 +168,8 @@ def _faults_in_cells(s: Subject, axis: str, bounds: Variable, edges: Array) -> I
     if misplaced.size:
         first = misplaced[0]
         message = (
-            f"{name} are not the edges of the grid's pixels: {name}[{first}] is {show(cells[first].round(6))}; "
-            f"expected {show(edges[first : first + 2].round(6))}"
+            f"{name} are not the edges of the grid's pixels: {name}[{first}] is {format_for_message(cells[first].round(6))}; "
+            f"expected {format_for_message(edges[first : first + 2].round(6))}"
         )
         yield Fault(message, name)
 
@@ -149,7 +177,9 @@ def _faults_in_cells(s: Subject, axis: str, bounds: Variable, edges: Array) -> I
 def _faults_without_link(s: Subject, axis: str, edges: Array) -> Iterator[Fault]:
     """The attribute `bounds` is missing, or does not name a variable with pixel edges."""
     name = f"{axis}_bnds"
-    fault = wrong(s, axis, "bounds", name, expected="the name of a variable with the pixel edges")
+    fault = wrong_value(
+        s, axis, "bounds", name, expected="the name of a variable with the pixel edges"
+    )
     if "bounds" not in s.header.variables[axis].attributes:
         fault = replace(fault, severity=WARNING)
     unlinked = s.header.variables.get(name)
@@ -159,7 +189,11 @@ def _faults_without_link(s: Subject, axis: str, edges: Array) -> Iterator[Fault]
     # A variable of that name is linked only if it is right, and is never replaced.
     cells = grid_fit.cells_in(unlinked, edges.size - 1)
     expected_cells = np.stack([edges[:-1], edges[1:]], axis=1)
-    if cells is not None and unlinked.dimensions[0] == axis and grid_fit.are_near(cells, expected_cells):
+    if (
+        cells is not None
+        and unlinked.dimensions[0] == axis
+        and grid_fit.are_near(cells, expected_cells)
+    ):
         yield fault
         return
     yield replace(fault, fix=(SetAttribute(axis, "bounds", None),), mendable=False)

@@ -10,13 +10,13 @@ import numpy as np
 
 from snowcheck.checks import needs
 from snowcheck.checks.causes import WRONG_TYPE, Causes, anywhere
-from snowcheck.checks.fault import Fault, unwanted, wrong
+from snowcheck.checks.fault import Fault, forbidden_attribute, wrong_value
 from snowcheck.checks.rule import ERROR, NOTE, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common import units
 from snowcheck.common.wording import did_you_mean, listed
 from snowcheck.header.edits import Compress, SetAttribute
-from snowcheck.header.model import DTYPES, Variable, show, spell
+from snowcheck.header.model import DTYPES, Variable, format_for_message, format_value
 from snowcheck.profiles.axes import DIMENSIONS
 from snowcheck.profiles.cf_vocabulary import canonical_units
 from snowcheck.profiles.model import Layer
@@ -39,7 +39,9 @@ def missing(s: Subject) -> Iterator[Fault]:
     others = [name for name in s.header.variables if not s.product.layer(name)]
     for layer in s.product.layers:
         if layer.name not in s.header.variables:
-            yield Fault(f"layer {layer.name} is missing{did_you_mean(layer.name, others, 0.7)}", layer.name)
+            yield Fault(
+                f"layer {layer.name} is missing{did_you_mean(layer.name, others, 0.7)}", layer.name
+            )
 
 
 # Beside a missing layer, an unexpected one is most likely the same under another name.
@@ -49,7 +51,9 @@ def unexpected(s: Subject) -> Iterator[Fault]:
     for variable in needs.variables(s):
         name = variable.name
         if {"lat", "lon"} <= set(variable.dimensions) and not s.product.layer(name):
-            yield Fault(f"{name} is no layer of {s.profile.name}, so its pixels are not checked", name)
+            yield Fault(
+                f"{name} is no layer of {s.profile.name}, so its pixels are not checked", name
+            )
 
 
 @rules.add("layer.dimensions", ERROR, "released headers", of_layout=True)
@@ -110,13 +114,15 @@ def _fill_fault(s: Subject, layer: Layer, variable: Variable) -> Fault | None:
     fill = _fill_in_use(layer, variable)
     if variable.number("_FillValue") is None:
         right = variable.stored([fill])
-        return wrong(s, layer.name, "_FillValue", right, expected=spell([fill]), source=layer.source)
+        return wrong_value(
+            s, layer.name, "_FillValue", right, expected=format_value([fill]), source=layer.source
+        )
     if _may_fill(layer, fill):
         return None
-    expected = spell([layer.fill])
+    expected = format_value([layer.fill])
     if layer.any_fill:
         expected = "no code or measurement"
-    fault = wrong(s, layer.name, "_FillValue", None, expected=expected, source=layer.source)
+    fault = wrong_value(s, layer.name, "_FillValue", None, expected=expected, source=layer.source)
     if math.isnan(fill):
         return replace(fault, explained_by=WRONG_TYPE)  # NaN comes with a floating-point type
     return fault
@@ -129,8 +135,15 @@ def _missing_value_fault(s: Subject, layer: Layer, variable: Variable) -> Fault 
         return None
     if not _may_fill(layer, fill):
         return None  # the fill value is wrong, so the two cannot be compared
-    expected = f"the fill value, {spell([fill])}"
-    return wrong(s, layer.name, "missing_value", variable.stored([fill]), expected=expected, gives_meaning=True)
+    expected = f"the fill value, {format_value([fill])}"
+    return wrong_value(
+        s,
+        layer.name,
+        "missing_value",
+        variable.stored([fill]),
+        expected=expected,
+        gives_meaning=True,
+    )
 
 
 def _may_fill(layer: Layer, value: float) -> bool:
@@ -149,7 +162,9 @@ def packing(s: Subject) -> Iterator[Fault]:
         for name, found, right in zip(names, variable.packing, rights, strict=True):
             if not math.isclose(found, right, rel_tol=1e-6):
                 value = None if name in variable.attributes else np.array([right], dtype)
-                fault = wrong(s, layer.name, name, value, expected=spell([right]), source=layer.source)
+                fault = wrong_value(
+                    s, layer.name, name, value, expected=format_value([right]), source=layer.source
+                )
                 yield replace(fault, explained_by=_if_packed(layer))
 
 
@@ -159,7 +174,9 @@ def layer_units(s: Subject) -> Iterator[Fault]:
     for layer, variable in needs.layers(s):
         found = variable.text("units")
         if not found or not units.equal(found, layer.units):
-            yield wrong(s, layer.name, "units", layer.units, gives_meaning=bool(found), source=layer.source)
+            yield wrong_value(
+                s, layer.name, "units", layer.units, gives_meaning=bool(found), source=layer.source
+            )
 
 
 @rules.add("layer.standard-name", ERROR, "CF 3.3; released headers")
@@ -172,10 +189,14 @@ def standard_name(s: Subject) -> Iterator[Fault]:
         found = variable.text("standard_name")
         if layer.standard_name is None:
             if found is not None:
-                yield unwanted(s, layer.name, "standard_name", "expected none, as no standard name fits")
+                yield forbidden_attribute(
+                    s, layer.name, "standard_name", "expected none, as no standard name fits"
+                )
         elif (found or "").split() != layer.standard_name.split():
             gives_meaning = _names_another_quantity(found or "", layer)
-            yield wrong(s, layer.name, "standard_name", layer.standard_name, gives_meaning=gives_meaning)
+            yield wrong_value(
+                s, layer.name, "standard_name", layer.standard_name, gives_meaning=gives_meaning
+            )
 
 
 def _names_another_quantity(found: str, layer: Layer) -> bool:
@@ -192,7 +213,7 @@ def long_name(s: Subject) -> Iterator[Fault]:
     """Each layer has a long name, in the producer's own words."""
     for layer, variable in needs.layers(s):
         if variable.text("long_name") is None:
-            yield wrong(s, layer.name, "long_name", layer.long_name, expected="a description")
+            yield wrong_value(s, layer.name, "long_name", layer.long_name, expected="a description")
 
 
 @rules.add("layer.flags", ERROR, _SOURCE)
@@ -217,33 +238,74 @@ def _flag_fault(s: Subject, layer: Layer, variable: Variable) -> Fault | None:
     numbers, text = variable.numbers("flag_values"), variable.text("flag_meanings")
     if not right and numbers is None and text is None:
         return None
-    value_of = {_words_key(words): code.value for code in layer.flags for words in (code.meaning, *code.also)}
+    value_of = {
+        _words_key(words): code.value
+        for code in layer.flags
+        for words in (code.meaning, *code.also)
+    }
     # Where one of the pair is missing, it follows the order of the other.
     named = [value_of.get(_words_key(meaning), layer.fill) for meaning in (text or "").split()]
     values: list[int] = (named if numbers is None else numbers.tolist()) or list(right)
-    meanings = text.split() if text is not None else [right.get(value, "Not_Valid_Pixel") for value in values]
+    meanings = (
+        text.split()
+        if text is not None
+        else [right.get(value, "Not_Valid_Pixel") for value in values]
+    )
     codes = list(values)
     if right and layer.fill in codes:  # PUG table 3.2 lists the fill value among them
         codes.remove(layer.fill)
     if numbers is not None and sorted(codes) != sorted(right):
-        fault = wrong(s, layer.name, "flag_values", None, expected=spell(list(right)) or "none")
+        fault = wrong_value(
+            s, layer.name, "flag_values", None, expected=format_value(list(right)) or "none"
+        )
     elif len(meanings) != len(values) or sorted(codes) != sorted(right):
-        fault = wrong(s, layer.name, "flag_meanings", None, expected=show(" ".join(right.values())))
-    elif odd := [(v, m) for v, m in zip(values, meanings, strict=True) if value_of.get(_words_key(m), layer.fill) != v]:
-        pairs = [f"{value:g} as {show(meaning)}, expected {show(right.get(value, 'fill'))}" for value, meaning in odd]
-        fault = Fault(f"{layer.name}:flag_meanings gives {listed(pairs, 3)}", layer.name, "flag_meanings", found=text)
+        fault = wrong_value(
+            s,
+            layer.name,
+            "flag_meanings",
+            None,
+            expected=format_for_message(" ".join(right.values())),
+        )
+    elif odd := [
+        (v, m)
+        for v, m in zip(values, meanings, strict=True)
+        if value_of.get(_words_key(m), layer.fill) != v
+    ]:
+        pairs = [
+            f"{value:g} as {format_for_message(meaning)}, expected {format_for_message(right.get(value, 'fill'))}"
+            for value, meaning in odd
+        ]
+        fault = Fault(
+            f"{layer.name}:flag_meanings gives {listed(pairs, 3)}",
+            layer.name,
+            "flag_meanings",
+            found=text,
+        )
     elif numbers is None or text is None:
         stored = variable.stored(values)
         both = {"flag_values": stored, "flag_meanings": " ".join(meanings)}
         absent = {name: value for name, value in both.items() if name not in variable.attributes}
         name = next(iter(absent))
         fix = tuple(SetAttribute(layer.name, *entry) for entry in absent.items())
-        expected = spell(values) if numbers is None else None
-        return wrong(s, layer.name, name, absent[name], expected=expected, fix=fix, mendable=stored is not None)
+        expected = format_value(values) if numbers is None else None
+        return wrong_value(
+            s,
+            layer.name,
+            name,
+            absent[name],
+            expected=expected,
+            fix=fix,
+            mendable=stored is not None,
+        )
     else:
         return None
     # Stamping never applies this fix. It shows which faults of the CF rules only repeat this one.
-    return replace(fault, fix=tuple(SetAttribute(layer.name, name, None) for name in ("flag_values", "flag_meanings")))
+    return replace(
+        fault,
+        fix=tuple(
+            SetAttribute(layer.name, name, None) for name in ("flag_values", "flag_meanings")
+        ),
+    )
 
 
 @rules.add("layer.valid-range", ERROR, "released headers")
@@ -257,12 +319,21 @@ def valid_range(s: Subject) -> Iterator[Fault]:
             right = variable.stored(layer.valid_range)
             ends = [name for name in ("valid_min", "valid_max") if name in variable.attributes]
             absent = not ends and "valid_range" not in variable.attributes
-            fault = wrong(
-                s, layer.name, "valid_range", right, expected=spell(layer.valid_range), explained_by=_if_packed(layer)
+            fault = wrong_value(
+                s,
+                layer.name,
+                "valid_range",
+                right,
+                expected=format_value(layer.valid_range),
+                explained_by=_if_packed(layer),
             )
             fix = (*fault.fix, *(SetAttribute(layer.name, name, None) for name in ends))
             yield replace(
-                fault, fix=fix, severity=WARNING if absent or variable.valid_range == layer.documented_range else None
+                fault,
+                fix=fix,
+                severity=WARNING
+                if absent or variable.valid_range == layer.documented_range
+                else None,
             )
 
 
@@ -279,12 +350,27 @@ def ancillary(s: Subject) -> Iterator[Fault]:
         if layer.uncertainty and layer.uncertainty not in named:
             sound = [name for name in named if name in s.header.variables and name != layer.name]
             right = " ".join([*sound, str(layer.uncertainty)])
-            yield wrong(s, layer.name, "ancillary_variables", right, severity=WARNING if sound == named else None)
+            yield wrong_value(
+                s,
+                layer.name,
+                "ancillary_variables",
+                right,
+                severity=WARNING if sound == named else None,
+            )
 
 
 @rules.add("layer.compression", NOTE, "released headers")
 def compression(s: Subject) -> Iterator[Fault]:
     """Layers are compressed, as in every release."""
     for layer, variable in needs.layers(s):
-        if not variable.compressed and variable.dimensions and s.header.data_model.startswith("NETCDF4"):
-            yield Fault(f"{layer.name} is not compressed", layer.name, fix=(Compress(layer.name),), mendable=True)
+        if (
+            not variable.compressed
+            and variable.dimensions
+            and s.header.data_model.startswith("NETCDF4")
+        ):
+            yield Fault(
+                f"{layer.name} is not compressed",
+                layer.name,
+                fix=(Compress(layer.name),),
+                mendable=True,
+            )

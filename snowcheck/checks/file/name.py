@@ -33,7 +33,9 @@ def real_date(s: Subject) -> Iterator[Fault]:
             yield Fault(bad_part.message)
 
 
-@rules.add("name.period", ERROR, "PUG 3 to 5", products_only=True, explained_by=anywhere("name.date"))
+@rules.add(
+    "name.period", ERROR, "PUG 3 to 5", products_only=True, explained_by=anywhere("name.date")
+)
 def period(s: Subject) -> Iterator[Fault]:
     """The date lies in the series.
 
@@ -44,7 +46,10 @@ def period(s: Subject) -> Iterator[Fault]:
     if day is None:
         return  # the file gives no date, which other rules report
     if day < calendar.start:
-        yield Fault(f"the date {day} is before the series began, on {calendar.start}", source=sources.get("start"))
+        yield Fault(
+            f"the date {day} is before the series began, on {calendar.start}",
+            source=sources.get("start"),
+        )
     elif not (calendar.first or day) <= day <= (calendar.last or day):
         span = f"{calendar.first or calendar.start}/{calendar.last or '..'}"
         message = f"the date {day} is outside the span of {s.product.string}, {span}"
@@ -58,14 +63,18 @@ def period(s: Subject) -> Iterator[Fault]:
 def same_profile(s: Subject) -> Iterator[Fault]:
     """The name agrees with the profile that was asked for."""
     if s.name.profile and s.name.profile.name != s.profile.name:
-        yield Fault(f"the name says {s.name.profile.name}; expected {s.profile.name}, the profile in use")
+        yield Fault(
+            f"the name says {s.name.profile.name}; expected {s.profile.name}, the profile in use"
+        )
 
 
-@rules.add("name.no-profile", ERROR, NEVER_UNCHECKED, always=True, depth=Depth.HEADER)
+@rules.add("name.no-profile", ERROR, NEVER_UNCHECKED, cannot_be_ignored=True, depth=Depth.HEADER)
 def no_profile(s: Subject) -> Iterator[Fault]:
     """Neither the name nor the attributes say which snow product this is."""
     if s.name.of_product and not s.profile.product:
-        yield Fault("neither name nor attributes give a product, so layers and pixels are unchecked; use --profile")
+        yield Fault(
+            "neither name nor attributes give a product, so layers and pixels are unchecked; use --profile"
+        )
 
 
 @rules.add("name.unknown-version", WARNING, "the rule sets", products_only=True)
@@ -76,7 +85,11 @@ def unknown_version(s: Subject) -> Iterator[Fault]:
     end date. A few lines of YAML, given with --rules, describe a new version.
     """
     if follows := s.product.follows:
-        nearest = "nearest earlier" if version_key(follows) <= version_key(s.product.version) else "nearest"
+        nearest = (
+            "nearest earlier"
+            if version_key(follows) <= version_key(s.product.version)
+            else "nearest"
+        )
         yield Fault(
             f"no rule set describes {s.profile.name}, an unknown version or a planned product; it is checked "
             f"like the {nearest} release, {s.product.family} v{follows}, without its deviations, DOI or end date"
@@ -86,5 +99,11 @@ def unknown_version(s: Subject) -> Iterator[Fault]:
 @rules.add("name.spelling", NOTE, "released file names", products_only=True)
 def spelling(s: Subject) -> Iterator[Fault]:
     """Where a product string has two spellings, the name has the one of its version."""
-    if s.name.profile and s.name.profile.name == s.profile.name and s.name.spelling != s.product.string:
-        yield Fault(f"the product string is {s.name.spelling}; this version spells it {s.product.string}")
+    if (
+        s.name.profile
+        and s.name.profile.name == s.profile.name
+        and s.name.spelling != s.product.string
+    ):
+        yield Fault(
+            f"the product string is {s.name.spelling}; this version spells it {s.product.string}"
+        )

@@ -20,7 +20,7 @@ def orientation_of(s: Subject, name: str, surface: Surface) -> tuple[Fit, Surfac
     if fit.misfit < limits.coast_misfits:
         return fit, surface
     # The masks fit in no placement, so they may be wrong. The snow still shows how the map lies.
-    layer, thumbnail = s.product.layer(name), s.pixels.layers[name].thumbnail
+    layer, thumbnail = s.product.layer(name), s.pixels.layers[name].grid_half_deg
     assert layer is not None and thumbnail is not None
     snow_surface = snow_surface_of(layer, thumbnail)
     return best_placement(snow_surface, limits), snow_surface

@@ -54,7 +54,11 @@ class Surface:
     @property
     def coast_points(self) -> int:
         """Where water lies east or west of land."""
-        return int(np.count_nonzero((self.water[:, 1:] & self.land[:, :-1]) | (self.water[:, :-1] & self.land[:, 1:])))
+        return int(
+            np.count_nonzero(
+                (self.water[:, 1:] & self.land[:, :-1]) | (self.water[:, :-1] & self.land[:, 1:])
+            )
+        )
 
     @property
     def contradictions(self) -> Array:
@@ -95,7 +99,10 @@ class Surface:
 
 def surface_of(layer: Layer, thumbnail: Array) -> Surface:
     low, high = layer.measured
-    shown = {"water": np.zeros(thumbnail.shape, bool), "land": (thumbnail >= low) & (thumbnail <= high)}
+    shown = {
+        "water": np.zeros(thumbnail.shape, bool),
+        "land": (thumbnail >= low) & (thumbnail <= high),
+    }
     for code in layer.masks:
         if code.surface:
             shown[code.surface] |= thumbnail == code.value

@@ -12,12 +12,14 @@ from snowcheck.checks.pixels.sample import area
 from snowcheck.checks.pixels.snow import OBSERVED
 from snowcheck.checks.rule import ERROR, WARNING, Depth, RuleGroup
 from snowcheck.checks.subject import Subject
-from snowcheck.common.wording import counted, figure
-from snowcheck.header.model import spell
+from snowcheck.common.wording import counted, format_number
+from snowcheck.header.model import format_value
 
 rules = RuleGroup[Subject](depth=Depth.PIXELS, products_only=True)
 
-_WRONG_MAP_OR_UNCERTAINTY = MISPLACED_MAP + anywhere("pixels.uncertainty-copy", "pixels.uncertainty")
+_WRONG_MAP_OR_UNCERTAINTY = MISPLACED_MAP + anywhere(
+    "pixels.uncertainty-copy", "pixels.uncertainty"
+)
 _MANY_PIXELS = 10_000  # no swath has this many at one angle or instant, and no others
 
 
@@ -35,12 +37,14 @@ def uncertainty_copy(s: Subject) -> Iterator[Fault]:
     if share > limits.uncertainty_copied:
         message = (
             f"{sample.layer.uncertainty} is a copy of {sample.layer.name}: they are equal on {share:.0%} of "
-            f"{figure(sample.snow_area)} million km2 of snow"
+            f"{format_number(sample.snow_area)} million km2 of snow"
         )
         yield Fault(message, sample.layer.uncertainty)
 
 
-@rules.add("pixels.uncertainty", WARNING, "PUG tables 3.2 and 4.3", explained_by=_WRONG_MAP_OR_UNCERTAINTY)
+@rules.add(
+    "pixels.uncertainty", WARNING, "PUG tables 3.2 and 4.3", explained_by=_WRONG_MAP_OR_UNCERTAINTY
+)
 def uncertainty(s: Subject) -> Iterator[Fault]:
     """Snow has an uncertainty above zero, and SWE's bare ground has none."""
     limits, sample = s.product.plausibility, needs.world_map(s)
@@ -55,12 +59,18 @@ def uncertainty(s: Subject) -> Iterator[Fault]:
         whole = area(ground)
         if whole > limits.much_snow / 10 and (share := area(ground & odd) / whole) > limit:
             yield Fault(
-                f"{name} {what} on {share:.0%} of the {kind} in {sample.layer.name}, {figure(whole)} million km2", name
+                f"{name} {what} on {share:.0%} of the {kind} in {sample.layer.name}, {format_number(whole)} million km2",
+                name,
             )
             return
 
 
-@rules.add("pixels.mask-mismatch", WARNING, "PUG tables 3.2, 4.2 and 4.3", explained_by=_WRONG_MAP_OR_UNCERTAINTY)
+@rules.add(
+    "pixels.mask-mismatch",
+    WARNING,
+    "PUG tables 3.2, 4.2 and 4.3",
+    explained_by=_WRONG_MAP_OR_UNCERTAINTY,
+)
 def mask_mismatch(s: Subject) -> Iterator[Fault]:
     """A layer and its uncertainty carry the same mask codes at the same pixels."""
     for layer, variable, statistics in scanned_layers(s):
@@ -92,7 +102,11 @@ def unpacked(s: Subject) -> Iterator[Fault]:
     """A packed layer holds packed values, and not whole degrees or hours that its scale_factor then shrinks."""
     for layer, _, statistics in needs.pixels(s):
         physical_limit = layer.measured.high * layer.scale_factor
-        if layer.scale_factor < 1 and statistics.extremes and 0 < statistics.extremes.high <= physical_limit:
+        if (
+            layer.scale_factor < 1
+            and statistics.extremes
+            and 0 < statistics.extremes.high <= physical_limit
+        ):
             top = statistics.extremes.high
             message = (
                 f"the values of {layer.name} look unpacked: they reach only {top:g}, which its scale_factor makes "
@@ -110,7 +124,7 @@ def unpacked(s: Subject) -> Iterator[Fault]:
 def empty_layer(s: Subject) -> Iterator[Fault]:
     """Where the main layer has measurements, the viewing geometry has some too, and not all of one value."""
     needs.whole_product(s)
-    key = s.product.layers[0]
+    key = s.product.main_layer
     if not needs.pixels_of(s, key.name).measured:
         return
     for layer, _, statistics in scanned_layers(s):
@@ -118,8 +132,15 @@ def empty_layer(s: Subject) -> Iterator[Fault]:
             continue
         if statistics.extremes is None:
             yield Fault(
-                f"{layer.name} is empty: all its pixels are fill, though {key.name} has measurements", layer.name
+                f"{layer.name} is empty: all its pixels are fill, though {key.name} has measurements",
+                layer.name,
             )
-        elif statistics.extremes.low == statistics.extremes.high and statistics.measured > _MANY_PIXELS:
-            value = spell([statistics.extremes.low])
-            yield Fault(f"{layer.name} is empty: all its {statistics.measured:,} values are {value}", layer.name)
+        elif (
+            statistics.extremes.low == statistics.extremes.high
+            and statistics.measured > _MANY_PIXELS
+        ):
+            value = format_value([statistics.extremes.low])
+            yield Fault(
+                f"{layer.name} is empty: all its {statistics.measured:,} values are {value}",
+                layer.name,
+            )

@@ -8,7 +8,14 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from snowcheck.checks.pixels.sample import AREAS, LATITUDES, MapSample, reference_land, rows_and_columns, to_millimetres
+from snowcheck.checks.pixels.sample import (
+    AREAS,
+    LATITUDES,
+    MapSample,
+    reference_land,
+    rows_and_columns,
+    to_millimetres,
+)
 from snowcheck.header.model import Array
 from snowcheck.profiles.model import Product
 from snowcheck.profiles.plausibility import HEMISPHERES, Region
@@ -22,7 +29,9 @@ SKETCH_TOP, UNSEEN = 250, 255
 
 _BAND_DEGREES = 5
 _BAND_SEEN = 0.2  # a band of latitude stands for itself if this share of its land was seen
-_SNOW_BELT = 40  # degrees north; an estimate is firm if bands with half of the land beyond were seen
+_SNOW_BELT = (
+    40  # degrees north; an estimate is firm if bands with half of the land beyond were seen
+)
 
 
 class Estimate(NamedTuple):
@@ -55,14 +64,22 @@ class DayFigures:
 def figures_of(sample: MapSample, product: Product) -> DayFigures:
     regions = (*HEMISPHERES, *product.plausibility.regions)
     classes = _classes(sample)
-    fields = {"cover": sample.cover, "amount": sample.amount, "estimated": sample.snow & sample.estimated}
+    fields = {
+        "cover": sample.cover,
+        "amount": sample.amount,
+        "estimated": sample.snow & sample.estimated,
+    }
     if sample.uncertainty is not None:
         fields["uncertainty"] = np.where(fields["estimated"], sample.uncertainty, 0)
     sums = _sums_by_region(fields, regions)
     class_areas = _sums_by_region(classes, regions)
-    by_region = {region.name: _figures(sample, sums[region], class_areas[region]) for region in regions}
+    by_region = {
+        region.name: _figures(sample, sums[region], class_areas[region]) for region in regions
+    }
     estimate = northern_estimate(sample)
-    by_region["north"] |= {FILLED[name]: _rounded(total) for name, total in estimate.totals.items() if estimate.firm}
+    by_region["north"] |= {
+        FILLED[name]: _rounded(total) for name, total in estimate.totals.items() if estimate.firm
+    }
     return DayFigures(json.dumps(by_region).encode(), _sketch(sample))
 
 
@@ -72,13 +89,18 @@ def _classes(sample: MapSample) -> dict[str, Array]:
     return classes | {"fill": ~np.logical_or.reduce(list(classes.values()))}
 
 
-def _sums_by_region(fields: Mapping[str, Array], regions: tuple[Region, ...]) -> dict[Region, dict[str, float]]:
+def _sums_by_region(
+    fields: Mapping[str, Array], regions: tuple[Region, ...]
+) -> dict[Region, dict[str, float]]:
     """Weighted by area."""
     rows, columns = _weights(regions)
     sums = {
-        name: ((rows @ field.astype("f4", copy=False)) * columns).sum(axis=1).tolist() for name, field in fields.items()
+        name: ((rows @ field.astype("f4", copy=False)) * columns).sum(axis=1).tolist()
+        for name, field in fields.items()
     }
-    return {region: {name: sums[name][index] for name in fields} for index, region in enumerate(regions)}
+    return {
+        region: {name: sums[name][index] for name in fields} for index, region in enumerate(regions)
+    }
 
 
 @cache
@@ -87,14 +109,18 @@ def _weights(regions: tuple[Region, ...]) -> tuple[Array, Array]:
     return np.array(rows) * AREAS, np.array(columns, "f4")
 
 
-def _figures(sample: MapSample, sums: Mapping[str, float], class_areas: Mapping[str, float]) -> dict[str, Any]:
+def _figures(
+    sample: MapSample, sums: Mapping[str, float], class_areas: Mapping[str, float]
+) -> dict[str, Any]:
     figures: dict[str, Any] = {}
     if millimetres := to_millimetres(sample.layer):
         figures[MASS] = _rounded(sums["amount"] * millimetres)
     figures[EXTENT] = _rounded(sums["cover"])
     figures[UNCERTAINTY] = None
     if sums["estimated"] and sample.uncertainty_layer:
-        figures[UNCERTAINTY] = _rounded(sums["uncertainty"] / sums["estimated"] * sample.uncertainty_layer.scale_factor)
+        figures[UNCERTAINTY] = _rounded(
+            sums["uncertainty"] / sums["estimated"] * sample.uncertainty_layer.scale_factor
+        )
     whole = sum(class_areas.values())
     figures["shares"] = {name: _rounded(part / whole) for name, part in class_areas.items() if part}
     return figures
@@ -110,7 +136,11 @@ def northern_estimate(sample: MapSample) -> Estimate:
 
     def by_band(field: Array) -> Array:
         """From the equator on."""
-        return np.asarray((field[north].sum(axis=1, dtype="f4") * AREAS[north]).reshape(-1, _BAND_DEGREES).sum(1)[::-1])
+        return np.asarray(
+            (field[north].sum(axis=1, dtype="f4") * AREAS[north])
+            .reshape(-1, _BAND_DEGREES)
+            .sum(1)[::-1]
+        )
 
     land, seen = by_band(sample.seen | (reference_land() & ~sample.masked)), by_band(sample.seen)
     well_seen = seen > _BAND_SEEN * land
@@ -145,5 +175,7 @@ def _sketch(sample: MapSample) -> bytes:
 def levels_of(regions: Mapping[str, Mapping[str, Any]]) -> dict[str, float]:
     """The northern figures that are plotted, and compared with an earlier release's."""
     north = regions["north"]
-    levels = {name: north.get(key) for name, key in FILLED.items()} | {"uncertainty": north.get(UNCERTAINTY)}
+    levels = {name: north.get(key) for name, key in FILLED.items()} | {
+        "uncertainty": north.get(UNCERTAINTY)
+    }
     return {name: float(level) for name, level in levels.items() if level is not None}

@@ -26,8 +26,9 @@ def codings(s: Subject) -> list[Coding]:
                 fills=fills if fills and layer.any_fill else (*fills, layer.fill),
                 low_is_flag=layer.masks != layer.flags,
                 uncertainty=layer.uncertainty,
-                key=layer is s.product.layers[0],
-                sampled=layer is s.product.layers[0] or layer.name == s.product.layers[0].uncertainty,
+                key=layer is s.product.main_layer,
+                sampled=layer is s.product.main_layer
+                or layer.name == s.product.main_layer.uncertainty,
                 northern=layer.northern,
             )
         )
@@ -45,13 +46,17 @@ def summaries(s: Subject) -> dict[str, LayerSummary]:
     for layer, variable, statistics in scanned_layers(s):
         counts = {"measurement": statistics.measured - statistics.at_low}
         for code in layer.flags:
-            counts[code.meaning] = statistics.codes.get(code.value, 0) if code in layer.masks else statistics.at_low
+            counts[code.meaning] = (
+                statistics.codes.get(code.value, 0) if code in layer.masks else statistics.at_low
+            )
         counts["fill"] = statistics.measured + sum(statistics.codes.values()) - sum(counts.values())
         counts["undefined"] = statistics.stray.count if statistics.stray else 0
         if unread := statistics.pixels - sum(counts.values()):
             counts["unreadable"] = unread
         ends = sorted(float(f"{end:.7g}") for end in variable.unpack(statistics.extremes or ()))
-        summary[layer.name] = LayerSummary(statistics.pixels, counts, (ends[0], ends[1]) if ends else None)
+        summary[layer.name] = LayerSummary(
+            statistics.pixels, counts, (ends[0], ends[1]) if ends else None
+        )
     return summary
 
 

@@ -15,7 +15,7 @@ from snowcheck.checks.pixels.sample import area, reference_land
 from snowcheck.checks.rule import ERROR, WARNING, Depth, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wording import counted
-from snowcheck.header.model import spell
+from snowcheck.header.model import format_value
 
 rules = RuleGroup[Subject](depth=Depth.PIXELS, products_only=True, explained_by=MISPLACED_MAP)
 
@@ -31,7 +31,7 @@ def uniform(s: Subject) -> Iterator[Fault]:
         share = area(sample.seen & sea) / area(sea)
         if share > s.product.plausibility.sea_measured:
             message = (
-                f"{name} has the one value {spell([statistics.extremes.low])} at all its "
+                f"{name} has the one value {format_value([statistics.extremes.low])} at all its "
                 f"{counted(statistics.measured, 'measurement')}, which cover {share:.0%} of the ocean too; "
                 "expected a map, with water masked"
             )
@@ -43,8 +43,12 @@ def _surfaces(s: Subject) -> Iterator[tuple[str, Surface]]:
     sample = needs.world_map(s)
     key = sample.layer
     yield key.name, sample.surface
-    if (layer := sample.uncertainty_layer) and sample.uncertainty is not None and s.pixels.layers[key.name].mismatched:
-        thumbnail = s.pixels.layers[layer.name].thumbnail
+    if (
+        (layer := sample.uncertainty_layer)
+        and sample.uncertainty is not None
+        and s.pixels.layers[key.name].mismatched
+    ):
+        thumbnail = s.pixels.layers[layer.name].grid_half_deg
         assert thumbnail is not None
         yield layer.name, surface_of(layer, thumbnail)
 
@@ -56,7 +60,9 @@ def _in_words(fit: Fit) -> str:
         parts.append(f"rolled by {_degrees(fit.east)}{side}")
     if fit.north:
         parts.append(f"moved by {_degrees(fit.north)} {'north' if fit.north > 0 else 'south'}")
-    return "upside down (flipped north to south)" if parts == ["upside down"] else " and ".join(parts)
+    return (
+        "upside down (flipped north to south)" if parts == ["upside down"] else " and ".join(parts)
+    )
 
 
 def _degrees(move: float) -> str:
@@ -99,7 +105,10 @@ def coastline(s: Subject) -> Iterator[Fault]:
         fit = best_placement(surface, limits)
         if fit.distance >= limits.coast_shift:
             yield _misplaced(name, surface, f"is off the coasts, as if {_in_words(fit)}")
-        elif fit.misfit >= limits.coast_misfits and np.count_nonzero(surface.contradictions) >= CONTINENT / 2:
+        elif (
+            fit.misfit >= limits.coast_misfits
+            and np.count_nonzero(surface.contradictions) >= CONTINENT / 2
+        ):
             yield _misplaced(name, surface, "does not follow the real coasts")
         return  # an uncertainty with other masks is reported as that
 

@@ -8,7 +8,7 @@ import numpy as np
 from snowcheck.checks.pixels.coasts import Surface, surface_of
 from snowcheck.common import units
 from snowcheck.header.model import Array, Header, Variable
-from snowcheck.pixels.statistics import THUMBNAIL, Pixels
+from snowcheck.pixels.statistics import GRID_HALF_DEG_SHAPE, Pixels
 from snowcheck.profiles.land import is_land
 from snowcheck.profiles.model import Grid, Layer, Product
 from snowcheck.profiles.plausibility import Region
@@ -16,8 +16,8 @@ from snowcheck.profiles.plausibility import Region
 _EVERY_SECOND = np.s_[::2, ::2]  # of the thumbnail's points
 _KM_PER_DEGREE = 111.195
 
-LATITUDES = (90 - (np.arange(THUMBNAIL[0]) + 0.5) * 180 / THUMBNAIL[0])[::2]
-LONGITUDES = ((np.arange(THUMBNAIL[1]) + 0.5) * 360 / THUMBNAIL[1] - 180)[::2]
+LATITUDES = (90 - (np.arange(GRID_HALF_DEG_SHAPE[0]) + 0.5) * 180 / GRID_HALF_DEG_SHAPE[0])[::2]
+LONGITUDES = ((np.arange(GRID_HALF_DEG_SHAPE[1]) + 0.5) * 360 / GRID_HALF_DEG_SHAPE[1] - 180)[::2]
 # Of a point in each row, in million km2. Times a depth of water in mm, that is a mass in Gt.
 AREAS = (np.cos(np.radians(LATITUDES)) * _KM_PER_DEGREE**2 / 1e6).astype("f4")
 
@@ -32,7 +32,10 @@ def rows_and_columns(region: Region) -> tuple[Array, Array]:
     """Which of them lie in the region."""
     rows = (region.south <= LATITUDES) & (region.north > LATITUDES)
     east_of_west, west_of_east = region.west <= LONGITUDES, region.east > LONGITUDES
-    return rows, east_of_west & west_of_east if region.west < region.east else east_of_west | west_of_east
+    return (
+        rows,
+        east_of_west & west_of_east if region.west < region.east else east_of_west | west_of_east,
+    )
 
 
 def area(points: Array, region: Region | None = None) -> float:
@@ -62,7 +65,9 @@ class MapSample:
     @cached_property
     def seen(self) -> Array:
         """Where there is a measurement, of snow or of bare ground."""
-        return np.asarray((self.values >= self.layer.measured.low) & (self.values <= self.layer.measured.high))
+        return np.asarray(
+            (self.values >= self.layer.measured.low) & (self.values <= self.layer.measured.high)
+        )
 
     @cached_property
     def snow(self) -> Array:
@@ -112,7 +117,7 @@ def sample_of(product: Product, header: Header, pixels: Pixels) -> MapSample | N
     """None unless the product is global and its main layer was read as one whole map."""
     if not covers_the_globe(product.grid):
         return None
-    main_layer = product.layers[0]
+    main_layer = product.main_layer
     thumbnail = _thumbnail(main_layer.name, product.grid, header, pixels)
     if thumbnail is None:
         return None
@@ -130,9 +135,13 @@ def sample_of(product: Product, header: Header, pixels: Pixels) -> MapSample | N
 
 def _thumbnail(name: str, grid: Grid, header: Header, pixels: Pixels) -> Array | None:
     statistics = pixels.layers.get(name)
-    if statistics is None or statistics.damaged or not _is_one_map(header.variables[name], grid, header):
+    if (
+        statistics is None
+        or statistics.damaged
+        or not _is_one_map(header.variables[name], grid, header)
+    ):
         return None
-    return statistics.thumbnail
+    return statistics.grid_half_deg
 
 
 def _is_one_map(variable: Variable, grid: Grid, header: Header) -> bool:
@@ -142,4 +151,6 @@ def _is_one_map(variable: Variable, grid: Grid, header: Header) -> bool:
         return False
     sizes = dict(zip(variable.dimensions, variable.shape, strict=True))
     rows, columns = grid.size("lat"), grid.size("lon")
-    return sizes.get("lat") == rows and sizes.get("lon") == columns and variable.size == rows * columns
+    return (
+        sizes.get("lat") == rows and sizes.get("lon") == columns and variable.size == rows * columns
+    )

@@ -12,8 +12,8 @@ from snowcheck.checks.pixels.figures import northern_estimate
 from snowcheck.checks.pixels.sample import area, reference_land
 from snowcheck.checks.rule import WARNING, Depth, RuleGroup
 from snowcheck.checks.subject import Subject
-from snowcheck.common.wording import counted, figure
-from snowcheck.header.model import spell
+from snowcheck.common.wording import counted, format_number
+from snowcheck.header.model import format_value
 from snowcheck.profiles.plausibility import Region
 
 rules = RuleGroup[Subject](depth=Depth.PIXELS, products_only=True)
@@ -27,7 +27,7 @@ _OPEN_OCEAN = Region("ocean", -60, 90)  # further south, the products disagree o
 def no_measurement(s: Subject) -> Iterator[Fault]:
     """The main layer has at least one measurement. A day without acquisitions gets no file."""
     needs.whole_product(s)
-    name = s.product.layers[0].name
+    name = s.product.main_layer.name
     statistics = needs.pixels_of(s, name)
     if not statistics.measured:
         message = f"{name} has no measurement anywhere on the map, in {counted(statistics.pixels, 'pixel')}"
@@ -37,7 +37,7 @@ def no_measurement(s: Subject) -> Iterator[Fault]:
 @rules.add("pixels.fraction", WARNING, "PUG 3.1", explained_by=anywhere("pixels.uniform"))
 def fraction(s: Subject) -> Iterator[Fault]:
     """A layer in percent goes above 1. If it has snow but never does, it holds fractions from 0 to 1."""
-    layer = s.product.layers[0]
+    layer = s.product.main_layer
     needs.whole_product(s)
     statistics = needs.pixels_of(s, layer.name)
     if layer.units not in ("percent", "%"):
@@ -50,7 +50,12 @@ def fraction(s: Subject) -> Iterator[Fault]:
         yield Fault(message, layer.name, count=statistics.measured)
 
 
-@rules.add("pixels.coverage", WARNING, OBSERVED, explained_by=MISPLACED_MAP + anywhere("pixels.no-measurement"))
+@rules.add(
+    "pixels.coverage",
+    WARNING,
+    OBSERVED,
+    explained_by=MISPLACED_MAP + anywhere("pixels.no-measurement"),
+)
 def coverage(s: Subject) -> Iterator[Fault]:
     """Most of the land has a retrieval, or lies under cloud, night or a mask that the product always has.
 
@@ -58,7 +63,9 @@ def coverage(s: Subject) -> Iterator[Fault]:
     """
     sample = needs.upright_map(s)
     limits, name, land = s.product.plausibility, sample.layer.name, reference_land()
-    excused = sample.seen | sample.holds([code.value for code in sample.layer.masks if not code.gap])
+    excused = sample.seen | sample.holds(
+        [code.value for code in sample.layer.masks if not code.gap]
+    )
     south = limits.retrieved_north_of
     whole = Region("the northern land" if south == 0 else "the land", south, 90)
     coded = sample.seen | sample.holds([code.value for code in sample.layer.masks])
@@ -69,16 +76,26 @@ def coverage(s: Subject) -> Iterator[Fault]:
         ("is masked as water, ice or mountain", sample.masked, whole, limits.land_masked),
     ]
     for region in limits.regions:
-        due = Region(f"the land in {region.title}", max(south, region.south), region.north, region.west, region.east)
+        due = Region(
+            f"the land in {region.title}",
+            max(south, region.south),
+            region.north,
+            region.west,
+            region.east,
+        )
         tests.append((lacking, ~excused, due, limits.region_unretrieved))
     for what, points, region, limit in tests:
         share = area(points & land, region) / (area(land, region) or 1)
         if share > limit:
-            yield Fault(f"{name} {what} on {share:.0%} of {region.name}; expected at most {limit:.0%}", name)
+            yield Fault(
+                f"{name} {what} on {share:.0%} of {region.name}; expected at most {limit:.0%}", name
+            )
             return
 
 
-@rules.add("pixels.water", WARNING, "PUG tables 3.2 and 4.2", explained_by=MISPLACED_MAP + INCOMPLETE_MAP)
+@rules.add(
+    "pixels.water", WARNING, "PUG tables 3.2 and 4.2", explained_by=MISPLACED_MAP + INCOMPLETE_MAP
+)
 def water(s: Subject) -> Iterator[Fault]:
     """The ocean is marked as water.
 
@@ -95,7 +112,10 @@ def water(s: Subject) -> Iterator[Fault]:
     ocean = ~reference_land() & ~hidden
     has_value = sample.seen | sample.holds([code.value for code in layer.masks])
     retrieved_land = Region("land", limits.retrieved_north_of, 90)
-    if area(has_value & reference_land(), retrieved_land) < area(reference_land(), retrieved_land) / 2:
+    if (
+        area(has_value & reference_land(), retrieved_land)
+        < area(reference_land(), retrieved_land) / 2
+    ):
         ocean &= has_value
     ocean_area = area(ocean, _OPEN_OCEAN)
     if not ocean_area:
@@ -104,12 +124,17 @@ def water(s: Subject) -> Iterator[Fault]:
     if share < limits.ocean_as_water:
         yield Fault(
             f"the ocean is not marked as water in {layer.name}: {share:.0%} of it has the code "
-            f"{spell(water_codes)}; expected at least {limits.ocean_as_water:.0%}",
+            f"{format_value(water_codes)}; expected at least {limits.ocean_as_water:.0%}",
             layer.name,
         )
 
 
-@rules.add("pixels.snow-values", WARNING, OBSERVED, explained_by=anywhere("pixels.uniform", "pixels.fraction"))
+@rules.add(
+    "pixels.snow-values",
+    WARNING,
+    OBSERVED,
+    explained_by=anywhere("pixels.uniform", "pixels.fraction"),
+)
 def snow_values(s: Subject) -> Iterator[Fault]:
     """Much snow has many values: it is neither constant, nor stuck at the top of the range, nor low everywhere.
 
@@ -119,7 +144,7 @@ def snow_values(s: Subject) -> Iterator[Fault]:
     if sample.snow_area < limits.much_snow:
         return
     layer = sample.layer
-    snow = f"its {figure(sample.snow_area)} million km2 of snow"
+    snow = f"its {format_number(sample.snow_area)} million km2 of snow"
     counts = np.bincount(sample.amount[sample.snow].astype(int), minlength=layer.measured.high + 1)
     shares = counts / counts.sum()
     shares[: int(limits.trace) // 3] = 0  # rounding heaps the thinnest snow onto a few values
@@ -132,8 +157,13 @@ def snow_values(s: Subject) -> Iterator[Fault]:
         message = f"is nearly constant: {shares[commonest]:.0%} of {snow} has the value {commonest}"
         yield Fault(f"{layer.name} {message}; expected at most {limits.one_value:.0%}", layer.name)
     elif extremes and extremes.high < limits.least_peak:
-        message = f"is low everywhere: the highest value in {snow} is {extremes.high:g} {layer.units}"
-        yield Fault(f"{layer.name} {message}; expected {limits.least_peak:g} or more, so check its units", layer.name)
+        message = (
+            f"is low everywhere: the highest value in {snow} is {extremes.high:g} {layer.units}"
+        )
+        yield Fault(
+            f"{layer.name} {message}; expected {limits.least_peak:g} or more, so check its units",
+            layer.name,
+        )
 
 
 @rules.add(
@@ -156,7 +186,7 @@ def season(s: Subject) -> Iterator[Fault]:
     tropical_snow = area(sample.cover, tropics)
     share = tropical_snow / (area(sample.seen, tropics) or 1)
     if share > limits.tropical_snow and tropical_snow > limits.much_snow / 2:
-        message = f"{name} has snow across the tropics: on {figure(tropical_snow)} million km2, {share:.0%} of the land"
+        message = f"{name} has snow across the tropics: on {format_number(tropical_snow)} million km2, {share:.0%} of the land"
         yield Fault(f"{message} seen within {limits.tropics:g} degrees of the equator", name)
         return
     estimate = northern_estimate(sample)
@@ -166,10 +196,10 @@ def season(s: Subject) -> Iterator[Fault]:
             continue
         low, high = envelope.limits(s.day)
         if found > high or (found < low and estimate.firm):
-            least, most = map(figure, envelope.observed(s.day))
+            least, most = map(format_number, envelope.observed(s.day))
             yield Fault(
                 f"{name} has far too {'much' if found > high else 'little'} snow for its season: a northern snow "
-                f"{quantity} of {figure(found)} {UNITS[quantity]}, where {least} to {most} were observed "
+                f"{quantity} of {format_number(found)} {UNITS[quantity]}, where {least} to {most} were observed "
                 f"around {s.day.day} {calendar.month_name[s.day.month]}",
                 name,
             )

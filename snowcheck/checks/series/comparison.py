@@ -12,7 +12,7 @@ import numpy as np
 from snowcheck.checks.pixels.figures import SKETCH_TOP, UNSEEN, DayFigures, levels_of, sketch_points
 from snowcheck.checks.pixels.sample import AREAS, rows_and_columns, to_millimetres
 from snowcheck.checks.pixels.snow import UNITS
-from snowcheck.common.wording import figure
+from snowcheck.common.wording import format_number
 from snowcheck.header.model import Array
 from snowcheck.profiles.model import Product
 from snowcheck.profiles.plausibility import HEMISPHERES, ChangeLimit, Envelope, Region
@@ -43,14 +43,14 @@ class Difference(NamedTuple):
 
     def describe(self, reference_day: date) -> str:
         if self.quantity == "pattern":
-            moved = f"{figure(self.found)} of {figure(self.reference)} {self.unit}"
+            moved = f"{format_number(self.found)} of {format_number(self.reference)} {self.unit}"
             return f"its snow lies elsewhere than on {reference_day}: {moved} have come or gone"
-        numbers = f"{figure(self.found)} {self.unit}, against {figure(self.reference)} on {reference_day}"
+        numbers = f"{format_number(self.found)} {self.unit}, against {format_number(self.reference)} on {reference_day}"
         return f"its {self.quantity}{self.place} is {numbers}"
 
 
 def day_map(day: date, figures: DayFigures, product: Product) -> DayMap:
-    layer = product.layers[0]
+    layer = product.main_layer
     steps = np.frombuffer(figures.sketch, "u1").reshape(2, -1)
     values, uncertainty = steps * np.float32(layer.measured.high / SKETCH_TOP)
     if millimetres := to_millimetres(layer):
@@ -61,7 +61,9 @@ def day_map(day: date, figures: DayFigures, product: Product) -> DayMap:
         }
     else:
         quantities = {"extent": values / layer.measured.high}
-    return DayMap(day, steps[0] != UNSEEN, quantities, {"cover": values, "uncertainty": uncertainty})
+    return DayMap(
+        day, steps[0] != UNSEEN, quantities, {"cover": values, "uncertainty": uncertainty}
+    )
 
 
 def difference(reference: DayMap, other: DayMap, product: Product) -> Difference:
@@ -76,13 +78,17 @@ def difference(reference: DayMap, other: DayMap, product: Product) -> Difference
     return max(differences, default=Difference(0))
 
 
-def _totals(reference: DayMap, other: DayMap, weights: Array, gap: int, product: Product) -> Iterator[Difference]:
+def _totals(
+    reference: DayMap, other: DayMap, weights: Array, gap: int, product: Product
+) -> Iterator[Difference]:
     limits = product.plausibility
     regions, names = (
         (HEMISPHERES[0], *limits.regions),
         [name for name in reference.quantities if name in limits.daily_change],
     )
-    if gap > limits.near_days:  # regions melt, and thin snow comes, at their own times: only the main total is compared
+    if (
+        gap > limits.near_days
+    ):  # regions melt, and thin snow comes, at their own times: only the main total is compared
         regions, names = regions[:1], names[:1]
     members = _members(regions)
     for name in names:
@@ -104,8 +110,10 @@ def _totals(reference: DayMap, other: DayMap, weights: Array, gap: int, product:
         yield found[0] if found[0].excess > 1 else max(found)
 
 
-def _details(reference: DayMap, other: DayMap, weights: Array, gap: int, product: Product) -> Iterator[Difference]:
-    limits, layer = product.plausibility, product.layers[0]
+def _details(
+    reference: DayMap, other: DayMap, weights: Array, gap: int, product: Product
+) -> Iterator[Difference]:
+    limits, layer = product.plausibility, product.main_layer
     name = next(iter(reference.quantities))
     before, after = reference.quantities[name], other.quantities[name]
     if limit := limits.daily_change.get("pattern"):
@@ -115,7 +123,9 @@ def _details(reference: DayMap, other: DayMap, weights: Array, gap: int, product
         beyond_total = moved - abs(float((after - before) @ weights))
         excess = _excess(total, total + beyond_total, _allowance(limit, gap, weights))
         yield Difference(excess, "pattern", "", moved, total, UNITS[name])
-    on_snow = weights * (np.minimum(reference.values["cover"], other.values["cover"]) > limits.trace)
+    on_snow = weights * (
+        np.minimum(reference.values["cover"], other.values["cover"]) > limits.trace
+    )
     if (snow := float(on_snow.sum())) < limits.much_snow * math.sqrt(_share_seen(weights)):
         return
     for name in reference.values.keys() & limits.daily_change.keys():
@@ -146,14 +156,18 @@ def out_of_season(day: date, figures: DayFigures, product: Product) -> float:
         if name in levels:
             least, most = envelope.observed(day)
             distances.append(
-                abs(math.log((levels[name] + _TINY) / envelope.typical(day))) / math.log(most / least + 0.1)
+                abs(math.log((levels[name] + _TINY) / envelope.typical(day)))
+                / math.log(most / least + 0.1)
             )
     return max(distances, default=0)
 
 
 def _allowance(daily: ChangeLimit, gap: int, weights: Array, freedom: float = 1) -> ChangeLimit:
     """Weather adds up over the land that is compared like a random walk, and over the days of the gap more slowly."""
-    return ChangeLimit(daily.factor * freedom, daily.amount * max(gap, 1) ** (1 / 3) * math.sqrt(_share_seen(weights)))
+    return ChangeLimit(
+        daily.factor * freedom,
+        daily.amount * max(gap, 1) ** (1 / 3) * math.sqrt(_share_seen(weights)),
+    )
 
 
 def _share_seen(weights: Array) -> float:
@@ -169,7 +183,9 @@ def _nearest(found: float, unchanged: float, in_season: float) -> float:
 
 
 def _excess(expected: float, found: float, limit: ChangeLimit) -> float:
-    by_factor = abs(math.log((found + _TINY) / (expected + _TINY))) / max(math.log(limit.factor), _TINY)
+    by_factor = abs(math.log((found + _TINY) / (expected + _TINY))) / max(
+        math.log(limit.factor), _TINY
+    )
     return min(by_factor, abs(found - expected) / limit.amount)
 
 
@@ -187,7 +203,9 @@ def _areas() -> Array:
 def _members(regions: tuple[Region, ...]) -> Array:
     """For each region, 1 at the points of a sketch that lie in it."""
     rows, columns = sketch_points()
-    return np.array([inside[0][rows] & inside[1][columns] for inside in map(rows_and_columns, regions)], "f4")
+    return np.array(
+        [inside[0][rows] & inside[1][columns] for inside in map(rows_and_columns, regions)], "f4"
+    )
 
 
 @cache

@@ -23,7 +23,10 @@ def missing_days(batch: Batch) -> Iterator[Fault]:
     if not batch.coverages:
         yield Fault("completeness cannot be judged: no file is checked as a day of a snow product")
     elif not any(coverage.expected for coverage in batch.coverages):
-        yield Fault("completeness was not judged: no day of any series is due in this period", severity=WARNING)
+        yield Fault(
+            "completeness was not judged: no day of any series is due in this period",
+            severity=WARNING,
+        )
     yield from (_missing_days_of(coverage) for coverage in batch.coverages if coverage.missing)
 
 
@@ -46,7 +49,12 @@ def _outages(coverage: Coverage, days: Iterable[date]) -> list[Span]:
     runs: list[Span] = []
     for first, last in runs_of(days):
         every_second_day = until is not None and first <= until
-        if runs and every_second_day and (first - runs[-1].last).days == 2 and first - ONE_DAY not in present:
+        if (
+            runs
+            and every_second_day
+            and (first - runs[-1].last).days == 2
+            and first - ONE_DAY not in present
+        ):
             first = runs.pop().first
         runs.append(Span(first, last))
     return runs
@@ -57,7 +65,8 @@ def missing_twin(batch: Batch) -> Iterator[Fault]:
     """With --release: where a batch has both SCFV and SCFG, each day has both."""
     due = batch.period if isinstance(batch.period, Span) else Span(date.min, date.max)
     days = {
-        (s.product.data_type, s.product.string, s.product.version): {file.day for file in s.files} for s in batch.series
+        (s.product.data_type, s.product.string, s.product.version): {file.day for file in s.files}
+        for s in batch.series
     }
     in_batch = {(s.product.data_type, s.product.family, s.product.version) for s in batch.series}
     for series in batch.series:
@@ -66,7 +75,11 @@ def missing_twin(batch: Batch) -> Iterator[Fault]:
             if (twin, product.family, product.version) not in in_batch:
                 continue
             twin_days = days.get((twin, product.string, product.version), set())
-            alone = [file for file in series.files if file.day not in twin_days and due.first <= file.day <= due.last]
+            alone = [
+                file
+                for file in series.files
+                if file.day not in twin_days and due.first <= file.day <= due.last
+            ]
             if alone:
                 yield on_each_day(partial(_without_twin, series, twin), alone)
 
@@ -81,5 +94,7 @@ def file_count(batch: Batch) -> Iterator[Fault]:
     for series in batch.series if batch.period == "documented" else ():
         found, released = len({file.day for file in series.files}), series.product.calendar.files
         if released and found < released:
-            message = f"{series.name} has {counted(found, 'file')}, where {released:,} were released"
+            message = (
+                f"{series.name} has {counted(found, 'file')}, where {released:,} were released"
+            )
             yield Fault(message, count=released - found, files=(series.files[0].path,))

@@ -65,7 +65,10 @@ def not_in_series(batch: Batch) -> Iterator[Fault]:
 
 
 def _varying(
-    series: Series, variation: Variation, own: Callable[[CheckedFile, str], OwnFindings], **details: str | None
+    series: Series,
+    variation: Variation,
+    own: Callable[[CheckedFile, str], OwnFindings],
+    **details: str | None,
 ) -> Fault:
     return on_each_day(
         lambda files: f"in {series.name}, {variation.describe(files)}",
@@ -76,7 +79,10 @@ def _varying(
 
 
 def _all_varying(
-    series: Series, found: Sequence[Variation], own: Callable[[CheckedFile], OwnFindings], consequence: str
+    series: Series,
+    found: Sequence[Variation],
+    own: Callable[[CheckedFile], OwnFindings],
+    consequence: str,
 ) -> Fault:
     """Several variations as one fault."""
 
@@ -93,7 +99,9 @@ def attribute_drift(batch: Batch) -> Iterator[Fault]:
     for series in batch.series:
         for variation in variations(series.files, lambda facts: facts.constants, _on_the_attribute):
             variable, _, name = variation.fact.rpartition(":")
-            yield _varying(series, variation, _on_the_attribute, variable=variable or None, attribute=name)
+            yield _varying(
+                series, variation, _on_the_attribute, variable=variable or None, attribute=name
+            )
 
 
 def _on_the_attribute(file: CheckedFile, fact: str) -> OwnFindings:
@@ -131,29 +139,43 @@ def _on_the_grid(file: CheckedFile) -> OwnFindings:
 def coordinates(batch: Batch) -> Iterator[Fault]:
     """The days of a series have the same coordinates to the last digit. xarray joins only those that are equal."""
     for series in batch.series:
-        found = list(variations(series.files, lambda facts: facts.coordinates, lambda file, _: _on_the_grid(file)))
+        found = list(
+            variations(
+                series.files, lambda facts: facts.coordinates, lambda file, _: _on_the_grid(file)
+            )
+        )
         if found:
-            yield _all_varying(series, found, _on_the_grid, "so that a join of the days has both sets of values")
+            yield _all_varying(
+                series, found, _on_the_grid, "so that a join of the days has both sets of values"
+            )
 
 
 @rules.add("batch.chunks", NOTE, SERIES)
 def chunks(batch: Batch) -> Iterator[Fault]:
     """The days of a series have the same chunks. Tools such as Kerchunk cannot join files whose chunks differ."""
     for series in batch.series:
-        found = list(variations(series.files, lambda facts: facts.chunks, lambda file, _: _on_the_shape(file)))
+        found = list(
+            variations(
+                series.files, lambda facts: facts.chunks, lambda file, _: _on_the_shape(file)
+            )
+        )
         if found:
-            yield _all_varying(series, found, _on_the_shape, "so that tools which join the stored chunks fail")
+            yield _all_varying(
+                series, found, _on_the_shape, "so that tools which join the stored chunks fail"
+            )
 
 
 def _on_the_shape(file: CheckedFile) -> OwnFindings:
-    return own_findings.of_rules(file, anywhere("grid.size", "layer.dimensions", "time.steps", "file.format"))
+    return own_findings.of_rules(
+        file, anywhere("grid.size", "layer.dimensions", "time.steps", "file.format")
+    )
 
 
 @rules.add("batch.repeated-pixels", WARNING, SERIES, depth=Depth.PIXELS)
 def repeated_pixels(batch: Batch) -> Iterator[Fault]:
     """No day of a series repeats the map of another."""
     for series in batch.series:
-        key = series.product.layers[0].name
+        key = series.product.main_layer.name
         for files in _grouped(series.files, lambda file: file.facts.digest).values():
             if files[0].day != files[-1].day:
                 what = f"in {series.name}, days repeat the same {key} at every pixel"
@@ -163,12 +185,20 @@ def repeated_pixels(batch: Batch) -> Iterator[Fault]:
 
 def latitudes_that_differ(series: Series, pairs: Iterable[tuple[str, str]]) -> str:
     """Where pairs of banded digests differ."""
-    bands = {n for a, b in pairs for n, (x, y) in enumerate(zip(a.split(), b.split(), strict=True)) if x != y}
+    bands = {
+        n
+        for a, b in pairs
+        for n, (x, y) in enumerate(zip(a.split(), b.split(), strict=True))
+        if x != y
+    }
     grid = series.product.grid
     height = (grid.north - grid.south) / BANDS
     starts = sorted(band for band in bands if band - 1 not in bands)
     stops = sorted(band + 1 for band in bands if band + 1 not in bands)
-    spans = [f"{grid.south + a * height:g} to {grid.south + b * height:g}" for a, b in zip(starts, stops, strict=True)]
+    spans = [
+        f"{grid.south + a * height:g} to {grid.south + b * height:g}"
+        for a, b in zip(starts, stops, strict=True)
+    ]
     return f"at lat {', '.join(spans)}"
 
 
@@ -181,7 +211,11 @@ def static_mask(batch: Batch) -> Iterator[Fault]:
 
 def _changed_masks(series: Series) -> Iterator[Fault]:
     changes = list(
-        variations(series.files, lambda facts: facts.static_masks, lambda file, _: own_findings.on_masks(file))
+        variations(
+            series.files,
+            lambda facts: facts.static_masks,
+            lambda file, _: own_findings.on_masks(file),
+        )
     )
 
     def describe(files: Sequence[CheckedFile]) -> str:
@@ -192,14 +226,18 @@ def _changed_masks(series: Series) -> Iterator[Fault]:
 
     if changes:
         files = [file for change in changes for file in change.files]
-        yield on_each_day(describe, files, own_findings.on_masks, variable=series.product.layers[0].name)
+        yield on_each_day(
+            describe, files, own_findings.on_masks, variable=series.product.main_layer.name
+        )
 
 
 @rules.add("batch.twin-masks", WARNING, "PUG 3.2.2", depth=Depth.PIXELS)
 def twin_masks(batch: Batch) -> Iterator[Fault]:
     """SCFV and SCFG of one day have the same masks."""
     paired = [series for series in batch.series if series.product.data_type in series.product.twins]
-    for one, *others in _grouped(paired, lambda series: (series.product.string, series.product.version)).values():
+    for one, *others in _grouped(
+        paired, lambda series: (series.product.string, series.product.version)
+    ).values():
         for other in others:
             yield from _different_masks(one, other)
 
@@ -215,7 +253,9 @@ def _different_masks(one: Series, other: Series) -> Iterator[Fault]:
     def describe(files: Sequence[CheckedFile]) -> str:
         differences = [_mask_differences(file, twin_of[file]) for file in files]
         masks = ", ".join(dict.fromkeys(meaning for found in differences for meaning in found))
-        where = latitudes_that_differ(one, {digests for found in differences for digests in found.values()})
+        where = latitudes_that_differ(
+            one, {digests for found in differences for digests in found.values()}
+        )
         return f"{one.name} and {other.name} have different masks ({masks}) {where}"
 
     def in_either_twin(file: CheckedFile) -> OwnFindings:
@@ -244,7 +284,14 @@ def mixed_versions(batch: Batch) -> Iterator[Fault]:
             sizes[series.product.version] += len(series.files)
         if len(sizes) > 1:
             usual = max(sizes, key=lambda version: (sizes[version], version))
-            tally = ", ".join(f"v{version} ({counted(size, 'file')})" for version, size in sorted(sizes.items()))
-            odd = [file for series in members if series.product.version != usual for file in series.files]
+            tally = ", ".join(
+                f"v{version} ({counted(size, 'file')})" for version, size in sorted(sizes.items())
+            )
+            odd = [
+                file
+                for series in members
+                if series.product.version != usual
+                for file in series.files
+            ]
             kinds = " and ".join(sorted({series.product.data_type for series in members}))
             yield on_days(f"mixed versions of {kinds} ({family}), {tally}; the odd days", odd)

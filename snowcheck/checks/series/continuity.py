@@ -15,7 +15,13 @@ from snowcheck.checks.pixels.figures import DayFigures
 from snowcheck.checks.pixels.snow import OBSERVED
 from snowcheck.checks.rule import WARNING, Depth, RuleGroup
 from snowcheck.checks.series import own_findings
-from snowcheck.checks.series.comparison import DayMap, Difference, day_map, difference, out_of_season
+from snowcheck.checks.series.comparison import (
+    DayMap,
+    Difference,
+    day_map,
+    difference,
+    out_of_season,
+)
 from snowcheck.checks.series.days import on_days, on_each_day
 from snowcheck.checks.series.model import Batch, CheckedFile, Coverage
 from snowcheck.checks.series.own_findings import OwnFindings
@@ -164,7 +170,9 @@ def _longest_record(pieces: Sequence[Days], compare: Compare) -> list[Days]:
         for earlier in range(max(0, index - _PIECES_BRIDGED), index):
             fits = compare(pieces[earlier][-1], piece[0]).excess <= 1
             choices[earlier] = lengths[earlier] - (0 if fits else _STEP_COST)
-        if index > _PIECES_BRIDGED:  # after a long run of erratic days, the record before it still counts
+        if (
+            index > _PIECES_BRIDGED
+        ):  # after a long run of erratic days, the record before it still counts
             best = max(range(index - _PIECES_BRIDGED), key=lengths.__getitem__)
             choices[best] = lengths[best] - _STEP_COST
         predecessors.append(max(choices, key=choices.__getitem__))
@@ -195,7 +203,9 @@ def _lone_days(pieces: list[Days], compare: Compare, product: Product) -> Iterat
 
 
 def _odd(coverage: Coverage, run: Days, neighbours: Days, compare: Compare) -> Fault:
-    edges = [(neighbour, run[0] if neighbour.day <= run[0].day else run[-1]) for neighbour in neighbours]
+    edges = [
+        (neighbour, run[0] if neighbour.day <= run[0].day else run[-1]) for neighbour in neighbours
+    ]
     neighbour, nearest = max(edges, key=lambda edge: compare(*edge))
     why = compare(neighbour, nearest).describe(neighbour.day)
 
@@ -206,9 +216,9 @@ def _odd(coverage: Coverage, run: Days, neighbours: Days, compare: Compare) -> F
             return f"in {coverage.name}, a day does not fit its neighbours (on {nearest.day} {why})"
         return f"in {coverage.name}, {len(files):,} days do not fit their neighbours (on {nearest.day} {why})"
 
-    return on_each_day(describe, run, variable=coverage.product.layers[0].name)
+    return on_each_day(describe, run, variable=coverage.product.main_layer.name)
 
 
 def _step(coverage: Coverage, before: CheckedFile, after: CheckedFile, compare: Compare) -> Fault:
     what = f"{coverage.name} has a step that stays ({compare(before, after).describe(before.day)})"
-    return on_days(what, [after], variable=coverage.product.layers[0].name, rule=step.id)
+    return on_days(what, [after], variable=coverage.product.main_layer.name, rule=step.id)

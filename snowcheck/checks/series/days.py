@@ -28,12 +28,17 @@ def runs_of(days: Iterable[date]) -> list[Span]:
     return runs
 
 
-def spelled(runs: Iterable[Span]) -> tuple[str, ...]:
+def format_date_ranges(runs: Iterable[Span]) -> tuple[str, ...]:
     return tuple(str(first) if first == last else f"{first}/{last}" for first, last in runs)
 
 
 def across_files(
-    what: str, files: Sequence[str], days: Sequence[str] = (), *, name_files: bool = True, **details: Any
+    what: str,
+    files: Sequence[str],
+    days: Sequence[str] = (),
+    *,
+    name_files: bool = True,
+    **details: Any,
 ) -> Fault:
     """The message lists every day and file; its brief form, for people, only the first few."""
     message = brief = what
@@ -50,7 +55,7 @@ def on_days(what: str, files: Iterable[CheckedFile], **details: Any) -> Fault:
     day_of = {file.path: file.day for file in files}
     paths = sorted(day_of, key=lambda path: (day_of[path], path))
     days = set(day_of.values())
-    return across_files(what, paths, spelled(runs_of(days)), count=len(days), **details)
+    return across_files(what, paths, format_date_ranges(runs_of(days)), count=len(days), **details)
 
 
 def on_each_day(
@@ -65,7 +70,9 @@ def on_each_day(
     """
 
     def narrowed_to(paths: Set[str]) -> Fault:
-        return on_each_day(describe, [file for file in files if file.path in paths], own_findings, **details)
+        return on_each_day(
+            describe, [file for file in files if file.path in paths], own_findings, **details
+        )
 
     files = list(dict.fromkeys(files))
     fault = on_days(describe(files), files, narrowed_to=narrowed_to, **details)
@@ -83,12 +90,14 @@ def on_absent_days(
     """A fault of days that have no file. `names` gives the name that each file would have."""
 
     def narrowed_to(paths: Set[str]) -> Fault:
-        return on_absent_days(describe, {day: name for day, name in names.items() if name in paths}, runs, **details)
+        return on_absent_days(
+            describe, {day: name for day, name in names.items() if name in paths}, runs, **details
+        )
 
     return across_files(
         describe(len(names)),
         list(names.values()),
-        spelled(runs(names)),
+        format_date_ranges(runs(names)),
         name_files=False,
         count=len(names),
         narrowed_to=narrowed_to,

@@ -16,12 +16,17 @@ from snowcheck.checks.grid_fit import axis_values
 from snowcheck.checks.pixels.figures import DayFigures, figures_of
 from snowcheck.checks.subject import Subject
 from snowcheck.common import units
-from snowcheck.header.model import Value, Variable, label, show, spell
+from snowcheck.header.model import Value, Variable, format_for_message, format_value, label
 from snowcheck.profiles.model import Layer
 
 Pairs = tuple[tuple[str, str], ...]  # what, and its value as a message gives it
 
-_TIME_UNITS: dict[float, str] = {1: "days", 24: "hours", 1440: "minutes", 86400: "seconds"}  # by steps a day
+_TIME_UNITS: dict[float, str] = {
+    1: "days",
+    24: "hours",
+    1440: "minutes",
+    86400: "seconds",
+}  # by steps a day
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +49,9 @@ class SeriesFacts:
 
     @property
     def figures(self) -> DayFigures | None:
-        return None if self.packed_figures is None else DayFigures.unpack(bytes(self.packed_figures))
+        return (
+            None if self.packed_figures is None else DayFigures.unpack(bytes(self.packed_figures))
+        )
 
 
 NO_FACTS = SeriesFacts()  # of a file that was not opened
@@ -62,12 +69,14 @@ def facts_of(s: Subject) -> SeriesFacts:
         coordinates=tuple(_coordinates(s)),
         chunks=tuple(_chunks(s)),
     )
-    on_grid = all(s.as_read.dimensions.get(axis) == s.product.grid.size(axis) for axis in ("lat", "lon"))
+    on_grid = all(
+        s.as_read.dimensions.get(axis) == s.product.grid.size(axis) for axis in ("lat", "lon")
+    )
     return _with_map(facts, s) if on_grid else facts
 
 
 def _with_map(facts: SeriesFacts, s: Subject) -> SeriesFacts:
-    key = s.product.layers[0]
+    key = s.product.main_layer
     statistics = s.pixels.layers.get(key.name)
     if statistics is None:
         return facts
@@ -82,21 +91,27 @@ def _with_map(facts: SeriesFacts, s: Subject) -> SeriesFacts:
     has_snow = statistics.extremes is not None and statistics.extremes.high > key.measured.low
     return replace(
         facts,
-        static_masks=tuple((code.meaning, digest) for code, digest in digests.items() if code.static),
-        packed_masks=json.dumps({code.meaning: digest for code, digest in digests.items()}).encode(),
+        static_masks=tuple(
+            (code.meaning, digest) for code, digest in digests.items() if code.static
+        ),
+        packed_masks=json.dumps(
+            {code.meaning: digest for code, digest in digests.items()}
+        ).encode(),
         digest=statistics.digest if has_snow else None,
     )
 
 
 def _brief(value: Value | None) -> str:
-    return _brief_text(value) if isinstance(value, str) else show(value)
+    return _brief_text(value) if isinstance(value, str) else format_for_message(value)
 
 
 @lru_cache(maxsize=128)  # they are meant to be the same every day
 def _brief_text(value: str) -> str:
     text = " ".join(value.split())
-    checksum = f" (CRC {zlib.crc32(text.encode(errors='surrogateescape')):08x})" if len(text) > 120 else ""
-    return show(text) + checksum
+    checksum = (
+        f" (CRC {zlib.crc32(text.encode(errors='surrogateescape')):08x})" if len(text) > 120 else ""
+    )
+    return format_for_message(text) + checksum
 
 
 def _constants(s: Subject) -> Iterator[tuple[str, str]]:
@@ -132,10 +147,14 @@ def _time_units(time: Variable) -> str | None:
 
 def _layer_constants(layer: Layer, variable: Variable) -> dict[str, Value | None]:
     found = {
-        name: variable.attributes.get(name) for name in ("standard_name", "long_name", "_FillValue", "valid_range")
+        name: variable.attributes.get(name)
+        for name in ("standard_name", "long_name", "_FillValue", "valid_range")
     }
     text = variable.text("units")
-    values, meanings = variable.numbers("flag_values"), (variable.text("flag_meanings") or "").lower().split()
+    values, meanings = (
+        variable.numbers("flag_values"),
+        (variable.text("flag_meanings") or "").lower().split(),
+    )
     pairs = sorted(zip([] if values is None else values.tolist(), meanings, strict=False))
     return found | {
         "units": layer.units if text and units.equal(text, layer.units) else text,
@@ -149,7 +168,9 @@ def _structure(s: Subject) -> Iterator[tuple[str, str]]:
     axes = []
     for axis in ("lat", "lon"):
         if (values := axis_values(s.as_read, axis)) is not None:
-            axes.append(f"{values.size} {axis} from {spell([round(values[0], 4)])} to {spell([round(values[-1], 4)])}")
+            axes.append(
+                f"{values.size} {axis} from {format_value([round(values[0], 4)])} to {format_value([round(values[-1], 4)])}"
+            )
     yield "the grid", " by ".join(axes) or "missing"
     for layer, variable in present_layers(s):
         yield data_type_fact(layer.name), variable.type

@@ -27,7 +27,11 @@ def coverages(all_series: Sequence[Series], period: Period) -> list[Coverage]:
     records: dict[object, list[Series]] = {}
     for series in all_series:
         product = series.product
-        key = (product.family, product.data_type, product.version) if product.calendar.joined else series.name
+        key = (
+            (product.family, product.data_type, product.version)
+            if product.calendar.joined
+            else series.name
+        )
         records.setdefault(key, []).append(series)
     return [_coverage(members, period) for members in records.values()]
 
@@ -48,9 +52,13 @@ def _span(calendar: Calendar, first: date, last: date, period: Period) -> Span:
     if period == "present":
         return Span(max(first, calendar.start), last)
     # No file is due outside a platform's span, unless the batch shows that the span has grown.
-    own_first = calendar.first if not calendar.joined and first >= (calendar.first or first) else None
+    own_first = (
+        calendar.first if not calendar.joined and first >= (calendar.first or first) else None
+    )
     own_last = calendar.last if not calendar.joined and last <= (calendar.last or last) else None
-    start, end = (calendar.start, calendar.end or own_last or last) if period == "documented" else period
+    start, end = (
+        (calendar.start, calendar.end or own_last or last) if period == "documented" else period
+    )
     return Span(max(start, calendar.start, own_first or start), min(end, own_last or end))
 
 
@@ -63,10 +71,17 @@ def _missing(calendar: Calendar, span: Span, present: set[date]) -> Iterator[dat
             # Every second day is due, counted from the file before, or at the start from the one after.
             anchor = last + ONE_DAY if first == span.first else first - ONE_DAY
             due = [day for day in due if day > until or (day - anchor).days % 2 == 0]
-            if due == [last] and span.first < first and last < span.last and (first - last_switch).days > _SWITCH_DAYS:
+            if (
+                due == [last]
+                and span.first < first
+                and last < span.last
+                and (first - last_switch).days > _SWITCH_DAYS
+            ):
                 last_switch, due = first, []  # from odd to even days, or back
         yield from (
-            day for day in due if day not in documented and not _in_break(calendar, day, Span(first, last), span)
+            day
+            for day in due
+            if day not in documented and not _in_break(calendar, day, Span(first, last), span)
         )
 
 
@@ -79,4 +94,6 @@ def _in_break(calendar: Calendar, day: date, run: Span, span: Span) -> bool:
     # A run at an end of the span may go on outside it.
     reaches_back = run.first <= core_start or run.first == span.first
     reaches_on = run.last >= core_end or run.last == span.last
-    return core_start <= day <= core_end or (earliest <= day <= latest and reaches_back and reaches_on)
+    return core_start <= day <= core_end or (
+        earliest <= day <= latest and reaches_back and reaches_on
+    )

@@ -72,7 +72,9 @@ class Coverage:
 
     @property
     def present(self) -> int:
-        return len({file.day for file in self.files if self.span.first <= file.day <= self.span.last})
+        return len(
+            {file.day for file in self.files if self.span.first <= file.day <= self.span.last}
+        )
 
     @property
     def expected(self) -> int:

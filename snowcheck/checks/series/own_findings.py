@@ -37,13 +37,19 @@ def of_rules(file: CheckedFile, causes: Causes, variable: str | None = None) -> 
     found = []
     for own in _to_review(file):
         for cause in causes:
-            if cause.rule == own.finding.rule and (not cause.same_variable or own.finding.variable == variable):
+            if cause.rule == own.finding.rule and (
+                not cause.same_variable or own.finding.variable == variable
+            ):
                 found.append(own)
     return tuple(found)
 
 
 def on_attributes(file: CheckedFile, variable: str | None, names: Collection[str]) -> OwnFindings:
-    return tuple(own for own in _to_review(file) if own.finding.variable == variable and own.finding.attribute in names)
+    return tuple(
+        own
+        for own in _to_review(file)
+        if own.finding.variable == variable and own.finding.attribute in names
+    )
 
 
 def _to_review(file: CheckedFile) -> list[FileFinding]:

@@ -15,7 +15,14 @@ from snowcheck.checks.rule import NOTE, WARNING, Depth, RuleGroup
 from snowcheck.checks.series import own_findings
 from snowcheck.checks.series.consistency import latitudes_that_differ
 from snowcheck.checks.series.days import across_files, days_in, on_absent_days, on_days, on_each_day
-from snowcheck.checks.series.model import Batch, CheckedFile, Coverage, EarlierDay, EarlierRecord, record_key
+from snowcheck.checks.series.model import (
+    Batch,
+    CheckedFile,
+    Coverage,
+    EarlierDay,
+    EarlierRecord,
+    record_key,
+)
 from snowcheck.checks.series.own_findings import OwnFindings
 from snowcheck.common.wording import counted, listed
 from snowcheck.profiles.model import Span
@@ -46,7 +53,11 @@ class _Comparison:
 def _comparisons(batch: Batch) -> Iterator[_Comparison]:
     for coverage in batch.coverages:
         if earlier := (batch.previous or {}).get(record_key(coverage.product)):
-            days = [(file, earlier.days[file.day]) for file in coverage.files if file.day in earlier.days]
+            days = [
+                (file, earlier.days[file.day])
+                for file in coverage.files
+                if file.day in earlier.days
+            ]
             yield _Comparison(coverage, earlier, days)
 
 
@@ -63,7 +74,8 @@ def not_compared(batch: Batch) -> Iterator[Fault]:
     comparisons = {comparison.coverage.name: comparison for comparison in _comparisons(batch)}
     if not batch.coverages:
         yield Fault(
-            "nothing was compared with the earlier report: no file is a day of a snow product", severity=WARNING
+            "nothing was compared with the earlier report: no file is a day of a snow product",
+            severity=WARNING,
         )
     for coverage in batch.coverages:
         comparison = comparisons.get(coverage.name)
@@ -72,7 +84,10 @@ def not_compared(batch: Batch) -> Iterator[Fault]:
             message = f"the maps of {coverage.name} were not compared: the earlier report has none of its days"
             yield Fault(message, severity=WARNING, concerns=paths)
         elif lack := _lack(comparison):
-            yield Fault(f"{coverage.name} was compared with {comparison.against} only in part: {lack}", concerns=paths)
+            yield Fault(
+                f"{coverage.name} was compared with {comparison.against} only in part: {lack}",
+                concerns=paths,
+            )
 
 
 def _lack(comparison: _Comparison) -> str | None:
@@ -85,10 +100,16 @@ def _lack(comparison: _Comparison) -> str | None:
             "the earlier report lacks figures and digests, so snow mass, uncertainty and unchanged pixels were not "
             "compared, and masks only by their size; check the earlier release again to get them"
         )
-    return None if comparison.same_grid else "their grids differ, so masks and pixels were not compared"
+    return (
+        None
+        if comparison.same_grid
+        else "their grids differ, so masks and pixels were not compared"
+    )
 
 
-@rules.add("previous.lost-days", WARNING, _SOURCE, depth=Depth.NAMES, also_waived_by="batch.missing-days")
+@rules.add(
+    "previous.lost-days", WARNING, _SOURCE, depth=Depth.NAMES, also_waived_by="batch.missing-days"
+)
 def lost_days(batch: Batch) -> Iterator[Fault]:
     """With --previous: every day of the earlier release is still there.
 
@@ -106,7 +127,12 @@ def lost_days(batch: Batch) -> Iterator[Fault]:
             continue
         own = [coverage for coverage in batch.coverages if record_key(coverage.product) == key]
         present = {file.day for coverage in own for file in coverage.files}
-        in_gaps = {day for coverage in own for gap in coverage.product.calendar.gaps for day in days_in(*gap)}
+        in_gaps = {
+            day
+            for coverage in own
+            for gap in coverage.product.calendar.gaps
+            for day in days_in(*gap)
+        }
         absent = earlier.days.keys() - present - in_gaps
         lost = sorted(day for day in absent if due.first <= day <= due.last)
         if lost:
@@ -121,7 +147,9 @@ def _lost(days: list[date], own: list[Coverage], earlier: EarlierRecord) -> Faul
         name = f"{earlier.product.data_type}-{earlier.product.string}"
         file_names = {day: earlier.product.file_name(day) for day in days}
     version = earlier.product.version
-    return on_absent_days(lambda count: f"{name} has lost {counted(count, 'day')} that v{version} had", file_names)
+    return on_absent_days(
+        lambda count: f"{name} has lost {counted(count, 'day')} that v{version} had", file_names
+    )
 
 
 def _on_trusted_days_first(
@@ -161,26 +189,35 @@ def _changed_level(comparison: _Comparison) -> Fault | None:
         return None
     parts = [f"its {name} is {medians[name]:.2f} times as large" for name in changed]
     files = ratios[changed[0]]
-    what = f"{comparison.coverage.name} differs from {comparison.against} throughout: {listed(parts)}"
+    what = (
+        f"{comparison.coverage.name} differs from {comparison.against} throughout: {listed(parts)}"
+    )
     what += f", as the median of {counted(len(files), 'day')}"
-    return on_days(what, files, variable=product.layers[0].name)
+    return on_days(what, files, variable=product.main_layer.name)
 
 
 def _ratios(comparison: _Comparison) -> dict[str, dict[CheckedFile, float]]:
     product = comparison.coverage.product
-    key = product.layers[0]
+    key = product.main_layer
     ratios: dict[str, dict[CheckedFile, float]] = {}
     for file, earlier in comparison.days:
         if (figures := file.facts.figures) is None:
             continue
         own = levels_of(figures.regions)
-        if max(own.get("extent", 0), earlier.north.get("extent", 0)) < product.plausibility.much_snow:
+        if (
+            max(own.get("extent", 0), earlier.north.get("extent", 0))
+            < product.plausibility.much_snow
+        ):
             continue
         for name, words in _LEVELS.items():
             if name in own and earlier.north.get(name):
                 ratios.setdefault(words, {})[file] = own[name] / earlier.north[name]
         # Where bare ground is a class of its own, an older report's measurements are its snow.
-        if not earlier.north and key.masks != key.flags and (then := earlier.shares.get("measurement")):
+        if (
+            not earlier.north
+            and key.masks != key.flags
+            and (then := earlier.shares.get("measurement"))
+        ):
             now = file.report.layers[key.name].shares["measurement"]
             ratios.setdefault("share of pixels with snow", {})[file] = now / then
     return ratios
@@ -196,7 +233,7 @@ def masks(batch: Batch) -> Iterator[Fault]:
 
 def _changed_masks(comparison: _Comparison) -> Fault | None:
     coverage = comparison.coverage
-    key = coverage.product.layers[0]
+    key = coverage.product.main_layer
     days = [(file, earlier) for file, earlier in comparison.days if file.facts.static_masks]
     changes = [_mask_change(coverage, code.meaning, days) for code in key.masks if code.static]
     if not any(changes):
@@ -205,14 +242,20 @@ def _changed_masks(comparison: _Comparison) -> Fault | None:
     return across_files(what, [file.path for file, _ in days], name_files=False, variable=key.name)
 
 
-def _mask_change(coverage: Coverage, meaning: str, days: list[tuple[CheckedFile, EarlierDay]]) -> str | None:
+def _mask_change(
+    coverage: Coverage, meaning: str, days: list[tuple[CheckedFile, EarlierDay]]
+) -> str | None:
     """Between the usual masks of the two; a day that differs from its own series is a finding of that."""
-    key = coverage.product.layers[0].name
+    key = coverage.product.main_layer.name
     now = _commonest(dict(file.facts.static_masks)[meaning] for file, _ in days)
-    then = _commonest(digest for _, earlier in days for name, digest in earlier.masks if name == meaning)
+    then = _commonest(
+        digest for _, earlier in days for name, digest in earlier.masks if name == meaning
+    )
     size_now = _commonest(file.report.layers[key].counts[meaning] for file, _ in days)
     size_then = _commonest(
-        round(day.shares[meaning] * day.pixels) for _, day in days if day.pixels and meaning in day.shares
+        round(day.shares[meaning] * day.pixels)
+        for _, day in days
+        if day.pixels and meaning in day.shares
     )
     if now is None or size_now is None or size_then is None:
         return None
@@ -231,14 +274,20 @@ def unchanged(batch: Batch) -> Iterator[Fault]:
     """With --previous: no day of a new version has the earlier version's map, pixel for pixel."""
     for comparison in _comparisons(batch):
         product = comparison.coverage.product
-        copies = [file for file, earlier in comparison.days if earlier.digest and earlier.digest == file.facts.digest]
+        copies = [
+            file
+            for file, earlier in comparison.days
+            if earlier.digest and earlier.digest == file.facts.digest
+        ]
         if copies and product.version != comparison.earlier.product.version:
             describe = partial(_carried_over, comparison)
-            yield on_each_day(describe, copies, own_findings.on_snow, variable=product.layers[0].name)
+            yield on_each_day(
+                describe, copies, own_findings.on_snow, variable=product.main_layer.name
+            )
 
 
 def _carried_over(comparison: _Comparison, copies: Sequence[CheckedFile]) -> str:
-    name = comparison.coverage.product.layers[0].name
+    name = comparison.coverage.product.main_layer.name
     return (
         f"{comparison.coverage.name} carries {name} over unchanged from {comparison.against}, "
         f"on {len(copies):,} of {counted(len(comparison.days), 'day')}"

@@ -19,9 +19,16 @@ def near_miss(batch: Batch) -> Iterator[Fault]:
     Nor is what lies behind a broken link that may stand for a folder, nor a ._NAME.nc that macOS has left.
     """
     for folder, cause in batch.unchecked.closed_folders:
-        yield Fault(f"the folder {folder} cannot be searched: {cause}", files=(folder,), rule=container.unreadable.id)
+        yield Fault(
+            f"the folder {folder} cannot be searched: {cause}",
+            files=(folder,),
+            rule=container.unreadable.id,
+        )
     for link in batch.unchecked.broken_links:
-        yield Fault(f"{link} is a broken link; if it stands for a folder, its files went unchecked", files=(link,))
+        yield Fault(
+            f"{link} is a broken link; if it stands for a folder, its files went unchecked",
+            files=(link,),
+        )
     kinds = {
         "like a product, but not ending in .nc, went unchecked": batch.unchecked.near_misses,
         "in which macOS keeps extended attributes (AppleDouble) should not be shipped": batch.unchecked.apple_doubles,
@@ -43,14 +50,17 @@ def _unchecked_files(kind: str, found: Set[str]) -> Fault:
 
 
 unused_waiver = rules.declare(
-    "config.unused-waiver", WARNING, "the configuration", "Every waiver covers at least one finding."
+    "config.unused-waiver",
+    WARNING,
+    "the configuration",
+    "Every waiver covers at least one finding.",
 )
 rules.declare(
     "stamp.failed",
     ERROR,
     "snowcheck: never harm a file",
     "The file could not be stamped, and is as it was.",
-    always=True,
+    cannot_be_ignored=True,
 )
 unguarded = rules.declare(
     "stamp.unguarded",

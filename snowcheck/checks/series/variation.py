@@ -47,12 +47,16 @@ def variations(
         if len(by_value) == 1:
             continue
         usual = _usual_value(fact, by_value, own_findings)
-        others = {file: value for value, group in by_value.items() if value != usual for file in group}
+        others = {
+            file: value for value, group in by_value.items() if value != usual for file in group
+        }
         yield Variation(fact, usual, others)
 
 
 def _usual_value(
-    fact: str, by_value: Mapping[str, list[CheckedFile]], own_findings: Callable[[CheckedFile, str], OwnFindings]
+    fact: str,
+    by_value: Mapping[str, list[CheckedFile]],
+    own_findings: Callable[[CheckedFile, str], OwnFindings],
 ) -> str:
     """The most common value in the files without a finding on this fact. In a tie, the earliest."""
     votes = {}

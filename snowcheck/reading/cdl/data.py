@@ -17,7 +17,7 @@ from snowcheck.reading.cdl.constants import as_array, shown, text_of, value_as
 from snowcheck.reading.cdl.groups import Declaration
 from snowcheck.reading.cdl.syntax import Node, is_word
 from snowcheck.reading.cdl.types import check_value
-from snowcheck.reading.patches import Patch, Region
+from snowcheck.reading.patches import Patch, Slices
 
 FILL = "_"
 # As `ncdump -t` and `ncdump -i` print a time. They leave out the parts at the end that are zero.
@@ -141,7 +141,7 @@ class GivenValues:
         values[: self.given.size] = self.given
         return values.reshape(self.shape)
 
-    def read(self, region: Region) -> Patch:
+    def read(self, region: Slices) -> Patch:
         axes = np.ix_(*(np.arange(span.start, span.stop) for span in region))
         first = np.ravel_multi_index([span.start for span in region], self.shape)
         if first >= self.given.size:

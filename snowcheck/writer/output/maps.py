@@ -11,7 +11,7 @@ from snowcheck.common.errors import StampError
 from snowcheck.header.model import Array, Variable
 from snowcheck.layout.maps import Layout
 from snowcheck.reading.netcdf import LOCK
-from snowcheck.reading.patches import Region, cut_at_chunks, is_uniform, relative
+from snowcheck.reading.patches import Slices, cut_at_chunks, is_uniform, relative
 from snowcheck.writer.output.encoding import Encoding, Misfit, encoding_of
 from snowcheck.writer.planning.conversion import Conversion
 from snowcheck.writer.planning.headers import COMPRESSION
@@ -50,7 +50,7 @@ class _MapCopy:
     # Open ocean gives the same chunk many times over. These are kept by their only value.
     uniform_chunks: dict[bytes, bytes] = field(default_factory=dict)
 
-    def read(self, block: Region) -> Array:
+    def read(self, block: Slices) -> Array:
         """The source's pixels for these rows and columns of the new file."""
         rows, columns = block
         wanted = self.layout.lon.positions[columns]
@@ -89,7 +89,7 @@ class _MapCopy:
         block = np.moveaxis(block, [dimensions.index(lat), dimensions.index(lon)], [-2, -1])
         return block[(0,) * (block.ndim - 2)]  # type: ignore[no-any-return]
 
-    def compress(self, block: Region, values: Array) -> list[tuple[Region, bytes]]:
+    def compress(self, block: Slices, values: Array) -> list[tuple[Slices, bytes]]:
         assert self.new.chunks is not None
         corner = [span.start for span in block]
         return [
@@ -97,7 +97,7 @@ class _MapCopy:
             for region in cut_at_chunks(block, self.new.chunks[1:])
         ]
 
-    def _compressed(self, region: Region, values: Array) -> bytes:
+    def _compressed(self, region: Slices, values: Array) -> bytes:
         """One chunk, as HDF5's filters shuffle and deflate would leave it."""
         assert self.new.chunks is not None
         chunk = np.zeros(self.new.chunks[1:], self.new.dtype)  # a chunk at the edge is padded

@@ -143,7 +143,9 @@ def _with_fixes(
     settled = set(given)
     for _ in range(_MOST_ROUNDS):
         faults = judge(subject, options.depth, options.selection)
-        faulty = {fault.attribute for fault in faults if not fault.variable and not fault.form_only}
+        faulty = {
+            fault.attribute for fault in faults if not fault.variable and not fault.format_only
+        }
         edits: list[Edit] = []
         for name, value in identity.items():
             is_needed = name in faulty or name not in subject.header.attributes

@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from snowcheck.header.model import Array, Variable
 from snowcheck.layout.maps import Layout
-from snowcheck.reading.patches import Region, regions
+from snowcheck.reading.patches import Slices, regions
 from snowcheck.writer.planning.headers import chunk_sizes
 
 _Read = TypeVar("_Read")
@@ -45,7 +45,7 @@ def _source_chunk(old: Variable, layout: Layout) -> tuple[int, int]:
     return old.shape[rows], 1
 
 
-def blocks_of(new: Variable, old: Variable, layout: Layout) -> list[Region]:
+def blocks_of(new: Variable, old: Variable, layout: Layout) -> list[Slices]:
     """The rows and columns of each block. A block is somewhat larger than a source's chunk."""
     assert new.chunks is not None
     shape, chunk = new.shape[1:], new.chunks[1:]
@@ -72,15 +72,15 @@ def strips_of(values: Array) -> Iterator[slice]:
 
 
 def for_each_block(
-    blocks: list[Region],
-    read: Callable[[Region], _Read],
-    work: Callable[[Region, _Read], _Result],
+    blocks: list[Slices],
+    read: Callable[[Slices], _Read],
+    work: Callable[[Slices, _Read], _Result],
     cores: int,
     reading_is_thread_safe: bool,
 ) -> Iterator[_Result]:
     """Reads each block and works on it in other threads. Gives the results in order."""
 
-    def read_and_work(block: Region) -> _Result:
+    def read_and_work(block: Slices) -> _Result:
         return work(block, read(block))
 
     if not cores:

@@ -17,7 +17,7 @@ from snowcheck.layout.axes import says_it_is
 from snowcheck.pixels.sharing import Cores
 from snowcheck.profiles.axes import grid_centres
 from snowcheck.profiles.model import Grid
-from snowcheck.reading.patches import Region
+from snowcheck.reading.patches import Slices
 from snowcheck.writer import pipeline
 from snowcheck.writer.model import Request, StampResult
 from snowcheck.writer.planning.headers import header_of
@@ -140,7 +140,7 @@ def _with_plain_arrays(
         if array.ndim == 3:
             array = array[0]
 
-        def read(region: Region) -> Array:
+        def read(region: Slices) -> Array:
             return in_memory(array[region])
 
         return Values(read, thread_safe=isinstance(array, np.ndarray))

@@ -14,8 +14,16 @@ import xarray as xr
 
 from snowcheck.common.errors import StampError
 from snowcheck.common.silence import silenced_warnings
-from snowcheck.header.model import DTYPES, Array, Header, Variable, spell, to_value, type_name
-from snowcheck.reading.patches import Region
+from snowcheck.header.model import (
+    DTYPES,
+    Array,
+    Header,
+    Variable,
+    format_value,
+    to_value,
+    type_name,
+)
+from snowcheck.reading.patches import Slices
 from snowcheck.reading.xarrays import XarrayReader, chunks_of, maps_of
 from snowcheck.writer.source import Source, Values, in_memory, stored_values
 
@@ -114,7 +122,7 @@ def _original_of(array: xr.DataArray, variable: Variable, open_files: ExitStack)
 
 def _codes_are_lost(variable: Variable) -> StampError:
     return StampError(
-        f"xarray has made NaN of {spell(list(variable.missing))} in {variable.name}, so its codes "
+        f"xarray has made NaN of {format_value(list(variable.missing))} in {variable.name}, so its codes "
         "cannot be told from missing pixels; open the file with mask_and_scale=False"
     )
 
@@ -125,7 +133,7 @@ class _UndecodedMap:
     variable: Variable
     original: xr.DataArray | None
 
-    def read(self, region: Region) -> Array:
+    def read(self, region: Slices) -> Array:
         values = in_memory(self.array.variable[region].data)
         stored_type = DTYPES[self.variable.type]
         if values.dtype == stored_type:
@@ -158,7 +166,7 @@ class _UndecodedMap:
             return cast
         return values
 
-    def _with_codes(self, values: Array, region: Region) -> Array:
+    def _with_codes(self, values: Array, region: Slices) -> Array:
         """The values of the file, which must be those of the dataset wherever that has any."""
         assert self.original is not None
         stored = in_memory(self.original.variable[region].data)

@@ -14,7 +14,7 @@ from snowcheck.common import units
 from snowcheck.common.errors import StampError
 from snowcheck.common.isotime import midnight, parse_moment, to_iso
 from snowcheck.common.wording import listed
-from snowcheck.header.model import Header, Variable, show
+from snowcheck.header.model import Header, Variable, format_for_message
 from snowcheck.header.times import calendar_of, time_of
 from snowcheck.layout.maps import Layout
 from snowcheck.layout.times import bounds_at, find_times, moment_at
@@ -166,7 +166,7 @@ def _about_step(
         calendar = calendar_of(variable)
         if time and calendar not in units.REAL_CALENDARS and request.day not in time[0].allows:
             raise StampError(
-                f"{variable.name} is on the calendar {show(calendar)}, not on the real one; "
+                f"{variable.name} is on the calendar {format_for_message(calendar)}, not on the real one; "
                 f"if it does mean {min(time[0].allows)}, say so with --date (date=)"
             )
         is_wanted = request.day is None or layout.time.size == 1

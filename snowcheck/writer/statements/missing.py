@@ -15,7 +15,7 @@ import numpy as np
 from snowcheck.common.errors import StampError
 from snowcheck.common.ranges import Range
 from snowcheck.common.wording import counted
-from snowcheck.header.model import DTYPES, Array, Value, Variable, show, spell
+from snowcheck.header.model import DTYPES, Array, Value, Variable, format_for_message, format_value
 from snowcheck.profiles.model import Layer
 from snowcheck.writer.arguments import given_attributes
 from snowcheck.writer.model import Request
@@ -77,7 +77,7 @@ def settle_missing(
 ) -> MissingPixels:
     """For a layer that is converted."""
     if "missing_value" in variable.attributes and variable.numbers("missing_value") is None:
-        found = show(variable.attributes["missing_value"])
+        found = format_for_message(variable.attributes["missing_value"])
         raise StampError(f"{variable.name}:missing_value is {found}; expected a number")
     pixels = _SourceLayer(source, variable, layer, packing)
     given = _given(layer, request)
@@ -179,13 +179,14 @@ def _require_unused_mark(pixels: _SourceLayer, attribute: str, mark: float) -> N
     if count:
         name = f"{pixels.layer.name}:missing_value"
         hidden: Statement[bool] = Statement(
-            f"{pixels.variable.name}:{attribute}", f"that {spell([mark])} marks a missing pixel"
+            f"{pixels.variable.name}:{attribute}",
+            f"that {format_value([mark])} marks a missing pixel",
         )
         shown: Statement[bool] = Statement(
             "the product", f"that it is a measurement, and it stands in {counted(count, 'pixel')}"
         )
         remedy = (
-            f"if they are missing, use --convert with --set {name}={spell([mark])}, "
+            f"if they are missing, use --convert with --set {name}={format_value([mark])}, "
             f"and if they are measurements, use --set {name}="
         )
         raise disagreement(hidden, shown, remedy)

@@ -12,7 +12,7 @@ import numpy as np
 from snowcheck.checks.file.crs import contradictions
 from snowcheck.common.errors import StampError
 from snowcheck.header.edits import AddVariable, SetAttribute, edited
-from snowcheck.header.model import Array, Header, Variable, show
+from snowcheck.header.model import Array, Header, Variable, format_for_message
 from snowcheck.layout import axes
 from snowcheck.layout.axes import ROUNDING, Axis, degrees_of, distance
 from snowcheck.layout.maps import Layout, find_layout
@@ -195,7 +195,7 @@ def _require_same_system(mapping: Variable, product: Product) -> None:
     for attribute, expected in contradictions(mapping, product.crs).items():
         raise StampError(
             f"the source is on another grid: {mapping.name}:{attribute} is "
-            f"{show(mapping.attributes[attribute])}; expected {expected}"
+            f"{format_for_message(mapping.attributes[attribute])}; expected {expected}"
         )
 
 
@@ -222,7 +222,9 @@ def _require_same_transform(mapping: Variable, grid: Grid) -> None:
     fits_start = np.abs(distance(starts, np.array(west))).min() <= slack
     if not (fits_rows and fits_width and fits_start and row_turn == column_turn == 0):
         name = f"{mapping.name}:GeoTransform"
-        transform: Statement[float] = Statement(name, show(mapping.attributes["GeoTransform"]))
+        transform: Statement[float] = Statement(
+            name, format_for_message(mapping.attributes["GeoTransform"])
+        )
         corner = f"pixels of {grid.step:g} degree from {grid.west:g}, {grid.north:g}"
         coordinates: Statement[float] = Statement("the grid of the coordinates", corner)
         remedy = f"if the coordinates are right, leave it out with --set {name}="

@@ -83,7 +83,7 @@ def _on_day(subject: Subject, day: date | None) -> Subject:
 
 def _require_main_layer(subject: Subject) -> None:
     """The other layers, such as the viewing angle, are common to several products."""
-    main_layer = subject.product.layers[0]
+    main_layer = subject.product.main_layer
     variables = subject.header.variables
     if main_layer.name in variables or main_layer.uncertainty in variables:
         return

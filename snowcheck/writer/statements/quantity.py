@@ -12,7 +12,7 @@ import numpy as np
 from snowcheck.checks.subject import Subject
 from snowcheck.common import units
 from snowcheck.common.errors import StampError
-from snowcheck.header.model import Variable, show
+from snowcheck.header.model import Variable, format_for_message
 from snowcheck.profiles.model import Layer
 from snowcheck.writer.arguments import given_attributes
 from snowcheck.writer.model import Request
@@ -46,13 +46,13 @@ def settle_quantity(variable: Variable, layer: Layer, request: Request) -> Packi
     for name, value in find_attributes(variable.attributes, ["scale_factor", "add_offset"]).items():
         if name not in ("scale_factor", "add_offset"):
             raise StampError(
-                f"{variable.name}:{name} says {show(value)}, but readers ignore it under that "
+                f"{variable.name}:{name} says {format_for_message(value)}, but readers ignore it under that "
                 "name; correct its spelling in the source, or remove it"
             )
         number = variable.number(name)
         if number is None or not math.isfinite(number) or (name == "scale_factor" and number == 0):
             raise StampError(
-                f"{variable.name}:{name} is {show(value)}, which cannot unpack a value"
+                f"{variable.name}:{name} is {format_for_message(value)}, which cannot unpack a value"
             )
     return Packing(*variable.packing)
 
@@ -86,8 +86,10 @@ def _require_units(variable: Variable, layer: Layer, request: Request, names: li
                 "no units are converted, so if only the attribute is wrong, "
                 f"use --set {layer.name}:units={layer.units}"
             )
-            found: Statement[str] = Statement(who, show(value))
-            raise disagreement(found, Statement("the product", show(layer.units)), remedy)
+            found: Statement[str] = Statement(who, format_for_message(value))
+            raise disagreement(
+                found, Statement("the product", format_for_message(layer.units)), remedy
+            )
 
 
 def _is_plain_integer(variable: Variable) -> bool:

@@ -12,7 +12,7 @@ from datetime import date
 from snowcheck.common.wording import listed
 from snowcheck.engine.options import Options
 from snowcheck.header.edits import SetAttribute, edited
-from snowcheck.header.model import Header, show
+from snowcheck.header.model import Header, format_for_message
 from snowcheck.profiles.catalog import Catalog
 from snowcheck.profiles.identify import same_instrument
 from snowcheck.profiles.model import Product
@@ -120,7 +120,7 @@ def _by_attributes(
     stated = [name for name in _ATTRIBUTES if (header.text(name) or "").strip()]
     fitting = [series for series, product in products.items() if same_instrument(header, product)]
     if len(stated) == 2 and fitting:
-        says = f"{show(header.text('sensor'))} on {show(header.text('platform'))}"
+        says = f"{format_for_message(header.text('sensor'))} on {format_for_message(header.text('platform'))}"
         yield Statement("sensor, with platform,", says, frozenset(fitting))
         return
     for name in stated:
@@ -129,7 +129,7 @@ def _by_attributes(
         fitting = [series for series in products if same_instrument(alone, products[series])]
         # One attribute alone, of a satellite that had no data then, is left from a template.
         if any(_has_data_on(day, products[series]) for series in fitting):
-            yield Statement(name, show(header.text(name)), frozenset(fitting))
+            yield Statement(name, format_for_message(header.text(name)), frozenset(fitting))
 
 
 def _has_data_on(day: date | None, product: Product) -> bool:
