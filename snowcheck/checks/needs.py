@@ -9,8 +9,8 @@ They look only at the file, and never at the findings of other rules.
 from snowcheck.checks.expected import present_layers
 from snowcheck.checks.grid_fit import axis_values
 from snowcheck.checks.pixels.best_fit import is_turned, orientation_of
+from snowcheck.checks.pixels.grid_1deg import Grid1Deg, covers_the_globe
 from snowcheck.checks.pixels.layers import scanned_layers
-from snowcheck.checks.pixels.sample import MapSample, covers_the_globe
 from snowcheck.checks.subject import Subject
 from snowcheck.common import units
 from snowcheck.header.model import Array, Variable
@@ -89,19 +89,19 @@ def whole_product(s: Subject) -> None:
         raise CannotRun("the file is a sample, and not a whole map", by_fault=False)
 
 
-def world_map(s: Subject) -> MapSample:
+def world_map(s: Subject) -> Grid1Deg:
     """The main layer, as one map of the whole world."""
     whole_product(s)
     if not covers_the_globe(s.product.grid):
         raise CannotRun("the product covers only a region", by_fault=False)
     name = s.product.main_layer.name
     pixels_of(s, name)
-    if s.sample is None:
+    if s.grid_1deg is None:
         raise CannotRun(f"{name} is not one map on the product's grid")
-    return s.sample
+    return s.grid_1deg
 
 
-def upright_map(s: Subject) -> MapSample:
+def upright_map(s: Subject) -> Grid1Deg:
     """The same, for rules that have to know where on Earth each point is."""
     sample = world_map(s)
     fit, _ = orientation_of(s, sample.layer.name, sample.surface)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import date, datetime
 
-from snowcheck.checks.pixels.sample import MapSample
+from snowcheck.checks.pixels.grid_1deg import Grid1Deg
 from snowcheck.header.model import NO_HEADER, Header
 from snowcheck.pixels.statistics import Pixels
 from snowcheck.profiles.model import Grid, Product, Profile
@@ -33,7 +33,7 @@ class Subject:
     header: Header = NO_HEADER
     as_read: Header = NO_HEADER
     pixels: Pixels = field(default_factory=Pixels)
-    sample: MapSample | None = None  # of the pixels, if they are those of a global product
+    grid_1deg: Grid1Deg | None = None  # only for a global product
     declared_only: bool = False  # it is CDL, whose values are assumed where it gives none
     whole_grid: Grid | None = None  # for a sample, whose profile has only its window as the grid
     provenance: Provenance = Provenance()

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from snowcheck.checks.file import container
 from snowcheck.checks.file.global_attributes import date_created_of, is_in_the_future
+from snowcheck.checks.pixels.grid_1deg import grid_1deg_of
 from snowcheck.checks.pixels.layers import codings, summaries
-from snowcheck.checks.pixels.sample import sample_of
 from snowcheck.checks.rule import Depth
 from snowcheck.checks.series.facts import facts_of
 from snowcheck.checks.series.model import CheckedFile
@@ -153,7 +153,7 @@ def with_pixels(
     return replace(
         subject,
         pixels=pixels,
-        sample=sample_of(product, subject.header, pixels) if product else None,
+        grid_1deg=grid_1deg_of(product, subject.header, pixels) if product else None,
     )
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from snowcheck.checks import needs
 from snowcheck.checks.causes import MISPLACED_MAP, WRONG_TYPE, anywhere, on_the_variable
 from snowcheck.checks.fault import Fault
+from snowcheck.checks.pixels.grid_1deg import area
 from snowcheck.checks.pixels.layers import place, scanned_layers
-from snowcheck.checks.pixels.sample import area
 from snowcheck.checks.pixels.snow import OBSERVED
 from snowcheck.checks.rule import ERROR, WARNING, Depth, RuleGroup
 from snowcheck.checks.subject import Subject

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from snowcheck.checks.pixels.sample import (
+from snowcheck.checks.pixels.grid_1deg import (
     AREAS,
     LATITUDES,
-    MapSample,
+    Grid1Deg,
     reference_land,
     rows_and_columns,
     to_millimetres,
@@ -61,7 +61,7 @@ class DayFigures:
         return cls(*packed.split(b"\n", 1))
 
 
-def figures_of(sample: MapSample, product: Product) -> DayFigures:
+def figures_of(sample: Grid1Deg, product: Product) -> DayFigures:
     regions = (*HEMISPHERES, *product.plausibility.regions)
     classes = _classes(sample)
     fields = {
@@ -83,7 +83,7 @@ def figures_of(sample: MapSample, product: Product) -> DayFigures:
     return DayFigures(json.dumps(by_region).encode(), _sketch(sample))
 
 
-def _classes(sample: MapSample) -> dict[str, Array]:
+def _classes(sample: Grid1Deg) -> dict[str, Array]:
     classes = {"snow": sample.snow, "bare": sample.seen & ~sample.snow}
     classes |= {code.meaning: sample.values == code.value for code in sample.layer.masks}
     return classes | {"fill": ~np.logical_or.reduce(list(classes.values()))}
@@ -110,7 +110,7 @@ def _weights(regions: tuple[Region, ...]) -> tuple[Array, Array]:
 
 
 def _figures(
-    sample: MapSample, sums: Mapping[str, float], class_areas: Mapping[str, float]
+    sample: Grid1Deg, sums: Mapping[str, float], class_areas: Mapping[str, float]
 ) -> dict[str, Any]:
     figures: dict[str, Any] = {}
     if millimetres := to_millimetres(sample.layer):
@@ -130,7 +130,7 @@ def _rounded(number: float) -> float:
     return float(f"{number:.4g}")
 
 
-def northern_estimate(sample: MapSample) -> Estimate:
+def northern_estimate(sample: Grid1Deg) -> Estimate:
     """A band that was hardly seen, as in polar night, is taken to be like the nearest seen one south of it."""
     north = LATITUDES > 0
 
@@ -163,7 +163,7 @@ def sketch_points() -> tuple[Array, Array]:
     return 2 * rows, 2 * columns
 
 
-def _sketch(sample: MapSample) -> bytes:
+def _sketch(sample: Grid1Deg) -> bytes:
     points = sketch_points()
     seen, values, uncertainty = sample.seen[points], sample.amount[points], np.zeros(points[0].size)
     if sample.uncertainty is not None:

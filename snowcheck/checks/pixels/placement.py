@@ -10,8 +10,8 @@ from snowcheck.checks.fault import Fault
 from snowcheck.checks.grid_fit import axis_values
 from snowcheck.checks.pixels.best_fit import best_placement, is_turned, orientation_of
 from snowcheck.checks.pixels.coasts import CONTINENT, STEP, Fit, Surface, surface_of
+from snowcheck.checks.pixels.grid_1deg import area, reference_land
 from snowcheck.checks.pixels.layers import place
-from snowcheck.checks.pixels.sample import area, reference_land
 from snowcheck.checks.rule import ERROR, WARNING, Depth, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wording import counted

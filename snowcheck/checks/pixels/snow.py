@@ -9,7 +9,7 @@ from snowcheck.checks import needs
 from snowcheck.checks.causes import INCOMPLETE_MAP, MISPLACED_MAP, anywhere
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.pixels.figures import northern_estimate
-from snowcheck.checks.pixels.sample import area, reference_land
+from snowcheck.checks.pixels.grid_1deg import area, reference_land
 from snowcheck.checks.rule import WARNING, Depth, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wording import counted, format_number

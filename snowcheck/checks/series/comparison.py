@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from snowcheck.checks.pixels.figures import SKETCH_TOP, UNSEEN, DayFigures, levels_of, sketch_points
-from snowcheck.checks.pixels.sample import AREAS, rows_and_columns, to_millimetres
+from snowcheck.checks.pixels.grid_1deg import AREAS, rows_and_columns, to_millimetres
 from snowcheck.checks.pixels.snow import UNITS
 from snowcheck.common.wording import format_number
 from snowcheck.header.model import Array

@@ -80,8 +80,8 @@ def _with_map(facts: SeriesFacts, s: Subject) -> SeriesFacts:
     statistics = s.pixels.layers.get(key.name)
     if statistics is None:
         return facts
-    if s.sample:
-        facts = replace(facts, packed_figures=figures_of(s.sample, s.product).pack())
+    if s.grid_1deg:
+        facts = replace(facts, packed_figures=figures_of(s.grid_1deg, s.product).pack())
     digests = {
         code: " ".join(f"{band % 2**28:x}" for band in statistics.mask_digests[code.value])
         for code in key.masks

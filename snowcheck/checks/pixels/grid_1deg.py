@@ -53,7 +53,7 @@ def to_millimetres(layer: Layer) -> float | None:
 
 
 @dataclass(frozen=True, eq=False)
-class MapSample:
+class Grid1Deg:
     """North up, as stored."""
 
     layer: Layer
@@ -113,7 +113,7 @@ def covers_the_globe(grid: Grid) -> bool:
     return (grid.south, grid.north, grid.west, grid.east) == (-90, 90, -180, 180)
 
 
-def sample_of(product: Product, header: Header, pixels: Pixels) -> MapSample | None:
+def grid_1deg_of(product: Product, header: Header, pixels: Pixels) -> Grid1Deg | None:
     """None unless the product is global and its main layer was read as one whole map."""
     if not covers_the_globe(product.grid):
         return None
@@ -124,7 +124,7 @@ def sample_of(product: Product, header: Header, pixels: Pixels) -> MapSample | N
     uncertainty = _thumbnail(main_layer.uncertainty or "", product.grid, header, pixels)
     if uncertainty is not None:
         uncertainty = np.ascontiguousarray(uncertainty[_EVERY_SECOND])
-    return MapSample(
+    return Grid1Deg(
         layer=main_layer,
         values=np.ascontiguousarray(thumbnail[_EVERY_SECOND]),
         uncertainty_layer=product.layer(main_layer.uncertainty),
