@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     import xarray
     from numpy.typing import NDArray
 
-    from snowcheck.batch.running import Progress
-    from snowcheck.batch.settings import Settings
+    from snowcheck.batch.result import BatchResult
+    from snowcheck.configuration.settings import Progress, Settings
 
 StrPath = str | os.PathLike[str]
 
@@ -61,6 +61,7 @@ def check(
         strict=strict,
         header_only=header_only,
         samples=samples,
+        cache_dir=cache_dir,
     )
     from snowcheck.batch import single
 
@@ -68,7 +69,7 @@ def check(
         return single.check_xarray(source, settings)
     if _is_dataset(source, "netCDF4"):
         return single.check_open(source, settings)
-    return single.check_path(_path(source), settings, cache_dir)
+    return single.check_path(_path(source), settings)
 
 
 def check_release(
@@ -120,52 +121,36 @@ def check_release(
         names_only=names_only,
         samples=samples,
         checksums=manifest is not None,
+        jobs=jobs,
+        scheduler=scheduler,
+        timeout=timeout,
+        cache_dir=cache_dir,
+        progress=progress,
     )
     from snowcheck.batch.checking import check_batch
-    from snowcheck.batch.discovery import discover
-    from snowcheck.batch.inputs import inputs_of, require_no_input, require_writable
-    from snowcheck.batch.manifest import write_manifest
-    from snowcheck.batch.running import RunSettings, no_progress
-    from snowcheck.batch.settings import period_of
+    from snowcheck.configuration.settings import period_of
+    from snowcheck.release_files.discovery import discover
+    from snowcheck.release_files.inputs import inputs_of, planned_outputs, require_no_input
+    from snowcheck.release_files.manifest import write_manifest
 
     if release is None:
         release = not (partial or samples)
     days_due = period_of(release, period)
     if samples and days_due:
         raise UsageError("--samples cannot be used with --release or --period")
-    if jobs is not None and jobs < 1:
-        raise UsageError(f"jobs is {jobs}; expected 1 or more")
+    to_write = planned_outputs(_several(outputs), manifest)
 
-    planned_outputs = [(Path(output), "--output") for output in _several(outputs)]
-    if manifest is not None:
-        for output, _ in planned_outputs:
-            if os.path.realpath(output) == os.path.realpath(manifest):
-                raise UsageError(f"--manifest needs a file of its own, but {output} is a report")
-        planned_outputs.append((Path(manifest), "--manifest"))
-    for output, option in planned_outputs:
-        require_writable(output, option)
-
-    list_file = None
-    if files_from:
-        list_file = _path(files_from)
+    list_file = _optional_path(files_from or None)
     previous_report = None
     if previous:
         previous_report = Path(_path(previous))
-    named_paths = [_path(path) for path in _several(paths)]
-    found = discover(named_paths, list_file, names_only=names_only, with_cdl=True)
-
+    found = discover(_paths(paths), list_file, names_only=names_only, with_cdl=True)
     inputs = inputs_of(found.paths, settings, list_file, previous_report)
-    for output, option in planned_outputs:
+    for output, option in to_write:
         require_no_input(output, inputs, option)
 
-    run = RunSettings(jobs, scheduler, timeout, cache_dir, progress or no_progress)
     result = check_batch(
-        found,
-        settings,
-        run,
-        period=days_due,
-        partial=partial,
-        previous=previous_report,
+        found, settings, period=days_due, partial=partial, previous=previous_report
     )
     if manifest is not None:
         write_manifest(Path(manifest), result.batch.files)
@@ -216,26 +201,56 @@ def stamp(
     settings = _settings(config, rules, profile=profile, strict=strict)
     from snowcheck.batch import stamping
 
-    output_folder = None
-    if output_dir is not None:
-        output_folder = _path(output_dir)
-    request = Request(
-        day=_day(date),
+    request = _request(
+        date=date,
         to_version=to_version,
-        attributes=attributes or {},
+        attributes=attributes,
         rename=rename,
-        output_dir=output_folder,
+        output_dir=output_dir,
         new_tracking_id=new_tracking_id,
         diff=diff,
         overwrite=overwrite,
         convert=convert,
-        names=names or {},
+        names=names,
     )
     if _is_dataset(source, "xarray"):
         return stamping.stamp_xarray_dataset(source, request, settings)
     if _is_dataset(source, "netCDF4"):
         return stamping.stamp_open_dataset(source, request, settings)
     return stamping.stamp_file(_path(source), request, settings)
+
+
+def stamp_files(
+    paths: Iterable[str],
+    *,
+    files_from: str | None,
+    keep_tree: bool,
+    profile: str | None,
+    rules: Iterable[str],
+    config: str | bool,
+    strict: bool | None,
+    jobs: int | None,
+    timeout: float | None,
+    progress: "Progress",
+    **as_for_stamp: Any,
+) -> "tuple[list[StampResult], BatchResult]":
+    """Does for many files what `stamp` does for one. It serves the command, and is not public."""
+    settings = _settings(
+        config, rules, profile=profile, strict=strict, jobs=jobs, timeout=timeout, progress=progress
+    )
+    from snowcheck.batch.stamping import stamp_batch
+    from snowcheck.release_files.discovery import discover
+    from snowcheck.writer.arguments import require_output_dir, require_valid
+
+    tree_roots: tuple[str, ...] = ()
+    if keep_tree:
+        tree_roots = tuple(paths)
+        if files_from is not None:
+            tree_roots += (".",)  # the paths of a list start from the current folder
+    request = _request(tree_roots=tree_roots, **as_for_stamp)
+    require_valid(request)  # before the search for files, which may take minutes
+    require_output_dir(request)
+    return stamp_batch(discover(paths, files_from), request, settings)
 
 
 def write(
@@ -269,37 +284,44 @@ def write(
     if north_up not in (True, False):
         expected = "True if the first row is the northernmost, or else False"
         raise UsageError(f"north_up is {north_up!r}; expected {expected}")
-    request = Request(
-        day=_day(date),
-        attributes=attributes or {},
-        output_dir=_path(output_dir),
-        overwrite=overwrite,
+    request = _request(
+        date=date, attributes=attributes, output_dir=_path(output_dir), overwrite=overwrite
     )
     return stamping.write_file(arrays, bool(north_up), request, settings)
 
 
 def _settings(
-    config: StrPath | bool | None,
-    rules: Any,
-    select: Any = (),
-    ignore: Any = (),
-    *,
-    header_only: bool = False,
-    names_only: bool = False,
-    **choice: Any,
+    config: StrPath | bool | None, rules: Any, select: Any = (), ignore: Any = (), **others: Any
 ) -> "Settings":
+    """Reads the configuration. `others` are further arguments of `resolve_settings`."""
     require_posix()
-    from snowcheck.batch.config import load_config
-    from snowcheck.batch.settings import depth_of, resolve_settings
+    from snowcheck.configuration.settings import resolve_settings
+    from snowcheck.configuration.toml_file import load_config
 
-    depth = depth_of(header_only, names_only)
     return resolve_settings(
         load_config(config),
         rules=_several(rules),
         select=_several(select),
         ignore=_several(ignore),
-        depth=depth,
-        **choice,
+        **others,
+    )
+
+
+def _request(
+    *,
+    date: dt.date | str | None,
+    attributes: Mapping[str, object] | None,
+    output_dir: StrPath | None,
+    names: Mapping[str, str] | None = None,
+    **others: Any,
+) -> Request:
+    """What the writer is asked for. `others` are further fields of Request."""
+    return Request(
+        day=_day(date),
+        attributes=attributes or {},
+        output_dir=_optional_path(output_dir),
+        names=names or {},
+        **others,
     )
 
 
@@ -320,6 +342,16 @@ def _path(source: Any) -> str:
     except TypeError:
         expected = "a path, a netCDF4.Dataset or an xarray.Dataset"
         raise UsageError(f"expected {expected}, not {type(source).__name__}") from None
+
+
+def _optional_path(path: StrPath | None) -> str | None:
+    if path is None:
+        return None
+    return _path(path)
+
+
+def _paths(one_or_more: Any) -> list[str]:
+    return [_path(path) for path in _several(one_or_more)]
 
 
 def _day(date: dt.date | str | None) -> dt.date | None:

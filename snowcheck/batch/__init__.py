@@ -1,1 +1,1 @@
-"""Many files: configuration, discovery, workers and the cache."""
+"""Carries out a run: it checks or stamps one file, or many files on workers."""

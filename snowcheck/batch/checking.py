@@ -3,149 +3,113 @@
 import logging
 from collections.abc import Generator, Sequence
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
 
-from snowcheck.batch.cache import Cache
-from snowcheck.batch.discovery import FoundFiles
-from snowcheck.batch.policy import Policy
-from snowcheck.batch.previous import read_previous
+from snowcheck.batch.memory import SharedParts
 from snowcheck.batch.result import BatchResult
-from snowcheck.batch.running import RunSettings, run_on_workers
-from snowcheck.batch.settings import Settings
-from snowcheck.batch.spool import Spool, SpooledLayers
+from snowcheck.batch.running import run_on_workers
+from snowcheck.cache.store import Cache
 from snowcheck.checks.file import container
 from snowcheck.checks.rule import Depth
-from snowcheck.checks.series.facts import NO_FACTS
 from snowcheck.checks.series.grouping import coverages, group_series
 from snowcheck.checks.series.model import Batch, CheckedFile, Period
-from snowcheck.common.findings import Report
 from snowcheck.common.isotime import now
-from snowcheck.engine.across_files import judge_batch
+from snowcheck.configuration.policy import Policy
+from snowcheck.configuration.settings import Settings
+from snowcheck.engine.across_files import judge_batch, report_in_batch
 from snowcheck.engine.inspection import by_name, inspect_path
-from snowcheck.engine.options import Options
+from snowcheck.release_files.discovery import FoundFiles
+from snowcheck.release_files.previous import read_previous
 from snowcheck.workers.calls import WorkerLost
 
 _log = logging.getLogger(__name__)
-_T = TypeVar("_T")
 
 
 def check_batch(
     found: FoundFiles,
     settings: Settings,
-    run: RunSettings,
     *,
     period: Period | None = None,
     partial: bool = False,
     previous: Path | None = None,
 ) -> BatchResult:
-    """With a `period`, completeness is judged, unless `partial` says that these are only some of the files."""
-    options, started = settings.options, now()
+    """With a `period`, it looks for missing days. `partial` says that there are more files."""
+    options = settings.options
+    started = now()
     if partial and period:
-        _log.warning(
-            "completeness is not judged, because --partial says that these are only some of the files"
-        )
+        _log.warning("completeness is not judged, because --partial says that there are more files")
         period = None
     _log.info("configuration: %s", settings.config.path or "none")
-    earlier = (
-        read_previous(previous, options.catalog) if previous else None
-    )  # first: the run may take hours
-    every_file = _check_files(found.paths, options, run)
+
+    # This comes first, so that a fault in the earlier report does not show only after hours.
+    earlier_release = None
+    if previous:
+        earlier_release = read_previous(previous, options.catalog)
+
+    every_file = _check_files(found.paths, settings)
     files = [file for file in every_file if not file.passed_over]
     series = group_series(files, options.catalog)
     batch = Batch(
-        files,
-        series,
-        coverages(series, period or "present"),
-        period,
-        found.unchecked,
-        partial,
-        earlier,
+        files=files,
+        series=series,
+        coverages=coverages(series, period or "present"),
+        period=period,
+        unchecked=found.unchecked,
+        partial=partial,
+        previous=earlier_release,
     )
-    policy = Policy(settings.config, options.selection)
-    reports = tuple(policy.on_report(file.report) for file in files)
     judgement = judge_batch(batch, options.depth)
-    across = policy.on_batch(judgement.faults, [file.path for file in files])
-    findings = across.shown
+
+    policy = Policy(settings.config, options.selection)
+    reports = tuple(policy.on_report(report_in_batch(file, judgement)) for file in files)
+    across_files = policy.on_batch(judgement.faults, [file.path for file in files])
+    findings = across_files.shown
     if not partial:
-        findings += tuple(policy.unused_waivers(reports, judgement.ran))
+        findings += tuple(policy.unused_waivers(reports, judgement.ran_on_names))
     return BatchResult(
-        reports,
-        findings,
-        settings,
-        run,
-        batch,
+        reports=reports,
+        findings=findings,
+        folded=across_files.folded,
+        settings=settings,
+        batch=batch,
         passed_over=found.passed_over + len(every_file) - len(files),
         lowered=frozenset(policy.lowered),
         started=started,
         previous=previous,
-        folded=across.folded,
     )
 
 
-def _check_files(paths: Sequence[str], options: Options, run: RunSettings) -> list[CheckedFile]:
-    if options.depth is Depth.NAMES:
-        results = ((path, by_name(path, options)) for path in paths)
+def _check_files(paths: Sequence[str], settings: Settings) -> list[CheckedFile]:
+    if settings.options.depth is Depth.NAMES:
+        results = ((path, by_name(path, settings.options)) for path in paths)
     else:
-        results = _from_cache_or_workers(paths, options, run)
+        results = _from_cache_or_workers(paths, settings)
     checked: dict[str, CheckedFile] = {}
-    shared: dict[Any, Any] = {}
-    spool = Spool()
-    with run.progress(len(paths)) as advance, closing(results):
+    shared_parts = SharedParts()
+    with settings.progress(len(paths)) as advance, closing(results):
         for path, file in results:
-            checked[path] = _compact(file, path, shared, spool)
+            checked[path] = shared_parts.compact(file, path)
             advance()
     return [checked[path] for path in paths]
 
 
 def _from_cache_or_workers(
-    paths: Sequence[str], options: Options, run: RunSettings
+    paths: Sequence[str], settings: Settings
 ) -> Generator[tuple[str, CheckedFile], None, None]:
-    keys: dict[str, str | None] = {}  # of the files that the cache does not have
-    with Cache(run.cache_dir, options) as cache:
+    options = settings.options
+    new_keys: dict[str, str | None] = {}  # of the files that the cache does not have
+    with Cache(settings.cache_dir, options) as cache:
         for path in paths:
             key = cache.key(path)
-            if file := cache.get(key, path):
+            file = cache.get(key, path)
+            if file:
                 yield path, file
             else:
-                keys[path] = key
-        for path, result in run_on_workers(run, inspect_path, list(keys), options):
+                new_keys[path] = key
+        for path, result in run_on_workers(settings, inspect_path, list(new_keys), options):
             if isinstance(result, WorkerLost):
                 result = by_name(path, options, container.crashed.finding(result.message))
-            cache.put(keys[path], path, result)
+            cache.put(new_keys[path], path, result)
             yield path, result
-    if cache.problem:
-        _log.warning("went on without the cache, %s", cache.problem)
-    _log.info("%s of %s results from the cache", f"{len(paths) - len(keys):,}", f"{len(paths):,}")
-
-
-def _compact(file: CheckedFile, path: str, shared: dict[Any, Any], spool: Spool) -> CheckedFile:
-    """The days of a series have nearly all in common, so one copy of each part is kept."""
-
-    def once(value: _T) -> _T:
-        return shared.setdefault(value, value)  # type: ignore[no-any-return]
-
-    report, facts = file.report, file.facts
-    layers = SpooledLayers(report.layers, spool) if report.layers else report.layers
-    findings = once(tuple(map(once, report.findings)))
-    report = Report(
-        path,
-        once(report.profile),
-        findings,
-        layers,
-        ran=once(report.ran),
-        skipped=once(report.skipped),
-    )
-    if facts != NO_FACTS:
-        facts = replace(
-            facts,
-            constants=once(facts.constants),
-            structure=once(facts.structure),
-            coordinates=once(facts.coordinates),
-            chunks=once(facts.chunks),
-            static_masks=once(facts.static_masks),
-            packed_masks=facts.packed_masks and spool.put(bytes(facts.packed_masks)),
-            packed_figures=facts.packed_figures and spool.put(bytes(facts.packed_figures)),
-        )
-    return replace(file, report=report, facts=facts)
+    reused = len(paths) - len(new_keys)
+    _log.info("%s of %s results from the cache", f"{reused:,}", f"{len(paths):,}")

@@ -1,4 +1,4 @@
-"""All that a run found, as the reports get it."""
+"""All that a run found. Every format of report is made from this."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -7,41 +7,41 @@ from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
-from snowcheck.batch.running import RunSettings
-from snowcheck.batch.settings import Settings
 from snowcheck.checks.rule import Depth
 from snowcheck.checks.series.model import Batch, Coverage
 from snowcheck.common.findings import Finding, Report, Severity, Skipped, Verdict, verdict_of
+from snowcheck.configuration.settings import Settings
 from snowcheck.engine.inspection import is_cdl
 from snowcheck.engine.order import RULES
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class BatchResult:
-    reports: tuple[Report, ...]  # by path
-    findings: tuple[Finding, ...]  # across files
+    reports: tuple[Report, ...]  # one for each file, sorted by path
+    findings: tuple[Finding, ...]  # those across files
+    folded: tuple[Finding, ...] = ()  # across files, and explained by the findings of single files
     settings: Settings
-    run: RunSettings
     batch: Batch
-    passed_over: int
-    lowered: frozenset[str]  # rule ids
+    passed_over: int  # the number of files that were found but are no products
+    lowered: frozenset[str]  # the ids of the rules that the configuration made milder
     started: datetime
     previous: Path | None = None
-    folded: tuple[Finding, ...] = ()  # across files, and explained by the findings of single files
+
+    @property
+    def run(self) -> Settings:
+        return self.settings
 
     @property
     def depth(self) -> Depth:
-        """CDL has no pixels to read."""
-        only_cdl = bool(self.reports) and self.cdl_files == len(self.reports)
-        return (
-            min(self.settings.options.depth, Depth.HEADER)
-            if only_cdl
-            else self.settings.options.depth
-        )
+        """How much of the files was read. CDL has no maps."""
+        depth = self.settings.options.depth
+        if self.reports and self.cdl_files == len(self.reports):
+            return min(depth, Depth.HEADER)
+        return depth
 
     @cached_property
     def cdl_files(self) -> int:
-        return sum(is_cdl(report.path) for report in self.reports)
+        return sum(1 for report in self.reports if is_cdl(report.path))
 
     @property
     def strict(self) -> bool:
@@ -49,7 +49,7 @@ class BatchResult:
 
     @property
     def release(self) -> bool:
-        """Whether completeness was judged."""
+        """Whether the run looked for missing days."""
         return self.batch.period is not None
 
     @property
@@ -58,8 +58,9 @@ class BatchResult:
 
     @property
     def left_out(self) -> tuple[str, ...]:
-        """The ids of the rules that the selection turned off."""
-        return tuple(id for id in RULES if not self.settings.options.selection.reports(id))
+        """The ids of the rules that --select and --ignore turned off."""
+        selection = self.settings.options.selection
+        return tuple(rule for rule in RULES if not selection.reports(rule))
 
     @cached_property
     def skipped(self) -> dict[Skipped, list[str]]:
@@ -72,25 +73,33 @@ class BatchResult:
 
     @cached_property
     def counts(self) -> Counter[str]:
-        """Findings by their level."""
-        lists = (self.findings, *(report.findings for report in self.reports))
-        return Counter(f.level for findings in lists for f in findings)
+        """The number of findings at each level: error, warning, note, deviation and waived."""
+        counts = Counter(finding.level for finding in self.findings)
+        for report in self.reports:
+            for finding in report.findings:
+                counts[finding.level] += 1
+        return counts
 
     def fails(self, finding: Finding) -> bool:
-        threshold = Severity.WARNING if self.strict else Severity.ERROR
-        return finding.severity.rank <= threshold.rank and finding.waived is None
+        """Whether this finding makes the run fail."""
+        if finding.waived is not None:
+            return False
+        if self.strict:
+            return finding.severity is not Severity.NOTE
+        return finding.severity is Severity.ERROR
 
     @cached_property
     def failed(self) -> frozenset[str]:
-        """The paths of the files that fail by themselves."""
-        return frozenset(
-            report.path for report in self.reports if any(map(self.fails, report.findings))
-        )
+        """The paths of the files that fail by their own findings."""
+        return frozenset(report.path for report in self.reports if self._any_fails(report.findings))
 
     @property
     def ok(self) -> bool:
-        return not self.failed and not any(map(self.fails, self.findings))
+        return not self.failed and not self._any_fails(self.findings)
 
     @property
     def verdict(self) -> Verdict:
         return verdict_of(self.ok, self.counts["warning"])
+
+    def _any_fails(self, findings: Sequence[Finding]) -> bool:
+        return any(self.fails(finding) for finding in findings)

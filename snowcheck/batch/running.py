@@ -1,12 +1,12 @@
-"""How the files of a batch are run: on which workers, with which time-outs and cache."""
+"""Sends the files of a batch to the workers, each with its time limit."""
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, closing, nullcontext
-from dataclasses import dataclass
+from contextlib import closing
 from pathlib import Path
 from typing import TypeVar
 
+from snowcheck.configuration.settings import Settings
 from snowcheck.pixels.cores import allowed_cores
 from snowcheck.pixels.sharing import ONE_CORE, Cores
 from snowcheck.workers.calls import Call, WorkerLost
@@ -15,27 +15,9 @@ from snowcheck.workers.pool import run_here
 
 _T = TypeVar("_T")
 
-# Takes the number of files, and gives the function to call as each is done.
-Progress = Callable[[int], AbstractContextManager[Callable[[], None]]]
-
-
-def no_progress(_total: int) -> AbstractContextManager[Callable[[], None]]:
-    return nullcontext(lambda: None)
-
-
-@dataclass(frozen=True)
-class RunSettings:
-    """None of this changes a verdict."""
-
-    jobs: int | None = None  # by default, all the cores that are allowed
-    scheduler: str | None = None
-    timeout: float | None = None
-    cache_dir: str | os.PathLike[str] | None = None
-    progress: Progress = no_progress
-
 
 def run_on_workers(
-    run: RunSettings,
+    settings: Settings,
     function: Callable[..., _T],
     paths: Sequence[str],
     *arguments: object,
@@ -49,14 +31,14 @@ def run_on_workers(
         return
 
     def call_for(path: str, cores: Cores) -> Call:
-        timeout = run.timeout or _timeout_by_size(path, writes)
+        timeout = settings.timeout or _timeout_by_size(path, writes)
         return Call(function, (path, *arguments, cores), timeout)
 
-    if run.scheduler:
+    if settings.scheduler:
         calls = (call_for(str(Path(path).absolute()), ONE_CORE) for path in paths)
-        answers = run_on_dask(calls, run.scheduler)
+        answers = run_on_dask(calls, settings.scheduler)
     else:
-        jobs = run.jobs or allowed_cores()
+        jobs = settings.jobs or allowed_cores()
         # Many files get one core each. A few files share the spare cores.
         cores = Cores(max(1, jobs // len(paths)))
         answers = run_here((call_for(path, cores) for path in paths), min(jobs, len(paths)))

@@ -15,23 +15,23 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from snowcheck.batch.config import find_config
-from snowcheck.batch.discovery import FoundFiles
-from snowcheck.batch.policy import Policy
 from snowcheck.batch.result import BatchResult
-from snowcheck.batch.running import RunSettings, run_on_workers
-from snowcheck.batch.settings import Settings
+from snowcheck.batch.running import run_on_workers
 from snowcheck.checks.file import container
 from snowcheck.checks.series.model import Batch
 from snowcheck.common.errors import StampError, UsageError
 from snowcheck.common.findings import Report
 from snowcheck.common.isotime import now
 from snowcheck.common.wording import counted
+from snowcheck.configuration.policy import Policy
+from snowcheck.configuration.settings import Settings
+from snowcheck.configuration.toml_file import find_config
 from snowcheck.engine.across_files import judge_batch
 from snowcheck.engine.options import Options
 from snowcheck.engine.order import RULES
 from snowcheck.pixels.cores import allowed_cores
 from snowcheck.pixels.sharing import Cores
+from snowcheck.release_files.discovery import FoundFiles
 from snowcheck.workers.calls import WorkerLost
 from snowcheck.workers.single import run_safely
 from snowcheck.writer.arguments import require_output_dir, require_valid
@@ -123,20 +123,19 @@ def _log_result(result: StampResult, request: Request) -> None:
 
 
 def stamp_batch(
-    found: FoundFiles, request: Request, settings: Settings, run: RunSettings
+    found: FoundFiles, request: Request, settings: Settings
 ) -> tuple[list[StampResult], BatchResult]:
     """Gives what was done to each file, and the check of them all."""
-    require_output_dir(request)
     request, settings, policy = _prepare(request, settings)
     for name in _OF_ONE_FILE:
         if name in request.attributes and len(found.paths) > 1:
             raise UsageError(f"--set {name} would give several files the same one")
 
     outcomes: dict[str, list[StampResult] | StampError] = {}
-    outcomes.update(_refusals_in_advance(found.paths, request, settings.options, run))
+    outcomes.update(_refusals_in_advance(found.paths, request, settings))
     to_stamp = [path for path in found.paths if path not in outcomes]
-    with run.progress(len(to_stamp)) as advance:
-        for path, outcome in _on_workers(_stamp_path, to_stamp, request, settings.options, run):
+    with settings.progress(len(to_stamp)) as advance:
+        for path, outcome in _on_workers(_stamp_path, to_stamp, request, settings):
             outcomes[path] = outcome
             advance()
 
@@ -145,10 +144,15 @@ def stamp_batch(
         results += _finish(_results_of(path, outcomes[path]), policy)
     batch = Batch(unchecked=found.unchecked)
     findings = policy.on_batch(judge_batch(batch, settings.options.depth).faults, found.paths).shown
-    reports = tuple(result.report for result in results)
-    lowered = frozenset(policy.lowered)
-    passed_over = found.passed_over
-    checked = BatchResult(reports, findings, settings, run, batch, passed_over, lowered, now())
+    checked = BatchResult(
+        reports=tuple(result.report for result in results),
+        findings=findings,
+        settings=settings,
+        batch=batch,
+        passed_over=found.passed_over,
+        lowered=frozenset(policy.lowered),
+        started=now(),
+    )
     return results, checked
 
 
@@ -160,7 +164,7 @@ def _results_of(path: str, outcome: list[StampResult] | StampError) -> list[Stam
 
 
 def _refusals_in_advance(
-    paths: list[str], request: Request, options: Options, run: RunSettings
+    paths: list[str], request: Request, settings: Settings
 ) -> dict[str, StampError]:
     """Looks at every file before any is written, if one file can harm another or stop the batch."""
     gets_new_names = request.rename or request.output_dir is not None
@@ -169,7 +173,7 @@ def _refusals_in_advance(
     if not may_clash and not may_need_converting:
         return {}
 
-    outcomes = dict(_on_workers(_targets_of_path, paths, request, options, run))
+    outcomes = dict(_on_workers(_targets_of_path, paths, request, settings))
     unfit = [path for path in paths if isinstance(outcomes[path], NeedsConverting)]
     if unfit:
         raise UsageError(
@@ -220,12 +224,11 @@ def _on_workers(
     function: Callable[[str, Request, Options, Cores], Any],
     paths: list[str],
     request: Request,
-    options: Options,
-    run: RunSettings,
+    settings: Settings,
 ) -> Iterator[tuple[str, Any]]:
     """Gives each path with what `function` returned for it, or else with a StampError."""
-    arguments = (function, request, options)
-    for path, outcome in run_on_workers(run, _result_or_error, paths, *arguments, writes=True):
+    arguments = (function, request, settings.options)
+    for path, outcome in run_on_workers(settings, _result_or_error, paths, *arguments, writes=True):
         if isinstance(outcome, WorkerLost):
             yield path, StampError(outcome.message, container.crashed.id)
         else:

@@ -1,12 +1,14 @@
 """snowcheck check"""
 
+from functools import partial
 from typing import Any
 
 import click
 
 from snowcheck.api import check_release
-from snowcheck.cli.options import RunFlags, file_option, run_options
+from snowcheck.cli.options import config_choice, file_option, require_paths, run_options
 from snowcheck.cli.outputs import plan_outputs, write_outputs
+from snowcheck.cli.terminal import progress_bar, set_verbosity
 from snowcheck.reports.formats import FORMATS
 
 _EXAMPLES = """\b
@@ -92,56 +94,37 @@ Examples:
 @click.option("--no-cache", is_flag=True, help="Neither read nor write the cache.")
 @run_options
 def check(
-    header_only: bool,
-    names_only: bool,
-    release: bool,
-    period: str | None,
-    partial: bool,
-    samples: bool,
-    manifest: str | None,
-    previous: str | None,
-    select: tuple[str, ...],
-    ignore: tuple[str, ...],
+    paths: tuple[str, ...],
+    files_from: str | None,
     formats: tuple[str, ...],
     files: tuple[str, ...],
-    scheduler: str | None,
+    config_file: str | None,
+    isolated: bool,
     cache_dir: str | None,
     no_cache: bool,
-    **shared: Any,
+    quiet: bool,
+    verbose: bool,
+    **as_in_the_library: Any,
 ) -> int:
     """Check files, all *.nc files below folders, and *.cdl files that are named."""
-    from snowcheck.batch.cache import default_folder
+    from snowcheck.cache.store import default_folder
 
-    flags = RunFlags(**shared)
+    verbosity = set_verbosity(quiet, verbose)
     outputs = plan_outputs(formats, files)
-    if no_cache:
-        cache_folder = None
-    else:
+    require_paths(paths, files_from)
+    cache_folder = None
+    if not no_cache:
         cache_folder = cache_dir or default_folder()
-    flags.require_paths()
     report = check_release(
-        flags.paths,
-        files_from=flags.files_from,
-        config=flags.config_file or not flags.isolated,
-        strict=flags.strict,
-        profile=flags.profile,
-        rules=flags.rules,
-        select=select,
-        ignore=ignore,
-        header_only=header_only,
-        names_only=names_only,
-        release=release,
-        period=period,
-        partial=partial,
-        samples=samples,
-        previous=previous,
-        manifest=manifest,
+        paths,
+        files_from=files_from,
+        config=config_choice(config_file, isolated),
         outputs=[output.path for output in outputs if output.path],
-        jobs=flags.jobs,
-        scheduler=scheduler,
-        timeout=flags.timeout,
         cache_dir=cache_folder,
-        progress=flags.progress,
+        progress=partial(progress_bar, verbosity=verbosity),
+        **as_in_the_library,
     )
-    write_outputs(outputs, report, flags.verbosity)
-    return int(not report.ok)
+    write_outputs(outputs, report, verbosity)
+    if report.ok:
+        return 0
+    return 1

@@ -1,14 +1,13 @@
 """snowcheck profiles, rules, template, validate and demo"""
 
 from pathlib import Path
-from typing import Any
 
 import click
 
-from snowcheck.cli.options import RuleFlags, rule_options
+from snowcheck.cli.options import config_choice, rule_options
 from snowcheck.cli.terminal import write
 from snowcheck.common.errors import UsageError
-from snowcheck.common.wording import counted, printable
+from snowcheck.common.wording import printable
 
 
 @click.command(
@@ -16,13 +15,20 @@ from snowcheck.common.wording import counted, printable
 )
 @click.argument("name", metavar="[P]", required=False)
 @rule_options
-def profiles(name: str | None, **shared: Any) -> None:
-    """List the profiles, or show one resolved."""
+def profiles(
+    name: str | None, rules: tuple[str, ...], config_file: str | None, isolated: bool
+) -> None:
+    """List the profiles, or show all the facts of one."""
+    from snowcheck.configuration.settings import catalog_of
+    from snowcheck.configuration.toml_file import load_config
     from snowcheck.reports.reference import profile_line, profile_lines
 
-    catalog = RuleFlags(**shared).catalog()
-    listing = (*catalog.listing(), *catalog.standards.values())
-    write(profile_lines(catalog.named(name)) if name else map(profile_line, listing))
+    catalog = catalog_of(load_config(config_choice(config_file, isolated)), rules)
+    if name:
+        write(profile_lines(catalog.named(name)))
+    else:
+        every_profile = [*catalog.listing(), *catalog.standards.values()]
+        write(profile_line(profile) for profile in every_profile)
 
 
 @click.command(
@@ -30,28 +36,35 @@ def profiles(name: str | None, **shared: Any) -> None:
 )
 @click.argument("name", metavar="[RULE]", required=False)
 def rules(name: str | None) -> None:
-    """List the rules, or those that start so, or explain one."""
+    """Explain one rule, or list all rules whose id starts with RULE."""
     from snowcheck.engine.order import RULES
     from snowcheck.engine.selection import matching
     from snowcheck.reports.reference import rule_line, rule_lines
 
-    chosen = matching(name) if name else sorted(RULES.values(), key=lambda rule: rule.id)
-    write(rule_lines(chosen[0]) if len(chosen) == 1 else map(rule_line, chosen))
+    if name:
+        chosen = matching(name)
+    else:
+        chosen = sorted(RULES.values(), key=lambda rule: rule.id)
+    if len(chosen) == 1:
+        write(rule_lines(chosen[0]))
+    else:
+        write(rule_line(rule) for rule in chosen)
 
 
 @click.command(epilog="\b\nExample:\n  snowcheck template SWE-SSMIS_DMSP-fv4.0 > swe.cdl")
 @click.argument("name", metavar="P")
 @rule_options
-def template(name: str, **shared: Any) -> None:
+def template(name: str, rules: tuple[str, ...], config_file: str | None, isolated: bool) -> None:
     """Print the header of a compliant file, as CDL for ncgen."""
+    from snowcheck.configuration.settings import catalog_of
+    from snowcheck.configuration.toml_file import load_config
     from snowcheck.reports.cdl import template_lines
     from snowcheck.writer.planning.template import template_header
 
-    flags = RuleFlags(**shared)
-    catalog = flags.catalog()
-    write(
-        template_lines(catalog.named(name), template_header(catalog, name, flags.config().identity))
-    )
+    config = load_config(config_choice(config_file, isolated))
+    catalog = catalog_of(config, rules)
+    header = template_header(catalog, name, config.identity)
+    write(template_lines(catalog.named(name), header))
 
 
 @click.command(epilog="\b\nExample:\n  snowcheck validate my-rules/modis-5.yaml")
@@ -78,17 +91,19 @@ def validate(paths: tuple[Path, ...], skip_other_yaml: bool) -> int:
     if skip_other_yaml:
         paths = tuple(path for path in paths if path.is_dir() or is_rule_set(path))
 
+    places = list(paths)
+    for path in paths:
+        if path.is_file():
+            places += rule_sets_beside(path)
     try:
-        load_catalog(
-            [
-                *paths,
-                *(other for path in paths if path.is_file() for other in rule_sets_beside(path)),
-            ]
-        )
+        load_catalog(places)
     except UsageError as error:
         write([printable(str(error))])
         return 1
-    write([f"{counted(len(paths), 'path')} of valid rule sets"])
+    if paths:
+        write(["The rule sets are valid."])
+    else:
+        write(["None of these files is a rule set."])
     return 0
 
 

@@ -1,18 +1,10 @@
 """The options that several commands share."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager
-from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
-
-from snowcheck.cli.terminal import progress, show_logs
-
-if TYPE_CHECKING:
-    from snowcheck.batch.config import Config
-    from snowcheck.profiles.catalog import Catalog
 
 Decorator = Callable[[Any], Any]
 
@@ -91,44 +83,11 @@ run_options = _together(
 )
 
 
-@dataclass(frozen=True)
-class RuleFlags:
-    rules: tuple[str, ...]
-    config_file: str | None
-    isolated: bool
-
-    def config(self) -> "Config":
-        from snowcheck.batch.config import load_config
-
-        return load_config(self.config_file or not self.isolated)
-
-    def catalog(self) -> "Catalog":
-        from snowcheck.engine.options import load_catalog
-
-        return load_catalog([*self.config().rules, *self.rules])
+def config_choice(config_file: str | None, isolated: bool) -> str | bool:
+    """The library's `config` argument: a file, True for the nearest one, or False for none."""
+    return config_file or not isolated
 
 
-@dataclass(frozen=True)
-class RunFlags(RuleFlags):
-    paths: tuple[str, ...]
-    files_from: str | None
-    profile: str | None
-    strict: bool | None
-    jobs: int | None
-    timeout: float | None
-    quiet: bool
-    verbose: bool
-
-    def __post_init__(self) -> None:
-        show_logs(self.verbosity)
-
-    @property
-    def verbosity(self) -> int:
-        return self.verbose - self.quiet
-
-    def require_paths(self) -> None:
-        if not self.paths and self.files_from is None:
-            raise click.UsageError("Give a PATH, or --files-from.")
-
-    def progress(self, total: int) -> AbstractContextManager[Callable[[], None]]:
-        return progress(total, self.verbosity)
+def require_paths(paths: tuple[str, ...], files_from: str | None) -> None:
+    if not paths and files_from is None:
+        raise click.UsageError("Give a PATH, or --files-from.")

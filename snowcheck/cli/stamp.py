@@ -1,12 +1,13 @@
 """snowcheck stamp"""
 
-from datetime import datetime
+from functools import partial
 from typing import Any
 
 import click
 
-from snowcheck.cli.options import RunFlags, run_options
-from snowcheck.cli.terminal import write
+from snowcheck.api import stamp_files
+from snowcheck.cli.options import config_choice, require_paths, run_options
+from snowcheck.cli.terminal import progress_bar, set_verbosity, write
 
 _EXAMPLES = """\b
 Examples:
@@ -83,63 +84,33 @@ def _pairs(_: click.Context, option: click.Parameter, entries: tuple[str, ...]) 
 )
 @run_options
 def stamp(
-    date: datetime | None,
-    to_version: str | None,
-    attributes: dict[str, str],
+    paths: tuple[str, ...],
+    files_from: str | None,
+    config_file: str | None,
+    isolated: bool,
     diff: bool,
-    rename: bool,
-    output_dir: str | None,
-    keep_tree: bool,
-    convert: bool,
-    names: dict[str, str],
-    overwrite: bool,
-    new_tracking_id: bool,
     exit_non_zero_on_change: bool,
-    **shared: Any,
+    quiet: bool,
+    verbose: bool,
+    **as_in_the_library: Any,
 ) -> int:
     """Write compliant metadata, and check the result.
 
     No pixel changes, and no fault in the data is hidden. A file is replaced whole or not at all.
     """
-    from snowcheck.batch.discovery import discover
-    from snowcheck.batch.running import RunSettings
-    from snowcheck.batch.settings import resolve_settings
-    from snowcheck.batch.stamping import stamp_batch
     from snowcheck.reports import stamping
-    from snowcheck.writer.model import Request
 
-    flags = RunFlags(**shared)
-    flags.require_paths()
-    settings = resolve_settings(
-        flags.config(),
-        rules=flags.rules,
-        profile=flags.profile,
-        strict=flags.strict,
-    )
-    day = None
-    if date is not None:
-        day = date.date()
-    tree_roots: tuple[str, ...] = ()
-    if keep_tree:
-        tree_roots = flags.paths
-        if flags.files_from is not None:
-            tree_roots += (".",)  # the paths of a list start from the current folder
-    request = Request(
-        day=day,
-        to_version=to_version,
-        attributes=attributes,
-        rename=rename,
-        output_dir=output_dir,
-        tree_roots=tree_roots,
-        new_tracking_id=new_tracking_id,
+    verbosity = set_verbosity(quiet, verbose)
+    require_paths(paths, files_from)
+    results, checked = stamp_files(
+        paths,
+        files_from=files_from,
+        config=config_choice(config_file, isolated),
         diff=diff,
-        overwrite=overwrite,
-        convert=convert,
-        names=names,
+        progress=partial(progress_bar, verbosity=verbosity),
+        **as_in_the_library,
     )
-    run = RunSettings(flags.jobs, timeout=flags.timeout, progress=flags.progress)
-    results, checked = stamp_batch(discover(flags.paths, flags.files_from), request, settings, run)
-    write(stamping.lines(results, checked, diff=diff, verbosity=flags.verbosity))
+    write(stamping.lines(results, checked, diff=diff, verbosity=verbosity))
 
     has_changes = any(result.changes for result in results)
     if not checked.ok or (exit_non_zero_on_change and has_changes):

@@ -1,4 +1,4 @@
-"""Standard output for reports, standard error for progress."""
+"""Standard output is for reports, and standard error is for progress and logs."""
 
 import logging
 import os
@@ -12,28 +12,32 @@ import click
 
 from snowcheck.common.wording import printable
 
+_MOST_REDRAWS = 5000  # of the progress bar
+
 
 def write(lines: Iterable[str], stream: TextIO | None = None) -> None:
     stream = stream or sys.stdout
-    colour = not os.environ.get("NO_COLOR") and (
-        stream.isatty() or bool(os.environ.get("FORCE_COLOR") and stream is sys.stdout)
-    )
+    keeps_colour = _wants_colour(stream)
     encoding = stream.encoding or "utf-8"
     try:
         for line in lines:
-            text = line if colour or "\x1b" not in line else click.unstyle(line)
-            stream.write(
-                (
-                    text
-                    if text.isascii()
-                    else text.encode(encoding, "backslashreplace").decode(encoding)
-                )
-                + "\n"
-            )
+            if not keeps_colour and "\x1b" in line:
+                line = click.unstyle(line)
+            if not line.isascii():
+                line = line.encode(encoding, "backslashreplace").decode(encoding)
+            stream.write(line + "\n")
         stream.flush()
     except BrokenPipeError:
-        # The reader has seen enough. The verdict still sets the exit status.
+        # The reader, such as `head`, has seen enough. The verdict still sets the exit status.
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def _wants_colour(stream: TextIO) -> bool:
+    if os.environ.get("NO_COLOR"):
+        return False
+    if os.environ.get("FORCE_COLOR") and stream is sys.stdout:
+        return True
+    return stream.isatty()
 
 
 class _ToStandardError(logging.Handler):
@@ -41,31 +45,40 @@ class _ToStandardError(logging.Handler):
         write([f"snowcheck: {printable(record.getMessage())}"], sys.stderr)
 
 
-def show_logs(verbosity: int) -> None:
+def set_verbosity(quiet: bool, verbose: bool) -> int:
+    """Shows the logs that were asked for. Gives -1 for quiet, 1 for verbose, and otherwise 0."""
+    if verbose and not quiet:
+        verbosity, level = 1, logging.INFO
+    elif quiet and not verbose:
+        verbosity, level = -1, logging.ERROR
+    else:
+        verbosity, level = 0, logging.WARNING
     logger = logging.getLogger("snowcheck")
     logger.handlers = [_ToStandardError()]
-    logger.setLevel(
-        logging.INFO if verbosity > 0 else logging.WARNING if verbosity == 0 else logging.ERROR
-    )
+    logger.setLevel(level)
+    return verbosity
 
 
 @contextmanager
-def progress(total: int, verbosity: int) -> Iterator[Callable[[], None]]:
-    """Gives the function to call as each file is done. Only a terminal gets a bar."""
+def progress_bar(total: int, verbosity: int) -> Iterator[Callable[[], None]]:
+    """Gives the function to call each time a file is done. Only a terminal gets a bar."""
     if verbosity < 0 or total < 2 or not sys.stderr.isatty():
         yield lambda: None
         return
     start = time.monotonic()
 
-    def rate(_: object) -> str:
-        return f"{bar.pos / max(time.monotonic() - start, 1e-3):.1f} files/s" if bar.pos else ""
+    def rate(_item: object) -> str:
+        if not bar.pos:
+            return ""
+        seconds = max(time.monotonic() - start, 1e-3)
+        return f"{bar.pos / seconds:.1f} files/s"
 
     bar = click.progressbar(
         range(total),
         file=sys.stderr,
         show_pos=True,
         item_show_func=rate,
-        update_min_steps=1 + total // 5000,
+        update_min_steps=1 + total // _MOST_REDRAWS,
     )
     with bar:
         yield lambda: bar.update(1)

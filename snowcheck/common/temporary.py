@@ -19,3 +19,8 @@ def explaining_temporary_files() -> Iterator[None]:
             problem += f" in {tempfile.gettempdir()}"
         advice = "Make room there, or set TMPDIR to another folder"
         raise WriteError(error.errno, f"{problem}: {error.strerror or error}. {advice}") from error
+
+
+def temporary_folder() -> tempfile.TemporaryDirectory[str]:
+    with explaining_temporary_files():
+        return tempfile.TemporaryDirectory()

@@ -1,1 +1,1 @@
-"""Runs the rules: their order, the choice among them, known deviations, and one file from path to report."""
+"""Runs the rules, and takes one file from its path to all that the rules find in it."""

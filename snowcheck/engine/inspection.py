@@ -1,11 +1,14 @@
-"""One file from path to report: name -> profile -> header and statistics -> findings."""
+"""Takes one file from its path to all that the rules find in it.
+
+The steps are: read the name, choose the profile, read the header and the pixels, and run the rules.
+"""
 
 import hashlib
 import logging
 import os
 import stat
 from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import PurePath
 from typing import NamedTuple
@@ -40,22 +43,23 @@ def inspect_path(path: str, options: Options, cores: Cores = ONE_CORE) -> Checke
         return by_name(path, options)
     if may_pass_over(options) and is_pointer(path):
         return _passed_over(path)
-    from snowcheck.reading.netcdf import opened
+    from snowcheck.reading.netcdf import opened  # a run on names alone never loads netCDF4
 
-    before = _status(path)
-    file = (
-        _inspect_cdl(path, options)
-        if is_cdl(path)
-        else inspect(path, lambda: opened(path), options, cores)
-    )
-    sha256 = _sha256(path) if options.checksums and not file.passed_over else None
-    if sha256 and _status(path) != before:
-        return by_name(
-            path,
-            options,
-            container.unreadable.finding("the file changed while it was being checked"),
-        )
-    return replace(file, size=before.size if before else None, sha256=sha256)
+    status = _status(path)
+    if is_cdl(path):
+        file = _inspect_cdl(path, options)
+    else:
+        file = inspect(path, lambda: opened(path), options, cores)
+    if status:
+        file = replace(file, size=status.size)
+    if not options.checksums or file.passed_over:
+        return file
+
+    sha256 = _sha256(path)
+    if sha256 and _status(path) != status:  # the sum would not belong to what was checked
+        finding = container.unreadable.finding("the file changed while it was being checked")
+        return by_name(path, options, finding)
+    return replace(file, sha256=sha256)
 
 
 class _Status(NamedTuple):
@@ -64,20 +68,22 @@ class _Status(NamedTuple):
 
 
 def _status(path: str) -> _Status | None:
-    with suppress(OSError, ValueError):
+    """None unless the path is a regular file."""
+    try:
         status = os.stat(path)
-        return _Status(status.st_size, status.st_ctime_ns) if stat.S_ISREG(status.st_mode) else None
-    return None
+    except (OSError, ValueError):
+        return None
+    if not stat.S_ISREG(status.st_mode):
+        return None
+    return _Status(status.st_size, status.st_ctime_ns)
 
 
 def _sha256(path: str) -> str | None:
-    with (
-        suppress(Unreadable, OSError),
-        regular_file(path) as descriptor,
-        open(descriptor, "rb", closefd=False) as file,
-    ):
-        return hashlib.file_digest(file, "sha256").hexdigest()
-    return None
+    try:
+        with regular_file(path) as descriptor, open(descriptor, "rb", closefd=False) as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except (Unreadable, OSError):
+        return None
 
 
 def _passed_over(path: str) -> CheckedFile:
@@ -85,54 +91,50 @@ def _passed_over(path: str) -> CheckedFile:
 
 
 def _inspect_cdl(path: str, options: Options) -> CheckedFile:
-    """It is no day of a release, so it takes no part in the rules across files."""
-    from snowcheck.engine.cdl import inspect_cdl
+    """CDL is not a day of a release, so it takes no part in the rules across files."""
+    from snowcheck.engine.cdl.inspection import inspect_cdl
 
     try:
         report, subject = inspect_cdl(path, options)
     except Exception as error:
         return CheckedFile(Report(path, None, (_why_unchecked(error),)))
-    return (
-        _passed_over(path)
-        if may_pass_over(options) and subject and not is_snow_product(subject, options)
-        else CheckedFile(report)
-    )
+    if subject and may_pass_over(options) and not is_snow_product(subject, options):
+        return _passed_over(path)
+    return CheckedFile(report)
 
 
 def inspect(
     path: str,
-    open_it: Callable[[], AbstractContextManager[Readable]],
+    open_file: Callable[[], AbstractContextManager[Readable]],
     options: Options,
     cores: Cores = ONE_CORE,
 ) -> CheckedFile:
-    """Never raises for a fault in the file, however odd."""
+    """Checks a file or a dataset. A fault in it gives a finding, and never an exception."""
     name = PurePath(path).name
     try:
-        with open_it() as reader:
+        with open_file() as reader:
             subject = options.identify(name, reader.header)
             if may_pass_over(options) and not is_snow_product(subject, options):
                 return _passed_over(path)
-            subject = with_pixels(
-                as_window(subject, options) if options.samples else subject,
-                reader,
-                options.depth,
-                cores,
-            )
-        file = CheckedFile(
-            report_on(path, subject, options), depends_on_today=depends_on_today(subject)
-        )
-        if subject.whole_grid:  # windows of one day share its tracking_id, and differ in their grid
-            return file
-        return replace(file, named_day=subject.name.day, facts=facts_of(subject))
+            if options.samples:
+                subject = as_window(subject, options)
+            subject = with_pixels(subject, reader, options.depth, cores)
+        return _checked_file(path, subject, options)
     except Exception as error:
-        cause = _why_unchecked(error)
-        if (
-            may_pass_over(options)
-            and cause.rule == container.not_netcdf.id
-            and not is_named_as_snow(name, options)
-        ):
+        finding = _why_unchecked(error)
+        is_other_data = finding.rule == container.not_netcdf.id
+        if is_other_data and may_pass_over(options) and not is_named_as_snow(name, options):
             return _passed_over(path)
-        return by_name(path, options, cause)
+        return by_name(path, options, finding)
+
+
+def _checked_file(path: str, subject: Subject, options: Options) -> CheckedFile:
+    report = report_on(path, subject, options)
+    file = CheckedFile(report, depends_on_today=_depends_on_today(subject))
+    if subject.whole_grid:
+        # Windows of one day share its tracking_id and differ in their grid, so none is compared.
+        return file
+    return replace(file, named_day=subject.name.day, facts=facts_of(subject))
 
 
 def _why_unchecked(error: Exception) -> Finding:
@@ -144,27 +146,26 @@ def _why_unchecked(error: Exception) -> Finding:
 def with_pixels(
     subject: Subject, reader: Readable, depth: Depth, cores: Cores = ONE_CORE
 ) -> Subject:
+    """Reads every pixel once, if the depth asks for it, and adds what was measured."""
     if depth is not Depth.PIXELS:
         return subject
     pixels = scan(reader, codings(subject), cores)
-    for name, why in pixels.slow.items():
-        _log.info("%s: %s takes the slow path, because %s", subject.name.text, name, why)
-    product = subject.profile.product
-    return replace(
-        subject,
-        pixels=pixels,
-        grid_1deg=grid_1deg_of(product, subject.header, pixels) if product else None,
-    )
+    for name, reason in pixels.slow.items():
+        _log.info("%s: %s takes the slow path, because %s", subject.name.text, name, reason)
+    grid_1deg = None
+    if subject.profile.product:
+        grid_1deg = grid_1deg_of(subject.product, subject.header, pixels)
+    return replace(subject, pixels=pixels, grid_1deg=grid_1deg)
 
 
-def depends_on_today(subject: Subject) -> bool:
+def _depends_on_today(subject: Subject) -> bool:
     """The warning on a date in the future stops being true, although the file stays the same."""
     created = date_created_of(subject)
     return created is not None and is_in_the_future(created)
 
 
 def report_on(path: str, subject: Subject, options: Options) -> Report:
-    """All that the rules find. batch/policy.py makes the user's report of it."""
+    """All that the rules find. configuration/policy.py makes the user's report of it."""
     judgement = run_rules(subject, options.depth)
     findings = tuple(fault.as_finding() for fault in judgement.faults)
     return Report(
@@ -177,18 +178,19 @@ def report_on(path: str, subject: Subject, options: Options) -> Report:
     )
 
 
-def by_name(path: str, options: Options, *others: Finding) -> CheckedFile:
-    """What the name alone shows, after any finding that says why there is no more."""
+def by_name(path: str, options: Options, why_unread: Finding | None = None) -> CheckedFile:
+    """Checks the name alone. `why_unread` says why a file that was to be read could not be."""
     subject = options.identify(PurePath(path).name)
     judgement = run_rules(subject, Depth.NAMES)
-    findings = (*others, *(fault.as_finding() for fault in judgement.faults))
+    findings = tuple(fault.as_finding() for fault in judgement.faults)
     skipped = judgement.skipped
-    if others:
-        due = [rule for rule in rules_for(subject, options.depth) if rule.depth > Depth.NAMES]
-        skipped += tuple(Skipped(rule.id, "the file could not be read") for rule in due)
+    if why_unread:
+        findings = (why_unread, *findings)
+        for rule in rules_for(subject, options.depth):
+            if rule.depth > Depth.NAMES:
+                skipped += (Skipped(rule.id, "the file could not be read"),)
     profile = None
     if subject.profile.product or not subject.name.of_product:
         profile = subject.profile.name
-    return CheckedFile(
-        Report(path, profile, findings, ran=judgement.ran, skipped=skipped), subject.name.day
-    )
+    report = Report(path, profile, findings, ran=judgement.ran, skipped=skipped)
+    return CheckedFile(report, subject.name.day)

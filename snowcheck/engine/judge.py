@@ -1,7 +1,7 @@
 """Runs the rules on one file.
 
 Every rule runs if it can, whatever other rules have found and whatever the user has selected.
-The configuration is applied later, by batch/policy.py.
+The configuration is applied later, by configuration/policy.py.
 """
 
 from dataclasses import dataclass, replace
@@ -38,7 +38,7 @@ def run_rules(subject: Subject, depth: Depth) -> Judgement:
         outcome = run_rule(rule, subject)
         if outcome.skipped:
             skipped.append(outcome.skipped)
-        else:
+        if outcome.ran:
             ran.append(rule.id)
         if not outcome.faults:
             continue
@@ -101,7 +101,7 @@ def _with_deviation(fault: Fault, subject: Subject) -> Fault:
 
 
 def _with_advice(faults: list[Fault], subject: Subject) -> list[Fault]:
-    """The first error that stems from another tool's layout says how that differs, and what to do."""
+    """If another tool's layout causes errors, the first of them says so and what to do."""
     for index, fault in enumerate(faults):
         if RULES[fault.rule].of_layout and fault.severity is ERROR and not fault.mendable:
             advice = advice_to_convert(subject.as_read, subject.product)

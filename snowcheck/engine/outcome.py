@@ -16,6 +16,7 @@ from snowcheck.engine.order import RULES
 class Outcome:
     faults: list[Fault]
     skipped: Skipped | None = None  # if the rule could not do all of its work
+    ran: bool = False  # if it did all of its work, and had something to look at
 
 
 def run_rule(rule: Rule, checked: Subject | Batch) -> Outcome:
@@ -32,7 +33,7 @@ def run_rule(rule: Rule, checked: Subject | Batch) -> Outcome:
         failure = Fault(f"rule {rule.id} failed, so its part is unchecked: {error!r}")
         faults.append(completed(failure, container.rule_failed))
         return Outcome(faults, Skipped(rule.id, "the rule failed with an internal error"))
-    return Outcome(faults)
+    return Outcome(faults, ran=True)
 
 
 def completed(fault: Fault, rule: Rule) -> Fault:

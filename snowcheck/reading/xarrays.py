@@ -4,7 +4,6 @@ xarray itself writes the header, to a scratch file with a single value in place 
 pixels are encoded piece by piece, so a lazy dataset is never in memory as a whole.
 """
 
-import tempfile
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +13,7 @@ import numpy as np
 import xarray as xr
 
 from snowcheck.common.silence import silenced_warnings
+from snowcheck.common.temporary import temporary_folder
 from snowcheck.header.model import Header, Variable
 from snowcheck.reading.netcdf import LOCK, opened
 from snowcheck.reading.patches import Patch, Slices
@@ -89,7 +89,7 @@ def chunks_of(variable: xr.Variable) -> tuple[int, ...] | None:
 
 
 def _header_as_written(dataset: xr.Dataset) -> Header:
-    with tempfile.TemporaryDirectory() as folder, LOCK, silenced_warnings():
+    with temporary_folder() as folder, LOCK, silenced_warnings():
         path = Path(folder, "header.nc")
         try:
             dataset.to_netcdf(path, engine="netcdf4")

@@ -11,8 +11,8 @@ from snowcheck.common.findings import Finding, Report, Verdict
 from snowcheck.reports.formats import FORMATS, format_of
 
 if TYPE_CHECKING:
-    from snowcheck.batch.inputs import Inputs
     from snowcheck.batch.result import BatchResult
+    from snowcheck.release_files.inputs import Inputs
 
 
 class ReleaseReport:
@@ -87,7 +87,7 @@ class ReleaseReport:
         If the path is an input of the run, this raises UsageError. If writing fails, it raises
         OSError, and a file that was there is unchanged.
         """
-        from snowcheck.batch.inputs import require_no_input, require_writable
+        from snowcheck.release_files.inputs import require_no_input, require_writable
 
         path = Path(path)
         require_writable(path)

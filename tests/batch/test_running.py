@@ -17,7 +17,7 @@ import psutil
 import pytest
 from batches import series
 from products import COARSE, whole
-from snowcheck.batch.cache import FILE_NAME
+from snowcheck.cache.store import FILE_NAME
 from snowcheck.pixels.cores import allowed_cores
 
 COMMAND = (sys.executable, "-m", "snowcheck")

@@ -188,6 +188,28 @@ def test_a_waiver_on_every_day_hides_no_odd_day(tmp_path, cli):
     assert across(cli("check", ".", "--format", "json")) == [("batch.odd-day", ["1993-02-04"], False)]
 
 
+def test_a_day_whose_map_cannot_be_compared_says_so(tmp_path, cli):
+    specs = series()
+    specs[1].variables["SWE"] = specs[1].variables.pop("swe")
+    for spec in specs:
+        spec.write(tmp_path)
+    (tmp_path / "snowcheck.toml").write_text(waiver("batch.odd-day", specs[1].name))
+    report = cli("check", ".", "--select", "batch.odd-day,config", "--format", "json").json
+    skipped = {"rule": "batch.odd-day", "reason": "the file has no layer swe"}
+    assert [file.get("skipped") for file in report["files"]] == [None, [skipped], None]
+    assert (report["summary"]["verdict"], report["batch"]["findings"]) == ("review", [])
+
+
+@pytest.mark.parametrize(
+    ("rule", "with_a_product"), [("batch.tracking-id", False), ("time.value", False), ("pixels.season", True)]
+)
+def test_a_waiver_for_a_template_is_not_unused_if_its_rule_cannot_see_templates(tmp_path, cli, rule, with_a_product):
+    (tmp_path / "swe.cdl").write_text(cli("template", SWE).out)
+    (tmp_path / "snowcheck.toml").write_text(waiver(rule, "*.cdl"))
+    others = [whole().write(tmp_path)] * with_a_product
+    assert cli("check", "--strict", "swe.cdl", *others).status == 0
+
+
 def test_a_waived_attribute_still_drifts_and_the_right_file_is_not_blamed(tmp_path, cli):
     specs = series()
     for spec in specs[:2]:

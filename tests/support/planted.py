@@ -10,8 +10,8 @@ from file_faults import FAULTS
 from map_faults import MAP_FAULTS
 from products import AVHRR, COARSE, found_in, product, whole
 from snowcheck import Severity
-from snowcheck.batch.config import Config, Waiver
-from snowcheck.batch.policy import Policy
+from snowcheck.configuration.model import Config, Waiver
+from snowcheck.configuration.policy import Policy
 from snowcheck.engine.inspection import inspect_path
 from snowcheck.engine.options import Options, load_catalog
 from snowcheck.engine.order import RULES

@@ -1,7 +1,6 @@
 """Makes the new file of a conversion. It gets its name only once it is whole and verified."""
 
 import os
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ import netCDF4
 
 from snowcheck.common.drafts import draft_in
 from snowcheck.common.errors import StampError
+from snowcheck.common.temporary import temporary_folder
 from snowcheck.header.edits import Edit
 from snowcheck.reading.netcdf import LOCK
 from snowcheck.reading.probe import library_path
@@ -57,7 +57,7 @@ def new_file(target: Path, request: Request) -> Iterator[NewFile]:
     with ExitStack() as stack:
         folder = target.parent
         if request.diff:
-            folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+            folder = Path(stack.enter_context(temporary_folder()))
         folder.mkdir(parents=True, exist_ok=True)
         draft, descriptor = stack.enter_context(draft_in(folder, private=False))
         yield NewFile(draft, descriptor)

@@ -1,6 +1,5 @@
 """The route for an xarray.Dataset."""
 
-import tempfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,6 +7,7 @@ import xarray as xr
 
 from snowcheck.checks.rule import Depth
 from snowcheck.common.errors import UsageError
+from snowcheck.common.temporary import temporary_folder
 from snowcheck.engine.options import Options
 from snowcheck.pixels.sharing import Cores
 from snowcheck.reading.netcdf import LOCK
@@ -38,7 +38,7 @@ def stamp_xarray(
             source = replace(source, name=name, path=path)
             if request.output_dir is not None:
                 return pipeline.convert(source, request, options, cores)
-            with tempfile.TemporaryDirectory() as folder:
+            with temporary_folder() as folder:
                 request = replace(request, output_dir=folder, diff=False)
                 results = pipeline.convert(source, request, options, cores)
                 return [_loaded(result) for result in results]

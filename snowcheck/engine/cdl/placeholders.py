@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from snowcheck.common.units import parse_time_units
 from snowcheck.header.edits import AddVariable, SetAttribute, edited
 from snowcheck.header.model import Header
 from snowcheck.profiles.model import Product
@@ -43,20 +44,21 @@ def has_open_time_units(header: Header) -> bool:
     time = header.variables.get("time")
     if time is None:
         return False
-    origin = (time.text("units") or "").partition(" since ")[2]
-    return bool(_PLACEHOLDER.search(origin))
+    parts = parse_time_units(time.text("units") or "")
+    return parts is not None and bool(_PLACEHOLDER.search(parts.origin))
 
 
 def with_any_time_origin(header: Header) -> Header:
     """The unit can then be checked. The values of time say nothing without their origin."""
     time = header.variables["time"]
-    unit = (time.text("units") or "").partition(" since ")[0]
+    parts = parse_time_units(time.text("units") or "")
+    assert parts is not None, "only for units that count from a placeholder"
     for variable in (time, header.bounds_of(time), header.variables.get("time_bnds")):
         if variable is None:
             continue
         attributes = dict(variable.attributes)
         if variable.text("units") == time.text("units"):
-            attributes["units"] = f"{unit} since 2000-01-01 00:00:00"
+            attributes["units"] = f"{parts.unit} {parts.word} 2000-01-01 00:00:00"
         without_values = replace(variable, attributes=attributes, values=None)
         header = edited(header, [AddVariable(without_values)])
     return header

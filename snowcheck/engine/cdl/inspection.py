@@ -17,7 +17,7 @@ from snowcheck.checks.subject import Subject
 from snowcheck.common.errors import UsageError
 from snowcheck.common.findings import Finding, Report, Severity, Skipped, standing
 from snowcheck.common.wording import listed
-from snowcheck.engine import cdl_placeholders, cdl_values
+from snowcheck.engine.cdl import placeholders, values
 from snowcheck.engine.judge import run_rules
 from snowcheck.engine.options import Options
 from snowcheck.engine.order import RULES
@@ -55,6 +55,8 @@ def _report(path: str, text: Text) -> Report:
     judgement = run_rules(text.subject, text.depth)
     findings = tuple(_findings(text, judgement.faults))
     ran = frozenset(rule for rule in judgement.ran if _text_can_show(text, rule))
+    if "time" not in text.cdl.values:
+        ran -= {"time.value"}  # it had no value to look at
     ran |= {container.left_out.id, needs_a_step.id}
     skipped = tuple(_in_a_text(entry, findings) for entry in judgement.skipped)
     return Report(path, text.subject.profile.name, findings, ran=ran, skipped=skipped)
@@ -75,31 +77,31 @@ def _prepare(stem: str, cdl: Cdl, options: Options) -> Text:
     file_name = _best_file_name(names, options)
     named = options.identify(file_name, cdl.header)
 
-    open_attributes = cdl_placeholders.attributes_with_placeholders(cdl.header)
+    open_attributes = placeholders.attributes_with_placeholders(cdl.header)
     has_own_id = "tracking_id" in cdl.header.attributes and "tracking_id" not in open_attributes
     is_finished = has_own_id and not named.name.bad_parts
 
     if not is_finished:
-        cdl = cdl_values.without_unwritten_values(cdl)
+        cdl = values.without_unwritten_values(cdl)
     if "id" in open_attributes and not _id_fits(named):
         open_attributes.remove("id")  # the rule on id then reports it
-    header = cdl_placeholders.without_attributes(cdl.header, open_attributes)
-    if cdl_placeholders.has_open_time_units(header):
-        header = cdl_placeholders.with_any_time_origin(header)
-        values = {name: given for name, given in cdl.values.items() if name != "time"}
-        cdl = replace(cdl, values=values)
-    subject = cdl_values.with_assumed_values(_subject(file_name, header, options))
+    header = placeholders.without_attributes(cdl.header, open_attributes)
+    if placeholders.has_open_time_units(header):
+        header = placeholders.with_any_time_origin(header)
+        without_time = {name: given for name, given in cdl.values.items() if name != "time"}
+        cdl = replace(cdl, values=without_time)
+    subject = values.with_assumed_values(_subject(file_name, header, options))
 
     has_pixels = any(cdl.header.variables[name].values is None for name in cdl.values)
     if has_pixels and options.depth is Depth.PIXELS:
-        return Text(cdl, cdl_values.with_given_pixels(subject, cdl), Depth.PIXELS, is_finished)
+        return Text(cdl, values.with_given_pixels(subject, cdl), Depth.PIXELS, is_finished)
     return Text(cdl, subject, Depth.HEADER, is_finished)
 
 
 def _id_fits(subject: Subject) -> bool:
     if not subject.profile.product:
         return True
-    return cdl_placeholders.id_fits(subject.header.text("id") or "", subject.product)
+    return placeholders.id_fits(subject.header.text("id") or "", subject.product)
 
 
 def _best_file_name(names: list[str], options: Options) -> str:
@@ -115,7 +117,7 @@ def _best_file_name(names: list[str], options: Options) -> str:
 def _subject(file_name: str, header: Header, options: Options) -> Subject:
     """If the name gives no day, the day comes from the header."""
     subject = options.identify(file_name, header)
-    days = [subject.day, *days_stated(header).values(), cdl_values.day_of_time_bounds(header)]
+    days = [subject.day, *days_stated(header).values(), values.day_of_time_bounds(header)]
     day = next(filter(None, days), None)
     if subject.profile.product and subject.name.day is None and day:
         name = parse_product_name(subject.product.file_name(day), options.catalog)

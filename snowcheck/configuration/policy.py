@@ -7,13 +7,13 @@ folded last, so that a finding which is waived, ignored or lowered never hides a
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from snowcheck.batch.config import Config, Waiver
-from snowcheck.batch.folding import explains, folded, within_limit
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.file import container
 from snowcheck.checks.series.run import unused_waiver
 from snowcheck.common.findings import Finding, Report, Severity, Skipped, standing, worst_first
 from snowcheck.common.wording import counted, listed
+from snowcheck.configuration.folding import explains, folded, within_limit
+from snowcheck.configuration.model import Config, Waiver
 from snowcheck.engine.order import RULES
 from snowcheck.engine.outcome import completed
 from snowcheck.engine.selection import Selection
@@ -81,20 +81,21 @@ class Policy:
         return BatchFindings(worst_first(shown), worst_first(explained))
 
     def unused_waivers(
-        self, reports: Sequence[Report], ran_across_files: frozenset[str]
+        self, reports: Sequence[Report], ran_on_names: frozenset[str]
     ) -> Iterator[Finding]:
-        """A waiver counts as unused only if its rule ran, and was not skipped on its files."""
+        """The waivers that cover no finding, although their rule ran."""
         if not self._selection.reports(unused_waiver.id):
             return
-        ran = self._selected(ran_across_files).union(*{report.ran for report in reports})
+        severity = self._config.severities.get(unused_waiver.id, unused_waiver.severity)
         for waiver in self._config.waivers:
-            if waiver in self._used_waivers or not waiver.rule_ids & ran:
+            if waiver in self._used_waivers:
                 continue
-            if any(_was_skipped(waiver, report) for report in reports):
-                continue
-            message = f"{waiver.place}: the waiver of {waiver.rule} for {waiver.files} is unused; it covers no finding"
-            severity = self._config.severities.get(unused_waiver.id, unused_waiver.severity)
-            yield unused_waiver.finding(message, severity=severity)
+            if _had_its_chance(waiver, reports, self._selected(ran_on_names)):
+                message = (
+                    f"{waiver.place}: the waiver of {waiver.rule} for {waiver.files} is unused; "
+                    "it covers no finding"
+                )
+                yield unused_waiver.finding(message, severity=severity)
 
     def _selected(self, rules: frozenset[str]) -> frozenset[str]:
         if rules not in self._selected_rules:
@@ -158,19 +159,29 @@ class Policy:
         return [completed(fault.narrowed_to(paths), RULES[fault.rule]) for paths in groups]
 
 
-def _was_skipped(waiver: Waiver, report: Report) -> bool:
-    return any(entry.rule in waiver.rule_ids for entry in report.skipped) and waiver.matches(
-        report.path
-    )
-
-
-def _speak_for_skipped_rules(
-    configured: tuple[Finding, ...], as_found: tuple[Finding, ...]
+def _had_its_chance(
+    waiver: Waiver, reports: Sequence[Report], ran_on_names: frozenset[str]
 ) -> bool:
+    """Whether a rule of the waiver ran on its files, and none was skipped there.
+
+    A waiver that matches no file is judged by all files.
+    """
+    own_reports = [report for report in reports if waiver.matches(report.path)]
+    for report in own_reports:
+        if any(entry.rule in waiver.rule_ids for entry in report.skipped):
+            return False
+    if waiver.rule_ids & ran_on_names:
+        return True
+    return any(waiver.rule_ids & report.ran for report in own_reports or reports)
+
+
+def _speak_for_skipped_rules(configured: Sequence[Finding], as_found: Sequence[Finding]) -> bool:
     """Whether the findings already show the fault that kept rules from running."""
     if standing(configured, Severity.ERROR):
         return True
-    return configured == as_found and any(finding.level == "warning" for finding in configured)
+    if standing(as_found, Severity.ERROR):  # the configuration has silenced it
+        return False
+    return any(finding.level == "warning" for finding in configured)
 
 
 def _warn_of_skipped_rules(skipped: Sequence[Skipped]) -> list[Finding]:

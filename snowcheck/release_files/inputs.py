@@ -1,14 +1,14 @@
 """The files that a run reads, and the test that no output replaces one of them."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from snowcheck.batch.settings import Settings
 from snowcheck.common.drafts import is_stream
 from snowcheck.common.errors import UsageError
 from snowcheck.common.resources import RULES
+from snowcheck.configuration.settings import Settings, StrPath
 from snowcheck.reading.probe import HDF5
 
 
@@ -57,6 +57,19 @@ def inputs_of(
     except FileNotFoundError:  # it was removed, so only absolute paths can be in use
         folder = ""
     return Inputs(folder, paths)
+
+
+def planned_outputs(reports: Iterable[StrPath], manifest: StrPath | None) -> list[tuple[Path, str]]:
+    """Each output with the option that names it. Raises UsageError if one cannot be written."""
+    outputs = [(Path(report), "--output") for report in reports]
+    if manifest is not None:
+        for report, _ in outputs:
+            if os.path.realpath(report) == os.path.realpath(manifest):
+                raise UsageError(f"--manifest needs a file of its own, but {report} is a report")
+        outputs.append((Path(manifest), "--manifest"))
+    for path, option in outputs:
+        require_writable(path, option)
+    return outputs
 
 
 def require_no_input(path: Path, inputs: Inputs, option: str = "--output") -> None:

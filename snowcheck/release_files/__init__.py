@@ -1,0 +1,1 @@
+"""The files around a run: those to check, an earlier report, and the manifest."""
