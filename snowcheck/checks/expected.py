@@ -16,7 +16,8 @@ from snowcheck.header.model import Header, Value, Variable
 from snowcheck.profiles.claims import claimed_cf
 from snowcheck.profiles.model import Crs, Grid, Layer, Version, version_key
 
-OLDEST_CF, NEWEST_CF = (1, 6), (1, 13)
+OLDEST_CF = (1, 6)
+NEWEST_CF = (1, 13)
 
 # CF 4.1, 4.2 and 4.4.
 AXES = {
@@ -36,10 +37,12 @@ AXES = {
 }
 
 
-def cf_version(s: Subject) -> Version:
-    """The product's; for any other file the one it claims."""
-    product = s.profile.product
-    return _newest_claimed(f"CF-{product.cf}" if product else s.header.text("Conventions") or "")
+def cf_version(subject: Subject) -> Version:
+    """The CF version of the product. For any other file, it is the one that the file claims."""
+    product = subject.profile.product
+    if product:
+        return _newest_claimed(f"CF-{product.cf}")
+    return _newest_claimed(subject.header.text("Conventions") or "")
 
 
 @lru_cache(maxsize=16)
@@ -47,10 +50,11 @@ def _newest_claimed(conventions: str) -> Version:
     return max([OLDEST_CF, *map(version_key, claimed_cf(conventions))])
 
 
-def present_layers(s: Subject) -> Iterator[tuple[Layer, Variable]]:
+def present_layers(subject: Subject) -> Iterator[tuple[Layer, Variable]]:
     """The product's layers that the file has as numbers."""
-    for layer in s.product.layers:
-        if (variable := s.header.variables.get(layer.name)) and variable.numeric:
+    for layer in subject.product.layers:
+        variable = subject.header.variables.get(layer.name)
+        if variable and variable.numeric:
             yield layer, variable
 
 
@@ -66,42 +70,47 @@ def grid_extent(grid: Grid, axis: str) -> Extent:
     return Extent(*grid.extent(axis), grid.step)
 
 
-def extent_of(s: Subject, axis: str) -> Extent | None:
-    """By the coordinates."""
-    if s.profile.product and is_on_grid(s):  # the same, free of their rounding errors
-        return grid_extent(s.product.grid, axis)
-    values = axis_values(s.header, axis)
+def extent_of(subject: Subject, axis: str) -> Extent | None:
+    """The extent that the coordinates give, or None if they are missing or are not degrees."""
+    if subject.profile.product and is_on_grid(subject):
+        # This is the same extent, without the rounding errors of the coordinates.
+        return grid_extent(subject.product.grid, axis)
+    values = axis_values(subject.header, axis)
     if values is None or values.size < 2 or not (np.abs(values) <= 720).all():
         return None
     step = (values.max() - values.min()) / (values.size - 1)
-    digits = (
-        4 if (values.astype("f4") == values).all() else 6
-    )  # single precision has no more at 180 degrees
-    low, high = round(values.min() - step / 2, digits), round(values.max() + step / 2, digits)
+    decimals = 6
+    if (values.astype("f4") == values).all():
+        decimals = 4  # single precision has no more at 180 degrees
+    low = round(values.min() - step / 2, decimals)
+    high = round(values.max() + step / 2, decimals)
     if axis == "lat":  # a row whose centre is the pole ends there
-        low, high = max(low, -90), min(high, 90)
+        low = max(low, -90)
+        high = min(high, 90)
     return Extent(low, high, round(step, 6))
 
 
-def bounds_variable(s: Subject, axis: str, name: str) -> Variable:
-    values = axis_values(s.header, axis)
+def bounds_variable(subject: Subject, axis: str, name: str) -> Variable:
+    """A new variable with the edges of the grid's pixels, in the order of the coordinate."""
+    values = axis_values(subject.header, axis)
     assert values is not None
-    edges = cell_edges(s.product.grid, axis, bool(values[0] > values[-1])).round(10)
-    pair = next(
-        dim for dim in ("nv", "bnds", "nv2") if s.header.dimensions.get(dim, 2) == 2 or dim == "nv2"
-    )
-    return Variable(
-        name,
-        "double",
-        (axis, pair),
-        (values.size, 2),
-        {},
-        np.stack([edges[:-1], edges[1:]], axis=1),
-    )
+    descending = bool(values[0] > values[-1])
+    edges = cell_edges(subject.product.grid, axis, descending).round(10)
+    cells = np.stack([edges[:-1], edges[1:]], axis=1)
+    dimensions = (axis, _dimension_of_two(subject.header))
+    return Variable(name, "double", dimensions, (values.size, 2), {}, cells)
+
+
+def _dimension_of_two(header: Header) -> str:
+    """A name for the second dimension of bounds that the file does not use for another size."""
+    for name in ("nv", "bnds"):
+        if name not in header.dimensions or header.dimensions[name] == 2:
+            return name
+    return "nv2"
 
 
 def geotransform(grid: Grid) -> tuple[float, ...]:
-    """North up. It describes the stored rows only where latitude descends."""
+    """GDAL's six numbers for a north-up map. They fit the stored rows only if latitude descends."""
     return grid.west, grid.step, 0, grid.north, 0, -grid.step
 
 
@@ -121,33 +130,45 @@ def crs_attributes(crs: Crs) -> dict[str, Value]:
     }
 
 
-def global_value(s: Subject, name: str) -> Value | None:
-    """None for what only the producer knows."""
-    profile = s.profile
-    value = profile.fixed.get(name)
-    if value is not None:
-        return value if isinstance(value, str) else np.array([value], "f8")
+def global_value(subject: Subject, name: str) -> Value | None:
+    """The right value of a global attribute, or None if only the producer knows it."""
+    profile = subject.profile
+    fixed = profile.fixed.get(name)
+    if isinstance(fixed, str):
+        return fixed
+    if fixed is not None:
+        return np.array([fixed], "f8")
     if name in profile.choices:
         return profile.choices[name][0]
-    if match := re.fullmatch(r"geospatial_(lat|lon)_(min|max|resolution|units)", name):
-        axis, part = match.groups()
-        if part == "units":
-            return AXES[axis]["units"]
-        extent = extent_of(s, axis)
-        return np.array([getattr(extent, part)], "f8") if extent else None
-    derived = {
-        "tracking_id": s.provenance.tracking_id,
-        "date_created": format_timestamp(s.provenance.moment),
-        "history": s.provenance.history,
-        "id": None if s.name.bad_parts else s.name.text,
-        "format_version": ", ".join(
-            filter(
-                None,
-                [f"CCI Data Standards v{profile.standards}", str(profile.standards_year or "")],
-            )
-        ),
+    match = re.fullmatch(r"geospatial_(lat|lon)_(min|max|resolution|units)", name)
+    if match:
+        return _geospatial_value(subject, axis=match[1], part=match[2])
+    value = _value_for_any_file(subject, name) or _value_for_product(subject, name)
+    return value or profile.defaults.get(name)
+
+
+def _geospatial_value(subject: Subject, axis: str, part: str) -> Value | None:
+    if part == "units":
+        return AXES[axis]["units"]
+    extent = extent_of(subject, axis)
+    if extent is None:
+        return None
+    return np.array([getattr(extent, part)], "f8")
+
+
+def _value_for_any_file(subject: Subject, name: str) -> str | None:
+    format_version = f"CCI Data Standards v{subject.profile.standards}"
+    if subject.profile.standards_year:
+        format_version += f", {subject.profile.standards_year}"
+    values = {
+        "tracking_id": subject.provenance.tracking_id,
+        "date_created": format_timestamp(subject.provenance.moment),
+        "history": subject.provenance.history,
+        "format_version": format_version,
     }
-    return derived.get(name) or _product_value(s, name) or profile.defaults.get(name)
+    if not subject.name.bad_parts:
+        values["id"] = subject.name.text
+    return values.get(name)
 
 
 def creator_host(header: Header) -> str | None:
@@ -157,34 +178,41 @@ def creator_host(header: Header) -> str | None:
         return None
 
 
-def _naming_authority(s: Subject) -> str | None:
-    """The producer's own domain in reverse. For a host within that of the product's usual producer, the latter."""
-    if not (host := creator_host(s.header)):
+def _naming_authority(subject: Subject) -> str | None:
+    """The host of creator_url in reverse.
+
+    For a host within the domain of the product's usual producer, it is that domain in reverse.
+    """
+    host = creator_host(subject.header)
+    if not host:
         return None
-    own, usual = (
-        ".".join(reversed(host.removeprefix("www.").split("."))),
-        s.profile.defaults.get("naming_authority"),
-    )
-    return usual if f"{own}.".startswith(f"{usual}.") else own
+    own = ".".join(reversed(host.removeprefix("www.").split(".")))
+    usual = subject.profile.defaults.get("naming_authority")
+    if usual and own.startswith(f"{usual}."):
+        return usual
+    return own
 
 
-def _product_value(s: Subject, name: str) -> str | None:
-    if not (product := s.profile.product):
+def _value_for_product(subject: Subject, name: str) -> str | None:
+    product = subject.profile.product
+    if not product:
         return None
-    extent = extent_of(s, "lat")
     values = {
         "Conventions": f"CF-{product.cf}",
         "product_version": product.version,
         "doi": product.doi,
-        "naming_authority": _naming_authority(s),
+        "naming_authority": _naming_authority(subject),
         "key_variables": product.main_layer.name,
-        "spatial_resolution": f"{extent.resolution:g} degree" if extent else None,
-        **{key: ", ".join(terms) for key, terms in product.terms.items()},
     }
-    if s.day:
-        values["id"] = product.file_name(s.day)
-        values["time_coverage_start"] = format_timestamp(midnight(s.day))
-        values["time_coverage_end"] = format_timestamp(
-            midnight(s.day) + timedelta(hours=24, seconds=-1)
-        )
+    extent = extent_of(subject, "lat")
+    if extent:
+        values["spatial_resolution"] = f"{extent.resolution:g} degree"
+    for attribute, terms in product.terms.items():
+        values[attribute] = ", ".join(terms)
+    if subject.day:
+        start = midnight(subject.day)
+        end = start + timedelta(hours=23, minutes=59, seconds=59)
+        values["id"] = product.file_name(subject.day)
+        values["time_coverage_start"] = format_timestamp(start)
+        values["time_coverage_end"] = format_timestamp(end)
     return values.get(name)

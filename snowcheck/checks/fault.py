@@ -20,7 +20,7 @@ class FileFinding(NamedTuple):
 
 @dataclass(frozen=True)
 class Fault:
-    """A finding, with what only the engine and the writer need: the value found, and the way to set it right."""
+    """A finding, with what only the engine and the writer need: the value found and the fix."""
 
     message: str
     variable: str | None = None
@@ -33,14 +33,14 @@ class Fault:
     fix: tuple[Edit, ...] = ()
     mendable: bool = False  # whether stamping may apply `fix`
     explained_by: Causes = ()  # beside the causes that its rule names
-    # Across files; see Finding.
+    # These are for faults across files. Finding describes the first three.
     files: tuple[str, ...] = ()
     days: tuple[str, ...] = ()
     brief: str | None = None
-    concerns: tuple[str, ...] = ()  # if it lists no files: those that a waiver has to match
+    concerns: tuple[str, ...] = ()  # the files that a waiver must match, if `files` is empty
     # By path, the findings of single files that can explain this fault in that file.
     file_causes: Mapping[str, tuple[FileFinding, ...]] = field(default_factory=dict)
-    # If the fault holds of each of its files alone: gives the same fault for some of them.
+    # If each of its files has the fault by itself, this gives the same fault for some of them.
     narrowed_to: "Callable[[Set[str]], Fault] | None" = None
     # The engine takes these three from the rule, unless they are given.
     rule: str = ""
@@ -49,7 +49,7 @@ class Fault:
     # The engine sets these.
     causes: tuple[FindingKey, ...] = ()
     deviation: str | None = None
-    format_only: bool = False  # the value is sound once it is stored in the right form
+    format_only: bool = False  # the value is correct once it is stored in the right form
 
     @property
     def key(self) -> FindingKey:
@@ -88,45 +88,45 @@ def wrong_value(
     gives_meaning: bool = False,
     **details: Any,
 ) -> Fault:
-    """An attribute that is missing or is not `right`; `expected` says that in other words.
+    """An attribute is missing, or is not `right`. The message can say `expected` instead.
 
-    One that gives the stored numbers their meaning may be added but never replaced: that would hide
-    a fault in the data.
+    If the attribute gives the stored numbers their meaning, stamping may add it but never replaces
+    it, because that would hide a fault in the data. `details` are fields of the Fault.
     """
-    found = subject.header.get(variable, attribute)
-    fault = Fault(
-        f"{label(variable, attribute)} is {format_for_message(found)}; expected {expected or format_for_message(right)}",
-        variable,
-        attribute,
-        found=None if found is None else format_value(found),
-        condition="absent" if found is None else None,
-        fix=() if right is None else (SetAttribute(variable, attribute, right),),
-        mendable=right is not None and (found is None or not gives_meaning),
-    )
+    why = f"expected {expected or format_for_message(right)}"
+    fault = _attribute_fault(subject, variable, attribute, why)
+    if right is not None:
+        is_missing = fault.found is None
+        fix = (SetAttribute(variable, attribute, right),)
+        fault = replace(fault, fix=fix, mendable=is_missing or not gives_meaning)
     return replace(fault, **details)
 
 
 def forbidden_attribute(
     subject: Subject, variable: str | None, attribute: str, why: str, **details: Any
 ) -> Fault:
-    """An attribute that should not be there."""
-    return replace(
-        wrong_value(subject, variable, attribute, None),
-        message=f"{label(variable, attribute)} is {format_for_message(subject.header.get(variable, attribute))}; {why}",
-        **{"fix": (SetAttribute(variable, attribute, None),), "mendable": True, **details},
-    )
+    """An attribute should not be there. Stamping removes it, unless `details` say otherwise."""
+    fault = _attribute_fault(subject, variable, attribute, why)
+    fault = replace(fault, fix=(SetAttribute(variable, attribute, None),), mendable=True)
+    return replace(fault, **details)
+
+
+def _attribute_fault(subject: Subject, variable: str | None, attribute: str, why: str) -> Fault:
+    found = subject.header.get(variable, attribute)
+    message = f"{label(variable, attribute)} is {format_for_message(found)}; {why}"
+    if found is None:
+        return Fault(message, variable, attribute, condition="absent")
+    return Fault(message, variable, attribute, found=format_value(found))
 
 
 def unfixable_attribute(variable: Variable, attribute: str, why: str, **details: Any) -> Fault:
-    """An attribute of a variable that only its producer can set right.
+    """An attribute of a variable is wrong, and only its producer can correct it.
 
-    It is never marked "absent": CDL may leave those out, in the trust that stamping adds them.
+    It is never marked "absent". A CDL file may leave out absent attributes, but only because
+    stamping adds them.
     """
     found = variable.attributes.get(attribute)
-    return Fault(
-        f"{label(variable.name, attribute)} is {format_for_message(found)}; {why}",
-        variable.name,
-        attribute,
-        found=None if found is None else format_value(found),
-        **details,
-    )
+    message = f"{label(variable.name, attribute)} is {format_for_message(found)}; {why}"
+    if found is None:
+        return Fault(message, variable.name, attribute, **details)
+    return Fault(message, variable.name, attribute, found=format_value(found), **details)

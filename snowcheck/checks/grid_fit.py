@@ -62,17 +62,17 @@ def misplaced_cells(cells: Array, edges: Array) -> Array:
     return np.flatnonzero(~fits)
 
 
-def is_on_grid(s: Subject) -> bool:
+def is_on_grid(subject: Subject) -> bool:
     """Whether lat and lon are those of the product's grid."""
-    return all(axis_is_on_grid(s, axis) for axis in HORIZONTAL_AXES)
+    return all(axis_is_on_grid(subject, axis) for axis in HORIZONTAL_AXES)
 
 
-def axis_is_on_grid(s: Subject, axis: str) -> bool:
+def axis_is_on_grid(subject: Subject, axis: str) -> bool:
     """Whether the values are the pixel centres, or corners with bounds that say so."""
-    variable = s.header.variables.get(axis)
+    variable = subject.header.variables.get(axis)
     if variable is None or variable.values is None or not variable.is_coordinate:
         return False
-    return _fits(variable, s.header.bounds_of(variable), s.product.grid)
+    return _fits(variable, subject.header.bounds_of(variable), subject.product.grid)
 
 
 @lru_cache(maxsize=4)  # many rules ask this of the same two coordinates

@@ -31,39 +31,38 @@ class Rule:
     severity: Severity
     source: str
     explanation: str
-    check: (
-        Callable[[Any], Iterable[Fault]] | None
-    )  # None if the reader, the writer or another rule reports it
+    # None if the reader, the writer or another rule reports the fault.
+    check: Callable[[Any], Iterable[Fault]] | None
     _: KW_ONLY
     depth: Depth = Depth.HEADER
     products_only: bool = False
     release_only: bool = False
-    previous_only: bool = False  # it compares with an earlier release
-    cannot_be_ignored: bool = (
-        False  # it says that something went unchecked, so nothing may silence it
-    )
-    of_layout: bool = (
-        False  # its errors may be only another tool's layout, which stamping can convert
-    )
-    fixes_format_only: bool = (
-        False  # its fixes change only the form of a value, which all later rules rely on
-    )
-    explained_by: Causes = ()  # faults of earlier rules into which its findings may be folded
-    reported_by: str | None = None  # the rule whose function reports this one too
-    also_waived_by: str | None = (
-        None  # a rule that reports the same fact, so that one waiver is enough
-    )
+    # It compares the files with an earlier release.
+    previous_only: bool = False
+    # It says that something was not checked, so no setting may silence it.
+    cannot_be_ignored: bool = False
+    # Its errors may only mean that another tool wrote the file, in a layout that can be converted.
+    of_layout: bool = False
+    # Its fixes change only the form of a value. All later rules see the corrected form.
+    fixes_format_only: bool = False
+    # The faults of earlier rules into which its findings may be folded.
+    explained_by: Causes = ()
+    # The rule whose function reports this one too.
+    reported_by: str | None = None
+    # A rule that reports the same fact, so that one waiver is enough for both.
+    also_waived_by: str | None = None
 
     @property
     def summary(self) -> str:
-        return " ".join(self.explanation.split("\n\n")[0].split())
+        """The first paragraph of the explanation, on one line."""
+        first_paragraph = self.explanation.split("\n\n")[0]
+        return " ".join(first_paragraph.split())
 
     def finding(self, message: str, **details: Any) -> Finding:
-        return Finding(
-            self.id,
-            **{"severity": self.severity, "source": self.source, **details},
-            message=message,
-        )
+        """`details` are fields of the Finding. They may replace the rule's severity and source."""
+        details.setdefault("severity", self.severity)
+        details.setdefault("source", self.source)
+        return Finding(self.id, message=message, **details)
 
 
 class RuleOptions(TypedDict, total=False):
@@ -95,10 +94,9 @@ class RuleGroup(Generic[_Input]):
 
         def register(check: Callable[[_Input], Iterable[Fault]]) -> Rule:
             explanation = inspect.getdoc(check) or ""
-            self.members.append(
-                Rule(id, severity, source, explanation, check, **self._defaults | options)
-            )
-            return self.members[-1]
+            rule = Rule(id, severity, source, explanation, check, **(self._defaults | options))
+            self.members.append(rule)
+            return rule
 
         return register
 
@@ -111,7 +109,6 @@ class RuleGroup(Generic[_Input]):
         **options: Unpack[RuleOptions],
     ) -> Rule:
         """A rule without a function: the code that meets the fault reports it."""
-        self.members.append(
-            Rule(id, severity, source, explanation, None, **self._defaults | options)
-        )
-        return self.members[-1]
+        rule = Rule(id, severity, source, explanation, None, **(self._defaults | options))
+        self.members.append(rule)
+        return rule

@@ -19,11 +19,15 @@ from snowcheck.checks.file import (
     attributes,
     container,
     crs,
+    discovery,
+    geospatial,
     global_attributes,
     grid,
+    layer_layout,
     layers,
     name,
     time,
+    time_coverage,
 )
 from snowcheck.checks.file import cdl as cdl_rules
 from snowcheck.checks.pixels import companions, placement, snow, values
@@ -34,12 +38,16 @@ _ON_A_FILE = (
     cdl_rules.rules,
     name.rules,
     attributes.rules,  # from here on, every attribute has the right kind of value
+    layer_layout.rules,
     layers.rules,
     grid.rules,
     crs.rules,
     time.rules,
     global_attributes.rules,
-    agreement.rules,  # compares the global attributes with the grid and the time
+    discovery.rules,
+    agreement.rules,  # these three compare global attributes with the name, the grid and the time
+    geospatial.rules,
+    time_coverage.rules,
     structure.rules,  # CF comes after the product's own rules, whose messages are more exact
     reduction.rules,
     cf_time.rules,

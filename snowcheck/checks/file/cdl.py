@@ -1,4 +1,4 @@
-"""What only CDL can get wrong. engine/cdl.py reports it."""
+"""The rule that applies only to CDL files. engine/cdl.py reports its findings."""
 
 from snowcheck.checks.rule import NOTE, RuleGroup
 from snowcheck.checks.subject import Subject

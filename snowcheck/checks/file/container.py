@@ -11,38 +11,40 @@ from snowcheck.reading.filters import lacking_filter
 rules = RuleGroup[Subject]()
 
 
-def _unchecked(id: str, explanation: str) -> Rule:
+def _declare_unchecked(id: str, explanation: str) -> Rule:
+    """Declares an error which says that a file, or a part of it, could not be checked."""
     return rules.declare(id, ERROR, NEVER_UNCHECKED, explanation, cannot_be_ignored=True)
 
 
-unreadable = _unchecked(
+unreadable = _declare_unchecked(
     "file.unreadable", "The path cannot be opened: no permission, a broken link, or a URL."
 )
-not_netcdf = _unchecked(
+not_netcdf = _declare_unchecked(
     "file.not-netcdf",
-    "The path holds something else: nothing, an HTML page, a Git LFS pointer, an archive or plain HDF5.",
+    "The file is not NetCDF. It may be empty, an HTML page, a Git LFS pointer, an archive "
+    "or plain HDF5.",
 )
-truncated = _unchecked(
+truncated = _declare_unchecked(
     "file.truncated", "The file is shorter than its own header says. Fetch or write it again."
 )
-invalid_cdl = _unchecked(
-    "file.cdl", "A *.cdl file is not valid CDL, so ncgen could build nothing of it."
+invalid_cdl = _declare_unchecked(
+    "file.cdl", "A *.cdl file is not valid CDL, so ncgen cannot build a file from it."
 )
-locked = _unchecked(
+locked = _declare_unchecked(
     "file.locked", "A program has the file open for writing. Check it once that is done."
 )
-damaged = _unchecked(
+damaged = _declare_unchecked(
     "file.damaged", "The NetCDF library cannot read the header or the coordinates."
 )
-crashed = _unchecked(
+crashed = _declare_unchecked(
     "file.crashed",
     "The worker process died, or ran out of time, on this file.\n\n"
     "Damage can crash or hang the HDF5 library. If the storage is merely slow, raise --timeout.",
 )
-rule_failed = _unchecked(
+rule_failed = _declare_unchecked(
     "file.rule-failed", "A rule raised an exception, so its part of the file is unchecked."
 )
-more_findings = _unchecked(
+more_findings = _declare_unchecked(
     "file.more-findings", "The file has more findings than are listed; this counts the rest."
 )
 rules_skipped = rules.declare(
@@ -50,41 +52,44 @@ rules_skipped = rules.declare(
     WARNING,
     NEVER_UNCHECKED,
     "A fault that is waived, ignored or lowered kept other rules from running.\n\n"
-    "The file cannot pass while a selected rule could not run. Fix the fault, or ignore those rules too.",
+    "The file cannot pass while a selected rule could not run. "
+    "Fix the fault, or ignore those rules too.",
     cannot_be_ignored=True,
 )
 
 
 @rules.add("file.format", ERROR, "PUG 5.2", products_only=True, of_layout=True)
-def netcdf_4(s: Subject) -> Iterator[Fault]:
+def netcdf_4(subject: Subject) -> Iterator[Fault]:
     """A product is a NetCDF-4 file."""
-    if not s.header.data_model.startswith("NETCDF4"):
-        yield Fault(f"the file is NetCDF-3 ({s.header.data_model}); expected NetCDF-4")
+    if not subject.header.data_model.startswith("NETCDF4"):
+        yield Fault(f"the file is NetCDF-3 ({subject.header.data_model}); expected NetCDF-4")
 
 
 @rules.add("file.groups", WARNING, NEVER_UNCHECKED)
-def groups(s: Subject) -> Iterator[Fault]:
+def groups(subject: Subject) -> Iterator[Fault]:
     """The variables inside groups are not checked. No released product has groups."""
-    if s.header.groups:
-        yield Fault(
-            f"the file has groups, whose variables are not checked: {listed(list(s.header.groups))}"
-        )
+    if subject.header.groups:
+        names = listed(list(subject.header.groups))
+        yield Fault(f"the file has groups, whose variables are not checked: {names}")
 
 
 @rules.add("file.filter", ERROR, NEVER_UNCHECKED, cannot_be_ignored=True)
-def missing_filter(s: Subject) -> Iterator[Fault]:
-    """A variable is compressed with a filter that the NetCDF library lacks, such as LZF, so it cannot be read."""
-    for name, variable in s.header.variables.items():
-        if (
-            variable.missing_filter and name not in s.pixels.refused
-        ):  # those are reported with the other refusals
+def missing_filter(subject: Subject) -> Iterator[Fault]:
+    """A variable cannot be read, because the NetCDF library lacks its compression filter.
+
+    LZF is such a filter.
+    """
+    for name, variable in subject.header.variables.items():
+        if name in subject.pixels.refused:
+            continue  # the next rule reports all variables whose pixels were not read
+        if variable.missing_filter:
             yield Fault(lacking_filter(variable), name)
 
 
 @rules.add("file.limit", ERROR, NEVER_UNCHECKED, cannot_be_ignored=True)
-def limit(s: Subject) -> Iterator[Fault]:
+def limit(subject: Subject) -> Iterator[Fault]:
     """The file declares a size far beyond any product's, and that part of it is not read."""
-    for name, refusal in s.pixels.refused.items():
+    for name, refusal in subject.pixels.refused.items():
         yield Fault(refusal.message, name, rule=refusal.rule)
 
 
@@ -92,5 +97,6 @@ left_out = rules.declare(
     "file.left-out",
     NOTE,
     "snowcheck: a CDL may be a template",
-    "Lists what a CDL leaves to stamping or to the run. What it does state must be right.",
+    "Lists what a CDL file leaves to stamping or to the processor. "
+    "What it does state must be right.",
 )

@@ -23,28 +23,35 @@ rules = RuleGroup[Subject](products_only=True)
 
 
 @rules.add("grid.size", ERROR, "PSD 3.1", of_layout=True)
-def size(s: Subject) -> Iterator[Fault]:
+def size(subject: Subject) -> Iterator[Fault]:
     """The grid is global, at the product's spacing."""
-    grid = s.product.grid
-    found = [s.header.dimensions[axis] for axis in HORIZONTAL_AXES if axis in s.header.dimensions]
-    expected = [grid.size(axis) for axis in HORIZONTAL_AXES]
-    if len(found) < 2:
+    grid = subject.product.grid
+    rows = subject.header.dimensions.get("lat")
+    columns = subject.header.dimensions.get("lon")
+    if rows is None or columns is None:
         raise needs.CannotRun("the file lacks the dimension lat or lon")
-    if found == expected:
+    right_rows, right_columns = grid.size("lat"), grid.size("lon")
+    if rows == right_rows and columns == right_columns:
         return
-    steps = [
-        np.abs(np.diff(v))
-        for axis in HORIZONTAL_AXES
-        if (v := axis_values(s.header, axis)) is not None
-    ]
-    subset = any(map(len, steps)) and all(np.allclose(step, grid.step, rtol=0.01) for step in steps)
-    what = ", a regional subset" if subset and np.less_equal(found, expected).all() else ""
-    yield Fault(
-        f"the grid is {found[0]} x {found[1]} (lat x lon){what}; "
-        f"expected {expected[0]} x {expected[1]}, global at {grid.step:g} degree",
-        "lat" if found[0] != expected[0] else "lon",
-        source=s.profile.sources.get("grid"),
-    )
+    message = f"the grid is {rows} x {columns} (lat x lon)"
+    if rows <= right_rows and columns <= right_columns and _has_right_spacing(subject):
+        message += ", a regional subset"
+    message += f"; expected {right_rows} x {right_columns}, global at {grid.step:g} degree"
+    wrong_axis = "lon"
+    if rows != right_rows:
+        wrong_axis = "lat"
+    yield Fault(message, wrong_axis, source=subject.profile.sources.get("grid"))
+
+
+def _has_right_spacing(subject: Subject) -> bool:
+    steps = []
+    for axis in HORIZONTAL_AXES:
+        values = axis_values(subject.header, axis)
+        if values is not None and values.size > 1:
+            steps.append(np.abs(np.diff(values)))
+    if not steps:
+        return False
+    return np.allclose(np.concatenate(steps), subject.product.grid.step, rtol=0.01)
 
 
 @rules.add(
@@ -54,22 +61,22 @@ def size(s: Subject) -> Iterator[Fault]:
     explained_by=anywhere("grid.size"),
     of_layout=True,
 )
-def coordinates(s: Subject) -> Iterator[Fault]:
+def coordinates(subject: Subject) -> Iterator[Fault]:
     """lat and lon are the centres of the grid's pixels. Latitude may run either way.
 
     Corners are right too, where the bounds say so.
     """
     sizes_fit = True
     for axis in HORIZONTAL_AXES:
-        values = axis_values(s.header, axis)
+        values = axis_values(subject.header, axis)
         if values is None:
             yield Fault(
                 f"{axis} is missing, or is no numeric coordinate variable {axis}({axis})", axis
             )
-        elif values.size != s.product.grid.size(axis):
+        elif values.size != subject.product.grid.size(axis):
             sizes_fit = False
-        elif not grid_fit.axis_is_on_grid(s, axis):
-            yield _off_the_grid(s.product.grid, axis, values)
+        elif not grid_fit.axis_is_on_grid(subject, axis):
+            yield _off_the_grid(subject.product.grid, axis, values)
     if not sizes_fit:
         raise needs.CannotRun(needs.OTHER_GRID_SIZE)
 
@@ -77,11 +84,13 @@ def coordinates(s: Subject) -> Iterator[Fault]:
 def _off_the_grid(grid: Grid, axis: str, values: Array) -> Fault:
     edges = grid_fit.expected_edges(grid, axis, values)
     centres = (edges[:-1] + edges[1:]) / 2
-    off = np.flatnonzero(~(np.abs(values - centres) <= TOLERANCE))
+    fits = np.abs(values - centres) <= TOLERANCE  # False for NaN too
+    off = np.flatnonzero(~fits)
     first = off[0]
     message = (
-        f"{axis} is off the grid at {off.size:,} of {values.size:,} values, first {axis}[{first}] = "
-        f"{values[first]:.8g}; expected {centres[first]:.8g}, in steps of {grid.step:g}"
+        f"{axis} is off the grid at {off.size:,} of {values.size:,} values, "
+        f"first {axis}[{first}] = {values[first]:.8g}; "
+        f"expected {centres[first]:.8g}, in steps of {grid.step:g}"
     )
     if grid_fit.are_corners(values, edges):
         message += "; these are pixel corners, and no bounds say so"
@@ -89,75 +98,84 @@ def _off_the_grid(grid: Grid, axis: str, values: Array) -> Fault:
 
 
 @rules.add("grid.attributes", ERROR, "CF 4; released headers")
-def attributes(s: Subject) -> Iterator[Fault]:
+def attributes(subject: Subject) -> Iterator[Fault]:
     """lat, lon and time say what they are. A missing axis or long name is a warning."""
-    if not AXES.keys() & s.header.variables.keys():
+    present = [axis for axis in AXES if axis in subject.header.variables]
+    if not present:
         raise needs.CannotRun("the file has none of lat, lon and time")
-    for axis, expected in AXES.items():
-        if (variable := s.header.variables.get(axis)) is None:
-            continue
-        if variable.text("standard_name") != expected["standard_name"]:
-            yield wrong_value(s, axis, "standard_name", expected["standard_name"])
-        if ((found := variable.text("axis")) or "").upper() != expected["axis"]:
-            yield wrong_value(
-                s, axis, "axis", expected["axis"], severity=None if found else WARNING
-            )
-        if axis in DEGREES and not DEGREES[axis].fullmatch(found := variable.text("units") or ""):
-            degrees = not found or units.equal(found.replace(" ", "_"), "degree")
-            yield wrong_value(s, axis, "units", expected["units"], gives_meaning=not degrees)
-        if fault := _long_name(s, variable):
-            yield replace(fault, severity=WARNING)
+    for axis in present:
+        yield from _faults_in_attributes(subject, subject.header.variables[axis])
 
 
-def _long_name(s: Subject, variable: Variable) -> Fault | None:
-    own, found = AXES[variable.name]["long_name"], variable.text("long_name")
+def _faults_in_attributes(subject: Subject, variable: Variable) -> Iterator[Fault]:
+    name = variable.name
+    right = AXES[name]
+    if variable.text("standard_name") != right["standard_name"]:
+        yield wrong_value(subject, name, "standard_name", right["standard_name"])
+
+    letter = variable.text("axis")
+    if not letter:
+        yield wrong_value(subject, name, "axis", right["axis"], severity=WARNING)
+    elif letter.upper() != right["axis"]:
+        yield wrong_value(subject, name, "axis", right["axis"])
+
+    found_units = variable.text("units") or ""
+    if name in DEGREES and not DEGREES[name].fullmatch(found_units):
+        # Stamping may replace another spelling of degrees, but not another unit.
+        is_degrees = not found_units or units.equal(found_units.replace(" ", "_"), "degree")
+        yield wrong_value(subject, name, "units", right["units"], gives_meaning=not is_degrees)
+
+    fault = _long_name_fault(subject, variable)
+    if fault:
+        yield replace(fault, severity=WARNING)
+
+
+def _long_name_fault(subject: Subject, variable: Variable) -> Fault | None:
+    """Any words will do, unless they call latitude longitude or the other way round."""
+    own = AXES[variable.name]["long_name"]
+    found = variable.text("long_name")
     if found is None:
-        return wrong_value(s, variable.name, "long_name", own, expected="a description")
+        return wrong_value(subject, variable.name, "long_name", own, expected="a description")
     other = {"latitude": "longitude", "longitude": "latitude"}.get(own)
     if other and other in found.lower() and own not in found.lower():
-        return wrong_value(
-            s, variable.name, "long_name", re.sub(other, own, found, flags=re.IGNORECASE)
-        )
+        right = re.sub(other, own, found, flags=re.IGNORECASE)
+        return wrong_value(subject, variable.name, "long_name", right)
     return None
 
 
-def _filled_if_unwritten(s: Subject, axis: str, cells: Variable) -> Variable | None:
-    """A processor that starts from a template may write the coordinates alone."""
-    if (
-        cells.values is None
-        or cells.values.dtype.kind != "f"
-        or cells.values.flat[0] != cells.default_fill
-    ):
+def _filled_if_unwritten(subject: Subject, axis: str, cells: Variable) -> Variable | None:
+    """The bounds with their right values, if they hold nothing but the default fill value.
+
+    A processor that starts from a template may write the coordinates and forget their bounds.
+    """
+    if cells.values is None or cells.values.dtype.kind != "f":
         return None
-    edges = bounds_variable(s, axis, cells.name).values
-    is_unwritten = (
-        edges is not None
-        and edges.shape == cells.shape
-        and (cells.values == cells.default_fill).all()
-    )
-    return (
-        replace(cells, values=edges.astype(cells.dtype))
-        if edges is not None and is_unwritten
-        else None
-    )
+    if not (cells.values == cells.default_fill).all():
+        return None
+    edges = bounds_variable(subject, axis, cells.name).values
+    if edges is None or edges.shape != cells.shape:
+        return None
+    return replace(cells, values=edges.astype(cells.dtype))
 
 
 @rules.add("grid.bounds", ERROR, "CF 7.1; released headers", explained_by=WRONG_GRID)
-def bounds(s: Subject) -> Iterator[Fault]:
+def bounds(subject: Subject) -> Iterator[Fault]:
     """The bounds of lat and lon are the edges of the grid's pixels. Having none is a warning."""
-    values = {axis: needs.coordinate(s, axis) for axis in HORIZONTAL_AXES}
+    values = {axis: needs.coordinate(subject, axis) for axis in HORIZONTAL_AXES}
     for axis in HORIZONTAL_AXES:
-        edges = grid_fit.expected_edges(s.product.grid, axis, values[axis])
-        linked = s.header.bounds_of(s.header.variables[axis])
+        edges = grid_fit.expected_edges(subject.product.grid, axis, values[axis])
+        linked = subject.header.bounds_of(subject.header.variables[axis])
         if linked and grid_fit.cells_in(linked, values[axis].size) is not None:
-            yield from _faults_in_cells(s, axis, linked, edges)
+            yield from _faults_in_cells(subject, axis, linked, edges)
         else:
-            yield from _faults_without_link(s, axis, edges)
+            yield from _faults_without_link(subject, axis, edges)
 
 
-def _faults_in_cells(s: Subject, axis: str, bounds: Variable, edges: Array) -> Iterator[Fault]:
+def _faults_in_cells(
+    subject: Subject, axis: str, bounds: Variable, edges: Array
+) -> Iterator[Fault]:
     name = bounds.name
-    filled = _filled_if_unwritten(s, axis, bounds)
+    filled = _filled_if_unwritten(subject, axis, bounds)
     if filled:
         yield Fault(f"{name} was never written", name, fix=(AddVariable(filled),), mendable=True)
         return
@@ -167,24 +185,26 @@ def _faults_in_cells(s: Subject, axis: str, bounds: Variable, edges: Array) -> I
     misplaced = grid_fit.misplaced_cells(cells, edges)
     if misplaced.size:
         first = misplaced[0]
+        found = format_for_message(cells[first].round(6))
+        expected = format_for_message(edges[first : first + 2].round(6))
         message = (
-            f"{name} are not the edges of the grid's pixels: {name}[{first}] is {format_for_message(cells[first].round(6))}; "
-            f"expected {format_for_message(edges[first : first + 2].round(6))}"
+            f"{name} are not the edges of the grid's pixels: "
+            f"{name}[{first}] is {found}; expected {expected}"
         )
         yield Fault(message, name)
 
 
-def _faults_without_link(s: Subject, axis: str, edges: Array) -> Iterator[Fault]:
+def _faults_without_link(subject: Subject, axis: str, edges: Array) -> Iterator[Fault]:
     """The attribute `bounds` is missing, or does not name a variable with pixel edges."""
     name = f"{axis}_bnds"
     fault = wrong_value(
-        s, axis, "bounds", name, expected="the name of a variable with the pixel edges"
+        subject, axis, "bounds", name, expected="the name of a variable with the pixel edges"
     )
-    if "bounds" not in s.header.variables[axis].attributes:
+    if "bounds" not in subject.header.variables[axis].attributes:
         fault = replace(fault, severity=WARNING)
-    unlinked = s.header.variables.get(name)
+    unlinked = subject.header.variables.get(name)
     if unlinked is None:
-        yield replace(fault, fix=(*fault.fix, AddVariable(bounds_variable(s, axis, name))))
+        yield replace(fault, fix=(*fault.fix, AddVariable(bounds_variable(subject, axis, name))))
         return
     # A variable of that name is linked only if it is right, and is never replaced.
     cells = grid_fit.cells_in(unlinked, edges.size - 1)
@@ -197,4 +217,4 @@ def _faults_without_link(s: Subject, axis: str, edges: Array) -> Iterator[Fault]
         yield fault
         return
     yield replace(fault, fix=(SetAttribute(axis, "bounds", None),), mendable=False)
-    yield from _faults_in_cells(s, axis, unlinked, edges)
+    yield from _faults_in_cells(subject, axis, unlinked, edges)
