@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import jsonschema
 import pytest
+import rule_coverage
 from forked import run_command
 from hypothesis import HealthCheck, settings
 from products import ROOT
@@ -15,6 +16,10 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 REPORT_SCHEMA = json.loads((ROOT / "schemas/report.schema.json").read_text())
+
+
+def pytest_configure(config):
+    config.pluginmanager.register(rule_coverage.RuleCoverage(config))
 
 
 @pytest.fixture(autouse=True)
@@ -61,6 +66,7 @@ def cli(tmp_path):
             status, out, err = run_command(arguments, cwd, input)
         ran = Ran(status, out.decode(), err.decode())
         assert "Traceback" not in ran.err and "internal error" not in ran.err, ran.err
+        rule_coverage.note_output(ran.out)
         return ran
 
     return run

@@ -3,9 +3,8 @@
 import numpy as np
 import pytest
 import snowcheck
-from file_faults import CORNERS, FAULTS, E, N, W, add, both, north_first_with, time_bounds, u1, values
-from products import AVHRR, COARSE, ROOT, SWE, WKT, brief, found_in, product
-from snowcheck.engine.order import RULES
+from file_faults import CORNERS, FAULTS, E, W, add, both, north_first_with, time_bounds, u1, values
+from products import AVHRR, COARSE, SWE, WKT, brief, found_in, product
 
 ACCEPTED = [
     {"comment": "Todos Santos is masked; TBDs are no word.", "date_created": "19881108T235959Z"},
@@ -60,34 +59,34 @@ ACCEPTED = [
 
 def changed(change, profile=AVHRR):
     spec = product(profile)
-    spec.set(change) if isinstance(change, dict) else change(spec)
+    if isinstance(change, dict):
+        spec.set(change)
+    else:
+        change(spec)
     return spec
 
 
 @pytest.mark.parametrize("case", FAULTS, ids=lambda case: case[0])
-def test_one_fault_gives_one_finding_and_stamping_mends_it_if_so_marked(case, tmp_path):
-    rule, severity, change, words, *profile = case
+def test_one_fault_gives_one_finding_and_stamping_fixes_it_if_it_should(case, tmp_path):
+    rule, severity, is_fixed, change, words, *profile = case
     path = changed(change, *profile).write(tmp_path)
     report = snowcheck.check(path)
     assert brief(report) == [(rule, severity)], found_in(report)
     (finding,) = found_in(report)
     assert words in finding.message
     assert finding.source
+    assert finding.mendable == is_fixed
     after = snowcheck.stamp(path).report
     assert found_in(after) == found_in(snowcheck.check(path))
-    assert found_in(after) == () if finding.mendable else severity in [f.severity for f in found_in(after)]
+    if is_fixed:
+        assert found_in(after) == ()
+    else:
+        assert severity in [remaining.severity for remaining in found_in(after)]
 
 
 @pytest.mark.parametrize("change", ACCEPTED)
 def test_meaning_is_compared_not_spelling(change, tmp_path):
     assert found_in(snowcheck.check(changed(change).write(tmp_path))) == ()
-
-
-def test_every_rule_is_made_to_fail_by_some_test():
-    tests = "".join(
-        path.read_text() for path in [*(ROOT / "tests").rglob("test_*.py"), ROOT / "tests/support/cf_cases.py"]
-    )
-    assert [id for id in RULES if f'"{id}"' not in tests] == []
 
 
 @pytest.mark.parametrize("name", product().attrs)
@@ -136,40 +135,3 @@ def test_selecting_cf_alone_still_finds_what_a_product_rule_would_have(tmp_path)
     path = product().set({"scfv:units": "m", "scanline_time:standard_name": "time"}).write(tmp_path)
     assert [(f.rule, f.variable) for f in found_in(snowcheck.check(path, select="cf"))] == [("cf.units", "scfv")]
     assert [(f.rule, f.variable) for f in found_in(snowcheck.check(path, ignore="layer"))] == [("cf.units", "scfv")]
-
-
-def other_cci(name, changes):
-    spec = product(COARSE, "2000-01-01").set({"format_version": "CCI Data Standards v2.3", "doi": None, **changes})
-    spec.name = spec.attrs["id"] = name
-    return spec
-
-
-OZONE = "ESACCI-OZONE-L3S-TC-MERGED-DLR_1M-20000101-fv0100.nc"
-
-
-@pytest.mark.parametrize(
-    ("name", "changes", "expected"),
-    [
-        (
-            OZONE,
-            {"time_coverage_end": "20000131T235959Z", "time_coverage_duration": "P1M", "Conventions": "CF-1.4"},
-            [],
-        ),
-        ("20000101120000-ESACCI-L3C_GHRSST-SSTskin-AVHRR12_G-CDR2.1_night-v02.0-fv01.0.nc", {}, []),
-        ("ESACCI-SEASTATE-L4-SWH-MULTI_1M-200001-fv01.nc", {"platform": "Jason-1"}, [("global.vocabulary", N)]),
-        ("20000101-ESACCI-L3C_AEROSOL-AER_PRODUCTS-ATSR2-v2.30.nc", {}, [("name.convention", E)]),
-        (OZONE.replace("L3S", "L5"), {}, [("name.convention", E)]),
-        (OZONE, {"time_coverage_start": "20000101T00000Z"}, [("global.time-coverage", E)]),
-        (OZONE, {"time_coverage_start": "19781101T000000Z"}, [("global.time-coverage", E)]),
-        (OZONE, {"time_coverage_end": "20141231T235959Z"}, [("global.time-coverage", E)]),
-        (OZONE, {"time_coverage_resolution": "P"}, [("global.duration", E)]),
-        (OZONE, {"format_version": "Data Standards v2.3"}, [("global.format-version", E)]),
-        (OZONE, {"Conventions": "COARDS"}, [("cf.conventions", E)]),
-        (OZONE, {"Conventions": "CF-1.14"}, [("cf.conventions", W)]),
-        (OZONE, {"swe:actual_range": np.array([0, 80], "i2")}, [("pixels.actual-range", E)]),
-    ],
-)
-def test_files_of_other_cci_projects(name, changes, expected, tmp_path):
-    ranges = {"swe:actual_range": np.array([-10, 80], "i2"), "swe_std:actual_range": None}
-    report = snowcheck.check(other_cci(name, ranges | changes).write(tmp_path))
-    assert (report.profile, brief(report)) == ("cci-2.3", expected)

@@ -44,7 +44,7 @@ def _on_header(change):
 PLANTED = [
     *(
         Planted(f"{rule}-{number}", _on_header(change), profile[0] if profile else AVHRR)
-        for number, (rule, _, change, _, *profile) in enumerate(FAULTS)
+        for number, (rule, _, _, change, _, *profile) in enumerate(FAULTS)
     ),
     *(
         Planted(f"{rule}-map-{number}", _on_maps(change), COARSE)
