@@ -1,10 +1,15 @@
 """One fault in a real file gives one finding; another spelling of the same meaning gives none."""
 
+import sys
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import snowcheck
 from file_faults import CORNERS, FAULTS, E, W, add, both, north_first_with, time_bounds, u1, values
 from products import AVHRR, COARSE, SWE, WKT, brief, found_in, product
+from snowcheck.engine import judge
+from snowcheck.engine.order import RULES
 
 ACCEPTED = [
     {"comment": "Todos Santos is masked; TBDs are no word.", "date_created": "19881108T235959Z"},
@@ -135,3 +140,12 @@ def test_selecting_cf_alone_still_finds_what_a_product_rule_would_have(tmp_path)
     path = product().set({"scfv:units": "m", "scanline_time:standard_name": "time"}).write(tmp_path)
     assert [(f.rule, f.variable) for f in found_in(snowcheck.check(path, select="cf"))] == [("cf.units", "scfv")]
     assert [(f.rule, f.variable) for f in found_in(snowcheck.check(path, ignore="layer"))] == [("cf.units", "scfv")]
+
+
+def test_a_file_fails_if_a_rule_raises_an_exception(tmp_path, monkeypatch):
+    broken = replace(RULES["layer.flags"], check=lambda subject: 1 / 0)
+    monkeypatch.setattr(judge, "FILE_RULES", [*judge.FILE_RULES, broken])
+    # Beside xarray, the check may run in another process, which does not have the broken rule.
+    monkeypatch.delitem(sys.modules, "xarray", raising=False)
+    report = snowcheck.check(product(COARSE).write(tmp_path))
+    assert (report.verdict, brief(report)) == ("failed", [("file.rule-failed", E)])
