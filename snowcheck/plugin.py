@@ -20,23 +20,30 @@ class SnowCciCheck(BaseNCCheck, BaseCheck):  # type: ignore[misc]
     _cc_display_headers = {3: "Errors", 2: "Warnings", 1: "Notes"}  # noqa: RUF012
 
     def setup(self, ds: Any) -> None:
-        """Nothing to prepare."""
+        """compliance-checker calls this first. There is nothing to prepare."""
 
     def check_snow_cci(self, ds: Any) -> list[Result]:
         """Runs every snowcheck rule for one file."""
+        # compliance-checker loads every suite at its start, so the slow imports wait until here.
         from snowcheck.common.wording import printable
         from snowcheck.engine.order import RULES
         from snowcheck.reading.netcdf import path_of
 
-        # By its path a file takes the tuned path; compliance-checker also opens what has none.
+        # A file is read faster through its path. But a dataset on a server has no path here.
         path = Path(path_of(ds))
-        report = snowcheck.check(path if path.is_file() else ds)
-        findings = [finding for shown in report.findings for finding in (shown, *shown.folded)]
-        failed = [
-            Result(_WEIGHTS[f.severity], False, f.rule, [printable(f.message)])
-            for f in report.findings
-        ]
-        # A rule that did not run, or whose finding is folded into another, has not passed.
-        passed_rules = sorted(report.ran - {finding.rule for finding in findings})
-        passed = [Result(_WEIGHTS[RULES[rule].severity], True, rule) for rule in passed_rules]
-        return failed + passed
+        if path.is_file():
+            report = snowcheck.check(path)
+        else:
+            report = snowcheck.check(ds)
+
+        results = []
+        passed_rules = set(report.ran)
+        for finding in report.findings:
+            weight = _WEIGHTS[finding.severity]
+            results.append(Result(weight, False, finding.rule, [printable(finding.message)]))
+            passed_rules.discard(finding.rule)
+            # A rule has not passed either if its finding is shown as part of another one.
+            passed_rules -= {folded.rule for folded in finding.folded}
+        for rule_id in sorted(passed_rules):
+            results.append(Result(_WEIGHTS[RULES[rule_id].severity], True, rule_id))
+        return results

@@ -1,4 +1,8 @@
-"""The JSON report, as schemas/report.schema.json describes it. One line a file, written as it goes."""
+"""The JSON report, as schemas/report.schema.json describes it.
+
+Each file gets one line. The lines are made one at a time, so that the report of a large batch is
+never in memory as a whole.
+"""
 
 import json
 from collections.abc import Iterable, Iterator
@@ -6,25 +10,12 @@ from typing import Any
 
 from snowcheck.batch.result import BatchResult
 from snowcheck.checks.series.facts import SeriesFacts
-from snowcheck.checks.series.model import CheckedFile
+from snowcheck.checks.series.model import CheckedFile, Coverage
 from snowcheck.common.findings import Finding, Report
 from snowcheck.reports.record import record_of
 from snowcheck.version import __version__
 
 SCHEMA_VERSION = 1
-
-_KEYS = (
-    "rule",
-    "severity",
-    "message",
-    "variable",
-    "attribute",
-    "count",
-    "source",
-    "deviation",
-    "mendable",
-    "waived",
-)
 
 
 def lines(result: BatchResult) -> Iterator[str]:
@@ -32,19 +23,17 @@ def lines(result: BatchResult) -> Iterator[str]:
     yield f' "run": {json.dumps(record_of(result))},'
     yield f' "summary": {json.dumps(_summary(result))},'
     yield ' "files": ['
-    with_sums = result.settings.options.checksums
-    yield from _items(
-        _file(*pair, with_sums) for pair in zip(result.reports, result.batch.files, strict=True)
-    )
+    yield from _list_lines(_file_entries(result))
     yield ' ],\n "batch": {"findings": ['
-    yield from _items(map(_finding_across_files, result.findings))
+    yield from _list_lines(map(_entry_across_files, result.findings))
     if result.folded:
         yield ' ], "folded": ['
-        yield from _items(map(_finding_across_files, result.folded))
+        yield from _list_lines(map(_entry_across_files, result.folded))
     yield " ]}}"
 
 
-def _items(items: Iterable[object]) -> Iterator[str]:
+def _list_lines(items: Iterable[object]) -> Iterator[str]:
+    """One line for each item of a JSON list. All lines but the last end with a comma."""
     previous = None
     for item in items:
         if previous:
@@ -55,17 +44,9 @@ def _items(items: Iterable[object]) -> Iterator[str]:
 
 
 def _summary(result: BatchResult) -> dict[str, Any]:
-    series = [
-        {
-            "series": coverage.name,
-            "first": str(coverage.span.first),
-            "last": str(coverage.span.last),
-            "expected": coverage.expected,
-            "present": coverage.present,
-            "missing": len(coverage.missing),
-        }
-        for coverage in (result.coverages if result.release else ())
-    ]
+    series = []
+    if result.release:
+        series = [_series_entry(coverage) for coverage in result.coverages]
     return {
         "ok": result.ok,
         "verdict": result.verdict,
@@ -83,46 +64,71 @@ def _summary(result: BatchResult) -> dict[str, Any]:
     }
 
 
-def _file(report: Report, file: CheckedFile, with_sum: bool) -> dict[str, Any]:
-    layers = {
+def _series_entry(coverage: Coverage) -> dict[str, Any]:
+    return {
+        "series": coverage.name,
+        "first": str(coverage.span.first),
+        "last": str(coverage.span.last),
+        "expected": coverage.expected,
+        "present": coverage.present,
+        "missing": len(coverage.missing),
+    }
+
+
+def _file_entries(result: BatchResult) -> Iterator[dict[str, Any]]:
+    for report, file in zip(result.reports, result.batch.files, strict=True):
+        yield _file_entry(report, file, result.settings.options.checksums)
+
+
+def _file_entry(report: Report, file: CheckedFile, with_checksum: bool) -> dict[str, Any]:
+    entry: dict[str, Any] = {"path": report.path, "size": file.size}
+    if with_checksum:
+        entry["sha256"] = file.sha256
+    entry["profile"] = report.profile
+    entry["findings"] = [_finding_entry(finding) for finding in report.findings]
+    if report.skipped:
+        entry["skipped"] = [
+            {"rule": skipped.rule, "reason": skipped.reason} for skipped in report.skipped
+        ]
+    entry["layers"] = {
         name: {"pixels": layer.pixels, "shares": layer.shares, "range": layer.range}
         for name, layer in report.layers.items()
     }
-    return {
-        "path": report.path,
-        "size": file.size,
-        **({"sha256": file.sha256} if with_sum else {}),
-        "profile": report.profile,
-        "findings": [*map(_finding, report.findings)],
-        **_skipped(report),
-        "layers": layers,
-        **(_map(file.facts) if layers else {}),
-    }
+    if report.layers:
+        entry.update(_figures_and_digests(file.facts))
+    return entry
 
 
-def _map(facts: SeriesFacts) -> dict[str, Any]:
-    """What a later run needs to compare with this release."""
-    figures = facts.figures
+def _figures_and_digests(facts: SeriesFacts) -> dict[str, Any]:
+    """A later run needs these to compare its release with this one (--previous)."""
+    regions = None
+    if facts.figures:
+        regions = facts.figures.regions
     return {
-        "figures": figures.regions if figures else None,
+        "figures": regions,
         "digests": {"map": facts.digest, "masks": dict(facts.static_masks)},
     }
 
 
-def _skipped(report: Report) -> dict[str, Any]:
-    if not report.skipped:
-        return {}
-    return {"skipped": [{"rule": entry.rule, "reason": entry.reason} for entry in report.skipped]}
-
-
-def _finding(finding: Finding) -> dict[str, Any]:
-    entry = {key: getattr(finding, key) for key in _KEYS}
+def _finding_entry(finding: Finding) -> dict[str, Any]:
+    entry: dict[str, Any] = {
+        "rule": finding.rule,
+        "severity": finding.severity,
+        "message": finding.message,
+        "variable": finding.variable,
+        "attribute": finding.attribute,
+        "count": finding.count,
+        "source": finding.source,
+        "deviation": finding.deviation,
+        "mendable": finding.mendable,
+        "waived": finding.waived,
+    }
     if finding.line:
         entry["line"] = finding.line
     if finding.folded:
-        entry["folded"] = [_finding(other) for other in finding.folded]
+        entry["folded"] = [_finding_entry(other) for other in finding.folded]
     return entry
 
 
-def _finding_across_files(finding: Finding) -> dict[str, Any]:
-    return _finding(finding) | {"files": finding.files, "days": finding.days}
+def _entry_across_files(finding: Finding) -> dict[str, Any]:
+    return _finding_entry(finding) | {"files": finding.files, "days": finding.days}

@@ -1,4 +1,4 @@
-"""Rules and profiles, explained as text."""
+"""The text that `snowcheck rules` and `snowcheck profiles` print."""
 
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -7,7 +7,7 @@ import yaml
 
 from snowcheck.checks.rule import Depth, Rule
 from snowcheck.common.wording import printable
-from snowcheck.profiles.model import Profile
+from snowcheck.profiles.model import Product, Profile
 
 
 def rule_line(rule: Rule) -> str:
@@ -17,48 +17,53 @@ def rule_line(rule: Rule) -> str:
 def rule_lines(rule: Rule) -> Iterator[str]:
     yield f"{rule.id} ({rule.severity})\n\n{rule.explanation}\n\nSource: {rule.source}"
     if rule.depth is Depth.PIXELS:
-        yield "Needs the pixels, so --header-only leaves it out."
+        yield "This rule needs the pixels, so it does not run with --header-only."
     if rule.cannot_be_ignored:
-        yield "It cannot be ignored, waived or lowered."
+        yield "This rule cannot be ignored, waived or lowered."
 
 
 def profile_row(profile: Profile) -> tuple[str, ...]:
-    """Name, CF version, grid, period and layers."""
-    if not (product := profile.product):
+    """The name, the CF version, the grid, the period and the layers."""
+    product = profile.product
+    if not product:
         return profile.name, "as claimed", "any", "any CCI file", ""
-    calendar = product.calendar
-    last = min(filter(None, (calendar.last, calendar.end)), default="..")
-    period = (
-        "planned"
-        if product.follows
-        else f"{max(calendar.start, calendar.first or calendar.start)}/{last}"
-    )
     layers = ", ".join(layer.name for layer in product.layers)
-    return profile.name, f"CF-{product.cf}", f"{product.grid.step:g} deg", period, layers
+    return profile.name, f"CF-{product.cf}", f"{product.grid.step:g} deg", _period(product), layers
+
+
+def _period(product: Product) -> str:
+    """The days that both the release and its sensor cover. An open end is shown as ".."."""
+    if product.follows:
+        return "planned"
+    calendar = product.calendar
+    first = max(calendar.start, calendar.first or calendar.start)
+    known_ends = [day for day in (calendar.last, calendar.end) if day]
+    if not known_ends:
+        return f"{first}/.."
+    return f"{first}/{min(known_ends)}"
 
 
 def profile_line(profile: Profile) -> str:
-    return printable("{:<28} {:<10} {:<8} {:<21} {}".format(*profile_row(profile)).rstrip())
+    name, cf_version, grid, period, layers = profile_row(profile)
+    return printable(f"{name:<28} {cf_version:<10} {grid:<8} {period:<21} {layers}".rstrip())
 
 
 def profile_lines(profile: Profile) -> Iterator[str]:
+    """All facts of a profile, as YAML."""
     facts = asdict(profile)
-    product = facts.pop("product") or {}
-    product.pop("other_dois", None)
-    text = yaml.safe_dump(
-        _pruned({"name": profile.name} | product | facts),
-        sort_keys=False,
-        default_flow_style=None,
-        width=100,
-    )
+    product_facts = facts.pop("product") or {}
+    product_facts.pop("other_dois", None)
+    all_facts = _for_yaml({"name": profile.name} | product_facts | facts)
+    text = yaml.safe_dump(all_facts, sort_keys=False, default_flow_style=None, width=100)
     return map(printable, text.splitlines())
 
 
-def _pruned(value: object) -> object:
+def _for_yaml(value: object) -> object:
+    """Leaves out the empty entries, and turns all values but numbers into text."""
     if isinstance(value, dict):
-        return {
-            key: _pruned(item) for key, item in value.items() if item is not None and item != ()
-        }
+        return {key: _for_yaml(item) for key, item in value.items() if item not in (None, ())}
     if isinstance(value, tuple):
-        return [_pruned(item) for item in value]
-    return value if isinstance(value, int | float) else str(value)
+        return [_for_yaml(item) for item in value]
+    if isinstance(value, int | float):
+        return value
+    return str(value)

@@ -173,3 +173,13 @@ def test_junit_gives_known_deviations_once_and_no_dot_in_a_class(cli, tmp_path):
     assert [(case.get("classname"), len(ElementTree.tostring(case)) < 300) for case in cases] == [
         ("SWE-SSMIS-DMSP-fv1_0", True)
     ] * 4
+
+
+def test_the_page_names_each_file_of_a_finding_once_and_the_period_in_words(show, tmp_path):
+    specs = series(4)
+    specs[1].set({"institution": "Another institute"})
+    paths = [spec.write(tmp_path / "data") for spec in specs]
+    page = show("data", "--release")
+    drift = page.text_content("[data-rule='batch.attribute-drift']")
+    assert drift.count(paths[1].name) == 1
+    assert "From the first to the last file of each series" in page.inner_text("#run")
