@@ -1,48 +1,88 @@
-"""A short cut for layers without codes, such as the viewing geometry: two thirds of a MODIS day's bytes.
+"""A fast way through layers without masks, such as the viewing angle and the scan time.
 
-Their pixels are fill or a number below 2**16, and the shuffled byte planes show that without being
-joined. Whatever does not fit goes the general way, which also locates it.
+These layers are two thirds of the bytes of a MODIS day. All we need from them is the number of
+fill pixels, and the lowest and the highest of the other values.
+
+HDF5's shuffle filter stores a chunk as *byte planes*: one array holds the high byte of every
+pixel, and another array holds the low byte. The values 258, 3 and 515 are stored like this:
+
+    high bytes   1  0  2
+    low bytes    2  3  3      value = 256 * high byte + low byte
+
+Joining the planes into numbers is slow, so we work on the planes themselves. The largest value has
+the largest high byte, and the low byte only decides between pixels that share this high byte.
+
+If a strip holds a value that is not allowed, we give up. The general way in runs.py then counts
+the strip, and finds where that pixel is.
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from snowcheck.header.model import Array
+from snowcheck.pixels.runs import measurements_are_lowest
+from snowcheck.pixels.statistics import Coding
+
+_LARGEST_IN_TWO_BYTES = 0xFFFF
 
 
-def fill_and_range(
-    planes: Sequence[Array], fill: bytes, high: int, lowest: float, highest: float
+def fill_bytes_of(coding: Coding, dtype: np.dtype[Any]) -> bytes | None:
+    """The bytes of the fill value, the highest first. None if the layer needs the general way."""
+    if coding.masks or coding.key or coding.sampled or coding.low_is_flag or coding.northern:
+        return None
+    if not coding.fills or coding.high > _LARGEST_IN_TWO_BYTES:
+        return None
+    if not measurements_are_lowest(dtype, coding.low, coding.high):
+        return None
+    fill = coding.fills[0]
+    fits_the_type = isinstance(fill, int) and np.iinfo(dtype).min <= fill <= np.iinfo(dtype).max
+    if not fits_the_type or 0 <= fill <= coding.high:
+        return None
+    return np.array(fill, dtype.newbyteorder(">")).tobytes()
+
+
+def count_fill_and_widen_range(
+    planes: Sequence[Array], fill: bytes, limit: int, lowest: float, highest: float
 ) -> tuple[int, float, float] | None:
-    """How many pixels are `fill`, and the range so far widened by the others; None if one is above `high`.
+    """Gives the number of fill pixels, and the new `lowest` and `highest` of the layer.
 
-    `planes` and `fill` start with the highest byte.
+    Gives None if a pixel is neither fill nor a number from 0 to `limit`. Both `planes` and `fill`
+    start with the highest byte.
     """
     is_fill = planes[0] == fill[0]
     for plane, byte in zip(planes[1:], fill[1:], strict=True):
         is_fill &= plane == byte
-    fills = int(np.count_nonzero(is_fill))
-    if fills == is_fill.size:
-        return fills, lowest, highest
+    fill_count = int(np.count_nonzero(is_fill))
+    if fill_count == is_fill.size:
+        return fill_count, lowest, highest
+    # True - 1 is 0, and False - 1 wraps around to 255. So `plane & keep` sets fill pixels to 0.
     keep = is_fill.view("u1")
-    keep -= 1  # all bits set where there is a number, none at fill
-    *upper, major, minor = planes
-    if any((plane & keep).max() for plane in upper):
-        return None
-    # The low byte matters only where the high byte ties with the record so far.
-    if (top := _largest(major, minor, keep, highest)) > high:
+    keep -= 1
+    *upper_planes, high_bytes, low_bytes = planes
+    if any((plane & keep).max() for plane in upper_planes):
+        return None  # Some value is negative, or needs more than two bytes.
+    highest = _largest(high_bytes, low_bytes, keep, highest)
+    if highest > limit:
         return None
     if lowest > 0:
-        lowest = 0xFFFF - _largest(~major, ~minor, keep, 0xFFFF - lowest)
-    return fills, lowest, top
+        # Inverting all bits reverses the order, so the lowest value becomes the largest.
+        inverted = _largest(~high_bytes, ~low_bytes, keep, _LARGEST_IN_TWO_BYTES - lowest)
+        lowest = _LARGEST_IN_TWO_BYTES - inverted
+    return fill_count, lowest, highest
 
 
-def _largest(major: Array, minor: Array, keep: Array, so_far: float) -> float:
-    kept = major & keep
-    top = int(kept.max())
-    if top * 256 + 255 <= so_far:
-        return so_far
-    ties = np.equal(kept, top, out=kept.view(bool)).view("u1")
-    np.negative(ties, out=ties)
-    ties &= minor
-    return max(so_far, top * 256 + int((ties if top else ties & keep).max()))
+def _largest(high_bytes: Array, low_bytes: Array, keep: Array, so_far: float) -> float:
+    """The largest value that is not fill, or `so_far` if that is larger."""
+    kept = high_bytes & keep
+    top_byte = int(kept.max())
+    if top_byte * 256 + 255 <= so_far:
+        return so_far  # No low byte can make a larger value.
+    # Keep the low bytes of the pixels that have the top high byte, and set all others to 0.
+    candidates = np.equal(kept, top_byte, out=kept.view(bool)).view("u1")
+    np.negative(candidates, out=candidates)  # 1 becomes 255, which has all bits set.
+    candidates &= low_bytes
+    if top_byte == 0:  # Fill pixels were set to 0 above, so they are among the candidates.
+        candidates = candidates & keep
+    return max(so_far, top_byte * 256 + int(candidates.max()))

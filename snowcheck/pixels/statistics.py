@@ -1,4 +1,4 @@
-"""What one pass over the pixels is asked for, and what it finds."""
+"""What the pass over the pixels needs to know of a layer, and what it finds."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,11 +8,11 @@ from snowcheck.header.model import Array
 from snowcheck.reading.patches import Slices
 from snowcheck.reading.probe import Unreadable
 
-# Thumbnails and fault marks have this many rows and columns: half a degree on a global grid.
+# The rows and columns of `grid_half_deg` and of `marks`. On a global map, a cell is half a degree.
 GRID_HALF_DEG_SHAPE = (360, 720)
-# Mask digests are kept for this many bands of latitude, so that a difference has a place.
+# A mask has a digest for each of this many bands of latitude.
 BANDS = 18
-# Of the values that are neither measurements nor known codes, the lowest this many are kept.
+# We list at most this many different stray values of a layer. The lowest are kept.
 DISTINCT = 256
 
 Pixel = tuple[int, ...]  # an index, in the variable's own order of dimensions
@@ -20,17 +20,17 @@ Pixel = tuple[int, ...]  # an index, in the variable's own order of dimensions
 
 @dataclass(frozen=True)
 class Coding:
-    """How to read one layer's stored values."""
+    """What the stored values of one layer mean, and what to find out about them."""
 
     name: str
-    low: int  # measurements, both ends included
-    high: int
+    low: int  # the lowest possible measurement
+    high: int  # the highest possible measurement
     masks: tuple[int, ...] = ()
     fills: tuple[float, ...] = ()
-    low_is_flag: bool = False  # as SWE's 0, bare ground, is
-    uncertainty: str | None = None  # the layer whose masks should match this one's
-    key: bool = False  # whether to make digests
-    sampled: bool = False  # whether to make a thumbnail
+    low_is_flag: bool = False  # whether `low` is also a flag, as 0 is for bare ground in SWE
+    uncertainty: str | None = None  # the layer whose masks should match the masks of this one
+    key: bool = False  # whether this is the main layer, which gets digests
+    sampled: bool = False  # whether to make `grid_half_deg`
     northern: bool = False  # whether to look for measurements south of the equator
 
 
@@ -40,33 +40,37 @@ class PixelSet:
 
     count: int
     first: Pixel
-    marks: Array | None = field(default=None, compare=False)  # the thumbnail's cells that hold one
+    # True for each half-degree cell that holds one of the pixels, north up.
+    marks: Array | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
 class LayerStatistics:
     pixels: int
     measured: int
-    extremes: Range[float] | None  # of the measurements, as stored
-    at_low: int  # measurements of the lowest possible value, counted where that value is a flag
-    above_low: float | None  # and then the lowest of the others
-    codes: Mapping[float, int]  # masks and fill values -> pixels
-    strays: Mapping[float, PixelSet]  # every other value, up to DISTINCT of them
-    stray: PixelSet | None  # all of those together
-    damaged: tuple[tuple[Slices, str], ...] = ()
-    mismatched: PixelSet | None = None  # mask codes that the uncertainty layer does not share
-    southern: PixelSet | None = None
-    digest: str | None = None
-    mask_digests: Mapping[int, tuple[int, ...]] = field(default_factory=dict)  # south to north
-    grid_half_deg: Array | None = field(default=None, compare=False)  # north up
+    extremes: Range[float] | None  # the lowest and the highest measurement, as stored
+    at_low: int  # with `low_is_flag`, the number of pixels that have the value `low`
+    above_low: float | None  # with `low_is_flag`, the lowest of the other measurements
+    codes: Mapping[float, int]  # the number of pixels of each mask and fill value
+    strays: Mapping[float, PixelSet]  # the values that are neither measurements nor codes
+    stray: PixelSet | None  # all stray pixels together
+    damaged: tuple[tuple[Slices, str], ...] = ()  # each unreadable region, with the cause
+    mismatched: PixelSet | None = None  # where the uncertainty layer has another mask
+    southern: PixelSet | None = None  # measurements above `low` that are south of the equator
+    digest: str | None = None  # digests.py explains this field and the next
+    mask_digests: Mapping[int, tuple[int, ...]] = field(default_factory=dict)
+    # The pixel at the centre of each half-degree cell, north up.
+    grid_half_deg: Array | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
 class Pixels:
+    """What the pass found in one file. Each mapping is by the name of a variable."""
+
     layers: Mapping[str, LayerStatistics] = field(default_factory=dict)
-    # Of other variables with an actual_range: their valid values' range, None if they have none.
+    # The range of each other variable that has an actual_range. It is None if no value is valid.
     extremes: Mapping[str, Range[float] | None] = field(default_factory=dict)
-    refused: Mapping[str, Unreadable] = field(default_factory=dict)  # by variable
-    slow: Mapping[str, str] = field(
-        default_factory=dict, compare=False
-    )  # layers off the tuned path, and why
+    # The variables that could not be read at all.
+    refused: Mapping[str, Unreadable] = field(default_factory=dict)
+    # The layers that had to be read on the slow path, each with the reason.
+    slow: Mapping[str, str] = field(default_factory=dict, compare=False)

@@ -1,6 +1,5 @@
-"""Adds strips of one layer up to its statistics. Each core has its own tallies."""
+"""Adds up the strips of one layer to its statistics."""
 
-import hashlib
 import math
 from collections import Counter
 from typing import Any
@@ -9,27 +8,41 @@ import numpy as np
 
 from snowcheck.common.ranges import Range
 from snowcheck.header.model import Array
-from snowcheck.pixels import runs as kernel
-from snowcheck.pixels.planes import fill_and_range
+from snowcheck.pixels.digests import DigestSums
+from snowcheck.pixels.planes import count_fill_and_widen_range, fill_bytes_of
+from snowcheck.pixels.runs import (
+    Runs,
+    collapse,
+    find_runs,
+    highest_up_to,
+    lowest_above,
+    measurements_are_lowest,
+    unsigned,
+)
 from snowcheck.pixels.statistics import (
-    BANDS,
     DISTINCT,
     GRID_HALF_DEG_SHAPE,
     Coding,
     LayerStatistics,
     PixelSet,
 )
-from snowcheck.pixels.strips import Frame, Strip, united
+from snowcheck.pixels.strips import Frame, Strip, union
 from snowcheck.reading.patches import Patch, Slices
 
 
 class Tally:
+    """The running totals of one layer. Each core has its own, and they are merged at the end.
+
+    LayerStatistics says what the totals mean.
+    """
+
     def __init__(self, coding: Coding, frame: Frame, dtype: np.dtype[Any]) -> None:
         self.coding = coding
         self.frame = frame
-        self.known = {_key(value) for value in (*coding.masks, *coding.fills)}
-        self.fill_bytes = _sole_code(coding, dtype)
-        self.measured = self.at_low = 0
+        self.known_codes = {_as_dict_key(value) for value in (*coding.masks, *coding.fills)}
+        self.fill_bytes = fill_bytes_of(coding, dtype)
+        self.measured = 0
+        self.at_low = 0
         self.lowest: float = math.inf
         self.above_low: float = math.inf
         self.highest: float = -math.inf
@@ -39,245 +52,223 @@ class Tally:
         self.mismatched: PixelSet | None = None
         self.southern: PixelSet | None = None
         self.damaged: list[tuple[Slices, str]] = []
-        self.mask_sums = np.zeros((BANDS, len(coding.masks)), np.int64)
-        # With the mask sums, these tell two maps apart however each is chunked.
-        width = (
-            dtype.itemsize if dtype.kind == "f" else min(dtype.itemsize, 2)
-        )  # the same for short and int
-        self.row_sums = np.zeros(frame.height if coding.key else 0, f"u{width}")
-        self.column_sums = np.zeros(frame.width if coding.key else 0, self.row_sums.dtype)
-        self.grid_half_deg = np.zeros(GRID_HALF_DEG_SHAPE if coding.sampled else 0, dtype)
+        self.digest_sums: DigestSums | None = None
+        if coding.key:
+            self.digest_sums = DigestSums(coding.masks, frame, dtype)
+        self.grid_half_deg: Array | None = None
+        if coding.sampled:
+            self.grid_half_deg = np.zeros(GRID_HALF_DEG_SHAPE, dtype)
 
-    def add(self, strip: Strip, block: Array) -> tuple[Array, kernel.Runs]:
-        codes = kernel.collapse(block, self.coding.low, self.coding.high)
-        runs = kernel.find_runs(codes, strip.width)
+    def add(self, strip: Strip, block: Array) -> tuple[Array, Runs]:
+        """Counts any strip. Gives the collapsed block and its runs, for `add_uncertainty`."""
+        collapsed = collapse(block, self.coding.low, self.coding.high)
+        runs = find_runs(collapsed, strip.width)
         self._count(strip, block, runs, self.coding.high)
-        if self.coding.key:
-            self._digest(strip, block, runs)
+        if self.digest_sums:
+            self.digest_sums.add(strip, block, runs)
         self._sample(strip, block)
-        return codes, runs
+        return collapsed, runs
 
-    def add_without_codes(self, strip: Strip, patch: Patch) -> bool:
-        """False if the strip needs `add` after all."""
+    def try_byte_planes(self, strip: Strip, patch: Patch) -> bool:
+        """Counts a strip as planes.py describes. If this gives False, the strip needs `add`."""
         if self.fill_bytes is None or len(patch.planes) < 2:
             return False
-        if not (
-            found := fill_and_range(
-                patch.planes, self.fill_bytes, self.coding.high, self.lowest, self.highest
-            )
-        ):
+        found = count_fill_and_widen_range(
+            patch.planes, self.fill_bytes, self.coding.high, self.lowest, self.highest
+        )
+        if found is None:
             return False
-        fills, self.lowest, self.highest = found
-        height, width = patch.planes[0].shape
-        fills *= strip.width // width
-        self.measured += height * strip.width - fills
-        if fills:
-            self.codes[self.coding.fills[0]] += fills
+        fill_count, self.lowest, self.highest = found
+        fill_count *= strip.pixels_per_element(patch.planes[0])
+        self.measured += (strip.bottom - strip.top) * strip.width - fill_count
+        if fill_count:
+            self.codes[self.coding.fills[0]] += fill_count
         return True
 
     def add_uncertainty(
-        self, strip: Strip, block: Array, parent: "Tally", codes: Array, runs: kernel.Runs
+        self, strip: Strip, block: Array, parent: "Tally", parent_collapsed: Array, runs: Runs
     ) -> None:
-        """Nearly always its masks are the parent's, and then so are its runs."""
-        own, high = self.coding, parent.coding.high
-        comparable = (own.low, own.masks) == (
-            parent.coding.low,
-            parent.coding.masks,
-        ) and own.high <= high
-        fast = comparable and all(
-            kernel.from_zero(array.dtype, own.low, high) for array in (block, codes)
-        )
-        if fast and not (kernel.collapse(block, 0, high) != codes).any():
-            highest = kernel.highest_up_to(kernel.unsigned(block), high)
-            if highest <= own.high:
-                self._count(strip, block, runs, high, highest)
+        """Counts a strip of an uncertainty layer, and compares its masks with its parent's.
+
+        The parent is the layer whose uncertainty this is. Nearly always both have the same masks.
+        Then they also have the same runs, and we need not find those again.
+        """
+        parent_high = parent.coding.high
+        if self._collapses_alike(block, parent.coding, parent_collapsed):
+            highest = highest_up_to(unsigned(block), parent_high)
+            if highest <= self.coding.high:
+                self._count(strip, block, runs, parent_high, highest)
                 self._sample(strip, block)
                 return
         self.add(strip, block)
-        masked = np.isin(codes, parent.coding.masks) | np.isin(block, self.coding.masks)
-        # A value that is no code at all is reported as that, and not again as a mismatch.
-        differ = masked & (codes != block) & parent._is_defined(codes) & self._is_defined(block)
-        parent.mismatched = united(parent.mismatched, strip.pixel_set(differ))
+        masked = np.isin(parent_collapsed, parent.coding.masks) | np.isin(block, self.coding.masks)
+        # A stray value is reported as such, and not a second time as a mismatch.
+        both_defined = parent._is_defined(parent_collapsed) & self._is_defined(block)
+        differs = masked & (parent_collapsed != block) & both_defined
+        parent.mismatched = union(parent.mismatched, strip.pixel_set(differs))
+
+    def _collapses_alike(self, block: Array, parent: Coding, parent_collapsed: Array) -> bool:
+        """Whether `block` equals the parent's block, when both are collapsed in the same way."""
+        own = self.coding
+        if own.low != parent.low or own.masks != parent.masks or own.high > parent.high:
+            return False
+        for array in (block, parent_collapsed):
+            if not measurements_are_lowest(array.dtype, own.low, parent.high):
+                return False
+        return not (collapse(block, 0, parent.high) != parent_collapsed).any()
 
     def _is_defined(self, block: Array) -> Array:
-        defined: Array = (block >= self.coding.low) & (block <= self.coding.high)
-        for value in self.known:
-            defined |= block == value if value == value else np.isnan(block)
-        return defined
+        """True at each measurement and at each known code."""
+        is_defined: Array = (block >= self.coding.low) & (block <= self.coding.high)
+        for code in self.known_codes:
+            if math.isnan(code):
+                is_defined |= np.isnan(block)
+            else:
+                is_defined |= block == code
+        return is_defined
 
     def _count(
-        self, strip: Strip, block: Array, runs: kernel.Runs, high: int, highest: int | None = None
+        self, strip: Strip, block: Array, runs: Runs, high: int, highest: int | None = None
     ) -> None:
-        """`high` is the limit with which the runs were made; `highest`, the top measurement if known."""
-        low = self.coding.low
+        """The block was collapsed up to `high`. `highest` is its top measurement, if known."""
         present = runs.counts.nonzero()[0]
-        left = int(runs.counts.sum())
-        if present.size > DISTINCT:  # noise: spare the loop below all but the values that matter
-            labels = runs.labels[present]
-            defined = self._is_defined(labels)
-            present = present[defined | (np.cumsum(~defined) <= DISTINCT)]
+        if present.size > DISTINCT:
+            # The strip is noise. To save time, we drop the strays that would not be listed.
+            is_defined = self._is_defined(runs.values[present])
+            present = present[is_defined | (np.cumsum(~is_defined) <= DISTINCT)]
+        values = runs.values[present].tolist()
+        counts = runs.counts[present].tolist()
         strays = []
-        for slot, value, count in zip(
-            present.tolist(),
-            runs.labels[present].tolist(),
-            runs.counts[present].tolist(),
-            strict=True,
-        ):
-            if low <= value <= high:
+        for value_index, value, count in zip(present.tolist(), values, counts, strict=True):
+            value = _as_dict_key(value)
+            if self.coding.low <= value <= high:
                 self.measured += int(count)
-                self._measure(strip, block, highest)
-            elif (value := _key(value)) in self.known:
+                self._add_measurements(strip, block, highest)
+            elif value in self.known_codes:
                 self.codes[value] += int(count)
             else:
-                strays.append((slot, value, int(count)))
-                continue
-            left -= int(count)
-        if left:
+                strays.append((value_index, value, int(count)))
+        if strays:
             self._add_strays(strip, block, runs, strays)
 
     def _add_strays(
-        self, strip: Strip, block: Array, runs: kernel.Runs, strays: list[tuple[int, float, int]]
+        self, strip: Strip, block: Array, runs: Runs, strays: list[tuple[int, float, int]]
     ) -> None:
-        self.stray = united(self.stray, strip.pixel_set(~self._is_defined(block)))
-        slots, first_runs = np.unique(runs.slots, return_index=True)
-        for slot, value, count in strays:
-            start = int(runs.starts[first_runs[slots.searchsorted(slot)]])
-            self._add_stray(value, PixelSet(count, strip.pixel(*divmod(start, strip.width))))
+        self.stray = union(self.stray, strip.pixel_set(~self._is_defined(block)))
+        value_indices, first_runs = np.unique(runs.value_indices, return_index=True)
+        for value_index, value, count in strays:
+            first_run = first_runs[value_indices.searchsorted(value_index)]
+            row, column = divmod(int(runs.starts[first_run]), strip.width)
+            self._add_stray(value, PixelSet(count, strip.pixel(row, column)))
         self._keep_lowest_strays()
 
     def _add_stray(self, value: float, pixel_set: PixelSet) -> None:
-        self.strays[value] = united(self.strays.get(value), pixel_set) or pixel_set
+        self.strays[value] = union(self.strays.get(value), pixel_set) or pixel_set
 
     def _keep_lowest_strays(self) -> None:
-        lowest = sorted(self.strays, key=lambda value: (value != value, value))[:DISTINCT]
-        self.strays = {value: self.strays[value] for value in lowest}
+        in_order = sorted(self.strays, key=lambda value: (math.isnan(value), value))
+        self.strays = {value: self.strays[value] for value in in_order[:DISTINCT]}
 
-    def _measure(self, strip: Strip, block: Array, highest: int | None) -> None:
-        """For a strip that holds a measurement. A bound that is reached needs no second look."""
+    def _add_measurements(self, strip: Strip, block: Array, highest: int | None) -> None:
+        """This is called only for a strip that holds at least one measurement."""
         low, high = self.coding.low, self.coding.high
-        if kernel.from_zero(block.dtype, low, high):
-            bits = kernel.unsigned(block)
-            if self.lowest > low:
-                self.lowest = min(self.lowest, int(bits.min()))
-            if self.highest < high:
-                self.highest = max(
-                    self.highest, kernel.highest_up_to(bits, high) if highest is None else highest
-                )
-            if (
-                self.coding.low_is_flag
-                and self.above_low > 1
-                and (found := kernel.lowest_above(bits, 0)) <= high
-            ):
-                self.above_low = min(self.above_low, found)
+        if measurements_are_lowest(block.dtype, low, high):
+            self._widen_range_fast(unsigned(block), highest)
         else:
-            values = block[(block >= low) & (block <= high)]
-            self.lowest = min(self.lowest, values.min().item())
-            self.highest = max(self.highest, values.max().item())
-            if self.coding.low_is_flag and (others := values[values > low]).size:
-                self.above_low = min(self.above_low, others.min().item())
+            self._widen_range(block[(block >= low) & (block <= high)])
         if self.coding.low_is_flag:
-            self.at_low += int(np.count_nonzero(block == low)) * (strip.width // block.shape[1])
+            self.at_low += int(np.count_nonzero(block == low)) * strip.pixels_per_element(block)
         if self.coding.northern and self.frame.latitudes is not None:
-            south = self.frame.latitudes[strip.top : strip.bottom, None] < 0
-            if south.any():
-                self.southern = united(
-                    self.southern, strip.pixel_set(south & (block > low) & (block <= high))
-                )
+            is_south = self.frame.latitudes[strip.top : strip.bottom, None] < 0
+            if is_south.any():
+                found = strip.pixel_set(is_south & (block > low) & (block <= high))
+                self.southern = union(self.southern, found)
 
-    def _digest(self, strip: Strip, block: Array, runs: kernel.Runs) -> None:
-        slots, masks = (runs.labels[:, None] == np.array(self.coding.masks)).nonzero()
-        if slots.size:
-            self.mask_sums[:, masks] += kernel.position_sums(runs, strip, slots)
-        bits, wrapping = kernel.unsigned(block), self.row_sums.dtype
-        across = np.add.reduce(bits, 1, bits.dtype) * np.array(
-            strip.width // block.shape[1]
-        ).astype(bits.dtype)
-        down = np.add.reduce(bits, 0, bits.dtype)
-        self.row_sums[strip.top : strip.bottom] += across.astype(wrapping, copy=False)
-        self.column_sums[strip.left : strip.left + strip.width] += down.astype(wrapping, copy=False)
+    def _widen_range(self, measurements: Array) -> None:
+        self.lowest = min(self.lowest, measurements.min().item())
+        self.highest = max(self.highest, measurements.max().item())
+        if self.coding.low_is_flag:
+            above_low = measurements[measurements > self.coding.low]
+            if above_low.size:
+                self.above_low = min(self.above_low, above_low.min().item())
+
+    def _widen_range_fast(self, bits: Array, highest: int | None) -> None:
+        """Once an extreme has reached the end of the possible range, we stop looking for it."""
+        high = self.coding.high
+        if self.lowest > 0:
+            self.lowest = min(self.lowest, int(bits.min()))
+        if self.highest < high:
+            if highest is None:
+                highest = highest_up_to(bits, high)
+            self.highest = max(self.highest, highest)
+        if self.coding.low_is_flag and self.above_low > 1:
+            above_low = lowest_above(bits, 0)
+            if above_low <= high:
+                self.above_low = min(self.above_low, above_low)
 
     def _sample(self, strip: Strip, block: Array) -> None:
-        if not self.coding.sampled:
-            return
-        if any(
-            span.start for axis, span in enumerate(strip.tile) if axis not in self.frame.map_axes
-        ):
-            return  # the thumbnail shows the first map
-        rows, columns = self.frame.samples
-        a, b = rows.searchsorted((strip.top, strip.bottom))
-        c, d = columns.searchsorted((strip.left, strip.left + strip.width))
-        chosen = block[_index(rows[a:b] - strip.top, self.frame.height / rows.size)]
-        if block.shape[1] > 1:
-            chosen = chosen[:, _index(columns[c:d] - strip.left, self.frame.width / columns.size)]
-        self.grid_half_deg[a:b, c:d] = chosen
+        if self.grid_half_deg is not None and strip.is_in_first_map:
+            strip.copy_samples(block, self.grid_half_deg)
 
-    def absorb(self, other: "Tally") -> None:
+    def merge(self, other: "Tally") -> None:
+        """Adds what another core has counted of the same layer."""
         self.measured += other.measured
         self.at_low += other.at_low
         self.lowest = min(self.lowest, other.lowest)
         self.above_low = min(self.above_low, other.above_low)
         self.highest = max(self.highest, other.highest)
-        self.codes.update({_key(value): count for value, count in other.codes.items()})
-        self.mask_sums += other.mask_sums
+        self.codes.update(other.codes)
         for value, pixel_set in other.strays.items():
-            self._add_stray(_key(value), pixel_set)
+            self._add_stray(value, pixel_set)
         self._keep_lowest_strays()
-        self.stray = united(self.stray, other.stray)
-        self.mismatched = united(self.mismatched, other.mismatched)
-        self.southern = united(self.southern, other.southern)
+        self.stray = union(self.stray, other.stray)
+        self.mismatched = union(self.mismatched, other.mismatched)
+        self.southern = union(self.southern, other.southern)
         self.damaged += other.damaged
-        self.row_sums += other.row_sums
-        self.column_sums += other.column_sums
-        kernel.unsigned(self.grid_half_deg)[...] |= kernel.unsigned(
-            other.grid_half_deg
-        )  # each cell is set once
+        if self.digest_sums and other.digest_sums:
+            self.digest_sums.merge(other.digest_sums)
+        if self.grid_half_deg is not None and other.grid_half_deg is not None:
+            # Only one core has set each cell. For the other cores it is still 0.
+            bits = unsigned(self.grid_half_deg)
+            bits |= unsigned(other.grid_half_deg)
 
     def statistics(self) -> LayerStatistics:
-        whole_key = self.coding.key and not self.damaged
-        masks = self.coding.masks if whole_key else ()
-        mask_digests = {code: tuple(self.mask_sums[:, n].tolist()) for n, code in enumerate(masks)}
-        digest = hashlib.blake2b(repr(mask_digests).encode(), digest_size=12)
-        digest.update(self.frame.north_up(self.row_sums).tobytes() + self.column_sums.tobytes())
+        extremes = above_low = digest = grid_half_deg = None
+        mask_digests = {}
+        if self.measured:
+            extremes = Range(self.lowest, self.highest)
+        if self.above_low != math.inf:
+            above_low = self.above_low
+        if self.digest_sums and not self.damaged:
+            digest = self.digest_sums.map_digest()
+            mask_digests = self.digest_sums.mask_digests()
+        if self.grid_half_deg is not None:
+            grid_half_deg = self.frame.north_up(self.grid_half_deg)
         return LayerStatistics(
             pixels=math.prod(self.frame.shape),
             measured=self.measured,
-            extremes=Range(self.lowest, self.highest) if self.measured else None,
+            extremes=extremes,
             at_low=self.at_low,
-            above_low=None if self.above_low == math.inf else self.above_low,
+            above_low=above_low,
             codes=dict(self.codes),
             strays=self.strays,
             stray=self.stray,
-            damaged=tuple(
-                sorted(self.damaged, key=lambda entry: [span.start for span in entry[0]])
-            ),
+            damaged=tuple(sorted(self.damaged, key=_first_pixel_of_damage)),
             mismatched=self.mismatched,
             southern=self.southern,
-            digest=digest.hexdigest() if whole_key else None,
+            digest=digest,
             mask_digests=mask_digests,
-            grid_half_deg=self.frame.north_up(self.grid_half_deg) if self.coding.sampled else None,
+            grid_half_deg=grid_half_deg,
         )
 
 
-def _index(positions: Array, spacing: float) -> Array | slice:
-    """Evenly spaced positions as a slice, which copies nothing."""
-    if spacing.is_integer() and positions.size:
-        return slice(positions[0], positions[-1] + 1, int(spacing))
-    return positions
+def _first_pixel_of_damage(damage: tuple[Slices, str]) -> list[int]:
+    region, _ = damage
+    return [span.start for span in region]
 
 
-def _key(value: float) -> float:
-    """NaN equals nothing, but as a key it is found by identity."""
-    return value if value == value else math.nan
-
-
-def _sole_code(coding: Coding, dtype: np.dtype[Any]) -> bytes | None:
-    """The fill value's bytes, highest first, for a layer that has only numbers from 0 up beside it."""
-    plain = (
-        not (coding.masks or coding.key or coding.sampled or coding.low_is_flag or coding.northern)
-        and coding.high < 2**16
-    )
-    if not (plain and coding.fills and kernel.from_zero(dtype, coding.low, coding.high)):
-        return None
-    fill, room = coding.fills[0], np.iinfo(dtype)
-    usable = isinstance(fill, int) and room.min <= fill <= room.max and not 0 <= fill <= coding.high
-    return np.array(fill, dtype.newbyteorder(">")).tobytes() if usable else None
+def _as_dict_key(value: float) -> float:
+    """NaN is not equal to itself. A dict still finds it, if it is always the same object."""
+    if math.isnan(value):
+        return math.nan
+    return value

@@ -1,4 +1,9 @@
-"""Undoes the HDF5 filters that NetCDF products use: deflate, shuffle and Fletcher-32."""
+"""Undoes the three HDF5 filters that NetCDF products use.
+
+- Deflate is the compression of zlib. To *inflate* is to undo it.
+- Shuffle stores the first byte of all values, then the second byte of all values, and so on.
+- Fletcher-32 adds a checksum of four bytes.
+"""
 
 import zlib
 from collections.abc import Sequence
@@ -13,7 +18,9 @@ DEFLATE, SHUFFLE, FLETCHER32 = 1, 2, 3
 KNOWN = {DEFLATE, SHUFFLE, FLETCHER32}
 
 _CHECKSUM_BYTES = 4
-# As registered with The HDF Group.
+_CHECKSUM_MODULUS = 65535
+
+# The numbers of other filters, as The HDF Group has registered them.
 _NAMES = {
     4: "szip",
     5: "n-bit",
@@ -22,89 +29,108 @@ _NAMES = {
     32000: "LZF",
     32001: "Blosc",
     32004: "LZ4",
+    32008: "bitshuffle",
+    32013: "ZFP",
+    32015: "zstd",
+    32026: "Blosc2",
 }
-_NAMES |= {32008: "bitshuffle", 32013: "ZFP", 32015: "zstd", 32026: "Blosc2"}
 
 
-def filter_name(id: int) -> str:
-    return f"{_NAMES[id]} (HDF5 filter {id})" if id in _NAMES else f"HDF5 filter {id}"
+def filter_name(filter_id: int) -> str:
+    if filter_id in _NAMES:
+        return f"{_NAMES[filter_id]} (HDF5 filter {filter_id})"
+    return f"HDF5 filter {filter_id}"
 
 
 def lacking_filter(variable: Variable) -> str:
+    """The message for a variable that needs a filter which is not installed."""
     return (
-        f"{variable.name} is stored through {variable.missing_filter}, for which this NetCDF library has no plugin; "
-        "most readers have none either, so write it with zlib, or else set HDF5_PLUGIN_PATH"
+        f"{variable.name} is stored through {variable.missing_filter}, and this NetCDF library "
+        "has no plugin for that. Most users have none either, so write the file with zlib. "
+        "To read it as it is, set HDF5_PLUGIN_PATH"
     )
 
 
 def decode(
     raw: bytes, pipeline: Sequence[int], skipped: int, size: int, itemsize: int
 ) -> tuple[Array, bool]:
-    """The `size` bytes of one chunk, and whether they are still shuffled.
+    """Gives the `size` bytes of one chunk, and says whether they are still shuffled.
 
-    `pipeline` lists the filters as they were applied; bit n of `skipped` says that the nth was not.
+    `pipeline` lists the filters in the order in which they were applied. HDF5 may skip a filter
+    for a single chunk. If it skipped filter number n, then bit n of `skipped` is set.
     """
-    applied = [kind for bit, kind in enumerate(pipeline) if not skipped >> bit & 1]
+    applied = [filter_id for bit, filter_id in enumerate(pipeline) if not skipped & (1 << bit)]
     data = np.frombuffer(raw, "u1")
-    shuffled = False
-    for position, kind in reversed(list(enumerate(applied))):
-        if kind == DEFLATE:
-            data = _inflate(data, size + _CHECKSUM_BYTES * applied[:position].count(FLETCHER32))
-        elif kind == FLETCHER32:
-            data = _verified(data)
+    is_shuffled = False
+    for position in reversed(range(len(applied))):
+        if applied[position] == DEFLATE:
+            checksums_inside = applied[:position].count(FLETCHER32)
+            data = _inflate(data, size + _CHECKSUM_BYTES * checksums_inside)
+        elif applied[position] == FLETCHER32:
+            data = _verify_and_remove_checksum(data)
         elif position == 0:
-            shuffled = itemsize > 1  # left for the caller, who can often skip the work
+            # Only the shuffle is left. The caller can often work without undoing it.
+            is_shuffled = itemsize > 1
         else:
             data = _unshuffle(data, itemsize)
     if data.size != size:
         raise Damaged(f"its chunk holds {data.size:,} bytes, not the declared {size:,}")
-    return data, shuffled
+    return data, is_shuffled
 
 
 def _inflate(data: Array, size: int) -> Array:
     try:
         return np.frombuffer(deflate.zlib_decompress(data.data, size), "u1")
     except (deflate.DeflateError, ValueError):
-        pass
-    # libdeflate does not say why it failed. zlib does, and is stopped soon past the declared size.
+        raise Damaged(_why_inflating_fails(data, size)) from None
+
+
+def _why_inflating_fails(data: Array, size: int) -> str:
+    """libdeflate is fast, but does not say why it failed. So we try again with zlib."""
     stream = zlib.decompressobj()
     try:
+        # The limit keeps a damaged chunk from filling the memory.
         found = len(stream.decompress(data.data, size + 2**24))
     except zlib.error as error:
-        raise Damaged(
-            f"its compressed chunk is corrupt ({str(error).rpartition(': ')[2]})"
-        ) from None
-    if found > size:
-        amount = f"{found:,}" if stream.eof else f"more than {found:,}"
-        raise Damaged(
-            f"its chunk inflates to {amount} bytes, past the limit of its declared size, {size:,}"
-        )
-    raise Damaged("its compressed chunk is corrupt (incomplete stream)")
+        _, _, cause = str(error).rpartition(": ")
+        return f"its compressed chunk is corrupt ({cause})"
+    if found <= size:
+        return "its compressed chunk is corrupt (it ends too early)"
+    amount = f"{found:,}"
+    if not stream.eof:
+        amount = f"more than {amount}"
+    return f"its chunk inflates to {amount} bytes, past the limit of its declared size, {size:,}"
 
 
 def _unshuffle(data: Array, itemsize: int) -> Array:
-    whole = data.size - data.size % itemsize
-    return np.concatenate(
-        [data[:whole].reshape(itemsize, whole // itemsize).T.ravel(), data[whole:]]
-    )
+    """Bytes at the end that do not make a whole value were not shuffled."""
+    value_count = data.size // itemsize
+    end = value_count * itemsize
+    values = data[:end].reshape(itemsize, value_count).T.ravel()
+    return np.concatenate([values, data[end:]])
 
 
-def _verified(data: Array) -> Array:
-    body, stored = data[:-_CHECKSUM_BYTES], data[-_CHECKSUM_BYTES:].tobytes()
-    if len(stored) < _CHECKSUM_BYTES:
-        raise Damaged("its chunk is too short for a checksum")
-    halves = [int.from_bytes(stored[at : at + 2], "little") % 65535 for at in (0, 2)]
-    if halves != list(_fletcher32(body)):
-        raise Damaged("its chunk fails its Fletcher-32 checksum")
+def _verify_and_remove_checksum(data: Array) -> Array:
+    body = data[:-_CHECKSUM_BYTES]
+    checksum = data[-_CHECKSUM_BYTES:].tobytes()
+    if len(checksum) < _CHECKSUM_BYTES:
+        raise Damaged("its chunk is too short to have a checksum")
+    first_sum = int.from_bytes(checksum[:2], "little") % _CHECKSUM_MODULUS
+    second_sum = int.from_bytes(checksum[2:], "little") % _CHECKSUM_MODULUS
+    if (first_sum, second_sum) != _fletcher32(body):
+        raise Damaged("its chunk does not match its Fletcher-32 checksum")
     return body
 
 
 def _fletcher32(data: Array) -> tuple[int, int]:
-    """The sum of the big-endian words, and the sum of its running totals, modulo 65535."""
-    words = (np.append(data, np.uint8(0)) if data.size % 2 else data).view(">u2")
-    plain = running = 0
-    for start in range(0, words.size, 2**16):
-        totals = words[start : start + 2**16].cumsum(dtype="u8")
-        running += plain * totals.size + int(totals.sum())
-        plain += int(totals[-1])
-    return plain % 65535, running % 65535
+    """The first sum adds all words of two bytes. The second adds the running totals of those."""
+    if data.size % 2:
+        data = np.append(data, np.uint8(0))
+    words = data.view(">u2")
+    first_sum = second_sum = 0
+    step = 2**16  # In pieces of this many words, NumPy's sums cannot overflow.
+    for start in range(0, words.size, step):
+        totals = words[start : start + step].cumsum(dtype="u8")
+        second_sum += first_sum * totals.size + int(totals.sum())
+        first_sum += int(totals[-1])
+    return first_sum % _CHECKSUM_MODULUS, second_sum % _CHECKSUM_MODULUS

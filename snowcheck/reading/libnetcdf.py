@@ -1,8 +1,8 @@
-"""What netCDF4 does not tell, from the C library that it has loaded.
+"""Calls the NetCDF C library directly, for what the Python package netCDF4 does not tell.
 
-It drops NUL characters from attributes, replaces bytes that are not UTF-8, gives NC_STRING and
-NC_CHAR alike, and is silent on filters that it does not know. Text and small variables are also
-read here in half the time, which counts in a run over headers.
+netCDF4 drops NUL characters from attributes, and replaces bytes that are not UTF-8. It does not
+say whether a text is stored as NC_STRING or as NC_CHAR, and it does not list filters that it does
+not know. The C library also reads text and small variables in half the time.
 """
 
 import ctypes
@@ -17,69 +17,89 @@ from snowcheck.common import limits
 from snowcheck.header.model import Array, Value, to_value
 from snowcheck.reading.probe import over_limit
 
-_NC_GLOBAL, _NC_CHAR, _NC_STRING = -1, 2, 12
-_MOST_FILTERS = 32  # in one HDF5 pipeline
+# These constants are from netcdf.h. A type with a number above NC_STRING is user-defined.
+_NC_GLOBAL = -1
+_NC_CHAR = 2
+_NC_STRING = 12
+
+_MOST_FILTERS = 32  # HDF5 allows no more for one variable.
 
 
 @dataclass(frozen=True, slots=True)
 class StoredAttribute:
     value: Value
-    is_string: bool = False
-    has_nul: bool = False
-    user_defined: bool = False  # of an enum, compound or variable-length type
+    is_string: bool = False  # whether it is stored as NC_STRING
+    has_nul: bool = False  # whether its text had NUL characters
+    user_defined: bool = False  # whether it has an enum, compound or variable-length type
 
 
 @cache
 def _library() -> Any:
+    """The copy of the C library that netCDF4 has loaded, so that the ids of open files work."""
     return ctypes.CDLL(netCDF4._netCDF4.__file__)  # type: ignore[attr-defined]
 
 
 def read_attribute(owner: Any, name: str) -> StoredAttribute:
     """`owner` is a netCDF4 Dataset, Group or Variable."""
-    kind, length = ctypes.c_int(), ctypes.c_size_t()
-    varid = owner._varid if isinstance(owner, netCDF4.Variable) else _NC_GLOBAL
+    variable_id = _NC_GLOBAL
+    if isinstance(owner, netCDF4.Variable):
+        variable_id = owner._varid
+    nc_type, length = ctypes.c_int(), ctypes.c_size_t()
     _library().nc_inq_att(
-        owner._grpid, varid, name.encode(), ctypes.byref(kind), ctypes.byref(length)
+        owner._grpid, variable_id, name.encode(), ctypes.byref(nc_type), ctypes.byref(length)
     )
     _require_short(name, length.value)
-    if kind.value > _NC_STRING:
-        try:
-            return StoredAttribute(to_value(owner.getncattr(name)), user_defined=True)
-        except KeyError:  # a type that netCDF4 cannot read
-            return StoredAttribute((), user_defined=True)
-    if kind.value == _NC_CHAR and name != "_FillValue":
-        stored = ctypes.create_string_buffer(length.value)
-        _succeed(_library().nc_get_att_text(owner._grpid, varid, name.encode(), stored))
-        text = stored.raw.replace(b"\0", b"")
-        return StoredAttribute(
-            text.decode("utf-8", "surrogateescape"), False, 0 < len(text) < length.value
-        )
-    raw = owner.getncattr(name, encoding="latin-1")  # Latin-1 keeps every byte
-    if isinstance(raw, str):
-        _require_short(name, len(raw))
-        return StoredAttribute(to_value(raw.encode("latin-1")), kind.value == _NC_STRING)
-    if isinstance(raw, list):
-        _require_short(name, sum(map(len, raw)))
-        return StoredAttribute(
-            tuple(str(to_value(item.encode("latin-1"))) for item in raw), is_string=True
-        )
-    return StoredAttribute(to_value(raw))
+    if nc_type.value > _NC_STRING:
+        return _read_user_defined(owner, name)
+    if nc_type.value == _NC_CHAR and name != "_FillValue":
+        return _read_characters(owner, variable_id, name, length.value)
+    return _read_strings_or_numbers(owner, name, is_string=nc_type.value == _NC_STRING)
+
+
+def _read_user_defined(owner: Any, name: str) -> StoredAttribute:
+    try:
+        return StoredAttribute(to_value(owner.getncattr(name)), user_defined=True)
+    except KeyError:  # netCDF4 cannot read this type.
+        return StoredAttribute((), user_defined=True)
+
+
+def _read_characters(owner: Any, variable_id: int, name: str, length: int) -> StoredAttribute:
+    buffer = ctypes.create_string_buffer(length)
+    _require_success(_library().nc_get_att_text(owner._grpid, variable_id, name.encode(), buffer))
+    text = buffer.raw.replace(b"\0", b"")
+    # An empty text is often stored as one NUL, so that does not count.
+    has_nul = 0 < len(text) < length
+    return StoredAttribute(text.decode("utf-8", "surrogateescape"), has_nul=has_nul)
+
+
+def _read_strings_or_numbers(owner: Any, name: str, is_string: bool) -> StoredAttribute:
+    value = owner.getncattr(name, encoding="latin-1")  # Latin-1 keeps every byte as it is.
+    if isinstance(value, str):
+        _require_short(name, len(value))
+        return StoredAttribute(to_value(value.encode("latin-1")), is_string=is_string)
+    if isinstance(value, list):
+        _require_short(name, sum(map(len, value)))
+        texts = tuple(str(to_value(item.encode("latin-1"))) for item in value)
+        return StoredAttribute(texts, is_string=True)
+    return StoredAttribute(to_value(value))
 
 
 def read_whole(variable: Any, dtype: np.dtype[Any], shape: tuple[int, ...]) -> Array:
-    """All values as stored, in this machine's byte order. `dtype` has the size of the variable's type."""
+    """Reads all values as they are stored, in the byte order of this machine.
+
+    `dtype` must have the same size as the variable's type, because the C library fills the array.
+    """
     values = np.empty(shape, dtype)
-    start, count = (ctypes.c_size_t * len(shape))(), (ctypes.c_size_t * len(shape))(*shape)
-    _succeed(
-        _library().nc_get_vara(
-            variable._grpid, variable._varid, start, count, ctypes.c_void_p(values.ctypes.data)
-        )
-    )
+    index_type = ctypes.c_size_t * len(shape)
+    start, count = index_type(), index_type(*shape)
+    address = ctypes.c_void_p(values.ctypes.data)
+    status = _library().nc_get_vara(variable._grpid, variable._varid, start, count, address)
+    _require_success(status)
     return values
 
 
-def _succeed(status: int) -> None:
-    if status:
+def _require_success(status: int) -> None:
+    if status != 0:
         explain = _library().nc_strerror
         explain.restype = ctypes.c_char_p
         raise RuntimeError(explain(status).decode(errors="replace"))
@@ -91,19 +111,22 @@ def _require_short(name: str, length: int) -> None:
 
 
 def filter_ids(variable: Any) -> list[int]:
-    count, ids = ctypes.c_size_t(), (ctypes.c_uint * _MOST_FILTERS)()
+    count = ctypes.c_size_t()
+    ids = (ctypes.c_uint * _MOST_FILTERS)()
     _library().nc_inq_var_filter_ids(variable._grpid, variable._varid, ctypes.byref(count), ids)
     return list(ids[: count.value])
 
 
-def has_filter(variable: Any, id: int) -> bool:
-    ask = getattr(_library(), "nc_inq_filter_avail", None)  # from netCDF-C 4.9
-    return ask is None or bool(ask(variable._grpid, id) == 0)
+def has_filter(variable: Any, filter_id: int) -> bool:
+    """Whether the library can undo a filter. Before version 4.9 we cannot ask, and assume so."""
+    if not hasattr(_library(), "nc_inq_filter_avail"):
+        return True
+    return bool(_library().nc_inq_filter_avail(variable._grpid, filter_id) == 0)
 
 
 def count_variables_and_types(group: Any) -> int:
     """How many variables and user-defined types a group has, also those that netCDF4 skips."""
     variables, types = ctypes.c_int(), ctypes.c_int()
-    _succeed(_library().nc_inq_nvars(group._grpid, ctypes.byref(variables)))
-    _succeed(_library().nc_inq_typeids(group._grpid, ctypes.byref(types), None))
+    _require_success(_library().nc_inq_nvars(group._grpid, ctypes.byref(variables)))
+    _require_success(_library().nc_inq_typeids(group._grpid, ctypes.byref(types), None))
     return variables.value + types.value

@@ -3,7 +3,7 @@
 import math
 import os
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,20 +15,17 @@ import numpy as np
 from snowcheck.common import limits
 from snowcheck.common.silence import silenced_warnings
 from snowcheck.header.model import (
-    DTYPES,
     Array,
     Header,
-    Place,
-    Value,
     Variable,
     to_value,
-    type_name,
 )
-from snowcheck.reading.filters import FLETCHER32, SHUFFLE, filter_name, lacking_filter
-from snowcheck.reading.libnetcdf import filter_ids, has_filter, read_attribute, read_whole
+from snowcheck.reading.filters import lacking_filter
+from snowcheck.reading.libnetcdf import read_whole
 from snowcheck.reading.locks import why_hdf5_cannot_lock
 from snowcheck.reading.patches import Damaged, Patch, Slices, Source
 from snowcheck.reading.probe import Unreadable, cut_short, library_path, over_limit, probed
+from snowcheck.reading.structure import read_structure
 
 # netCDF-C is not thread-safe. Every use of netCDF4 in this package holds this lock.
 LOCK = threading.RLock()
@@ -44,26 +41,27 @@ LIBRARY_ERRORS = (
     OverflowError,
 )
 
-_SMALL = 40_000  # a list of this length may be the longitudes of the finest grid
+# A list of up to this many values is read with the header. The longitudes of the finest grid fit.
+_SMALL = 40_000
 
 
 @contextmanager
 def raw(variable: Any) -> Iterator[Any]:
-    """Turns off masking and unpacking for a moment; the variable may be the caller's."""
-    before = variable.mask, variable.scale, variable.chartostring
+    """Turns off masking and unpacking, and restores them, since the caller may own the variable."""
+    mask, scale, chartostring = variable.mask, variable.scale, variable.chartostring
     variable.set_auto_maskandscale(False)
     variable.set_auto_chartostring(False)
     try:
         yield variable
     finally:
-        variable.set_auto_mask(before[0])
-        variable.set_auto_scale(before[1])
-        variable.set_auto_chartostring(before[2])
+        variable.set_auto_mask(mask)
+        variable.set_auto_scale(scale)
+        variable.set_auto_chartostring(chartostring)
 
 
 @dataclass(frozen=True)
 class PlainSource:
-    """Any storage that netCDF4 can read. For the thread that holds the lock."""
+    """The slow path: reads any storage through netCDF4, in the thread that holds the lock."""
 
     thread_safe: ClassVar[bool] = False
 
@@ -92,7 +90,7 @@ class Reader:
     @cached_property
     def header(self) -> Header:
         try:
-            header = _read_structure(self.dataset)
+            header = read_structure(self.dataset)
         except LIBRARY_ERRORS as error:
             raise _damaged(error) from error
         small_variables = list(_small_variables(header))
@@ -107,15 +105,16 @@ class Reader:
 
     def source(self, variable: Variable) -> Source:
         _require_readable(variable)
-        from snowcheck.reading.chunks import NotTuned, chunk_source
+        # h5py is slow to import, and a run that reads only headers seldom needs it.
+        from snowcheck.reading.chunks import NeedsSlowPath, chunk_source
 
         try:
             if self._descriptor is None:
-                raise NotTuned("the dataset is open already, and may have unsaved data")
+                raise NeedsSlowPath("the dataset is open already, and may have unsaved data")
             if not variable.chunks:
-                raise NotTuned("it is not stored in chunks")
+                raise NeedsSlowPath("it is not stored in chunks")
             return chunk_source(self._index, self._descriptor, variable)
-        except NotTuned as reason:
+        except NeedsSlowPath as reason:
             return PlainSource(self.dataset.variables[variable.name], variable.dtype, str(reason))
 
     @cached_property
@@ -133,7 +132,7 @@ class Reader:
             return (str(to_value(bytes(error.object))),)
         except LIBRARY_ERRORS as error:
             raise _damaged(error) from error
-        if texts.dtype == "S1":  # the last dimension spells each text
+        if texts.dtype == "S1":  # The last dimension holds the characters of each text.
             texts = np.atleast_1d(texts)
             rows = texts.reshape(-1, texts.shape[-1])
             texts = np.array([row.tobytes() for row in rows])
@@ -150,7 +149,8 @@ class Reader:
             except RuntimeError as error:
                 raise _damaged_variable(variable, error) from error
         source: Source = PlainSource(stored, variable.dtype)
-        if variable.compressed:  # HDF5 would inflate a chunk to any size, so we do that ourselves
+        if variable.compressed:
+            # HDF5 would decompress a damaged chunk to any size. Our own reader has a limit.
             source = self.source(variable)
         try:
             values = source.read(tuple(slice(0, size) for size in variable.shape)).pixels()
@@ -208,17 +208,21 @@ def _damaged_variable(variable: Variable, error: Exception) -> Unreadable:
 
 
 def _require_netcdf(dataset: Any, size: int) -> None:
-    if dataset.disk_format == "NETCDF3":  # the library would read its missing end as zeros
-        needed = sum(math.prod(v.shape) * v.dtype.itemsize for v in dataset.variables.values())
+    if dataset.disk_format == "NETCDF3":
+        # If such a file is cut short, the library gives zeros for the missing end, and no error.
+        needed = 0
+        for variable in dataset.variables.values():
+            needed += math.prod(variable.shape) * variable.dtype.itemsize
         if size < needed:
             raise cut_short(size, needed)
         return
+    # The library makes up "phony" dimensions for an HDF5 file that has none.
     has_dimensions = any(not name.startswith("phony_dim_") for name in dataset.dimensions)
-    if not has_dimensions and not _from_netcdf(dataset):
+    if not has_dimensions and not _was_written_by_netcdf(dataset):
         raise Unreadable("file.not-netcdf", "the file is plain HDF5, without NetCDF-4's dimensions")
 
 
-def _from_netcdf(dataset: Any) -> bool:
+def _was_written_by_netcdf(dataset: Any) -> bool:
     try:
         return bool(dataset.getncattr("_IsNetcdf4"))
     except LIBRARY_ERRORS:
@@ -256,8 +260,8 @@ def _require_readable(variable: Variable) -> None:
 
 def _is_a_label(variable: Variable) -> bool:
     """Whether the variable holds a little text, which we read with the header."""
-    if variable.compressed or variable.missing_filter:  # HDF5 would inflate it to any size
-        return False
+    if variable.compressed or variable.missing_filter:
+        return False  # HDF5 would decompress a damaged chunk to any size.
     is_text = variable.type == "string" or (variable.type == "char" and bool(variable.dimensions))
     return is_text and 0 < variable.size <= _SMALL
 
@@ -276,70 +280,3 @@ def _small_variables(header: Header) -> Iterator[Variable]:
         is_short_list = is_list and variable.size <= _SMALL
         if variable.numeric and (variable.is_coordinate or is_bounds or is_short_list):
             yield variable
-
-
-def _read_structure(dataset: Any) -> Header:
-    if len(dataset.variables) > limits.VARIABLES:
-        raise over_limit("variables", len(dataset.variables), limits.VARIABLES)
-    owners: Mapping[str | None, Any] = {None: dataset, **dataset.variables}
-    names = {key: owner.ncattrs() for key, owner in owners.items()}
-    attribute_count = sum(map(len, names.values()))
-    if attribute_count > limits.ATTRIBUTES:
-        raise over_limit("attributes", attribute_count, limits.ATTRIBUTES)
-    attributes: dict[str | None, dict[str, Value]] = {key: {} for key in owners}
-    strings: set[Place] = set()
-    with_nul: set[Place] = set()
-    for key, owner in owners.items():
-        for name in names[key]:
-            stored = read_attribute(owner, name)
-            attributes[key][name] = stored.value
-            if stored.is_string:
-                strings.add((key, name))
-            if stored.has_nul:
-                with_nul.add((key, name))
-    return Header(
-        data_model=dataset.data_model,
-        dimensions={name: len(dimension) for name, dimension in dataset.dimensions.items()},
-        variables={name: _variable(v, attributes[name]) for name, v in dataset.variables.items()},
-        attributes=attributes[None],
-        groups=_groups(dataset),
-        strings=frozenset(strings),
-        with_nul=frozenset(with_nul),
-    )
-
-
-def _variable(variable: Any, attributes: dict[str, Value]) -> Variable:
-    kind = _type_of(variable)
-    chunks = None
-    filters = []
-    chunking = variable.chunking()
-    if isinstance(chunking, list) and chunking:
-        chunks = tuple(chunking)
-        filters = filter_ids(variable)
-    missing_filters = [filter_name(id) for id in filters if not has_filter(variable, id)]
-    return Variable(
-        variable.name,
-        kind,
-        variable.dimensions,
-        variable.shape,
-        attributes,
-        chunks=chunks,
-        compressed=kind in DTYPES and any(id not in (SHUFFLE, FLETCHER32) for id in filters),
-        missing_filter=next(iter(missing_filters), None),
-    )
-
-
-def _type_of(variable: Any) -> str:
-    if variable.dtype is str:
-        return "string"
-    own_types = {netCDF4.EnumType: "enum", netCDF4.CompoundType: "compound", netCDF4.VLType: "vlen"}
-    return own_types.get(type(variable.datatype)) or type_name(variable.dtype)
-
-
-def _groups(dataset: Any) -> dict[str, tuple[str, ...]]:
-    groups = list(dataset.groups.values())
-    for group in groups:
-        groups.extend(group.groups.values())
-    if len(groups) > limits.GROUPS:
-        raise over_limit("groups", len(groups), limits.GROUPS)
-    return {group.path: tuple(group.ncattrs()) for group in groups}

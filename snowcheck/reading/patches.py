@@ -9,18 +9,20 @@ import numpy as np
 
 from snowcheck.header.model import Array, Header, Variable
 
-Slices = tuple[slice, ...]
+Slices = tuple[slice, ...]  # a region of a variable, with one slice for each dimension
 
 
 class Damaged(Exception):
-    """A region that cannot be read. The message is the cause."""
+    """A region cannot be read. The message is the cause."""
 
 
 @dataclass(frozen=True, slots=True)
 class Patch:
-    """The pixels of one region, as one array or as HDF5's shuffled byte planes, highest byte first.
+    """The pixels of one region.
 
-    An array of a single element stands for a region that holds that value throughout.
+    `planes` is either one array of the pixels, or one array for each byte of the type, with the
+    highest byte first. pixels/planes.py explains these byte planes. If the arrays have a single
+    element, the whole region has that value.
     """
 
     planes: Sequence[Array]
@@ -31,38 +33,41 @@ class Patch:
         return self.planes[0].size == 1
 
     def pixels(self) -> Array:
-        return _join(self.planes, self.dtype)
+        return _join_planes(self.planes, self.dtype)
 
-    def as_map(self, rows: int, columns: int) -> "Patch":
-        """Two dimensions, for a region that is one step thick along the other axes."""
-        axes = range(self.planes[0].ndim)
-        index = tuple(slice(None) if axis in (rows, columns) else 0 for axis in axes)
-        planes = [plane[index] if rows < columns else plane[index].T for plane in self.planes]
+    def as_map(self, row_axis: int, column_axis: int) -> "Patch":
+        """Keeps only the rows and the columns. All other axes must have the length 1."""
+        index: list[int | slice] = [0] * self.planes[0].ndim
+        index[row_axis] = index[column_axis] = slice(None)
+        planes = [plane[tuple(index)] for plane in self.planes]
+        if row_axis >= column_axis:
+            planes = [plane.T for plane in planes]
         return Patch(planes, self.dtype)
 
     def rows(self, top: int, bottom: int) -> "Patch":
-        """Rows of a map; only their first column if they hold a single value."""
+        """Some rows of a map. If they hold a single value, only their first column is given."""
         if self.constant:
             return Patch([plane.repeat(bottom - top, axis=0) for plane in self.planes], self.dtype)
         planes = [plane[top:bottom] for plane in self.planes]
-        return Patch(
-            [plane[:, :1] for plane in planes] if all(map(is_uniform, planes)) else planes,
-            self.dtype,
-        )
+        if all(map(is_uniform, planes)):
+            planes = [plane[:, :1] for plane in planes]
+        return Patch(planes, self.dtype)
 
     def narrowed(self) -> Array:
-        """The pixels, in 16 bits if they fit."""
-        if len(self.planes) == 4 and self.dtype.kind == "i" and _fit_16_bits(*self.planes[:3]):
-            return _join(self.planes[2:], np.dtype("i2"))
+        """The pixels, as 16-bit integers if they fit. That halves the time of all later passes."""
+        if len(self.planes) == 4 and self.dtype.kind == "i" and _fit_16_bits(self.planes):
+            return _join_planes(self.planes[2:], np.dtype("i2"))
         return self.pixels()
 
 
 class Source(Protocol):
+    """Reads the pixels of one variable."""
+
     thread_safe: ClassVar[bool]
 
     @property
     def slow_because(self) -> str | None:
-        """Why this is not the tuned path."""
+        """Why the variable cannot be read on the fast path of chunks.py."""
 
     def read(self, region: Slices) -> Patch: ...
 
@@ -77,60 +82,70 @@ class Readable(Protocol):
 
 
 def is_uniform(array: Array) -> bool:
+    """Whether all elements are equal. For most arrays, a look at three of them settles it."""
     first = array.item(0)
-    glance = first == array.item(-1) == array.item(array.size * 4 // 7)
-    return bool(glance and array.max() == first and array.min() == first)
+    if first != array.item(-1) or first != array.item(array.size * 4 // 7):
+        return False
+    return bool(array.max() == first and array.min() == first)
 
 
-def _fit_16_bits(highest: Array, second: Array, third: Array) -> bool:
-    """Whether the two high bytes only repeat the sign. It halves the cost of all that follows."""
-    sign = (third > 127).view("u1")
-    np.negative(sign, out=sign)
-    return bool((sign == highest).all() and (sign == second).all())
+def _fit_16_bits(planes: Sequence[Array]) -> bool:
+    """A 32-bit integer fits if its two high bytes only repeat the sign of the two low bytes.
+
+    That is, both are 255 for a negative number, and 0 for any other.
+    """
+    sign = (planes[2] > 127).view("u1")
+    np.negative(sign, out=sign)  # 1 wraps around to 255.
+    return bool((sign == planes[0]).all() and (sign == planes[1]).all())
 
 
-def _join(planes: Sequence[Array], dtype: np.dtype[Any]) -> Array:
+def _join_planes(planes: Sequence[Array], dtype: np.dtype[Any]) -> Array:
     if len(planes) == 1:
         return np.ascontiguousarray(planes[0]).view(dtype)
     joined = planes[0].astype(f"u{dtype.itemsize}", order="C")
     for plane in planes[1:]:
-        joined *= joined.dtype.type(256)  # faster than a shift
+        joined *= joined.dtype.type(256)  # In NumPy this is faster than a shift by 8 bits.
         joined |= plane
     return joined.view(dtype)
 
 
 def relative(region: Slices, origin: Sequence[int]) -> Slices:
+    """The same region, counted from `origin`."""
     return tuple(
-        slice(span.start - at, span.stop - at) for span, at in zip(region, origin, strict=True)
+        slice(span.start - start, span.stop - start)
+        for span, start in zip(region, origin, strict=True)
     )
 
 
 def regions(shape: Sequence[int], tile: Sequence[int]) -> list[Slices]:
-    """Cuts `shape` into tiles, in storage order."""
+    """Cuts `shape` into tiles, in the order in which they are stored."""
     return cut_at_chunks(tuple(slice(0, size) for size in shape), tile)
 
 
 def cut_at_chunks(region: Slices, chunk: Sequence[int]) -> list[Slices]:
-    """The parts of `region` that each lie in one chunk."""
-    cuts = [
-        [
-            slice(max(at, span.start), min(at + n, span.stop))
-            for at in range(span.start - span.start % n, span.stop, n)
-        ]
-        for span, n in zip(region, chunk, strict=True)
+    """Cuts `region` into parts that each lie in one chunk."""
+    pieces_by_axis = [_cut_span(span, length) for span, length in zip(region, chunk, strict=True)]
+    return list(itertools.product(*pieces_by_axis))
+
+
+def _cut_span(span: slice, chunk_length: int) -> list[slice]:
+    first_chunk_start = span.start - span.start % chunk_length
+    return [
+        slice(max(start, span.start), min(start + chunk_length, span.stop))
+        for start in range(first_chunk_start, span.stop, chunk_length)
     ]
-    return list(itertools.product(*cuts))
 
 
 def block_shape(
     shape: Sequence[int], chunks: Sequence[int] | None, pixels: int = 2**21
 ) -> tuple[int, ...]:
-    """Whole chunks, grown from the last axis on while they stay within `pixels`."""
-    block = [
-        max(1, min(step, size))
-        for step, size in zip(chunks or [1] * len(shape), shape, strict=True)
-    ]
+    """A good shape to read at once: as many whole chunks as fit in `pixels`, and at least one.
+
+    The block grows along the last axis first, because that is the order of storage.
+    """
+    chunks = chunks or [1] * len(shape)
+    block = [max(1, min(length, size)) for length, size in zip(chunks, shape, strict=True)]
     for axis in reversed(range(len(block))):
-        room = pixels // int(np.prod(block))
-        block[axis] = max(1, min(shape[axis], block[axis] * max(1, room)))
+        factor = max(1, pixels // int(np.prod(block)))
+        block[axis] = max(1, min(shape[axis], block[axis] * factor))
     return tuple(block)
