@@ -1,10 +1,9 @@
-"""Headers against stock compliance-checker, growth with the number of names, and the cache.
+"""Times the check of headers, of many names, and of files whose results are in the cache.
 
 python benchmarks/batches.py
 """
 
 import contextlib
-import datetime as dt
 import io
 import tempfile
 import warnings
@@ -18,8 +17,8 @@ from snowcheck.checks.series.days import days_in
 from snowcheck.engine.options import load_catalog
 
 
-def stock_checker(paths):
-    """In one process, with its download and its whole-array reads turned off."""
+def run_compliance_checker(paths):
+    """Runs compliance-checker in this process. It downloads nothing, and reads no whole layer."""
     CFBaseCheck._find_cf_standard_name_table = lambda self, dataset: False
     with warnings.catch_warnings(action="ignore"), contextlib.redirect_stderr(io.StringIO()):
         suite = CheckSuite()
@@ -29,54 +28,66 @@ def stock_checker(paths):
                 suite.run_all(dataset, ["cf:1.9"], skip_checks=["check_actual_range", "check_taxa"])
 
 
-def names():
+def names_of_released_products():
+    """A file name for each day that a released product covers."""
+    names = []
     for profile in load_catalog().listing():
-        product, calendar = profile.product, profile.product.calendar
-        if not product.follows:
-            span = (
-                max(calendar.start, calendar.first or calendar.start),
-                min(calendar.end, calendar.last or dt.date.max),
-            )
-            yield from map(product.file_name, days_in(*span))
+        product = profile.product
+        if product.follows:  # This version is only planned.
+            continue
+        calendar = product.calendar
+        first = max(calendar.start, calendar.first or calendar.start)
+        last = min(calendar.end, calendar.last or calendar.end)
+        names += [product.file_name(day) for day in days_in(first, last)]
+    return names
+
+
+def time_headers():
+    paths = days_of("SWE", 400)
+    theirs = timed(run_compliance_checker, paths)
+    ours = run_check("--header-only", "--no-cache", *paths).seconds
+    print(
+        f"400 SWE headers: compliance-checker {theirs:.1f} s, snowcheck {ours:.2f} s, "
+        f"{theirs / ours:.1f} times as fast"
+    )
+
+
+def time_names(folder):
+    listing = folder / "names.txt"
+    names = names_of_released_products()
+    options = ["--names-only", "--release", "--ignore", "batch.missing-twin"]
+    for count in (10_000, 30_000, 100_000):
+        listing.write_text("\n".join(names[:count]))
+        run = run_check(*options, "--files-from", listing)
+        microseconds = run.seconds / count * 1e6
+        print(
+            f"{count:,} names: {run.seconds:.2f} s, {microseconds:.0f} us a name, "
+            f"{run.megabytes:.0f} MB"
+        )
+
+
+def time_cache(folder):
+    listing = folder / "paths.txt"
+    paths = days_of("SWE", 4000)
+    listing.write_text("\n".join(map(str, paths)))
+    for options in ([], ["--header-only"]):
+        first = run_check("--cache-dir", folder, "--files-from", listing, *options)
+        second = run_check("--cache-dir", folder, "--files-from", listing, *options)
+        print(
+            f"4,000 SWE days {' '.join(options)}: {first.seconds:.1f} s, "
+            f"cached {second.seconds:.2f} s, 1/{first.seconds / second.seconds:.0f}, "
+            f"{second.megabytes:.0f} MB"
+        )
+    few = run_check("--cache-dir", folder, *paths[:400])
+    print(f"400 of them, cached: {few.megabytes:.0f} MB")
 
 
 def main():
     describe_machine()
-    paths = days_of("SWE", 400)
-    stock, ours = (
-        timed(stock_checker, paths),
-        run_check("--header-only", "--no-cache", *paths).seconds,
-    )
-    print(
-        f"400 SWE headers: compliance-checker {stock:.1f} s, snowcheck {ours:.2f} s, {stock / ours:.1f} times as fast"
-    )
+    time_headers()
     with tempfile.TemporaryDirectory() as folder:
-        listing, every_name = Path(folder, "listing.txt"), list(names())
-        for count in (10_000, 30_000, 100_000):
-            listing.write_text("\n".join(every_name[:count]))
-            run = run_check(
-                "--names-only",
-                "--release",
-                "--ignore",
-                "batch.missing-twin",
-                "--files-from",
-                listing,
-            )
-            each = run.seconds / count * 1e6
-            print(
-                f"{count:,} names: {run.seconds:.2f} s, {each:.0f} us a name, {run.megabytes:.0f} MB"
-            )
-        listing.write_text("\n".join(map(str, days_of("SWE", 4000))))
-        for depth in ((), ("--header-only",)):
-            first, second = (
-                run_check("--cache-dir", folder, "--files-from", listing, *depth) for _ in range(2)
-            )
-            print(
-                f"4,000 SWE days {' '.join(depth)}: {first.seconds:.1f} s, cached {second.seconds:.2f} s, "
-                f"1/{first.seconds / second.seconds:.0f}, {second.megabytes:.0f} MB"
-            )
-        few = run_check("--cache-dir", folder, *paths)
-        print(f"400 of them, cached: {few.megabytes:.0f} MB")
+        time_names(Path(folder))
+        time_cache(Path(folder))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Files of released size and chunking, and the timing of whole commands."""
+"""Builds files with the size and the chunks of released products, and times whole commands."""
 
 import datetime as dt
 import os
@@ -22,27 +22,42 @@ from snowcheck.pixels.cores import allowed_cores
 FIRST_DAY = dt.date(2010, 1, 1)
 FOLDER = Path(os.environ.get("SNOWCHECK_BENCH_DIR", Path(tempfile.gettempdir(), "snowcheck-bench")))
 
-# Profile, and each layer's type and chunks as released.
+# For each kind of product: its profile, and the type and the chunks of each layer, as released.
 PRODUCTS = {
     "MODIS": (
         "SCFV-MODIS_TERRA-fv4.0",
-        dict.fromkeys(("scfv", "scfv_unc"), ("ubyte", (1, 1385, 2770)))
-        | dict.fromkeys(("satzen", "scanline_time"), ("ushort", (1, 1000, 2000))),
+        {
+            "scfv": ("ubyte", (1, 1385, 2770)),
+            "scfv_unc": ("ubyte", (1, 1385, 2770)),
+            "satzen": ("ushort", (1, 1000, 2000)),
+            "scanline_time": ("ushort", (1, 1000, 2000)),
+        },
     ),
     "AVHRR": (
         "SCFV-AVHRR_METOPA-fv4.0",
-        dict.fromkeys(("scfv", "scfv_unc"), ("ubyte", (1, 1800, 3600)))
-        | dict.fromkeys(("satzen", "scanline_time"), ("int", (1, 1200, 2400))),
+        {
+            "scfv": ("ubyte", (1, 1800, 3600)),
+            "scfv_unc": ("ubyte", (1, 1800, 3600)),
+            "satzen": ("int", (1, 1200, 2400)),
+            "scanline_time": ("int", (1, 1200, 2400)),
+        },
     ),
-    "SWE": ("SWE-SSMIS_DMSP-fv4.0", dict.fromkeys(("swe", "swe_std"), ("int", (1, 600, 1200)))),
+    "SWE": (
+        "SWE-SSMIS_DMSP-fv4.0",
+        {"swe": ("int", (1, 600, 1200)), "swe_std": ("int", (1, 600, 1200))},
+    ),
 }
 
-# A small process starts the command, because a child's peak memory starts from its parent's.
+# The peak memory of a process is at least that of its parent. So this small program starts the
+# command that we measure.
 _LAUNCHER = """
 import os, subprocess, sys, time
 start = time.perf_counter()
-_, status, usage = os.wait4(subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL).pid, 0)
-print(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss, os.waitstatus_to_exitcode(status))
+process = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL)
+_, status, usage = os.wait4(process.pid, 0)
+seconds = time.perf_counter() - start
+core_seconds = usage.ru_utime + usage.ru_stime
+print(seconds, core_seconds, usage.ru_maxrss, os.waitstatus_to_exitcode(status))
 """
 
 
@@ -54,28 +69,38 @@ class Run:
 
 
 def days_of(kind: str, count: int) -> list[Path]:
-    """Copies of one day, each with its own date. Nothing about pixels carries over between files."""
+    """Gives copies of one day, each with its own date. Files that do not exist yet are built.
+
+    Equal maps do not make a check faster, because snowcheck reuses no pixels between files.
+    """
     profile, storage = PRODUCTS[kind]
     product = load_catalog().named(profile).product
     folder = FOLDER / kind
     folder.mkdir(parents=True, exist_ok=True)
-    paths = [folder / product.file_name(FIRST_DAY + dt.timedelta(n)) for n in range(count)]
+    days = [FIRST_DAY + dt.timedelta(offset) for offset in range(count)]
+    paths = [folder / product.file_name(day) for day in days]
     if not paths[0].exists():
         print(f"Building a {kind} day in {folder}", file=sys.stderr)
-        write_bare(folder / "out.nc", product, FIRST_DAY, storage)
-        snowcheck.stamp(
-            folder / "out.nc", profile=profile, attributes=IDENTITY, rename=True
-        ).report.raise_for_errors()
-    for n, path in enumerate(paths):
+        bare_file = folder / "out.nc"
+        write_bare(bare_file, product, FIRST_DAY, storage)
+        stamped = snowcheck.stamp(bare_file, profile=profile, attributes=IDENTITY, rename=True)
+        stamped.report.raise_for_errors()
+    for day, path in zip(days, paths, strict=True):
         if not path.exists():
-            draft = shutil.copy(paths[0], folder / "copy.nc")
-            with netCDF4.Dataset(draft, "a") as dataset:
-                dataset["time"][:] += 24 * n
-                dataset.id, dataset.tracking_id = path.name, str(uuid.uuid4())
-                dataset.time_coverage_start = f"{path.name[:8]}T000000Z"
-                dataset.time_coverage_end = f"{path.name[:8]}T235959Z"
-            Path(draft).rename(path)
+            _copy_to_day(paths[0], path, day)
     return paths
+
+
+def _copy_to_day(first_file: Path, path: Path, day: dt.date) -> None:
+    draft = path.with_name("copy.nc")
+    shutil.copy(first_file, draft)
+    with netCDF4.Dataset(draft, "a") as dataset:
+        dataset["time"][:] += 24 * (day - FIRST_DAY).days  # The time is in hours.
+        dataset.id = path.name
+        dataset.tracking_id = str(uuid.uuid4())
+        dataset.time_coverage_start = f"{day:%Y%m%d}T000000Z"
+        dataset.time_coverage_end = f"{day:%Y%m%d}T235959Z"
+    draft.rename(path)
 
 
 def run_check(*arguments: object) -> Run:
@@ -83,13 +108,11 @@ def run_check(*arguments: object) -> Run:
 
 
 def run_snowcheck(*arguments: object) -> Run:
-    """The whole process, start-up included. A run that finds an error has measured something else."""
+    """Measures the whole process, with its start-up."""
     command = [sys.executable, "-m", "snowcheck", *map(str, arguments), "--isolated"]
-    output = subprocess.run(
-        [sys.executable, "-c", _LAUNCHER, *command], stdout=subprocess.PIPE, check=True
-    ).stdout
+    output = subprocess.check_output([sys.executable, "-c", _LAUNCHER, *command])
     seconds, core_seconds, kilobytes, status = map(float, output.split())
-    if status:
+    if status:  # A run that finds an error may have left out work, so its time means nothing.
         sys.exit(f"snowcheck ended with status {status:g}")
     return Run(seconds, core_seconds, kilobytes / 1000)
 
@@ -101,13 +124,16 @@ def timed(function, *arguments) -> float:
 
 
 def describe_machine() -> None:
-    info = Path("/proc/cpuinfo")
-    models = (
-        [line for line in info.read_text().splitlines() if "model name" in line]
-        if info.exists()
-        else []
-    )
-    processor = models[0].partition(": ")[2] if models else platform.processor()
     print(
-        f"{processor}, {allowed_cores()} cores, Python {platform.python_version()}, netCDF4 {netCDF4.__version__}\n"
+        f"{_processor()}, {allowed_cores()} cores, Python {platform.python_version()}, "
+        f"netCDF4 {netCDF4.__version__}\n"
     )
+
+
+def _processor() -> str:
+    cpuinfo = Path("/proc/cpuinfo")
+    if cpuinfo.exists():
+        for line in cpuinfo.read_text().splitlines():
+            if line.startswith("model name"):
+                return line.split(": ", 1)[1]
+    return platform.processor()

@@ -1,8 +1,9 @@
-"""Seeded fuzzing of our own parsers, and of the command line with corrupted files.
+"""Feeds randomly damaged texts to our parsers, and randomly damaged files to the commands.
 
     python tools/fuzz.py [--inputs 200000] [--files 1000] [--seed 0]
 
-Exits 1 on any exception, traceback or hang of a run, or if a file passes of which netCDF4 reads other pixels.
+The same seed gives the same inputs. The exit status is 1 if anything raises an unexpected
+exception or hangs. It is also 1 if a damaged file passes although netCDF4 reads changed pixels.
 """
 
 import argparse
@@ -33,160 +34,185 @@ from snowcheck.reading.patches import Damaged
 from snowcheck.reading.probe import Unreadable
 
 PROFILE = "SWE-SSMIS-DMSP-fv1.0"  # the smallest product
-PIECES = [
-    *"0123456789-_.,:;<>+ TZPDMYHSfv\n\0\u0661\udcfc",
-    "",
-    "ESACCI",
-    ".nc",
-    "CF-",
-    "9" * 30,
-    "since",
-]
-CDL_PIECES = [
-    *PIECES,
-    *"(){}=\"'\\",
-    "UNLIMITED",
-    "data:",
-    "group: g {",
-    "1e999",
-    "-1b",
-    "_",
-    "NaNf",
-    "string ",
-    "0x",
-]
+
+# The pieces that are put into a text. Among the characters are an Arabic digit and a byte that is
+# not UTF-8.
+CHARACTERS = list("0123456789-_.,:;<>+ TZPDMYHSfv\n\0\u0661\udcfc")
+PIECES = [*CHARACTERS, "", "ESACCI", ".nc", "CF-", "9" * 30, "since"]
+CDL_WORDS = ["UNLIMITED", "data:", "group: g {", "1e999", "-1b", "_", "NaNf", "string ", "0x"]
+CDL_PIECES = [*PIECES, *"(){}=\"'\\", *CDL_WORDS]
+
+# Orders of HDF5 filters: 1 is deflate, 2 is shuffle and 3 is the checksum.
+PIPELINES = [(1,), (2, 1), (3, 2, 1), (2, 1, 3), (1, 2), (3,), (2, 3)]
 
 
-def mutated_text(rng, text, pieces=PIECES):
+def damage_text(rng, text, pieces=PIECES):
+    """Inserts a piece in one to four places, and often removes some characters there."""
     for _ in range(rng.randint(1, 4)):
-        at = rng.randint(0, len(text))
-        text = (
-            text[:at]
-            + rng.choice(pieces) * rng.choice([1, 1, 2, 50])
-            + text[at + rng.choice([0, 1, 1, 5]) :]
-        )
+        position = rng.randint(0, len(text))
+        inserted = rng.choice(pieces) * rng.choice([1, 1, 2, 50])
+        removed = rng.choice([0, 1, 1, 5])
+        text = text[:position] + inserted + text[position + removed :]
     return text
 
 
-def corrupted(rng, data, end=None):
-    """Changes, zeroes, inserts or cuts off bytes; `end` keeps it to the start, where the header is."""
+def damage_bytes(rng, data, end=None):
+    """With `end`, only bytes before it are damaged. In a file, that is where the header is."""
     data = bytearray(data)
-    at, how = rng.randrange(min(end or len(data), len(data))), rng.random()
-    if how < 0.7:
-        for offset in rng.sample(range(min(end or len(data), len(data))), rng.choice([1, 1, 3])):
+    end = min(end or len(data), len(data))
+    position = rng.randrange(end)
+    chance = rng.random()
+    if chance < 0.7:  # Change one or three bytes.
+        for offset in rng.sample(range(end), rng.choice([1, 1, 3])):
             data[offset] ^= rng.randint(1, 255)
-    elif how < 0.9:
-        data[at : at + 32] = rng.choice([b"\0", b"\xff"]) * len(data[at : at + 32])
-    else:
-        data[at : rng.choice([at, len(data)])] = b"\1"
+    elif chance < 0.9:  # Overwrite 32 bytes.
+        stop = min(position + 32, len(data))
+        data[position:stop] = rng.choice([b"\0", b"\xff"]) * (stop - position)
+    else:  # Insert one byte, and perhaps cut off all that follows.
+        stop = rng.choice([position, len(data)])
+        data[position:stop] = b"\1"
     return bytes(data)
 
 
-def fuzz_parsers(rng, count):
+def fuzz_text_parsers(rng, count):
     catalog = load_catalog()
-    name = "19990310-ESACCI-L3C_SNOW-SCFV-ATSR-2_ERS-2-fv1.0.nc"
-    parsers = {
-        "product names": (name, lambda text: parse_product_name(text, catalog)),
-        "CCI names": (
-            "ESACCI-OZONE-L3S-TC-MERGED-20050501-fv01.nc",
-            lambda text: parse_cci_name(text, ("L3S",)),
-        ),
-        "durations": ("P1Y2M3DT4H5M6.5S", isotime.parse_duration),
-        "dates": ("2025-01-31T12:00:00.5+02:00", isotime.parse_moment),
-        "time units": (
-            "hours since 1950-01-01 00:00:00",
-            lambda text: units.decode_time(1e5, text),
-        ),
-        "Conventions": ("CF-1.12, ACDD-1.3", claimed_cf),
-        "platforms": ("NOAA-<12,14>, Terra > EOS, AM-1", lambda text: split_terms(text, ["Terra"])),
-    }
-    for label, (seed, parse) in parsers.items():
+
+    def fuzz(what, correct_text, parse):
         for _ in range(count):
-            parse(mutated_text(rng, seed))
-        print(f"{count:,} {label}: no exception")
-    template = run("template", PROFILE)[0]
-    for _ in range(count // 20):  # a header is fifty times as long as those
+            parse(damage_text(rng, correct_text))
+        print(f"{count:,} {what}: no exception")
+
+    product_name = "19990310-ESACCI-L3C_SNOW-SCFV-ATSR-2_ERS-2-fv1.0.nc"
+    cci_name = "ESACCI-OZONE-L3S-TC-MERGED-20050501-fv01.nc"
+    fuzz("product names", product_name, lambda text: parse_product_name(text, catalog))
+    fuzz("CCI names", cci_name, lambda text: parse_cci_name(text, ("L3S",)))
+    fuzz("durations", "P1Y2M3DT4H5M6.5S", isotime.parse_duration)
+    fuzz("dates", "2025-01-31T12:00:00.5+02:00", isotime.parse_moment)
+    fuzz("time units", "hours since 1950-01-01 00:00:00", lambda text: units.decode_time(1e5, text))
+    fuzz("Conventions", "CF-1.12, ACDD-1.3", claimed_cf)
+    fuzz("platforms", "NOAA-<12,14>, Terra > EOS, AM-1", lambda text: split_terms(text, ["Terra"]))
+
+
+def fuzz_cdl(rng, count):
+    template, _ = run_snowcheck("template", PROFILE)
+    for _ in range(count):
         with contextlib.suppress(Unreadable):
-            parse_cdl(mutated_text(rng, template, CDL_PIECES))
-    print(f"{count // 20:,} CDL headers: no exception but Unreadable")
+            parse_cdl(damage_text(rng, template, CDL_PIECES))
+    print(f"{count:,} CDL headers: no exception but Unreadable")
+
+
+def fuzz_chunks(rng, count):
     pixels = bytes(rng.choices(b"\0\0\0\1\xd2", k=600))
     for _ in range(count):
-        pipeline = rng.choice([(1,), (2, 1), (3, 2, 1), (2, 1, 3), (1, 2), (3,), (2, 3)])
+        pipeline = rng.choice(PIPELINES)
+        chunk = pixels
+        if rng.random() < 0.8:
+            chunk = zlib.compress(pixels)
+        chunk = damage_bytes(rng, chunk)
+        skipped_filters = rng.choice([0, 0, rng.randrange(8)])
+        itemsize = rng.choice([1, 2, 4])
         with contextlib.suppress(Damaged):
-            raw = corrupted(rng, zlib.compress(pixels) if rng.random() < 0.8 else pixels)
-            data, _ = filters.decode(
-                raw, pipeline, rng.choice([0, 0, rng.randrange(8)]), 600, rng.choice([1, 2, 4])
-            )
-            assert data.size == 600
+            data, _ = filters.decode(chunk, pipeline, skipped_filters, len(pixels), itemsize)
+            assert data.size == len(pixels)
     print(f"{count:,} chunks: no exception but Damaged")
 
 
-def run(*arguments):
+def run_snowcheck(*arguments):
+    """Gives what the command printed, and the seconds that it took."""
+    command = [sys.executable, "-m", "snowcheck", *map(str, arguments)]
     start = time.monotonic()
-    done = subprocess.run(
-        [sys.executable, "-m", "snowcheck", *map(str, arguments)],
-        capture_output=True,
-        text=True,
-        timeout=1800,
-    )
+    done = subprocess.run(command, capture_output=True, text=True, timeout=1800)
     if done.returncode not in (0, 1) or "Traceback" in done.stderr:
         sys.exit(f"snowcheck {arguments[0]} ended with {done.returncode}:\n{done.stderr}")
     return done.stdout, time.monotonic() - start
 
 
-def pixels_of(path):
-    with contextlib.suppress(RuntimeError), netCDF4.Dataset(path) as dataset:
-        dataset.set_auto_maskandscale(False)
-        return [
-            variable[:].tobytes() for variable in dataset.variables.values() if variable.ndim == 3
-        ]
-    return None
+def read_pixels(path):
+    """The bytes of all layers as netCDF4 reads them, or None if it cannot."""
+    try:
+        with netCDF4.Dataset(path) as dataset:
+            dataset.set_auto_maskandscale(False)
+            layers = [variable for variable in dataset.variables.values() if variable.ndim == 3]
+            return [layer[:].tobytes() for layer in layers]
+    except RuntimeError:
+        return None
+
+
+def write_correct_file(folder):
+    day = dt.date(2000, 2, 1)
+    maps = maps_of(load_catalog().named(PROFILE).product, day)
+    written = snowcheck.write(
+        maps, profile=PROFILE, date=day, north_up=False, output_dir=folder, attributes=IDENTITY
+    )
+    return written.path
+
+
+def write_damaged_copies(rng, count, original, folder):
+    """Each copy gets a folder of its own, so that it can keep the correct name."""
+    data = original.read_bytes()
+    for number in range(count):
+        copy = folder / str(number) / original.name
+        copy.parent.mkdir(parents=True)
+        end = rng.choice([None, 12_000, 70_000])
+        copy.write_bytes(damage_bytes(rng, data, end))
+
+
+def judge_report(report, true_pixels):
+    """Counts the files by their first error, and lists those that should not have passed."""
+    first_errors = Counter()
+    wrongly_passed = []
+    for file in report["files"]:
+        errors = [finding for finding in file["findings"] if finding["severity"] == "error"]
+        if errors:
+            first_errors[errors[0]["rule"]] += 1
+            continue
+        first_errors["no error"] += 1
+        if read_pixels(file["path"]) != true_pixels:
+            wrongly_passed.append(file["path"])
+    return first_errors, wrongly_passed
 
 
 def fuzz_files(rng, count, folder):
-    day = dt.date(2000, 2, 1)
-    maps = maps_of(load_catalog().named(PROFILE).product, day)
-    whole = snowcheck.write(
-        maps, profile=PROFILE, date=day, north_up=False, output_dir=folder, attributes=IDENTITY
-    )
-    data, truth = whole.path.read_bytes(), pixels_of(whole.path)
-    for number in range(count):
-        (place := folder / "files" / str(number)).mkdir(parents=True)
-        (place / whole.path.name).write_bytes(
-            corrupted(rng, data, rng.choice([None, 12_000, 70_000]))
-        )
-    options = folder / "files", "--isolated", "--timeout", 20
-    output, seconds = run("check", *options, "--no-cache", "--format", "json")
-    outcomes, misread = Counter(), []
-    for file in json.loads(output)["files"]:
-        errors = [finding["rule"] for finding in file["findings"] if finding["severity"] == "error"]
-        outcomes[errors[0] if errors else "no error"] += 1
-        if not errors and pixels_of(file["path"]) != truth:
-            misread.append(file["path"])
-    print(
-        f"{outcomes.total():,} corrupted files checked in {seconds:.0f} s; {len(misread)} passed with other pixels"
-    )
-    for outcome, number in outcomes.most_common():
-        print(f"  {number:5} {outcome}")
-    output, seconds = run("stamp", *options, "--set", "comment=fuzzed")
-    print(f"Stamped in {seconds:.0f} s. {output.splitlines()[-1]}")
-    if outcomes["file.rule-failed"] or "file.rule-failed" in output:
-        sys.exit("an internal error was reported")
-    if misread:
-        sys.exit(f"passed, though netCDF4 reads other pixels: {misread}")
+    original = write_correct_file(folder)
+    write_damaged_copies(rng, count, original, folder / "files")
+    arguments = [folder / "files", "--isolated", "--timeout", 20]
+
+    output, seconds = run_snowcheck("check", *arguments, "--no-cache", "--format", "json")
+    first_errors, wrongly_passed = judge_report(json.loads(output), read_pixels(original))
+    print(f"Checked {first_errors.total():,} damaged files in {seconds:.0f} s.")
+    print(f"{len(wrongly_passed)} of them passed although their pixels have changed.")
+    for rule_id, number in first_errors.most_common():
+        print(f"  {number:5} {rule_id}")
+
+    output, seconds = run_snowcheck("stamp", *arguments, "--set", "comment=fuzzed")
+    print(f"Stamped them in {seconds:.0f} s. {output.splitlines()[-1]}")
+    if first_errors["file.rule-failed"] or "file.rule-failed" in output:
+        sys.exit("snowcheck reported an internal error.")
+    if wrongly_passed:
+        sys.exit(f"These files passed although their pixels have changed: {wrongly_passed}")
 
 
-if __name__ == "__main__":
+def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--inputs", type=int, default=200_000, help="for each parser")
-    parser.add_argument("--files", type=int, default=1000)
+    parser.add_argument("--inputs", type=int, default=200_000, help="texts for each parser")
+    parser.add_argument("--files", type=int, default=1000, help="number of damaged files")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--keep", type=Path, help="leave the corrupted files in this new folder")
-    given = parser.parse_args()
-    fuzz_parsers(random.Random(given.seed), given.inputs)
+    parser.add_argument("--keep", type=Path, help="leave the damaged files in this new folder")
+    options = parser.parse_args()
+
+    rng = random.Random(options.seed)
+    fuzz_text_parsers(rng, options.inputs)
+    fuzz_cdl(rng, options.inputs // 20)  # A header takes much longer than the other texts.
+    fuzz_chunks(rng, options.inputs)
     with tempfile.TemporaryDirectory() as scratch:
-        if given.keep:
-            given.keep.mkdir()
-        fuzz_files(random.Random(given.seed), given.files, given.keep or Path(scratch))
+        folder = Path(scratch)
+        if options.keep:
+            folder = options.keep
+            folder.mkdir()
+        fuzz_files(random.Random(options.seed), options.files, folder)
+
+
+if __name__ == "__main__":
+    main()

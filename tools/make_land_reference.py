@@ -12,20 +12,31 @@ from pathlib import Path
 import numpy as np
 from global_land_mask import globe
 
+TARGET = Path(__file__).resolve().parent.parent / "rules" / "land-ocean.txt.gz"
 HEADER = """\
 ; One character for the centre of each half-degree cell, north up, from 180 W: # land, . ocean.
 ; Derived from GLOBE, the Global Land One-kilometer Base Elevation data of NOAA (public domain).
 """
 
-centres = (np.arange(720) + 0.5) / 2
-# A point is land if most of the quarter degree around it is.
-offsets = np.linspace(-0.1, 0.1, 5)
-votes = [
-    globe.is_land(90 - centres[:360, None] + dy, centres - 180 + dx)
-    for dy in offsets
-    for dx in offsets
-]
-cells = np.where(np.mean(votes, axis=0) > 0.5, "#", ".")
-text = HEADER + "".join("".join(row) + "\n" for row in cells)
-target = Path(__file__).resolve().parent.parent / "rules" / "land-ocean.txt.gz"
-target.write_bytes(gzip.compress(text.encode(), mtime=0))
+
+def is_land():
+    """A cell is land if most of 25 points in the quarter degree around its centre are land."""
+    latitudes = 90 - (np.arange(360)[:, None] + 0.5) / 2
+    longitudes = (np.arange(720) + 0.5) / 2 - 180
+    offsets = np.linspace(-0.1, 0.1, 5)
+    votes = []
+    for north in offsets:
+        for east in offsets:
+            votes.append(globe.is_land(latitudes + north, longitudes + east))
+    return np.mean(votes, axis=0) > 0.5
+
+
+def main():
+    text = HEADER
+    for row in np.where(is_land(), "#", "."):
+        text += "".join(row) + "\n"
+    TARGET.write_bytes(gzip.compress(text.encode(), mtime=0))
+
+
+if __name__ == "__main__":
+    main()
