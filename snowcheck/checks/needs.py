@@ -30,33 +30,33 @@ class CannotRun(Exception):
         self.by_fault = by_fault  # False if the file is correct, as a sample is
 
 
-def variables(s: Subject) -> list[Variable]:
-    if not s.header.variables:
+def variables(subject: Subject) -> list[Variable]:
+    if not subject.header.variables:
         raise CannotRun("the file has no variables")
-    return list(s.header.variables.values())
+    return list(subject.header.variables.values())
 
 
-def layers(s: Subject) -> list[tuple[Layer, Variable]]:
+def layers(subject: Subject) -> list[tuple[Layer, Variable]]:
     """The layers of the product that the file has."""
-    found = list(present_layers(s))
+    found = list(present_layers(subject))
     if not found:
         raise CannotRun("the file has no layer of its product")
     return found
 
 
-def coordinate(s: Subject, axis: str) -> Array:
+def coordinate(subject: Subject, axis: str) -> Array:
     """The values of lat or lon. They are as many as the product's grid has."""
-    values = axis_values(s.header, axis)
+    values = axis_values(subject.header, axis)
     if values is None:
         raise CannotRun(f"the file has no coordinate {axis}")
-    if values.size != s.product.grid.size(axis):
+    if values.size != subject.product.grid.size(axis):
         raise CannotRun(OTHER_GRID_SIZE)
     return values
 
 
-def time(s: Subject) -> Variable:
+def time(subject: Subject) -> Variable:
     """The time variable. It has one value, and units that can be read."""
-    variable = s.header.variables.get("time")
+    variable = subject.header.variables.get("time")
     if variable is None or variable.values is None or variable.size != 1:
         raise CannotRun(NO_TIME)
     if not units.readable_time(variable.text("units") or ""):
@@ -64,59 +64,59 @@ def time(s: Subject) -> Variable:
     return variable
 
 
-def pixels(s: Subject) -> list[tuple[Layer, Variable, LayerStatistics]]:
+def pixels(subject: Subject) -> list[tuple[Layer, Variable, LayerStatistics]]:
     """The layers whose pixels were read."""
-    found = list(scanned_layers(s))
+    found = list(scanned_layers(subject))
     if not found:
         raise CannotRun("the file has no layer that can be read as a map")
     return found
 
 
-def pixels_of(s: Subject, name: str) -> LayerStatistics:
+def pixels_of(subject: Subject, name: str) -> LayerStatistics:
     """The statistics of one layer, of which every pixel was read."""
-    if name not in s.header.variables:
+    if name not in subject.header.variables:
         raise CannotRun(f"the file has no layer {name}")
-    if name not in s.pixels.layers:
+    if name not in subject.pixels.layers:
         raise CannotRun(f"{name} cannot be read as a map")
-    if s.pixels.layers[name].damaged:
+    if subject.pixels.layers[name].damaged:
         raise CannotRun(f"{name} is damaged")
-    return s.pixels.layers[name]
+    return subject.pixels.layers[name]
 
 
-def whole_product(s: Subject) -> None:
-    """For rules that a correct window of the grid could break."""
-    if s.whole_grid or s.declared_only:
+def whole_product(subject: Subject) -> None:
+    """Stops a rule that needs the whole map, if the file is only a sample of it or is CDL."""
+    if subject.whole_grid or subject.declared_only:
         raise CannotRun("the file is a sample, and not a whole map", by_fault=False)
 
 
-def world_map(s: Subject) -> Grid1Deg:
+def world_map(subject: Subject) -> Grid1Deg:
     """The main layer, as one map of the whole world."""
-    whole_product(s)
-    if not covers_the_globe(s.product.grid):
+    whole_product(subject)
+    if not covers_the_globe(subject.product.grid):
         raise CannotRun("the product covers only a region", by_fault=False)
-    name = s.product.main_layer.name
-    pixels_of(s, name)
-    if s.grid_1deg is None:
+    name = subject.product.main_layer.name
+    pixels_of(subject, name)
+    if subject.grid_1deg is None:
         raise CannotRun(f"{name} is not one map on the product's grid")
-    return s.grid_1deg
+    return subject.grid_1deg
 
 
-def upright_map(s: Subject) -> Grid1Deg:
-    """The same, for rules that have to know where on Earth each point is."""
-    sample = world_map(s)
-    fit, _ = orientation_of(s, sample.layer.name, sample.surface)
-    if is_turned(fit, s.product.plausibility):
-        raise CannotRun(f"the map in {sample.layer.name} is turned")
-    return sample
+def upright_map(subject: Subject) -> Grid1Deg:
+    """The world map, for rules that have to know where on Earth each point is."""
+    grid = world_map(subject)
+    fit, _ = orientation_of(subject, grid.layer, grid.surface)
+    if is_turned(fit, subject.thresholds):
+        raise CannotRun(f"the map in {grid.layer.name} is turned")
+    return grid
 
 
-def uncertainty_map(s: Subject) -> tuple[Layer, Array]:
+def uncertainty_map(subject: Subject) -> tuple[Layer, Array]:
     """The uncertainty layer, with its values at the points of `world_map`."""
-    sample = world_map(s)
-    layer = sample.uncertainty_layer
+    grid = world_map(subject)
+    layer = grid.uncertainty_layer
     if layer is None:
         raise CannotRun("the product has no uncertainty layer", by_fault=False)
-    pixels_of(s, layer.name)
-    if sample.uncertainty is None:
+    pixels_of(subject, layer.name)
+    if grid.uncertainty is None:
         raise CannotRun(f"{layer.name} is not one map on the product's grid")
-    return layer, sample.uncertainty
+    return layer, grid.uncertainty

@@ -1,4 +1,7 @@
-"""What a real map can look like: the thresholds under `plausibility` in rules/, which explains each."""
+"""What a real map can look like: the table `plausibility` of a rule set.
+
+rules/snow.yaml declares and explains each threshold.
+"""
 
 import math
 from collections.abc import Mapping
@@ -8,10 +11,15 @@ from typing import Any
 
 from snowcheck.common.ranges import Range
 
+Thresholds = Mapping[str, float]
+
+# Every other key under `plausibility` is the name of a threshold.
+TABLES = ("thresholds", "regions", "season", "daily_change")
+
 
 @dataclass(frozen=True)
 class Region:
-    """In degrees. It crosses the date line if `east` is less than `west`."""
+    """A box in degrees. It crosses the date line if `east` is less than `west`."""
 
     name: str
     south: float
@@ -24,12 +32,13 @@ class Region:
         return self.name.replace("_", " ").title()
 
 
-HEMISPHERES = (Region("north", 0, 90), Region("south", -90, 0))
+NORTH = Region("north", 0, 90)
+SOUTH = Region("south", -90, 0)
 
 
 @dataclass(frozen=True)
 class Envelope:
-    """The least and the most that was observed in each month, from January on."""
+    """The least and the most snow that was observed in each month, from January on."""
 
     least: tuple[float, ...]
     most: tuple[float, ...]
@@ -38,28 +47,34 @@ class Envelope:
     slack: float
 
     def observed(self, day: date) -> Range[float]:
-        """Between the middles of two months it changes by the same factor each day."""
-        months = (day.month - 1 + (day.day - 15) / 30.5) % 12
-        before, share = int(months), months % 1
-        after = (before + 1) % 12
-        return Range(
-            *(
-                ends[before] ** (1 - share) * ends[after] ** share
-                for ends in (self.least, self.most)
-            )
-        )
+        return Range(_value_on(day, self.least), _value_on(day, self.most))
 
     def typical(self, day: date) -> float:
-        return math.sqrt(math.prod(self.observed(day)))
+        """The geometric mean of the least and the most."""
+        observed = self.observed(day)
+        return math.sqrt(observed.low * observed.high)
 
     def limits(self, day: date) -> Range[float]:
-        least, most = self.observed(day)
-        return Range(least / self.below - self.slack, most * self.above + self.slack)
+        """The observed range with its margins. A value outside it is out of season."""
+        observed = self.observed(day)
+        low = observed.low / self.below - self.slack
+        high = observed.high * self.above + self.slack
+        return Range(low, high)
+
+
+def _value_on(day: date, monthly_values: tuple[float, ...]) -> float:
+    """Between the middles of two months, the value changes by the same factor each day."""
+    months_since_mid_january = (day.month - 1 + (day.day - 15) / 30.5) % 12
+    month = int(months_since_mid_january)
+    share = months_since_mid_january % 1
+    before = monthly_values[month]
+    after = monthly_values[(month + 1) % 12]
+    return math.pow(before, 1 - share) * math.pow(after, share)
 
 
 @dataclass(frozen=True)
 class ChangeLimit:
-    """A change is suspicious only if it passes both."""
+    """A change is too large only if it passes both the factor and the amount."""
 
     factor: float
     amount: float
@@ -67,55 +82,37 @@ class ChangeLimit:
 
 @dataclass(frozen=True)
 class Plausibility:
+    thresholds: Thresholds
     regions: tuple[Region, ...]
-    much_snow: float
-    trace: float
-    coast_fits: float
-    coast_misfits: float
-    coast_shift: float
-    rolled_from: float
-    sea_measured: float
-    ocean_as_water: float
-    retrieved_north_of: float
-    land_unretrieved: float
-    region_unretrieved: float
-    land_in_fill: float
-    land_masked: float
-    tropics: float
-    tropical_snow: float
-    one_value: float
-    saturated: float
-    least_peak: float
-    uncertainty_copied: float
-    uncertainty_missing: float
-    uncertainty_on_bare: float
-    season: Mapping[str, Envelope]  # of the Northern Hemisphere: "mass", "extent"
+    season: Mapping[str, Envelope]  # "mass" and "extent" of the Northern Hemisphere
     daily_change: Mapping[str, ChangeLimit]  # "mass", "extent", "cover", "uncertainty", "pattern"
-    near_days: int
-    comparable_days: int
-    release_change: float
 
 
 def build_plausibility(facts: Mapping[str, Any]) -> Plausibility:
-    """A null in a table of rules/ takes that entry out."""
-    regions, season, changes = (
-        {name: entry for name, entry in facts[key].items() if entry}
-        for key in ("regions", "season", "daily_change")
-    )
-    tables: dict[str, Any] = {
-        "regions": tuple(
-            Region(name, box["south"], box["north"], box["west"], box["east"])
-            for name, box in regions.items()
-        ),
-        "season": {name: _envelope(entry) for name, entry in season.items()},
-        "daily_change": {
-            name: ChangeLimit(entry["factor"], entry["amount"]) for name, entry in changes.items()
-        },
-    }
-    return Plausibility(**{**facts, **tables})
+    """`facts` is the table `plausibility`, after all rule sets of a product were merged."""
+    thresholds = {}
+    for name, declaration in facts["thresholds"].items():
+        thresholds[name] = facts.get(name, declaration["default"])
+    regions = []
+    for name, box in _entries(facts["regions"]):
+        regions.append(Region(name, box["south"], box["north"], box["west"], box["east"]))
+    season = {name: _envelope(entry) for name, entry in _entries(facts["season"])}
+    daily_change = {}
+    for name, entry in _entries(facts["daily_change"]):
+        daily_change[name] = ChangeLimit(entry["factor"], entry["amount"])
+    return Plausibility(thresholds, tuple(regions), season, daily_change)
+
+
+def _entries(table: Mapping[str, Any]) -> list[tuple[str, Any]]:
+    """A rule set takes an entry out of a table by setting it to null."""
+    return [(name, entry) for name, entry in table.items() if entry]
 
 
 def _envelope(entry: Mapping[str, Any]) -> Envelope:
     return Envelope(
-        tuple(entry["least"]), tuple(entry["most"]), entry["below"], entry["above"], entry["slack"]
+        least=tuple(entry["least"]),
+        most=tuple(entry["most"]),
+        below=entry["below"],
+        above=entry["above"],
+        slack=entry["slack"],
     )

@@ -1,59 +1,85 @@
 """Finds how a map lies on the world: where its coordinates say, or turned, or moved."""
 
-from snowcheck.checks.pixels.coasts import CONTINENT, TURNS, Fit, Surface, snow_surface_of
+from snowcheck.checks.pixels.coasts import (
+    NO_TURN,
+    TURNS,
+    Fit,
+    MapSurface,
+    Placement,
+    snow_surface_of,
+)
 from snowcheck.checks.subject import Subject
-from snowcheck.profiles.plausibility import Plausibility
+from snowcheck.profiles.model import Layer
+from snowcheck.profiles.plausibility import Thresholds
 
-_SOME_COAST = 20  # points; a few hand-made blocks have less, and are no evidence
-# Another placement explains a map only if it leaves at most this share of the contradictions.
-_CLEARLY_BETTER = 0.8
-
-
-def is_turned(fit: Fit, limits: Plausibility) -> bool:
-    return bool(fit.turn) or fit.distance >= limits.rolled_from
+_HALF_THE_WORLD = 180  # degrees
 
 
-def orientation_of(s: Subject, name: str, surface: Surface) -> tuple[Fit, Surface]:
-    """The best placement of a layer, and the points of it that show this."""
-    limits = s.product.plausibility
-    fit = best_placement(surface, limits)
-    if fit.misfit < limits.coast_misfits:
+def is_turned(fit: Fit, thresholds: Thresholds) -> bool:
+    """Whether the map is upside down, mirrored, or far from its place."""
+    placement = fit.placement
+    return placement.turn != NO_TURN or placement.distance >= thresholds["rolled_from"]
+
+
+def orientation_of(subject: Subject, layer: Layer, surface: MapSurface) -> tuple[Fit, MapSurface]:
+    """The best placement of a layer, and the points of the layer from which it was found."""
+    fit = best_placement(surface)
+    if fit.misfit < subject.thresholds["coast_misfits"]:
         return fit, surface
     # The masks fit in no placement, so they may be wrong. The snow still shows how the map lies.
-    layer, thumbnail = s.product.layer(name), s.pixels.layers[name].grid_half_deg
-    assert layer is not None and thumbnail is not None
-    snow_surface = snow_surface_of(layer, thumbnail)
-    return best_placement(snow_surface, limits), snow_surface
+    grid_half_deg = subject.pixels.layers[layer.name].grid_half_deg
+    assert grid_half_deg is not None
+    snow_surface = snow_surface_of(layer, grid_half_deg, subject.thresholds)
+    return best_placement(snow_surface), snow_surface
 
 
-def best_placement(surface: Surface, limits: Plausibility) -> Fit:
+def best_placement(surface: MapSurface) -> Fit:
     """Where the coordinates put the map, unless another placement is clearly better."""
+    thresholds = surface.thresholds
     as_placed = surface.fit()
-    is_large = surface.points >= CONTINENT
-    if _is_in_place(surface, limits):
+    if _is_in_place(surface):
         return as_placed
-    if not is_large and surface.coast_points < _SOME_COAST:
+    if not surface.is_large and surface.coast_points < thresholds["small_map_coast_points"]:
         return as_placed
-    candidates = [surface.fit(turn, 0, east) for turn in TURNS for east in (0, 180)]
-    if is_large:
-        candidates += [surface.best_fit(turn, 180) for turn in TURNS]
-    else:  # a region fits some coast of the world by chance, so only small moves are tried
-        candidates.append(surface.best_fit("", limits.rolled_from / 2))
-    best = min(candidates, key=lambda fit: fit.misfit)
-    if best.turn:
+    best = min(_candidates(surface), key=lambda fit: fit.misfit)
+    if best.placement.turn != NO_TURN:
         # A turn with a small move is reported as that turn alone, if the turn is enough.
-        turn_alone = surface.fit(best.turn, 0, 180 * round(abs(best.east) / 180))
-        if turn_alone.misfit <= limits.coast_fits:
+        east = _HALF_THE_WORLD * round(abs(best.placement.east) / _HALF_THE_WORLD)
+        turn_alone = surface.fit(Placement(best.placement.turn, east=east))
+        if turn_alone.misfit <= thresholds["coast_fits"]:
             best = turn_alone
-    if best.misfit <= min(limits.coast_fits, _CLEARLY_BETTER * as_placed.misfit):
+    is_clearly_better = best.misfit <= thresholds["coast_improvement"] * as_placed.misfit
+    if is_clearly_better and best.misfit <= thresholds["coast_fits"]:
         return best
     return as_placed
 
 
-def _is_in_place(surface: Surface, limits: Plausibility) -> bool:
+def _is_in_place(surface: MapSurface) -> bool:
     """Whether the map fits, and no step north, south, east or west makes it fit better."""
     misfit = surface.fit().misfit
-    step = limits.coast_shift
-    moves = ((step, 0), (-step, 0), (0, step), (0, -step))
-    best_nearby = min(surface.fit("", north, east).misfit for north, east in moves)
-    return misfit < limits.coast_misfits and misfit <= best_nearby
+    if misfit >= surface.thresholds["coast_misfits"]:
+        return False
+    step = surface.thresholds["coast_shift"]
+    moves = (
+        Placement(north=step),
+        Placement(north=-step),
+        Placement(east=step),
+        Placement(east=-step),
+    )
+    return all(misfit <= surface.fit(move).misfit for move in moves)
+
+
+def _candidates(surface: MapSurface) -> list[Fit]:
+    """The usual mistakes, and then the best moves that a search finds."""
+    candidates = []
+    for turn in TURNS:
+        candidates.append(surface.fit(Placement(turn)))
+        candidates.append(surface.fit(Placement(turn, east=_HALF_THE_WORLD)))
+    if surface.is_large:
+        for turn in TURNS:
+            candidates.append(surface.best_fit(turn, _HALF_THE_WORLD))
+    else:
+        # A small map fits some coast of the world by chance, so only small moves are tried.
+        reach = surface.thresholds["rolled_from"] * surface.thresholds["small_map_reach"]
+        candidates.append(surface.best_fit(NO_TURN, reach))
+    return candidates

@@ -1,7 +1,7 @@
-"""Fits the water and land of a map to the reference, at one point every half degree."""
+"""Compares the water and land of a map with the reference, at one point every half degree."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -9,13 +9,13 @@ import numpy as np
 from snowcheck.header.model import Array
 from snowcheck.profiles.land import is_land
 from snowcheck.profiles.model import Layer
+from snowcheck.profiles.plausibility import Thresholds
 
 STEP = 0.5  # degrees
-CONTINENT = 10_000  # points
-_ANTARCTIC = 300  # from this row on products disagree: ice shelves, and no retrieval at all
 
+NO_TURN = ""
 TURNS: dict[str, Callable[[Array], Array]] = {
-    "": lambda picture: picture,
+    NO_TURN: lambda points: points,
     "upside down": np.flipud,
     "mirrored east to west": np.fliplr,
     "upside down and mirrored": np.flip,
@@ -23,11 +23,10 @@ TURNS: dict[str, Callable[[Array], Array]] = {
 
 
 @dataclass(frozen=True)
-class Fit:
-    """The map is the reference, turned and then moved by so many degrees."""
+class Placement:
+    """A way in which a map may lie: first turned, and then moved by so many degrees."""
 
-    misfit: float  # the share of points that contradict it even so
-    turn: str = ""
+    turn: str = NO_TURN
     north: float = 0
     east: float = 0
 
@@ -36,16 +35,29 @@ class Fit:
         return max(abs(self.north), abs(self.east))
 
 
+IN_PLACE = Placement()
+
+
+@dataclass(frozen=True)
+class Fit:
+    placement: Placement
+    misfit: float  # the share of the map's points that contradict the reference in this placement
+
+
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """Where a map shows water, and land. Cloud, night, gaps and fill may lie over either."""
+    """Where a map shows water, and where it shows land.
+
+    A point with cloud, night, a gap or fill is neither, because it may lie over both.
+    """
 
     water: Array
     land: Array
 
     @cached_property
-    def _bits(self) -> tuple[Array, Array]:
-        return _packed(self.water), _packed(self.land)
+    def bits(self) -> tuple[Array, Array]:
+        """Water and land with 64 points in each number, which makes comparing them fast."""
+        return np.packbits(self.water).view("u8"), np.packbits(self.land).view("u8")
 
     @cached_property
     def points(self) -> int:
@@ -53,75 +65,102 @@ class Surface:
 
     @property
     def coast_points(self) -> int:
-        """Where water lies east or west of land."""
-        return int(
-            np.count_nonzero(
-                (self.water[:, 1:] & self.land[:, :-1]) | (self.water[:, :-1] & self.land[:, 1:])
-            )
-        )
+        """The number of points where water lies directly east or west of land."""
+        east_coasts = self.land[:, :-1] & self.water[:, 1:]
+        west_coasts = self.water[:, :-1] & self.land[:, 1:]
+        return int(np.count_nonzero(east_coasts | west_coasts))
+
+
+@dataclass(frozen=True, eq=False)
+class MapSurface(Surface):
+    """The surface that a file shows. It keeps each fit, since several rules ask for the same."""
+
+    thresholds: Thresholds
+    _fits: dict[Placement, Fit] = field(default_factory=dict)
+
+    @property
+    def is_large(self) -> bool:
+        return self.points >= self.thresholds["continent_points"]
 
     @property
     def contradictions(self) -> Array:
-        reference = _reference(Fit(0))
+        """Where the map has water on real land, or land in the real ocean."""
+        reference = self._reference(IN_PLACE)
         return np.asarray((self.water & reference.land) | (self.land & reference.water))
 
-    @cached_property
-    def _fits(self) -> dict[tuple[str, float, float], Fit]:
-        """Several rules ask for the same placements."""
-        return {}
-
-    def fit(self, turn: str = "", north: float = 0, east: float = 0) -> Fit:
-        if (turn, north, east) not in self._fits:
-            self._fits[turn, north, east] = self._fit(turn, north, east)
-        return self._fits[turn, north, east]
-
-    def _fit(self, turn: str, north: float, east: float) -> Fit:
-        water, land = self._bits
-        ocean, continent = _reference(Fit(0, turn, north, east))._bits
-        against = np.bitwise_count((water & continent) | (land & ocean)).sum()
-        judged = np.bitwise_count((water | land) & (ocean | continent)).sum()
-        # A placement that puts the map where nothing can be judged explains nothing.
-        # Without a move north or south, only Antarctica is left out, and a continent is enough.
-        if judged > self.points / 2 or (north == 0 and judged >= CONTINENT):
-            return Fit(float(against / judged), turn, north, east)
-        return Fit(1.0, turn, north, east)
+    def fit(self, placement: Placement = IN_PLACE) -> Fit:
+        if placement not in self._fits:
+            self._fits[placement] = Fit(placement, self._misfit(placement))
+        return self._fits[placement]
 
     def best_fit(self, turn: str, reach: float) -> Fit:
-        """Of all moves up to `reach` degrees. The correlation of the two maps gives each move's agreement at once."""
-        reference = _reference(Fit(0, turn))
-        own, true = (np.fft.rfft2(map.land.astype("f4") - map.water) for map in (self, reference))
-        agreement = np.fft.irfft2(own * true.conj(), self.land.shape)
-        south, east = (np.fft.fftfreq(size, 1 / size) * STEP for size in self.land.shape)
-        agreement[(np.abs(south[:, None]) > reach) | (np.abs(east) > reach)] = -np.inf
+        """The best of all moves by up to `reach` degrees, after the given turn."""
+        # With land as 1 and water as -1, the cross-correlation of two maps tells how well they
+        # agree after each possible move. A Fourier transform gives it for all moves at once.
+        own = _spectrum(self)
+        reference = _spectrum(self._reference(Placement(turn)))
+        agreement = np.fft.irfft2(own * reference.conj(), self.land.shape)
+        rows, columns = self.land.shape
+        moves_south = np.fft.fftfreq(rows, 1 / rows) * STEP
+        moves_east = np.fft.fftfreq(columns, 1 / columns) * STEP
+        agreement[np.abs(moves_south) > reach, :] = -np.inf
+        agreement[:, np.abs(moves_east) > reach] = -np.inf
         row, column = np.unravel_index(agreement.argmax(), agreement.shape)
-        return self.fit(turn, -float(south[row]), float(east[column]))
+        return self.fit(Placement(turn, -float(moves_south[row]), float(moves_east[column])))
+
+    def _misfit(self, placement: Placement) -> float:
+        water, land = self.bits
+        real_water, real_land = self._reference(placement).bits
+        contradicting = np.bitwise_count((water & real_land) | (land & real_water)).sum()
+        judged = np.bitwise_count((water | land) & (real_water | real_land)).sum()
+        most_is_judged = judged > self.points * self.thresholds["coast_points_judged"]
+        # Without a move north or south only Antarctica is left out, so a continent is enough.
+        enough_is_judged = placement.north == 0 and judged >= self.thresholds["continent_points"]
+        if most_is_judged or enough_is_judged:
+            return float(contradicting / judged)
+        # A placement that puts the map where it cannot be judged explains nothing.
+        return 1.0
+
+    def _reference(self, placement: Placement) -> Surface:
+        land_north_of = self.thresholds["coast_land_north_of"]
+        ocean_north_of = self.thresholds["coast_ocean_north_of"]
+        return _placed_reference(placement, land_north_of, ocean_north_of)
 
 
-def surface_of(layer: Layer, thumbnail: Array) -> Surface:
-    low, high = layer.measured
-    shown = {
-        "water": np.zeros(thumbnail.shape, bool),
-        "land": (thumbnail >= low) & (thumbnail <= high),
-    }
+def surface_of(layer: Layer, grid_half_deg: Array, thresholds: Thresholds) -> MapSurface:
+    """Every measurement counts as land. The rule set says what each mask code counts as."""
+    water = np.zeros(grid_half_deg.shape, bool)
+    land = (grid_half_deg >= layer.measured.low) & (grid_half_deg <= layer.measured.high)
     for code in layer.masks:
-        if code.surface:
-            shown[code.surface] |= thumbnail == code.value
-    return Surface(**shown)
+        if code.surface == "water":
+            water |= grid_half_deg == code.value
+        elif code.surface == "land":
+            land |= grid_half_deg == code.value
+    return MapSurface(water, land, thresholds)
 
 
-def snow_surface_of(layer: Layer, thumbnail: Array) -> Surface:
-    """Only snow and the land masks. They show where the land is, also if the ocean is coded as bare ground."""
-    land = surface_of(layer, thumbnail).land & (thumbnail != layer.measured.low)
-    return Surface(water=np.zeros(thumbnail.shape, bool), land=land)
+def snow_surface_of(layer: Layer, grid_half_deg: Array, thresholds: Thresholds) -> MapSurface:
+    """Only the snow and the land masks. They are on land even if the ocean has a wrong code."""
+    is_bare = grid_half_deg == layer.measured.low
+    land = surface_of(layer, grid_half_deg, thresholds).land & ~is_bare
+    return MapSurface(np.zeros(grid_half_deg.shape, bool), land, thresholds)
 
 
-def _packed(points: Array) -> Array:
-    return np.packbits(points).view("u8")
+def _spectrum(surface: Surface) -> Array:
+    return np.fft.rfft2(surface.land.astype("f4") - surface.water)
 
 
 @lru_cache(maxsize=16)
-def _reference(placed: Fit) -> Surface:
-    land, ocean = is_land().copy(), ~is_land()
-    land[_ANTARCTIC:] = ocean[_ANTARCTIC + 20 :] = False
-    move = round(-placed.north / STEP), round(placed.east / STEP)
-    return Surface(*(np.roll(TURNS[placed.turn](points), move, (0, 1)) for points in (ocean, land)))
+def _placed_reference(placement: Placement, land_north_of: float, ocean_north_of: float) -> Surface:
+    """The real water and land without the far south, as a map in this placement shows them."""
+    land = is_land().copy()
+    ocean = ~land
+    latitudes = 90 - (np.arange(len(land)) + 0.5) * STEP
+    land[latitudes < land_north_of] = False
+    ocean[latitudes < ocean_north_of] = False
+    turn = TURNS[placement.turn]
+    rows_and_columns = round(-placement.north / STEP), round(placement.east / STEP)
+    return Surface(
+        water=np.roll(turn(ocean), rows_and_columns, axis=(0, 1)),
+        land=np.roll(turn(land), rows_and_columns, axis=(0, 1)),
+    )

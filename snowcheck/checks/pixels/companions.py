@@ -1,4 +1,4 @@
-"""The layers that go with the main one: its uncertainty, and the viewing geometry."""
+"""The layers that go with the main layer: its uncertainty, and the viewing geometry."""
 
 from collections.abc import Iterator
 
@@ -20,48 +20,61 @@ rules = RuleGroup[Subject](depth=Depth.PIXELS, products_only=True)
 _WRONG_MAP_OR_UNCERTAINTY = MISPLACED_MAP + anywhere(
     "pixels.uncertainty-copy", "pixels.uncertainty"
 )
-_MANY_PIXELS = 10_000  # no swath has this many at one angle or instant, and no others
 
 
 @rules.add("pixels.uncertainty-copy", ERROR, OBSERVED, explained_by=anywhere("pixels.uniform"))
-def uncertainty_copy(s: Subject) -> Iterator[Fault]:
-    """The uncertainty is no copy of its value layer, where there is much snow."""
-    limits, sample = s.product.plausibility, needs.world_map(s)
-    layer, values = needs.uncertainty_map(s)
-    if sample.snow_area < limits.much_snow:
+def uncertainty_copy(subject: Subject) -> Iterator[Fault]:
+    """The uncertainty is not a copy of the main layer.
+
+    The rule judges a map with at least `much_snow` million km2 of snow. The two layers may be equal
+    on at most the share `uncertainty_copied` of that snow. A value that was clipped to the smaller
+    range of the uncertainty counts as equal.
+    """
+    grid = needs.world_map(subject)
+    layer, values = needs.uncertainty_map(subject)
+    if grid.snow_area < subject.thresholds["much_snow"]:
         return
-    # A copy may have been clipped to the uncertainty's own, smaller range.
-    clipped = np.minimum(sample.amount, layer.measured.high)
-    equal = (values == sample.values) | (values == clipped)
-    share = area(sample.snow & equal) / sample.snow_area
-    if share > limits.uncertainty_copied:
+    clipped = np.minimum(grid.amount, layer.measured.high)
+    equal = (values == grid.values) | (values == clipped)
+    share = area(grid.snow & equal) / grid.snow_area
+    if share > subject.thresholds["uncertainty_copied"]:
         message = (
-            f"{sample.layer.uncertainty} is a copy of {sample.layer.name}: they are equal on {share:.0%} of "
-            f"{format_number(sample.snow_area)} million km2 of snow"
+            f"{layer.name} is a copy of {grid.layer.name}: they are equal on {share:.0%} of "
+            f"{format_number(grid.snow_area)} million km2 of snow"
         )
-        yield Fault(message, sample.layer.uncertainty)
+        yield Fault(message, layer.name)
 
 
 @rules.add(
     "pixels.uncertainty", WARNING, "PUG tables 3.2 and 4.3", explained_by=_WRONG_MAP_OR_UNCERTAINTY
 )
-def uncertainty(s: Subject) -> Iterator[Fault]:
-    """Snow has an uncertainty above zero, and SWE's bare ground has none."""
-    limits, sample = s.product.plausibility, needs.world_map(s)
-    layer, values = needs.uncertainty_map(s)
-    name, positive = layer.name, sample.estimated & (values > 0)
-    bare = sample.seen & ~sample.snow
+def uncertainty(subject: Subject) -> Iterator[Fault]:
+    """Snow has an uncertainty above zero, and in SWE, bare ground has none.
+
+    The uncertainty may be zero or missing on at most the share `uncertainty_missing` of the snow.
+    It may be above zero on at most the share `uncertainty_on_bare` of the bare ground. Each is
+    judged only if its area is more than `uncertainty_least_area` times `much_snow`.
+    """
+    thresholds = subject.thresholds
+    grid = needs.world_map(subject)
+    layer, values = needs.uncertainty_map(subject)
+    above_zero = grid.has_uncertainty & (values > 0)
+    least_area = thresholds["much_snow"] * thresholds["uncertainty_least_area"]
     tests = (
-        ("is zero or missing", sample.snow, ~positive, "snow", limits.uncertainty_missing),
-        ("is above zero", bare, positive, "bare ground", limits.uncertainty_on_bare),
+        ("snow", grid.snow, "is zero or missing", ~above_zero, thresholds["uncertainty_missing"]),
+        ("bare ground", grid.bare, "is above zero", above_zero, thresholds["uncertainty_on_bare"]),
     )
-    for what, ground, odd, kind, limit in tests:
-        whole = area(ground)
-        if whole > limits.much_snow / 10 and (share := area(ground & odd) / whole) > limit:
-            yield Fault(
-                f"{name} {what} on {share:.0%} of the {kind} in {sample.layer.name}, {format_number(whole)} million km2",
-                name,
+    for ground_name, ground, problem, has_problem, limit in tests:
+        ground_area = area(ground)
+        if ground_area <= least_area:
+            continue
+        share = area(ground & has_problem) / ground_area
+        if share > limit:
+            message = (
+                f"{layer.name} {problem} on {share:.0%} of the {ground_name} in {grid.layer.name} "
+                f"({format_number(ground_area)} million km2); expected at most {limit:.0%}"
             )
+            yield Fault(message, layer.name)
             return
 
 
@@ -71,24 +84,30 @@ def uncertainty(s: Subject) -> Iterator[Fault]:
     "PUG tables 3.2, 4.2 and 4.3",
     explained_by=_WRONG_MAP_OR_UNCERTAINTY,
 )
-def mask_mismatch(s: Subject) -> Iterator[Fault]:
-    """A layer and its uncertainty carry the same mask codes at the same pixels."""
-    for layer, variable, statistics in scanned_layers(s):
-        if pixels := statistics.mismatched:
+def mask_mismatch(subject: Subject) -> Iterator[Fault]:
+    """A layer and its uncertainty have the same mask codes at the same pixels.
+
+    The rule compares every pixel. It has no threshold.
+    """
+    for layer, variable, statistics in scanned_layers(subject):
+        pixels = statistics.mismatched
+        if pixels:
             message = (
-                f"{layer.name} and {layer.uncertainty} have different mask codes at {counted(pixels.count, 'pixel')}; "
-                f"the first is at {place(s, variable, pixels.first)}"
+                f"{layer.name} and {layer.uncertainty} have different mask codes at "
+                f"{counted(pixels.count, 'pixel')}; "
+                f"the first is at {place(subject, variable, pixels.first)}"
             )
             yield Fault(message, layer.uncertainty, count=pixels.count)
-    for layer in s.product.layers:
+    for layer in subject.product.layers:
         if layer.uncertainty:
-            _require_comparable(s, layer.name, layer.uncertainty)
+            _require_comparable(subject, layer.name, layer.uncertainty)
 
 
-def _require_comparable(s: Subject, name: str, other_name: str) -> None:
-    needs.pixels_of(s, name)
-    needs.pixels_of(s, other_name)
-    if s.header.variables[name].dimensions != s.header.variables[other_name].dimensions:
+def _require_comparable(subject: Subject, name: str, other_name: str) -> None:
+    needs.pixels_of(subject, name)
+    needs.pixels_of(subject, other_name)
+    variables = subject.header.variables
+    if variables[name].dimensions != variables[other_name].dimensions:
         raise needs.CannotRun(f"{name} and {other_name} have different dimensions")
 
 
@@ -98,19 +117,21 @@ def _require_comparable(s: Subject, name: str, other_name: str) -> None:
     "PUG 3.2.2",
     explained_by=WRONG_TYPE + on_the_variable("layer.fill-value", "layer.packing"),
 )
-def unpacked(s: Subject) -> Iterator[Fault]:
-    """A packed layer holds packed values, and not whole degrees or hours that its scale_factor then shrinks."""
-    for layer, _, statistics in needs.pixels(s):
-        physical_limit = layer.measured.high * layer.scale_factor
-        if (
-            layer.scale_factor < 1
-            and statistics.extremes
-            and 0 < statistics.extremes.high <= physical_limit
-        ):
-            top = statistics.extremes.high
+def unpacked(subject: Subject) -> Iterator[Fault]:
+    """A layer with a scale_factor stores packed values, and not plain degrees or hours.
+
+    Plain values become too small when a program applies the scale_factor. The rule reports a layer
+    whose highest stored value is above 0, but no higher than the top of its range after unpacking.
+    """
+    for layer, _, statistics in needs.pixels(subject):
+        if layer.scale_factor >= 1 or statistics.extremes is None:
+            continue
+        highest = statistics.extremes.high
+        if 0 < highest <= layer.measured.high * layer.scale_factor:
             message = (
-                f"the values of {layer.name} look unpacked: they reach only {top:g}, which its scale_factor makes "
-                f"{top * layer.scale_factor:g} {layer.units}; expected them {1 / layer.scale_factor:g} times as large"
+                f"the values of {layer.name} look unpacked: they reach only {highest:g}, which "
+                f"its scale_factor turns into {highest * layer.scale_factor:g} {layer.units}; "
+                f"expected values that are {1 / layer.scale_factor:g} times as large"
             )
             yield Fault(message, layer.name)
 
@@ -121,26 +142,25 @@ def unpacked(s: Subject) -> Iterator[Fault]:
     "PUG 3.2.2",
     explained_by=anywhere("pixels.uniform") + on_the_variable("pixels.undefined-code"),
 )
-def empty_layer(s: Subject) -> Iterator[Fault]:
-    """Where the main layer has measurements, the viewing geometry has some too, and not all of one value."""
-    needs.whole_product(s)
-    key = s.product.main_layer
-    if not needs.pixels_of(s, key.name).measured:
+def empty_layer(subject: Subject) -> Iterator[Fault]:
+    """If the main layer has measurements, each layer of the viewing geometry has some too.
+
+    A layer is empty if all its pixels are fill. It is also empty if it has more than
+    `constant_geometry_pixels` measurements, and all of them are equal.
+    """
+    needs.whole_product(subject)
+    main_layer = subject.product.main_layer
+    if not needs.pixels_of(subject, main_layer.name).measured:
         return
-    for layer, _, statistics in scanned_layers(s):
-        if layer.name in (key.name, key.uncertainty) or statistics.damaged:
+    for layer, _, statistics in scanned_layers(subject):
+        if layer.name in (main_layer.name, main_layer.uncertainty) or statistics.damaged:
             continue
-        if statistics.extremes is None:
-            yield Fault(
-                f"{layer.name} is empty: all its pixels are fill, though {key.name} has measurements",
-                layer.name,
-            )
-        elif (
-            statistics.extremes.low == statistics.extremes.high
-            and statistics.measured > _MANY_PIXELS
-        ):
-            value = format_value([statistics.extremes.low])
-            yield Fault(
-                f"{layer.name} is empty: all its {statistics.measured:,} values are {value}",
-                layer.name,
-            )
+        extremes = statistics.extremes
+        has_many_pixels = statistics.measured > subject.thresholds["constant_geometry_pixels"]
+        if extremes is None:
+            problem = f"all its pixels are fill, though {main_layer.name} has measurements"
+        elif has_many_pixels and extremes.low == extremes.high:
+            problem = f"all its {statistics.measured:,} values are {format_value([extremes.low])}"
+        else:
+            continue
+        yield Fault(f"{layer.name} is empty: {problem}", layer.name)

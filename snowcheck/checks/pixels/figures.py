@@ -4,123 +4,128 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 
 from snowcheck.checks.pixels.grid_1deg import (
     AREAS,
-    LATITUDES,
     Grid1Deg,
-    reference_land,
+    millimetres_per_value,
     rows_and_columns,
-    to_millimetres,
 )
+from snowcheck.checks.pixels.grid_2deg import pack_grid_2deg
+from snowcheck.checks.pixels.northern_snow import northern_estimate
 from snowcheck.header.model import Array
 from snowcheck.profiles.model import Product
-from snowcheck.profiles.plausibility import HEMISPHERES, Region
+from snowcheck.profiles.plausibility import NORTH, SOUTH, Region
 
-MASS, EXTENT, UNCERTAINTY = "snow_mass_gt", "snow_extent_million_km2", "mean_uncertainty"
-# Of the north, with what was not seen filled in.
+# These are keys of the JSON report.
+MASS = "snow_mass_gt"
+EXTENT = "snow_extent_million_km2"
+UNCERTAINTY = "mean_uncertainty"
+# These two are only for the north, and include an estimate for the land that was not seen.
 FILLED = {"mass": "filled_snow_mass_gt", "extent": "filled_snow_extent_million_km2"}
-
-# In a sketch, 0 is bare ground and SKETCH_TOP the top of the main layer's range.
-SKETCH_TOP, UNSEEN = 250, 255
-
-_BAND_DEGREES = 5
-_BAND_SEEN = 0.2  # a band of latitude stands for itself if this share of its land was seen
-_SNOW_BELT = (
-    40  # degrees north; an estimate is firm if bands with half of the land beyond were seen
-)
-
-
-class Estimate(NamedTuple):
-    """The snow of the Northern Hemisphere, if what was not seen is like what was seen at its latitude."""
-
-    totals: Mapping[str, float]  # "extent", and "mass" for a depth of water
-    firm: bool
 
 
 @dataclass(frozen=True)
 class DayFigures:
     regions_json: bytes
-    # The values, and then the uncertainties, at one point of land every two degrees. With it, two days
-    # are compared where both saw the ground.
-    sketch: bytes
+    grid_2deg: bytes  # as grid_2deg.py packs it
 
     @property
     def regions(self) -> dict[str, dict[str, Any]]:
-        """As the JSON report has them."""
+        """The figures of each region, as the JSON report has them."""
         return dict(json.loads(self.regions_json))
 
     def pack(self) -> bytes:
-        return self.regions_json + b"\n" + self.sketch
+        return self.regions_json + b"\n" + self.grid_2deg
 
     @classmethod
     def unpack(cls, packed: bytes) -> Self:
-        return cls(*packed.split(b"\n", 1))
+        regions_json, grid_2deg = packed.split(b"\n", 1)
+        return cls(regions_json=regions_json, grid_2deg=grid_2deg)
 
 
-def figures_of(sample: Grid1Deg, product: Product) -> DayFigures:
-    regions = (*HEMISPHERES, *product.plausibility.regions)
-    classes = _classes(sample)
-    fields = {
-        "cover": sample.cover,
-        "amount": sample.amount,
-        "estimated": sample.snow & sample.estimated,
-    }
-    if sample.uncertainty is not None:
-        fields["uncertainty"] = np.where(fields["estimated"], sample.uncertainty, 0)
-    sums = _sums_by_region(fields, regions)
-    class_areas = _sums_by_region(classes, regions)
-    by_region = {
-        region.name: _figures(sample, sums[region], class_areas[region]) for region in regions
-    }
-    estimate = northern_estimate(sample)
-    by_region["north"] |= {
-        FILLED[name]: _rounded(total) for name, total in estimate.totals.items() if estimate.firm
-    }
-    return DayFigures(json.dumps(by_region).encode(), _sketch(sample))
+def figures_of(grid: Grid1Deg, product: Product) -> DayFigures:
+    regions = (NORTH, SOUTH, *product.plausibility.regions)
+    with_uncertainty = grid.snow & grid.has_uncertainty
+    maps = {"cover": grid.cover, "amount": grid.amount, "with_uncertainty": with_uncertainty}
+    if grid.uncertainty is not None:
+        maps["uncertainty"] = np.where(with_uncertainty, grid.uncertainty, 0)
+    sums = _sums_by_region(maps, regions)
+    class_areas = _sums_by_region(_classes(grid), regions)
+    by_region = {}
+    for region in regions:
+        by_region[region.name] = _region_figures(grid, sums[region], class_areas[region])
+    estimate = northern_estimate(grid, product.plausibility.thresholds)
+    if estimate.is_reliable:
+        for quantity, total in estimate.totals.items():
+            by_region[NORTH.name][FILLED[quantity]] = _rounded(total)
+    return DayFigures(json.dumps(by_region).encode(), pack_grid_2deg(grid))
 
 
-def _classes(sample: Grid1Deg) -> dict[str, Array]:
-    classes = {"snow": sample.snow, "bare": sample.seen & ~sample.snow}
-    classes |= {code.meaning: sample.values == code.value for code in sample.layer.masks}
-    return classes | {"fill": ~np.logical_or.reduce(list(classes.values()))}
+def levels_of(regions: Mapping[str, Mapping[str, Any]]) -> dict[str, float]:
+    """The northern mass, extent and uncertainty, as far as a day has them.
+
+    These are plotted, and compared with those of an earlier release.
+    """
+    north = regions[NORTH.name]
+    keys = FILLED | {"uncertainty": UNCERTAINTY}
+    levels = {}
+    for quantity, key in keys.items():
+        if north.get(key) is not None:
+            levels[quantity] = float(north[key])
+    return levels
+
+
+def _classes(grid: Grid1Deg) -> dict[str, Array]:
+    """The points of each class. A point that is in no other class counts as fill."""
+    classes = {"snow": grid.snow, "bare": grid.bare}
+    for code in grid.layer.masks:
+        classes[code.meaning] = grid.values == code.value
+    classes["fill"] = ~np.logical_or.reduce(list(classes.values()))
+    return classes
 
 
 def _sums_by_region(
-    fields: Mapping[str, Array], regions: tuple[Region, ...]
+    maps: Mapping[str, Array], regions: tuple[Region, ...]
 ) -> dict[Region, dict[str, float]]:
-    """Weighted by area."""
-    rows, columns = _weights(regions)
-    sums = {
-        name: ((rows @ field.astype("f4", copy=False)) * columns).sum(axis=1).tolist()
-        for name, field in fields.items()
-    }
-    return {
-        region: {name: sums[name][index] for name in fields} for index, region in enumerate(regions)
-    }
+    """The sum of each map in each region, weighted by area."""
+    row_weights, column_weights = _weights(regions)
+    sums: dict[Region, dict[str, float]] = {region: {} for region in regions}
+    for name, points in maps.items():
+        by_column = row_weights @ points.astype("f4", copy=False)
+        totals = (by_column * column_weights).sum(axis=1).tolist()
+        for region, total in zip(regions, totals, strict=True):
+            sums[region][name] = total
+    return sums
 
 
 @cache
 def _weights(regions: tuple[Region, ...]) -> tuple[Array, Array]:
-    rows, columns = zip(*map(rows_and_columns, regions), strict=True)
-    return np.array(rows) * AREAS, np.array(columns, "f4")
+    """For each region, the area of a point in its rows and 1 in its columns. The rest is 0."""
+    row_weights = []
+    column_weights = []
+    for region in regions:
+        rows, columns = rows_and_columns(region)
+        row_weights.append(np.where(rows, AREAS, 0))
+        column_weights.append(columns)
+    return np.array(row_weights, "f4"), np.array(column_weights, "f4")
 
 
-def _figures(
-    sample: Grid1Deg, sums: Mapping[str, float], class_areas: Mapping[str, float]
+def _region_figures(
+    grid: Grid1Deg, sums: Mapping[str, float], class_areas: Mapping[str, float]
 ) -> dict[str, Any]:
     figures: dict[str, Any] = {}
-    if millimetres := to_millimetres(sample.layer):
+    millimetres = millimetres_per_value(grid.layer)
+    if millimetres:
         figures[MASS] = _rounded(sums["amount"] * millimetres)
     figures[EXTENT] = _rounded(sums["cover"])
     figures[UNCERTAINTY] = None
-    if sums["estimated"] and sample.uncertainty_layer:
-        figures[UNCERTAINTY] = _rounded(
-            sums["uncertainty"] / sums["estimated"] * sample.uncertainty_layer.scale_factor
-        )
+    if sums["with_uncertainty"] and grid.uncertainty_layer:
+        mean = sums["uncertainty"] / sums["with_uncertainty"]
+        figures[UNCERTAINTY] = _rounded(mean * grid.uncertainty_layer.scale_factor)
     whole = sum(class_areas.values())
     figures["shares"] = {name: _rounded(part / whole) for name, part in class_areas.items() if part}
     return figures
@@ -128,54 +133,3 @@ def _figures(
 
 def _rounded(number: float) -> float:
     return float(f"{number:.4g}")
-
-
-def northern_estimate(sample: Grid1Deg) -> Estimate:
-    """A band that was hardly seen, as in polar night, is taken to be like the nearest seen one south of it."""
-    north = LATITUDES > 0
-
-    def by_band(field: Array) -> Array:
-        """From the equator on."""
-        return np.asarray(
-            (field[north].sum(axis=1, dtype="f4") * AREAS[north])
-            .reshape(-1, _BAND_DEGREES)
-            .sum(1)[::-1]
-        )
-
-    land, seen = by_band(sample.seen | (reference_land() & ~sample.masked)), by_band(sample.seen)
-    well_seen = seen > _BAND_SEEN * land
-    stand_in = np.maximum.accumulate(np.where(well_seen, np.arange(land.size), 0))
-    fields = {"extent": by_band(sample.cover)}
-    if millimetres := to_millimetres(sample.layer):
-        fields["mass"] = by_band(sample.amount) * millimetres
-    totals = {}
-    for name, found in fields.items():
-        density = np.divide(found, seen, out=np.zeros_like(seen), where=well_seen)
-        totals[name] = float(found.sum() + density[stand_in] @ (land - seen))
-    belt = np.arange(land.size) * _BAND_DEGREES >= _SNOW_BELT
-    return Estimate(totals, firm=bool(land[belt & well_seen].sum() > land[belt].sum() / 2))
-
-
-@cache
-def sketch_points() -> tuple[Array, Array]:
-    """Rows and columns of the sample. Each stands for four of its points."""
-    rows, columns = np.nonzero(reference_land()[::2, ::2] & (LATITUDES[::2, None] > -60))
-    return 2 * rows, 2 * columns
-
-
-def _sketch(sample: Grid1Deg) -> bytes:
-    points = sketch_points()
-    seen, values, uncertainty = sample.seen[points], sample.amount[points], np.zeros(points[0].size)
-    if sample.uncertainty is not None:
-        uncertainty = np.where(sample.estimated[points], sample.uncertainty[points], 0)
-    steps = np.ceil(np.array([values, uncertainty]) * (SKETCH_TOP / sample.layer.measured.high))
-    return np.where(seen, np.minimum(steps, SKETCH_TOP), UNSEEN).astype("u1").tobytes()
-
-
-def levels_of(regions: Mapping[str, Mapping[str, Any]]) -> dict[str, float]:
-    """The northern figures that are plotted, and compared with an earlier release's."""
-    north = regions["north"]
-    levels = {name: north.get(key) for name, key in FILLED.items()} | {
-        "uncertainty": north.get(UNCERTAINTY)
-    }
-    return {name: float(level) for name, level in levels.items() if level is not None}

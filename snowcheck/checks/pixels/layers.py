@@ -1,4 +1,4 @@
-"""The product's layers on their way into the pixel pass, and out of it."""
+"""Prepares the product's layers for the pass over the pixels, and sums up what it found."""
 
 from collections.abc import Iterator
 
@@ -11,61 +11,95 @@ from snowcheck.pixels.statistics import Coding, LayerStatistics, Pixel
 from snowcheck.profiles.model import Layer
 
 
-def codings(s: Subject) -> list[Coding]:
-    """What the pixel pass needs to know of each layer."""
+def codings(subject: Subject) -> list[Coding]:
+    """What the pass over the pixels needs to know of each layer."""
+    if not subject.profile.product:
+        return []
+    main_layer = subject.product.main_layer
     found = []
-    for layer, variable in present_layers(s) if s.profile.product else ():
-        # A wrong fill value is a finding of its own, so both it and the right one count as fill.
-        declared = variable.numbers("_FillValue")
-        fills = variable.missing if declared is None else tuple(declared.tolist())
-        found.append(
-            Coding(
-                layer.name,
-                *layer.measured,
-                masks=tuple(code.value for code in layer.masks),
-                fills=fills if fills and layer.any_fill else (*fills, layer.fill),
-                low_is_flag=layer.masks != layer.flags,
-                uncertainty=layer.uncertainty,
-                key=layer is s.product.main_layer,
-                sampled=layer is s.product.main_layer
-                or layer.name == s.product.main_layer.uncertainty,
-                northern=layer.northern,
-            )
+    for layer, variable in present_layers(subject):
+        coding = Coding(
+            layer.name,
+            layer.measured.low,
+            layer.measured.high,
+            masks=tuple(code.value for code in layer.masks),
+            fills=_fill_values(layer, variable),
+            low_is_flag=layer.masks != layer.flags,
+            uncertainty=layer.uncertainty,
+            key=layer is main_layer,
+            sampled=layer is main_layer or layer.name == main_layer.uncertainty,
+            northern=layer.northern,
         )
+        found.append(coding)
     return found
 
 
-def scanned_layers(s: Subject) -> Iterator[tuple[Layer, Variable, LayerStatistics]]:
-    for layer, variable in present_layers(s) if s.profile.product else ():
-        if statistics := s.pixels.layers.get(layer.name):
+def _fill_values(layer: Layer, variable: Variable) -> tuple[float, ...]:
+    fills = variable.missing
+    declared = variable.numbers("_FillValue")
+    if declared is not None:
+        fills = tuple(declared.tolist())
+    if fills and layer.any_fill:
+        return fills
+    # A wrong fill value is a finding of its own, so both it and the right one count as fill.
+    return (*fills, layer.fill)
+
+
+def scanned_layers(subject: Subject) -> Iterator[tuple[Layer, Variable, LayerStatistics]]:
+    """The layers whose pixels were read."""
+    if not subject.profile.product:
+        return
+    for layer, variable in present_layers(subject):
+        statistics = subject.pixels.layers.get(layer.name)
+        if statistics:
             yield layer, variable, statistics
 
 
-def summaries(s: Subject) -> dict[str, LayerSummary]:
-    summary = {}
-    for layer, variable, statistics in scanned_layers(s):
-        counts = {"measurement": statistics.measured - statistics.at_low}
-        for code in layer.flags:
-            counts[code.meaning] = (
-                statistics.codes.get(code.value, 0) if code in layer.masks else statistics.at_low
-            )
-        counts["fill"] = statistics.measured + sum(statistics.codes.values()) - sum(counts.values())
-        counts["undefined"] = statistics.stray.count if statistics.stray else 0
-        if unread := statistics.pixels - sum(counts.values()):
-            counts["unreadable"] = unread
-        ends = sorted(float(f"{end:.7g}") for end in variable.unpack(statistics.extremes or ()))
-        summary[layer.name] = LayerSummary(
-            statistics.pixels, counts, (ends[0], ends[1]) if ends else None
-        )
-    return summary
+def summaries(subject: Subject) -> dict[str, LayerSummary]:
+    """What the report says of each layer."""
+    found = {}
+    for layer, variable, statistics in scanned_layers(subject):
+        counts = _pixels_by_class(layer, statistics)
+        found[layer.name] = LayerSummary(statistics.pixels, counts, _range(variable, statistics))
+    return found
 
 
-def place(s: Subject, variable: Variable, pixel: Pixel) -> str:
-    """'lat 60.025, lon 10.025 (index 0, 3000, 3800)'."""
+def _pixels_by_class(layer: Layer, statistics: LayerStatistics) -> dict[str, int]:
+    counts = {"measurement": statistics.measured - statistics.at_low}
+    for code in layer.flags:
+        if code in layer.masks:
+            counts[code.meaning] = statistics.codes.get(code.value, 0)
+        else:
+            # This flag is also the lowest measurement, as bare ground is in SWE.
+            counts[code.meaning] = statistics.at_low
+    defined = statistics.measured + sum(statistics.codes.values())
+    counts["fill"] = defined - sum(counts.values())
+    counts["undefined"] = 0
+    if statistics.stray:
+        counts["undefined"] = statistics.stray.count
+    unreadable = statistics.pixels - sum(counts.values())
+    if unreadable:
+        counts["unreadable"] = unreadable
+    return counts
+
+
+def _range(variable: Variable, statistics: LayerStatistics) -> tuple[float, float] | None:
+    """The lowest and the highest measurement, in the units of the layer."""
+    if statistics.extremes is None:
+        return None
+    low, high = sorted(float(f"{end:.7g}") for end in variable.unpack(statistics.extremes))
+    return low, high
+
+
+def place(subject: Subject, variable: Variable, pixel: Pixel) -> str:
+    """Where a pixel is, for a message: 'lat 60.025, lon 10.025 (index 0, 3000, 3800)'."""
     index = f"index {', '.join(map(str, pixel))}"
-    degrees = [
-        f"{axis} {round(values[pixel[variable.dimensions.index(axis)]], 4):.8g}"
-        for axis in ("lat", "lon")
-        if axis in variable.dimensions and (values := axis_values(s.header, axis)) is not None
-    ]
-    return f"{', '.join(degrees)} ({index})" if degrees else index
+    coordinates = []
+    for axis in ("lat", "lon"):
+        values = axis_values(subject.header, axis)
+        if values is not None and axis in variable.dimensions:
+            degrees = values[pixel[variable.dimensions.index(axis)]]
+            coordinates.append(f"{axis} {round(degrees, 4):.8g}")
+    if not coordinates:
+        return index
+    return f"{', '.join(coordinates)} ({index})"

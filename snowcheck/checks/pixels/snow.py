@@ -1,51 +1,59 @@
-"""Whether the snow in a map can be true. These rules look at one point a degree."""
+"""Whether the snow in a map can be true. Areas are measured at one point a degree."""
 
 import calendar
 from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
 from snowcheck.checks import needs
 from snowcheck.checks.causes import INCOMPLETE_MAP, MISPLACED_MAP, anywhere
 from snowcheck.checks.fault import Fault
-from snowcheck.checks.pixels.figures import northern_estimate
-from snowcheck.checks.pixels.grid_1deg import area, reference_land
+from snowcheck.checks.pixels.grid_1deg import Grid1Deg, area, reference_land
+from snowcheck.checks.pixels.northern_snow import northern_estimate
 from snowcheck.checks.rule import WARNING, Depth, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wording import counted, format_number
-from snowcheck.header.model import format_value
-from snowcheck.profiles.plausibility import Region
+from snowcheck.header.model import Array, format_value
+from snowcheck.profiles.plausibility import Plausibility, Region, Thresholds
 
 rules = RuleGroup[Subject](depth=Depth.PIXELS, products_only=True)
 
 OBSERVED = "observed snow, NSIDC-0271 and IMS"
 UNITS = {"mass": "Gt", "extent": "million km2"}
-_OPEN_OCEAN = Region("ocean", -60, 90)  # further south, the products disagree on ice shelves
 
 
 @rules.add("pixels.no-measurement", WARNING, "PUG 1.4")
-def no_measurement(s: Subject) -> Iterator[Fault]:
-    """The main layer has at least one measurement. A day without acquisitions gets no file."""
-    needs.whole_product(s)
-    name = s.product.main_layer.name
-    statistics = needs.pixels_of(s, name)
+def no_measurement(subject: Subject) -> Iterator[Fault]:
+    """The main layer has at least one measurement.
+
+    The rule looks at every pixel. A day without acquisitions should have no file.
+    """
+    needs.whole_product(subject)
+    name = subject.product.main_layer.name
+    statistics = needs.pixels_of(subject, name)
     if not statistics.measured:
-        message = f"{name} has no measurement anywhere on the map, in {counted(statistics.pixels, 'pixel')}"
+        pixels = counted(statistics.pixels, "pixel")
+        message = f"{name} has no measurement anywhere on the map, in {pixels}"
         yield Fault(message, name, count=statistics.pixels)
 
 
 @rules.add("pixels.fraction", WARNING, "PUG 3.1", explained_by=anywhere("pixels.uniform"))
-def fraction(s: Subject) -> Iterator[Fault]:
-    """A layer in percent goes above 1. If it has snow but never does, it holds fractions from 0 to 1."""
-    layer = s.product.main_layer
-    needs.whole_product(s)
-    statistics = needs.pixels_of(s, layer.name)
+def fraction(subject: Subject) -> Iterator[Fault]:
+    """A layer in percent does not hold fractions from 0 to 1.
+
+    The rule reports a main layer in percent whose highest measurement is above 0 and at most 1.
+    """
+    layer = subject.product.main_layer
+    needs.whole_product(subject)
+    statistics = needs.pixels_of(subject, layer.name)
     if layer.units not in ("percent", "%"):
         return
     if statistics.extremes and 0 < statistics.extremes.high <= 1:
         message = (
-            f"all {counted(statistics.measured, 'measurement')} of {layer.name}, across the whole map, lie from "
-            "0 to 1, like a fraction; expected percent"
+            f"all {counted(statistics.measured, 'measurement')} of {layer.name}, across the whole "
+            "map, lie from 0 to 1, like a fraction; expected percent"
         )
         yield Fault(message, layer.name, count=statistics.measured)
 
@@ -56,77 +64,82 @@ def fraction(s: Subject) -> Iterator[Fault]:
     OBSERVED,
     explained_by=MISPLACED_MAP + anywhere("pixels.no-measurement"),
 )
-def coverage(s: Subject) -> Iterator[Fault]:
-    """Most of the land has a retrieval, or lies under cloud, night or a mask that the product always has.
+def coverage(subject: Subject) -> Iterator[Fault]:
+    """Most of the land has a retrieval, or lies under cloud, night or a static mask.
 
-    Fill, errors and missing acquisitions count against it: on the land as a whole, and in each region.
+    The rule takes the land north of `retrieved_north_of`. At most the share `land_in_fill` of it
+    may be fill. At most `land_unretrieved` may be fill or have a code for an error or a missing
+    acquisition; in a single region, that limit is `region_unretrieved`. At most `land_masked` may
+    be masked as water, ice or mountain. Only the first limit that is passed is reported.
     """
-    sample = needs.upright_map(s)
-    limits, name, land = s.product.plausibility, sample.layer.name, reference_land()
-    excused = sample.seen | sample.holds(
-        [code.value for code in sample.layer.masks if not code.gap]
-    )
-    south = limits.retrieved_north_of
-    whole = Region("the northern land" if south == 0 else "the land", south, 90)
-    coded = sample.seen | sample.holds([code.value for code in sample.layer.masks])
-    lacking = "has fill or a code for no retrieval"
+    grid = needs.upright_map(subject)
+    thresholds = subject.thresholds
+    not_gaps = [code.value for code in grid.layer.masks if not code.gap]
+    unretrieved = ~(grid.seen | grid.has_code(not_gaps))
+    all_land = Region("the land", thresholds["retrieved_north_of"], 90)
+    if all_land.south == 0:
+        all_land = replace(all_land, name="the northern land")
+    no_retrieval = "has fill or a code for no retrieval"
     tests = [
-        ("has fill", ~coded, whole, limits.land_in_fill),
-        (lacking, ~excused, whole, limits.land_unretrieved),
-        ("is masked as water, ice or mountain", sample.masked, whole, limits.land_masked),
+        ("has fill", ~grid.not_fill, all_land, thresholds["land_in_fill"]),
+        (no_retrieval, unretrieved, all_land, thresholds["land_unretrieved"]),
+        ("is masked as water, ice or mountain", grid.masked, all_land, thresholds["land_masked"]),
     ]
-    for region in limits.regions:
-        due = Region(
-            f"the land in {region.title}",
-            max(south, region.south),
-            region.north,
-            region.west,
-            region.east,
-        )
-        tests.append((lacking, ~excused, due, limits.region_unretrieved))
-    for what, points, region, limit in tests:
-        share = area(points & land, region) / (area(land, region) or 1)
+    for region in subject.product.plausibility.regions:
+        south = max(all_land.south, region.south)
+        land = replace(region, name=f"the land in {region.title}", south=south)
+        tests.append((no_retrieval, unretrieved, land, thresholds["region_unretrieved"]))
+    name = grid.layer.name
+    for problem, points, region, limit in tests:
+        share = _share_of(reference_land(), points, region)
         if share > limit:
-            yield Fault(
-                f"{name} {what} on {share:.0%} of {region.name}; expected at most {limit:.0%}", name
-            )
+            found = f"{name} {problem} on {share:.0%} of {region.name}"
+            yield Fault(f"{found}; expected at most {limit:.0%}", name)
             return
+
+
+def _share_of(ground: Array, points: Array, region: Region) -> float:
+    """The share of the ground in the region that lies at the given points."""
+    ground_area = area(ground, region)
+    if not ground_area:
+        return 0
+    return area(ground & points, region) / ground_area
 
 
 @rules.add(
     "pixels.water", WARNING, "PUG tables 3.2 and 4.2", explained_by=MISPLACED_MAP + INCOMPLETE_MAP
 )
-def water(s: Subject) -> Iterator[Fault]:
+def water(subject: Subject) -> Iterator[Fault]:
     """The ocean is marked as water.
 
-    The rule takes the ocean north of 60 S that is not under cloud or night. At least the share
-    `ocean_as_water` of it has a code for water. Where most of the land is fill, as in a regional
-    file, fill in the ocean is left out too.
+    The rule takes the ocean north of `ocean_north_of` that is not under cloud or night. At least
+    the share `ocean_as_water` of it must have a code for water. If less than the share
+    `regional_map_land` of the land has a measurement or a code, as in a regional file, then fill
+    in the ocean is left out too.
     """
-    sample = needs.upright_map(s)
-    layer, limits = sample.layer, s.product.plausibility
+    grid = needs.upright_map(subject)
+    layer = grid.layer
+    thresholds = subject.thresholds
     water_codes = [code.value for code in layer.masks if code.surface == "water"]
     if not water_codes:
         return
-    hidden = sample.holds([code.value for code in layer.masks if not code.static and not code.gap])
-    ocean = ~reference_land() & ~hidden
-    has_value = sample.seen | sample.holds([code.value for code in layer.masks])
-    retrieved_land = Region("land", limits.retrieved_north_of, 90)
-    if (
-        area(has_value & reference_land(), retrieved_land)
-        < area(reference_land(), retrieved_land) / 2
-    ):
-        ocean &= has_value
-    ocean_area = area(ocean, _OPEN_OCEAN)
-    if not ocean_area:
+    cloud_and_night = [code.value for code in layer.masks if not code.static and not code.gap]
+    ocean = ~reference_land() & ~grid.has_code(cloud_and_night)
+    retrieved = Region("land", thresholds["retrieved_north_of"], 90)
+    land_with_values = area(grid.not_fill & reference_land(), retrieved)
+    if land_with_values < area(reference_land(), retrieved) * thresholds["regional_map_land"]:
+        ocean &= grid.not_fill
+    judged = Region("ocean", thresholds["ocean_north_of"], 90)
+    if not area(ocean, judged):
         return
-    share = area(ocean & sample.holds(water_codes), _OPEN_OCEAN) / ocean_area
-    if share < limits.ocean_as_water:
-        yield Fault(
+    share = _share_of(ocean, grid.has_code(water_codes), judged)
+    least = thresholds["ocean_as_water"]
+    if share < least:
+        message = (
             f"the ocean is not marked as water in {layer.name}: {share:.0%} of it has the code "
-            f"{format_value(water_codes)}; expected at least {limits.ocean_as_water:.0%}",
-            layer.name,
+            f"{format_value(water_codes)}; expected at least {least:.0%}"
         )
+        yield Fault(message, layer.name)
 
 
 @rules.add(
@@ -135,35 +148,49 @@ def water(s: Subject) -> Iterator[Fault]:
     OBSERVED,
     explained_by=anywhere("pixels.uniform", "pixels.fraction"),
 )
-def snow_values(s: Subject) -> Iterator[Fault]:
-    """Much snow has many values: it is neither constant, nor stuck at the top of the range, nor low everywhere.
+def snow_values(subject: Subject) -> Iterator[Fault]:
+    """The snow is not saturated, not constant, and not low everywhere.
 
-    Full snow cover, as in a product with only 0 and 100, is sound.
+    The rule judges a map with at least `much_snow` million km2 of snow. At most the share
+    `saturated` of its points with snow may be at the top of the range. At most the share
+    `one_value` may have any other single value; values below `trace` divided by `trace_divisor`
+    are exempt. The highest value must reach `least_peak`. Full snow cover is correct, so a snow
+    cover map may have only the values 0 and 100.
     """
-    limits, sample = s.product.plausibility, needs.world_map(s)
-    if sample.snow_area < limits.much_snow:
+    grid = needs.world_map(subject)
+    if grid.snow_area < subject.thresholds["much_snow"]:
         return
-    layer = sample.layer
-    snow = f"its {format_number(sample.snow_area)} million km2 of snow"
-    counts = np.bincount(sample.amount[sample.snow].astype(int), minlength=layer.measured.high + 1)
+    problem = _problem_with_values(subject, grid)
+    if problem:
+        yield Fault(f"{grid.layer.name} {problem}", grid.layer.name)
+
+
+def _problem_with_values(subject: Subject, grid: Grid1Deg) -> str | None:
+    thresholds = subject.thresholds
+    layer = grid.layer
+    snow = f"its {format_number(grid.snow_area)} million km2 of snow"
+    counts = np.bincount(grid.amount[grid.snow].astype(int), minlength=layer.measured.high + 1)
     shares = counts / counts.sum()
-    shares[: int(limits.trace) // 3] = 0  # rounding heaps the thinnest snow onto a few values
+    # Rounding puts the thinnest snow on a few values, so those may be common.
+    shares[: int(thresholds["trace"] // thresholds["trace_divisor"])] = 0
+    if shares[-1] > thresholds["saturated"]:
+        return (
+            f"is saturated: {shares[-1]:.0%} of {snow} is at the top of the range, "
+            f"{layer.measured.high}; expected at most {thresholds['saturated']:.0%}"
+        )
     commonest = int(shares[:-1].argmax())
-    extremes = s.pixels.layers[layer.name].extremes
-    if shares[-1] > limits.saturated:
-        message = f"is saturated: {shares[-1]:.0%} of {snow} is at the top of the range, {layer.measured.high}"
-        yield Fault(f"{layer.name} {message}; expected at most {limits.saturated:.0%}", layer.name)
-    elif shares[commonest] > limits.one_value:
-        message = f"is nearly constant: {shares[commonest]:.0%} of {snow} has the value {commonest}"
-        yield Fault(f"{layer.name} {message}; expected at most {limits.one_value:.0%}", layer.name)
-    elif extremes and extremes.high < limits.least_peak:
-        message = (
-            f"is low everywhere: the highest value in {snow} is {extremes.high:g} {layer.units}"
+    if shares[commonest] > thresholds["one_value"]:
+        return (
+            f"is nearly constant: {shares[commonest]:.0%} of {snow} has the value {commonest}; "
+            f"expected at most {thresholds['one_value']:.0%}"
         )
-        yield Fault(
-            f"{layer.name} {message}; expected {limits.least_peak:g} or more, so check its units",
-            layer.name,
+    extremes = subject.pixels.layers[layer.name].extremes
+    if extremes and extremes.high < thresholds["least_peak"]:
+        return (
+            f"is low everywhere: the highest value in {snow} is {extremes.high:g} {layer.units}; "
+            f"expected {thresholds['least_peak']:g} or more, so check its units"
         )
+    return None
 
 
 @rules.add(
@@ -172,35 +199,62 @@ def snow_values(s: Subject) -> Iterator[Fault]:
     OBSERVED,
     explained_by=MISPLACED_MAP + INCOMPLETE_MAP + anywhere("pixels.fraction", "pixels.snow-values"),
 )
-def season(s: Subject) -> Iterator[Fault]:
-    """The north has about as much snow as its season allows, and the tropics next to none.
+def season(subject: Subject) -> Iterator[Fault]:
+    """The north has about as much snow as is usual for the date, and the tropics almost none.
 
-    What cloud, night or gaps hide is taken to be like what was seen at the same latitude. A day that
-    saw too little for that is judged only for too much snow.
+    Within `tropics` degrees of the equator, snow may cover the share `tropical_snow` of the land
+    that was seen, or an area of `tropical_snow_area` times `much_snow`, whichever is more.
+
+    The northern mass and extent must lie within the limits that the table `season` gives for the
+    date. Land under cloud, night or a gap gets the mean snow of its band of latitude, which is
+    `band_degrees` wide. A band is well seen if more than the share `band_seen` of its land was
+    seen; another band takes the mean of the nearest well seen band south of it. Too little snow is
+    reported only if well seen bands hold more than the share `snow_belt_seen` of the land north of
+    `snow_belt_north_of`.
     """
-    sample = needs.upright_map(s)
-    if s.day is None:
+    grid = needs.upright_map(subject)
+    if subject.day is None:
         raise needs.CannotRun("the day of the file is not known")
-    limits, name = s.product.plausibility, sample.layer.name
-    tropics = Region("tropics", -limits.tropics, limits.tropics)
-    tropical_snow = area(sample.cover, tropics)
-    share = tropical_snow / (area(sample.seen, tropics) or 1)
-    if share > limits.tropical_snow and tropical_snow > limits.much_snow / 2:
-        message = f"{name} has snow across the tropics: on {format_number(tropical_snow)} million km2, {share:.0%} of the land"
-        yield Fault(f"{message} seen within {limits.tropics:g} degrees of the equator", name)
-        return
-    estimate = northern_estimate(sample)
-    for quantity in UNITS:
-        envelope, found = limits.season.get(quantity), estimate.totals.get(quantity)
+    problem = _problem_in_tropics(grid, subject.thresholds)
+    if problem is None:
+        problem = _problem_in_north(grid, subject.day, subject.product.plausibility)
+    if problem:
+        yield Fault(f"{grid.layer.name} {problem}", grid.layer.name)
+
+
+def _problem_in_tropics(grid: Grid1Deg, thresholds: Thresholds) -> str | None:
+    degrees = thresholds["tropics"]
+    tropics = Region("tropics", -degrees, degrees)
+    snow_area = area(grid.cover, tropics)
+    if snow_area <= thresholds["much_snow"] * thresholds["tropical_snow_area"]:
+        return None
+    share = snow_area / area(grid.seen, tropics)
+    if share <= thresholds["tropical_snow"]:
+        return None
+    return (
+        f"has snow across the tropics: on {format_number(snow_area)} million km2, which is "
+        f"{share:.0%} of the land seen within {degrees:g} degrees of the equator"
+    )
+
+
+def _problem_in_north(grid: Grid1Deg, day: date, plausibility: Plausibility) -> str | None:
+    estimate = northern_estimate(grid, plausibility.thresholds)
+    for quantity, unit in UNITS.items():
+        envelope = plausibility.season.get(quantity)
+        found = estimate.totals.get(quantity)
         if envelope is None or found is None:
             continue
-        low, high = envelope.limits(s.day)
-        if found > high or (found < low and estimate.firm):
-            least, most = map(format_number, envelope.observed(s.day))
-            yield Fault(
-                f"{name} has far too {'much' if found > high else 'little'} snow for its season: a northern snow "
-                f"{quantity} of {format_number(found)} {UNITS[quantity]}, where {least} to {most} were observed "
-                f"around {s.day.day} {calendar.month_name[s.day.month]}",
-                name,
-            )
-            return
+        limits = envelope.limits(day)
+        if found > limits.high:
+            problem = "far too much snow"
+        elif found < limits.low and estimate.is_reliable:
+            problem = "far too little snow"
+        else:
+            continue
+        observed = envelope.observed(day)
+        return (
+            f"has {problem} for its season: a northern snow {quantity} of {format_number(found)} "
+            f"{unit}, where {format_number(observed.low)} to {format_number(observed.high)} "
+            f"were observed around {day.day} {calendar.month_name[day.month]}"
+        )
+    return None

@@ -1,214 +1,266 @@
-"""How far two days' maps are apart, on the land that both of them saw."""
+"""Measures how much the maps of two days differ, on the land that both of them saw.
+
+Each measure gives a score, which is the change divided by the change that is allowed. Two days fit
+each other if no score is above 1. The maps have one point every two degrees.
+"""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
-from functools import cache
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
-from snowcheck.checks.pixels.figures import SKETCH_TOP, UNSEEN, DayFigures, levels_of, sketch_points
-from snowcheck.checks.pixels.grid_1deg import AREAS, rows_and_columns, to_millimetres
+from snowcheck.checks.pixels.figures import DayFigures, levels_of
+from snowcheck.checks.pixels.grid_1deg import millimetres_per_value
+from snowcheck.checks.pixels.grid_2deg import (
+    Grid2Deg,
+    block_numbers,
+    point_areas,
+    points_in,
+    unpack_grid_2deg,
+)
 from snowcheck.checks.pixels.snow import UNITS
 from snowcheck.common.wording import format_number
 from snowcheck.header.model import Array
 from snowcheck.profiles.model import Product
-from snowcheck.profiles.plausibility import HEMISPHERES, ChangeLimit, Envelope, Region
+from snowcheck.profiles.plausibility import NORTH, ChangeLimit, Plausibility
 
-_BLOCK_DEGREES = 10
-_WIPED_OUT = 10  # a factor
-_SEASON_DAYS = 120  # after which a year's snow is as free as its envelope is wide
+# These two only keep a division or a logarithm away from zero.
 _TINY = 1e-6
+_LEAST_WIDTH = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class DayMap:
-    """A day's sketch, with each quantity as a share or a depth at its points."""
-
     day: date
-    seen: Array
-    quantities: dict[str, Array]  # "extent", and "mass" for a depth of water
-    values: dict[str, Array]  # as stored: "cover" is the main layer, "uncertainty" the other
+    grid: Grid2Deg
+    # Times the area of each point, these give the "mass" (only for SWE) and the "extent".
+    quantities: dict[str, Array]
 
 
-class Difference(NamedTuple):
-    excess: float  # above 1, it is more than nature does
+@dataclass(frozen=True)
+class Difference:
+    """One way in which a day differs from a reference day."""
+
+    score: float
     quantity: str = ""
-    place: str = ""
     found: float = 0
     reference: float = 0
     unit: str = ""
 
+    @property
+    def is_too_large(self) -> bool:
+        return self.score > 1
+
     def describe(self, reference_day: date) -> str:
+        found = format_number(self.found)
+        reference = format_number(self.reference)
         if self.quantity == "pattern":
-            moved = f"{format_number(self.found)} of {format_number(self.reference)} {self.unit}"
-            return f"its snow lies elsewhere than on {reference_day}: {moved} have come or gone"
-        numbers = f"{format_number(self.found)} {self.unit}, against {format_number(self.reference)} on {reference_day}"
-        return f"its {self.quantity}{self.place} is {numbers}"
+            return (
+                f"its snow lies elsewhere than on {reference_day}: "
+                f"{found} of {reference} {self.unit} have come or gone"
+            )
+        return f"its {self.quantity} is {found} {self.unit}, against {reference} on {reference_day}"
+
+
+@dataclass(frozen=True, eq=False)
+class _Pair:
+    """Two days that are being compared."""
+
+    reference: DayMap
+    other: DayMap
+    plausibility: Plausibility
+
+    @property
+    def days_apart(self) -> int:
+        return abs((self.other.day - self.reference.day).days)
+
+    @cached_property
+    def areas(self) -> Array:
+        """The area of each point that both days saw, and 0 at the other points."""
+        return np.where(self.reference.grid.seen & self.other.grid.seen, point_areas(), 0)
+
+    @cached_property
+    def share_seen(self) -> float:
+        """The share of the northern land that both days saw, but at least `least_share_seen`."""
+        north = points_in((NORTH,))[0]
+        share = float(north @ self.areas) / float(north @ point_areas())
+        return max(share, self.plausibility.thresholds["least_share_seen"])
 
 
 def day_map(day: date, figures: DayFigures, product: Product) -> DayMap:
     layer = product.main_layer
-    steps = np.frombuffer(figures.sketch, "u1").reshape(2, -1)
-    values, uncertainty = steps * np.float32(layer.measured.high / SKETCH_TOP)
-    if millimetres := to_millimetres(layer):
-        # A trace counts as a share of its point, so that the extent does not jump with the rounding.
-        quantities = {
-            "mass": values * millimetres,
-            "extent": np.minimum(values / max(product.plausibility.trace, 1), 1),
-        }
+    grid = unpack_grid_2deg(figures.grid_2deg, layer)
+    millimetres = millimetres_per_value(layer)
+    if not millimetres:
+        return DayMap(day, grid, {"extent": grid.values / layer.measured.high})
+    # Snow thinner than a trace covers only a part of its point, so noise changes the extent little.
+    full_cover = max(product.plausibility.thresholds["trace"], 1)
+    extent = np.minimum(grid.values / full_cover, 1)
+    return DayMap(day, grid, {"mass": grid.values * millimetres, "extent": extent})
+
+
+def largest_difference(reference: DayMap, other: DayMap, product: Product) -> Difference:
+    """The difference with the highest score. Days that are too far apart to compare always fit."""
+    plausibility = product.plausibility
+    pair = _Pair(reference, other, plausibility)
+    if pair.days_apart > plausibility.thresholds["comparable_days"]:
+        return Difference(score=0)
+    quantities = [name for name in reference.quantities if name in plausibility.daily_change]
+    if pair.days_apart > plausibility.thresholds["near_days"]:
+        # Over a longer time, regions melt and thin snow comes at their own pace. So only one total
+        # of the whole north is compared: the mass if there is one, and otherwise the extent.
+        differences = [_total(pair, name, by_region=False) for name in quantities[:1]]
     else:
-        quantities = {"extent": values / layer.measured.high}
-    return DayMap(
-        day, steps[0] != UNSEEN, quantities, {"cover": values, "uncertainty": uncertainty}
-    )
+        differences = [_total(pair, name, by_region=True) for name in quantities]
+        differences.extend(_pattern(pair))
+        differences.extend(_means_on_snow(pair, product.main_layer.units))
+    return max(differences, key=lambda difference: difference.score, default=Difference(score=0))
 
 
-def difference(reference: DayMap, other: DayMap, product: Product) -> Difference:
-    """The largest, measured by its limit."""
-    gap = abs((other.day - reference.day).days)
-    if gap > product.plausibility.comparable_days:
-        return Difference(0)
-    weights = _areas() * (reference.seen & other.seen)
-    differences = [*_totals(reference, other, weights, gap, product)]
-    if gap <= product.plausibility.near_days:
-        differences += _details(reference, other, weights, gap, product)
-    return max(differences, default=Difference(0))
+def _score(expected: float, found: float, limit: ChangeLimit) -> float:
+    """Above 1 only if the change passes both the factor and the amount of the limit."""
+    ratio = (found + _TINY) / (expected + _TINY)
+    score_by_factor = abs(math.log(ratio)) / max(math.log(limit.factor), _TINY)
+    score_by_amount = abs(found - expected) / limit.amount
+    return min(score_by_factor, score_by_amount)
 
 
-def _totals(
-    reference: DayMap, other: DayMap, weights: Array, gap: int, product: Product
-) -> Iterator[Difference]:
-    limits = product.plausibility
-    regions, names = (
-        (HEMISPHERES[0], *limits.regions),
-        [name for name in reference.quantities if name in limits.daily_change],
-    )
-    if (
-        gap > limits.near_days
-    ):  # regions melt, and thin snow comes, at their own times: only the main total is compared
-        regions, names = regions[:1], names[:1]
-    members = _members(regions)
-    for name in names:
-        expected, freedom = _course(limits.season.get(name), reference.day, other.day)
-        daily = limits.daily_change[name]
-        limit = _allowance(daily, gap, weights, freedom)
-        # In winter no region loses nearly all its snow overnight, however little of it was seen.
-        wiped_out = (
-            ChangeLimit(_WIPED_OUT, daily.amount * _share_seen(weights))
-            if gap <= 2 and _is_winter(other.day, product)
-            else limit
-        )
-        before, after = (members @ (day.quantities[name] * weights) for day in (reference, other))
-        found = []
-        for region, then, now in zip(regions, before.tolist(), after.tolist(), strict=True):
-            due = _nearest(now, then, then * expected)
-            excess = max(_excess(due, now, limit), _excess(due, now, wiped_out))
-            found.append(Difference(excess, f"snow {name}", _place(region), now, then, UNITS[name]))
-        yield found[0] if found[0].excess > 1 else max(found)
+def _allowed_amount(pair: _Pair, daily: ChangeLimit) -> float:
+    """The daily amount, made larger for more days apart and smaller for less land seen.
+
+    Gains and losses in different places partly cancel each other, so the amount follows the square
+    root of the area.
+    """
+    growth = math.pow(max(pair.days_apart, 1), pair.plausibility.thresholds["gap_exponent"])
+    return daily.amount * growth * math.sqrt(pair.share_seen)
 
 
-def _details(
-    reference: DayMap, other: DayMap, weights: Array, gap: int, product: Product
-) -> Iterator[Difference]:
-    limits, layer = product.plausibility, product.main_layer
-    name = next(iter(reference.quantities))
-    before, after = reference.quantities[name], other.quantities[name]
-    if limit := limits.daily_change.get("pattern"):
-        total = float((before + after) @ weights) / 2
-        moved = float(np.abs(np.bincount(_blocks(), (after - before) * weights)).sum())
-        # What the totals explain is theirs to report.
-        beyond_total = moved - abs(float((after - before) @ weights))
-        excess = _excess(total, total + beyond_total, _allowance(limit, gap, weights))
-        yield Difference(excess, "pattern", "", moved, total, UNITS[name])
-    on_snow = weights * (
-        np.minimum(reference.values["cover"], other.values["cover"]) > limits.trace
-    )
-    if (snow := float(on_snow.sum())) < limits.much_snow * math.sqrt(_share_seen(weights)):
-        return
-    for name in reference.values.keys() & limits.daily_change.keys():
-        then, now = (float(day.values[name] @ on_snow) / snow for day in (reference, other))
-        excess = _excess(then, now, limits.daily_change[name])
-        yield Difference(excess, f"mean {name} on snow", "", now, then, layer.units)
+def _total(pair: _Pair, quantity: str, *, by_region: bool) -> Difference:
+    """Compares the mass or the extent of the north, and if asked, that of each region."""
+    regions = [NORTH]
+    if by_region:
+        regions.extend(pair.plausibility.regions)
+    inside = points_in(tuple(regions))
+    totals_before = (inside @ (pair.reference.quantities[quantity] * pair.areas)).tolist()
+    totals_after = (inside @ (pair.other.quantities[quantity] * pair.areas)).tolist()
+    seasonal_factor = _seasonal_factor(pair, quantity)
+    limits = _limits_on_total(pair, quantity)
+    differences = []
+    for region, before, after in zip(regions, totals_before, totals_after, strict=True):
+        # The snow may stay as it was, follow the season, or do anything between the two.
+        low, high = sorted((before, before * seasonal_factor))
+        expected = min(max(after, low), high)
+        score = max(_score(expected, after, limit) for limit in limits)
+        name = f"snow {quantity}"
+        if region != NORTH:
+            name += f" in {region.title}"
+        differences.append(Difference(score, name, after, before, UNITS[quantity]))
+    # If the whole north has changed too much, that says more than any one region.
+    if differences[0].is_too_large:
+        return differences[0]
+    return max(differences, key=lambda difference: difference.score)
 
 
-def _course(envelope: Envelope | None, first: date, second: date) -> tuple[float, float]:
-    """The factor by which the season changes a quantity between two days, and that by which one year may differ."""
+def _limits_on_total(pair: _Pair, quantity: str) -> list[ChangeLimit]:
+    """A total has changed too much if it passes any of these limits."""
+    thresholds = pair.plausibility.thresholds
+    daily = pair.plausibility.daily_change[quantity]
+    factor = daily.factor * _variation_between_years(pair, quantity)
+    limits = [ChangeLimit(factor, _allowed_amount(pair, daily))]
+    if pair.days_apart <= thresholds["sudden_days"] and _is_winter(pair):
+        # In winter, no region gains or loses nearly all its snow overnight. So for a very large
+        # factor, a smaller amount is enough.
+        limits.append(ChangeLimit(thresholds["sudden_factor"], daily.amount * pair.share_seen))
+    return limits
+
+
+def _seasonal_factor(pair: _Pair, quantity: str) -> float:
+    """The factor by which the quantity changes between the two dates in a typical year."""
+    envelope = pair.plausibility.season.get(quantity)
     if envelope is None:
-        return 1, 1
-    width = max(most / least for least, most in map(envelope.observed, (first, second)))
-    return envelope.typical(second) / envelope.typical(first), width ** min(
-        1, abs((second - first).days) / _SEASON_DAYS
+        return 1
+    return envelope.typical(pair.other.day) / envelope.typical(pair.reference.day)
+
+
+def _variation_between_years(pair: _Pair, quantity: str) -> float:
+    """The factor by which one year may leave the typical course between the two dates.
+
+    It starts at 1. After `season_days`, it is the full variation that was seen between years.
+    """
+    envelope = pair.plausibility.season.get(quantity)
+    if envelope is None:
+        return 1
+    first = envelope.observed(pair.reference.day)
+    second = envelope.observed(pair.other.day)
+    full_variation = max(first.high / first.low, second.high / second.low)
+    share = min(1, pair.days_apart / pair.plausibility.thresholds["season_days"])
+    return math.pow(full_variation, share)
+
+
+def _is_winter(pair: _Pair) -> bool:
+    envelope = pair.plausibility.season.get("extent")
+    if envelope is None:
+        return False
+    winter_extent = max(envelope.least) * pair.plausibility.thresholds["winter_extent"]
+    return envelope.observed(pair.other.day).low > winter_extent
+
+
+def _pattern(pair: _Pair) -> Iterator[Difference]:
+    """Compares where the snow lies, by adding up the gains and the losses of large blocks."""
+    daily = pair.plausibility.daily_change.get("pattern")
+    if daily is None:
+        return
+    quantity = "extent"
+    if "mass" in pair.reference.quantities:
+        quantity = "mass"
+    before = pair.reference.quantities[quantity]
+    after = pair.other.quantities[quantity]
+    mean_total = float((before + after) @ pair.areas) / 2
+    blocks = block_numbers(int(pair.plausibility.thresholds["block_degrees"]))
+    change_by_block = np.bincount(blocks, weights=(after - before) * pair.areas)
+    come_or_gone = float(np.abs(change_by_block).sum())
+    # A change of the total is judged by `_total`. What remains is snow that has moved.
+    moved = come_or_gone - abs(float((after - before) @ pair.areas))
+    limit = ChangeLimit(daily.factor, _allowed_amount(pair, daily))
+    score = _score(mean_total, mean_total + moved, limit)
+    yield Difference(score, "pattern", come_or_gone, mean_total, UNITS[quantity])
+
+
+def _means_on_snow(pair: _Pair, unit: str) -> Iterator[Difference]:
+    """Compares the mean value and the mean uncertainty, where both days have more than a trace."""
+    thresholds = pair.plausibility.thresholds
+    reference = pair.reference.grid
+    other = pair.other.grid
+    both_have_snow = np.minimum(reference.values, other.values) > thresholds["trace"]
+    snow_areas = np.where(both_have_snow, pair.areas, 0)
+    snow_area = float(snow_areas.sum())
+    if snow_area < thresholds["much_snow"] * math.sqrt(pair.share_seen):
+        return
+    layers = (
+        ("cover", reference.values, other.values),
+        ("uncertainty", reference.uncertainty, other.uncertainty),
     )
+    for name, values_before, values_after in layers:
+        limit = pair.plausibility.daily_change.get(name)
+        if limit is None:
+            continue
+        before = float(values_before @ snow_areas) / snow_area
+        after = float(values_after @ snow_areas) / snow_area
+        yield Difference(_score(before, after, limit), f"mean {name} on snow", after, before, unit)
 
 
-def _is_winter(day: date, product: Product) -> bool:
-    envelope = product.plausibility.season.get("extent")
-    return envelope is not None and envelope.observed(day).low > max(envelope.least) / 2
-
-
-def out_of_season(day: date, figures: DayFigures, product: Product) -> float:
-    """How far the day's snow is from what is typical, in widths of the season's envelope."""
-    levels, distances = levels_of(figures.regions), []
-    for name, envelope in product.plausibility.season.items():
-        if name in levels:
-            least, most = envelope.observed(day)
-            distances.append(
-                abs(math.log((levels[name] + _TINY) / envelope.typical(day)))
-                / math.log(most / least + 0.1)
-            )
+def distance_from_season(day: date, figures: DayFigures, product: Product) -> float:
+    """How far a day's snow is from the typical, in units of the variation between years."""
+    levels = levels_of(figures.regions)
+    distances = []
+    for quantity, envelope in product.plausibility.season.items():
+        if quantity not in levels:
+            continue
+        observed = envelope.observed(day)
+        variation = math.log(observed.high / observed.low + _LEAST_WIDTH)
+        ratio = (levels[quantity] + _TINY) / envelope.typical(day)
+        distances.append(abs(math.log(ratio)) / variation)
     return max(distances, default=0)
-
-
-def _allowance(daily: ChangeLimit, gap: int, weights: Array, freedom: float = 1) -> ChangeLimit:
-    """Weather adds up over the land that is compared like a random walk, and over the days of the gap more slowly."""
-    return ChangeLimit(
-        daily.factor * freedom,
-        daily.amount * max(gap, 1) ** (1 / 3) * math.sqrt(_share_seen(weights)),
-    )
-
-
-def _share_seen(weights: Array) -> float:
-    """Of the northern land. Even a small clear patch can gain or lose all its snow, hence the floor."""
-    north = _members(HEMISPHERES[:1])[0]
-    return max(0.2, float(north @ weights) / float(north @ _areas()))
-
-
-def _nearest(found: float, unchanged: float, in_season: float) -> float:
-    """Snow may follow the course of the season, or lag behind it."""
-    low, high = sorted((unchanged, in_season))
-    return min(max(found, low), high)
-
-
-def _excess(expected: float, found: float, limit: ChangeLimit) -> float:
-    by_factor = abs(math.log((found + _TINY) / (expected + _TINY))) / max(
-        math.log(limit.factor), _TINY
-    )
-    return min(by_factor, abs(found - expected) / limit.amount)
-
-
-def _place(region: Region) -> str:
-    return "" if region in HEMISPHERES else f" in {region.title}"
-
-
-@cache
-def _areas() -> Array:
-    rows, _ = sketch_points()
-    return np.asarray(4 * AREAS[rows])
-
-
-@cache
-def _members(regions: tuple[Region, ...]) -> Array:
-    """For each region, 1 at the points of a sketch that lie in it."""
-    rows, columns = sketch_points()
-    return np.array(
-        [inside[0][rows] & inside[1][columns] for inside in map(rows_and_columns, regions)], "f4"
-    )
-
-
-@cache
-def _blocks() -> Array:
-    rows, columns = sketch_points()
-    return np.asarray(rows // _BLOCK_DEGREES * (360 // _BLOCK_DEGREES) + columns // _BLOCK_DEGREES)

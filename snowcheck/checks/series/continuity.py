@@ -1,12 +1,20 @@
-"""Whether each day of a series fits its neighbours.
+"""Finds the days of a series that do not fit their neighbours.
 
-The series is cut wherever two neighbours differ by more than nature allows. Of the pieces, those
-that join up to the longest record are taken to be right, and the others are blamed.
+comparison.py says whether two days fit each other. If they do not, there is a jump between them,
+but the jump does not say which of the two is wrong. This module decides that in four steps:
+
+1. Cut the series into pieces at every jump.
+2. Take out single days that explain a jump.
+3. Accept the chain of pieces that has the most days, with a penalty for each jump in the chain.
+4. Report the days outside the chain as odd days, and the jumps in the chain as steps.
+
+For example, the masses 10 10 10 20 10 10 give the pieces [10 10 10], [20] and [10 10]. The first
+and the last piece fit each other and have five days together, so the day with 20 is odd.
 """
 
 import bisect
-from collections.abc import Callable, Iterator, Mapping, Sequence, Set
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 
@@ -19,87 +27,75 @@ from snowcheck.checks.series.comparison import (
     DayMap,
     Difference,
     day_map,
-    difference,
-    out_of_season,
+    distance_from_season,
+    largest_difference,
 )
 from snowcheck.checks.series.days import on_days, on_each_day
 from snowcheck.checks.series.model import Batch, CheckedFile, Coverage
 from snowcheck.checks.series.own_findings import OwnFindings
-from snowcheck.profiles.model import Product
 
 rules = RuleGroup[Batch](depth=Depth.PIXELS, products_only=True)
 
-Days = list[CheckedFile]
-Compare = Callable[[CheckedFile, CheckedFile], Difference]
+Days = list[CheckedFile]  # in the order of their dates
 
-_STEP_COST = 15  # days; leaving out twice as many explains as little as a step there and back
-_PIECES_BRIDGED = 12
-_CLEAR_FIT = 0.6  # of the limit
-_STRAY_DAYS = 2  # at an end of a series, more than these are a level of their own
+_MAPS_IN_MEMORY = 48
 
 step = rules.declare(
     "batch.step",
     WARNING,
     OBSERVED,
-    "A series has no step that stays, in snow mass, extent, cover or uncertainty.\n\n"
-    "The finding names the first day after the step; which side is wrong, the maps alone cannot tell.",
+    "A series does not change suddenly and then stay at the new level.\n\n"
+    "batch.odd-day gives the method and the thresholds. The finding names the first day of the\n"
+    "new level. The maps alone cannot tell which of the two levels is wrong.",
     reported_by="batch.odd-day",
 )
 
 
 @rules.add("batch.odd-day", WARNING, OBSERVED)
 def odd_day(batch: Batch) -> Iterator[Fault]:
-    """Each day, and each run of days, fits its neighbours: in how much snow it has, where, and how uncertain.
+    """Each day fits its neighbours in how much snow it has, where it lies, and its uncertainty.
 
-    Two days are compared on the land that both saw, allowing for the season and the gap between
-    them. Days with a finding on their own map do not decide which of the other days are right.
+    Two days are compared on the land that both saw. Up to `near_days` apart, the rule compares the
+    mass and extent of the north and of each region, the snow in blocks of `block_degrees`, and the
+    mean cover and uncertainty on snow above `trace`. Up to `comparable_days` apart, it compares
+    only the northern total. There is a jump if a change passes both the factor and the amount in
+    the table `daily_change`. These limits follow the season, the days between the maps and the
+    land seen (`season_days`, `gap_exponent`, `least_share_seen`). In winter (`winter_extent`), a
+    change by `sudden_factor` within `sudden_days` needs a smaller amount.
+
+    The series is cut into pieces at the jumps. A single day is odd if the series fits well without
+    it (`clear_fit`). Then the rule accepts the chain of pieces with the most days. Each piece is
+    compared with the `pieces_searched` pieces before it, and a jump in the chain costs
+    `step_penalty_days`. The days outside the chain are odd, and a jump in it is a batch.step. At an
+    end of the series, more than `odd_days_at_end` days are a step too; at the start, they must also
+    be at least `first_level_share` of the first accepted piece.
+
+    A day with a finding on its own map does not decide which of the other days are right.
     """
     for coverage in batch.coverages:
-        compare = _comparer(coverage)
+        comparer = _Comparer(coverage)
         days = [file for file in coverage.files if file.facts.packed_figures]
-        for stretch in _stretches(coverage, days):
-            yield from _faults_in(coverage, stretch, compare)
+        for stretch in _cut_at_long_gaps(comparer, days):
+            yield from _judge_trusted_days_first(comparer, stretch)
 
 
-def _faults_in(coverage: Coverage, days: Days, compare: Compare) -> Iterator[Fault]:
-    """Compares the days without a finding on their map first, and then all days."""
-    doubtful = [file for file in days if own_findings.on_map(file)]
-    trusted = [file for file in days if not own_findings.on_map(file)]
-    blamed: set[str] = set()
-    for stretch in _stretches(coverage, trusted):
-        for fault in _misfits(coverage, stretch, compare):
-            blamed.update(fault.files)
-            yield fault
-    if not doubtful:
-        return
-    by_path = {file.path: file for file in days}
-    for fault in _misfits(coverage, days, compare):
-        paths = [path for path in fault.files if path not in blamed]
-        if paths:
-            causes = {path: _findings_near(by_path[path], doubtful) for path in paths}
-            yield _explained(fault, causes)
+class _Comparer:
+    """Compares the days of one series. It keeps the maps that it used last."""
 
+    def __init__(self, coverage: Coverage) -> None:
+        self.name = coverage.name
+        self.product = coverage.product
+        self.thresholds = coverage.product.plausibility.thresholds
+        self._map_of = lru_cache(maxsize=_MAPS_IN_MEMORY)(self._read_map)
 
-def _findings_near(file: CheckedFile, doubtful: Days) -> OwnFindings:
-    """The findings on the day's own map, or else on the nearest doubtful day on each side."""
-    own = own_findings.on_map(file)
-    if own:
-        return own
-    position = bisect.bisect(doubtful, file.day, key=lambda other: other.day)
-    nearest = doubtful[max(0, position - 1) : position + 1]
-    return tuple(finding for other in nearest for finding in own_findings.on_map(other))
+    def _read_map(self, file: CheckedFile) -> DayMap:
+        return day_map(file.day, _figures(file), self.product)
 
+    def difference(self, reference: CheckedFile, other: CheckedFile) -> Difference:
+        return largest_difference(self._map_of(reference), self._map_of(other), self.product)
 
-def _explained(fault: Fault, causes: Mapping[str, OwnFindings]) -> Fault:
-    """The fault for only the paths in `causes`, each with the findings that can explain it."""
-    narrow = fault.narrowed_to
-    if narrow is None:
-        return replace(fault, file_causes=causes)
-
-    def narrowed_to(paths: Set[str]) -> Fault:
-        return _explained(fault, {path: causes[path] for path in paths})
-
-    return replace(narrow(causes.keys()), file_causes=causes, narrowed_to=narrowed_to)
+    def is_jump(self, before: CheckedFile, after: CheckedFile) -> bool:
+        return self.difference(before, after).is_too_large
 
 
 def _figures(file: CheckedFile) -> DayFigures:
@@ -108,117 +104,210 @@ def _figures(file: CheckedFile) -> DayFigures:
     return figures
 
 
-def _comparer(coverage: Coverage) -> Compare:
-    @lru_cache(maxsize=4 * _PIECES_BRIDGED)
-    def map_of(file: CheckedFile) -> DayMap:
-        return day_map(file.day, _figures(file), coverage.product)
-
-    return lambda reference, other: difference(map_of(reference), map_of(other), coverage.product)
-
-
-def _stretches(coverage: Coverage, days: Days) -> list[Days]:
-    """The days, cut at the long gaps."""
-    longest = coverage.product.plausibility.comparable_days
-    return _cut(days, lambda before, after: (after.day - before.day).days > longest)
-
-
-def _cut(days: Days, apart: Callable[[CheckedFile, CheckedFile], bool]) -> list[Days]:
-    pieces = [[file] for file in days[:1]]
-    for before, after in pairwise(days):
-        if apart(before, after):
+def _cut(days: Days, cut_between: Callable[[CheckedFile, CheckedFile], bool]) -> list[Days]:
+    pieces: list[Days] = []
+    for file in days:
+        if not pieces or cut_between(pieces[-1][-1], file):
             pieces.append([])
-        pieces[-1].append(after)
+        pieces[-1].append(file)
     return pieces
 
 
-def _misfits(coverage: Coverage, days: Days, compare: Compare) -> Iterator[Fault]:
-    pieces = _cut(days, lambda before, after: compare(before, after).excess > 1)
+def _cut_at_long_gaps(comparer: _Comparer, days: Days) -> list[Days]:
+    longest_gap = comparer.thresholds["comparable_days"]
+    return _cut(days, lambda before, after: (after.day - before.day).days > longest_gap)
+
+
+def _judge_trusted_days_first(comparer: _Comparer, days: Days) -> Iterator[Fault]:
+    """Judges the days without a finding on their own map, and then all days together.
+
+    What only the second round finds is folded into the findings on the maps, while those stand.
+    """
+    doubtful = [file for file in days if own_findings.on_map(file)]
+    trusted = [file for file in days if not own_findings.on_map(file)]
+    reported: set[str] = set()
+    for stretch in _cut_at_long_gaps(comparer, trusted):
+        for fault in _odd_days_and_steps(comparer, stretch):
+            reported.update(fault.files)
+            yield fault
+    if not doubtful:
+        return
+    by_path = {file.path: file for file in days}
+    for fault in _odd_days_and_steps(comparer, days):
+        paths = [path for path in fault.files if path not in reported]
+        if paths:
+            causes = {path: _findings_near(by_path[path], doubtful) for path in paths}
+            yield own_findings.with_causes(fault, causes)
+
+
+def _findings_near(file: CheckedFile, doubtful: Days) -> OwnFindings:
+    """The findings on the day's own map, or else on the nearest doubtful day on each side."""
+    findings = own_findings.on_map(file)
+    if findings:
+        return findings
+    position = bisect.bisect(doubtful, file.day, key=lambda other: other.day)
+    for neighbour in doubtful[max(0, position - 1) : position + 1]:
+        findings += own_findings.on_map(neighbour)
+    return findings
+
+
+def _odd_days_and_steps(comparer: _Comparer, days: Days) -> Iterator[Fault]:
+    """The four steps that the top of this file describes."""
+    pieces = _cut(days, comparer.is_jump)
     if len(pieces) == 1:
         return
-    lone = set(_lone_days(pieces, compare, coverage.product))
-    others = [kept for piece in pieces if (kept := [file for file in piece if file not in lone])]
-    record = _longest_record(others or pieces, compare)
+    pieces = _without_single_odd_days(comparer, pieces)
+    chain = _best_chain(comparer, pieces)
+    yield from _report(comparer, days, chain)
+
+
+def _without_single_odd_days(comparer: _Comparer, pieces: list[Days]) -> list[Days]:
+    odd_days = {_day_that_explains_jump(comparer, *pair) for pair in pairwise(pieces)}
+    remaining = []
+    for piece in pieces:
+        kept = [file for file in piece if file not in odd_days]
+        if kept:
+            remaining.append(kept)
+    if not remaining:
+        return pieces
+    return remaining
+
+
+def _day_that_explains_jump(comparer: _Comparer, before: Days, after: Days) -> CheckedFile | None:
+    """The day just before or just after a jump, if the series fits without that day.
+
+    A day that is only a little wrong may fit one neighbour and not the other. It is then part of a
+    correct piece, and without this test the jump would look like a step.
+    """
+    last = before[-1]
+    first = after[0]
+    # The score across the jump if that day is left out. It is 0 for a day that is a whole piece.
+    score_without = {last: 0.0, first: 0.0}
+    if len(before) > 1:
+        score_without[last] = comparer.difference(before[-2], first).score
+    if len(after) > 1:
+        score_without[first] = comparer.difference(last, after[1]).score
+
+    if (first.day - last.day).days > comparer.thresholds["near_days"]:
+        # So far apart, the series often fits without either day. The season then decides.
+        suspects = [file for file in (last, first) if score_without[file] <= 1]
+        return max(
+            suspects,
+            key=lambda file: distance_from_season(file.day, _figures(file), comparer.product),
+            default=None,
+        )
+    if len(before) == 1 or len(after) == 1:
+        return None  # `_best_chain` can leave out a whole piece by itself.
+    suspect = min((last, first), key=lambda file: score_without[file])
+    if score_without[suspect] < comparer.thresholds["clear_fit"]:
+        return suspect
+    return None
+
+
+@dataclass(frozen=True)
+class _Chain:
+    """Pieces in the order of their dates. Other pieces may be left out between them."""
+
+    worth: float  # the number of its days, minus the penalty for each jump
+    last_piece: Days
+    earlier: "_Chain | None"  # the chain without its last piece
+
+
+def _best_chain(comparer: _Comparer, pieces: Sequence[Days]) -> list[Days]:
+    """The pieces that are accepted as correct.
+
+    For each piece in turn, it finds the best chain that ends with that piece. The best of all
+    these chains wins. In a tie, the one that ends first wins.
+    """
+    chains: list[_Chain] = []
+    for piece in pieces:
+        chains.append(_best_chain_ending_with(comparer, piece, chains))
+    accepted = []
+    chain: _Chain | None = max(chains, key=_worth)
+    while chain is not None:
+        accepted.append(chain.last_piece)
+        chain = chain.earlier
+    return accepted[::-1]
+
+
+def _best_chain_ending_with(comparer: _Comparer, piece: Days, chains: list[_Chain]) -> _Chain:
+    """The piece either starts a new chain, or continues one of the earlier chains."""
+    penalty = comparer.thresholds["step_penalty_days"]
+    searched = int(comparer.thresholds["pieces_searched"])
+    choices = [_Chain(len(piece), piece, earlier=None)]
+    for chain in chains[-searched:]:
+        worth = chain.worth + len(piece)
+        if comparer.is_jump(chain.last_piece[-1], piece[0]):
+            worth -= penalty
+        choices.append(_Chain(worth, piece, chain))
+    # To save time, older chains are not compared. The best one can be continued with a penalty, so
+    # that the days before a long erratic period still count.
+    older = chains[:-searched]
+    if older:
+        chain = max(older, key=_worth)
+        choices.append(_Chain(chain.worth + len(piece) - penalty, piece, chain))
+    return max(choices, key=_worth)
+
+
+def _worth(chain: _Chain) -> float:
+    return chain.worth
+
+
+def _report(comparer: _Comparer, days: Days, chain: list[Days]) -> Iterator[Fault]:
+    """Reports the days before the chain, between its pieces, and after it."""
+    thresholds = comparer.thresholds
     position = {file: index for index, file in enumerate(days)}
-    first, last = position[record[0][0]], position[record[-1][-1]]
-    if leading := days[:first]:
-        is_level = len(leading) > _STRAY_DAYS and 4 * len(leading) >= len(record[0])
-        yield (
-            _step(coverage, leading[-1], days[first], compare)
-            if is_level
-            else _odd(coverage, leading, [days[first]], compare)
-        )
-    for before, after in ((one[-1], other[0]) for one, other in pairwise(record)):
-        if between := days[position[before] + 1 : position[after]]:
-            yield _odd(coverage, between, [before, after], compare)
-        if compare(before, after).excess > 1:
-            yield _step(coverage, before, after, compare)
-    if trailing := days[last + 1 :]:
-        is_level = len(trailing) > _STRAY_DAYS
-        yield (
-            _step(coverage, days[last], trailing[0], compare)
-            if is_level
-            else _odd(coverage, trailing, [days[last]], compare)
-        )
+
+    first = chain[0][0]
+    leading = days[: position[first]]
+    is_long_enough = len(leading) >= thresholds["first_level_share"] * len(chain[0])
+    if len(leading) > thresholds["odd_days_at_end"] and is_long_enough:
+        yield _step_fault(comparer, leading[-1], first)
+    elif leading:
+        yield _odd_days_fault(comparer, leading, neighbours=[first])
+
+    for piece, next_piece in pairwise(chain):
+        before = piece[-1]
+        after = next_piece[0]
+        between = days[position[before] + 1 : position[after]]
+        if between:
+            yield _odd_days_fault(comparer, between, neighbours=[before, after])
+        if comparer.is_jump(before, after):
+            yield _step_fault(comparer, before, after)
+
+    last = chain[-1][-1]
+    trailing = days[position[last] + 1 :]
+    if len(trailing) > thresholds["odd_days_at_end"]:
+        yield _step_fault(comparer, last, trailing[0])
+    elif trailing:
+        yield _odd_days_fault(comparer, trailing, neighbours=[last])
 
 
-def _longest_record(pieces: Sequence[Days], compare: Compare) -> list[Days]:
-    """The pieces that give the most days, where each join that does not fit costs a step."""
-    lengths: list[int] = []  # of the best record that ends with each piece
-    predecessors: list[int | None] = []
-    for index, piece in enumerate(pieces):
-        choices: dict[int | None, int] = {None: 0}
-        for earlier in range(max(0, index - _PIECES_BRIDGED), index):
-            fits = compare(pieces[earlier][-1], piece[0]).excess <= 1
-            choices[earlier] = lengths[earlier] - (0 if fits else _STEP_COST)
-        if (
-            index > _PIECES_BRIDGED
-        ):  # after a long run of erratic days, the record before it still counts
-            best = max(range(index - _PIECES_BRIDGED), key=lengths.__getitem__)
-            choices[best] = lengths[best] - _STEP_COST
-        predecessors.append(max(choices, key=choices.__getitem__))
-        lengths.append(len(piece) + choices[predecessors[-1]])
-    record = []
-    end: int | None = lengths.index(max(lengths))
-    while end is not None:
-        record.append(pieces[end])
-        end = predecessors[end]
-    return record[::-1]
-
-
-def _lone_days(pieces: list[Days], compare: Compare, product: Product) -> Iterator[CheckedFile]:
-    """A day that is just past the limit may miss one neighbour and still fit the other."""
-    for before, after in pairwise(pieces):
-        # How well the series joins up without either day.
-        without = {
-            before[-1]: compare(before[-2], after[0]).excess if len(before) > 1 else 0,
-            after[0]: compare(before[-1], after[1]).excess if len(after) > 1 else 0,
-        }
-        if (after[0].day - before[-1].day).days > product.plausibility.near_days:
-            # So far apart, either may be spared. The season knows better which is odd.
-            suspects = [file for file in without if without[file] <= 1]
-            suspects.sort(key=lambda file: -out_of_season(file.day, _figures(file), product))
-            yield from suspects[:1]
-        elif min(len(before), len(after)) > 1 and min(without.values()) < _CLEAR_FIT:
-            yield min(without, key=without.__getitem__)
-
-
-def _odd(coverage: Coverage, run: Days, neighbours: Days, compare: Compare) -> Fault:
-    edges = [
-        (neighbour, run[0] if neighbour.day <= run[0].day else run[-1]) for neighbour in neighbours
-    ]
-    neighbour, nearest = max(edges, key=lambda edge: compare(*edge))
-    why = compare(neighbour, nearest).describe(neighbour.day)
+def _odd_days_fault(comparer: _Comparer, odd_days: Days, neighbours: Days) -> Fault:
+    """The message gives the largest difference between an accepted day and the odd day by it."""
+    pairs = []
+    for neighbour in neighbours:
+        if neighbour.day <= odd_days[0].day:
+            pairs.append((neighbour, odd_days[0]))
+        else:
+            pairs.append((neighbour, odd_days[-1]))
+    neighbour, example = max(pairs, key=lambda pair: comparer.difference(*pair).score)
+    reason = comparer.difference(neighbour, example).describe(neighbour.day)
 
     def describe(files: Sequence[CheckedFile]) -> str:
-        if list(files) == [nearest]:
-            return f"in {coverage.name}, a day does not fit its neighbours ({why})"
-        if len(files) == 1:
-            return f"in {coverage.name}, a day does not fit its neighbours (on {nearest.day} {why})"
-        return f"in {coverage.name}, {len(files):,} days do not fit their neighbours (on {nearest.day} {why})"
+        problem = "a day does not fit its neighbours"
+        if len(files) > 1:
+            problem = f"{len(files):,} days do not fit their neighbours"
+        if list(files) == [example]:
+            return f"in {comparer.name}, {problem} ({reason})"
+        return f"in {comparer.name}, {problem} (on {example.day} {reason})"
 
-    return on_each_day(describe, run, variable=coverage.product.main_layer.name)
+    return on_each_day(describe, odd_days, variable=comparer.product.main_layer.name)
 
 
-def _step(coverage: Coverage, before: CheckedFile, after: CheckedFile, compare: Compare) -> Fault:
-    what = f"{coverage.name} has a step that stays ({compare(before, after).describe(before.day)})"
-    return on_days(what, [after], variable=coverage.product.main_layer.name, rule=step.id)
+def _step_fault(comparer: _Comparer, before: CheckedFile, after: CheckedFile) -> Fault:
+    reason = comparer.difference(before, after).describe(before.day)
+    message = (
+        f"{comparer.name} changes suddenly on {after.day}, and stays at the new level ({reason})"
+    )
+    return on_days(message, [after], variable=comparer.product.main_layer.name, rule=step.id)

@@ -9,7 +9,7 @@ from snowcheck.checks.fault import Fault
 from snowcheck.checks.series.model import CheckedFile
 from snowcheck.checks.series.own_findings import OwnFindings
 from snowcheck.common.wording import listed
-from snowcheck.profiles.model import Span
+from snowcheck.profiles.model import Calendar, Span
 
 ONE_DAY = timedelta(1)
 
@@ -18,7 +18,15 @@ def days_in(first: date, last: date) -> Iterator[date]:
     return map(date.fromordinal, range(first.toordinal(), last.toordinal() + 1))
 
 
+def documented_gaps(calendar: Calendar) -> set[date]:
+    days: set[date] = set()
+    for gap in calendar.gaps:
+        days.update(days_in(gap.first, gap.last))
+    return days
+
+
 def runs_of(days: Iterable[date]) -> list[Span]:
+    """Joins days that follow each other into spans."""
     runs: list[Span] = []
     for day in sorted(set(days)):
         if runs and day - runs[-1].last == ONE_DAY:
@@ -29,19 +37,26 @@ def runs_of(days: Iterable[date]) -> list[Span]:
 
 
 def format_date_ranges(runs: Iterable[Span]) -> tuple[str, ...]:
-    return tuple(str(first) if first == last else f"{first}/{last}" for first, last in runs)
+    texts = []
+    for run in runs:
+        if run.first == run.last:
+            texts.append(str(run.first))
+        else:
+            texts.append(f"{run.first}/{run.last}")
+    return tuple(texts)
 
 
 def across_files(
-    what: str,
+    problem: str,
     files: Sequence[str],
     days: Sequence[str] = (),
     *,
     name_files: bool = True,
     **details: Any,
 ) -> Fault:
-    """The message lists every day and file; its brief form, for people, only the first few."""
-    message = brief = what
+    """A fault whose message lists every day and file. Its brief form lists only the first few."""
+    message = problem
+    brief = problem
     if days:
         message += f": {', '.join(days)}"
         brief += f": {listed(days, 8)}"
@@ -51,11 +66,13 @@ def across_files(
     return Fault(message, brief=brief, files=tuple(files), days=tuple(days), **details)
 
 
-def on_days(what: str, files: Iterable[CheckedFile], **details: Any) -> Fault:
+def on_days(problem: str, files: Iterable[CheckedFile], **details: Any) -> Fault:
+    """A fault that is about all the files together."""
     day_of = {file.path: file.day for file in files}
     paths = sorted(day_of, key=lambda path: (day_of[path], path))
     days = set(day_of.values())
-    return across_files(what, paths, format_date_ranges(runs_of(days)), count=len(days), **details)
+    ranges = format_date_ranges(runs_of(days))
+    return across_files(problem, paths, ranges, count=len(days), **details)
 
 
 def on_each_day(
@@ -64,15 +81,15 @@ def on_each_day(
     own_findings: Callable[[CheckedFile], OwnFindings] | None = None,
     **details: Any,
 ) -> Fault:
-    """A fault that holds of each of the files alone, so that a waiver can cover some of them.
+    """A fault that is true of each file alone, so that a waiver can cover some of the files.
 
-    `describe` words it for any of the files. `own_findings` gives what can explain it in a file.
+    `describe` gives the message for any choice of the files. `own_findings` gives the findings of a
+    file that can explain the fault.
     """
 
     def narrowed_to(paths: Set[str]) -> Fault:
-        return on_each_day(
-            describe, [file for file in files if file.path in paths], own_findings, **details
-        )
+        remaining = [file for file in files if file.path in paths]
+        return on_each_day(describe, remaining, own_findings, **details)
 
     files = list(dict.fromkeys(files))
     fault = on_days(describe(files), files, narrowed_to=narrowed_to, **details)
@@ -90,9 +107,8 @@ def on_absent_days(
     """A fault of days that have no file. `names` gives the name that each file would have."""
 
     def narrowed_to(paths: Set[str]) -> Fault:
-        return on_absent_days(
-            describe, {day: name for day, name in names.items() if name in paths}, runs, **details
-        )
+        remaining = {day: name for day, name in names.items() if name in paths}
+        return on_absent_days(describe, remaining, runs, **details)
 
     return across_files(
         describe(len(names)),

@@ -1,4 +1,4 @@
-"""The little of a file that the rules across files need."""
+"""The few facts about a file that the rules across files need."""
 
 import json
 import zlib
@@ -17,16 +17,19 @@ from snowcheck.checks.pixels.figures import DayFigures, figures_of
 from snowcheck.checks.subject import Subject
 from snowcheck.common import units
 from snowcheck.header.model import Value, Variable, format_for_message, format_value, label
+from snowcheck.pixels.statistics import LayerStatistics
 from snowcheck.profiles.model import Layer
 
-Pairs = tuple[tuple[str, str], ...]  # what, and its value as a message gives it
+# The name of each fact with its value, both in the words that a message uses.
+Pairs = tuple[tuple[str, str], ...]
 
-_TIME_UNITS: dict[float, str] = {
+_UNIT_BY_STEPS_PER_DAY: dict[float, str] = {
     1: "days",
     24: "hours",
     1440: "minutes",
     86400: "seconds",
-}  # by steps a day
+}
+_LONGEST_TEXT_SHOWN = 120  # characters
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,145 +37,173 @@ class SeriesFacts:
     tracking_id: str | None = None
     constants: Pairs = ()
     structure: Pairs = ()
-    coordinates: Pairs = ()  # to the last digit
+    coordinates: Pairs = ()  # with a checksum, so that they can be compared to the last digit
     chunks: Pairs = ()
     digest: str | None = None  # of the main layer, if it has snow
-    static_masks: Pairs = ()  # by meaning: a digest for each band of latitude, separated by blanks
+    # The meaning of each mask, and its digest for each band of latitude, separated by blanks.
+    static_masks: Pairs = ()
     # These two differ from day to day, so a large batch keeps them on disk.
     packed_masks: SupportsBytes | None = None
     packed_figures: SupportsBytes | None = None
 
     @property
     def masks(self) -> dict[str, str]:
-        """As `static_masks`, of all masks."""
-        return {} if self.packed_masks is None else dict(json.loads(bytes(self.packed_masks)))
+        """The digests of all masks, in the same form as `static_masks`."""
+        if self.packed_masks is None:
+            return {}
+        return dict(json.loads(bytes(self.packed_masks)))
 
     @property
     def figures(self) -> DayFigures | None:
-        return (
-            None if self.packed_figures is None else DayFigures.unpack(bytes(self.packed_figures))
-        )
+        if self.packed_figures is None:
+            return None
+        return DayFigures.unpack(bytes(self.packed_figures))
 
 
 NO_FACTS = SeriesFacts()  # of a file that was not opened
 
 
-def facts_of(s: Subject) -> SeriesFacts:
-    tracking_id = (s.as_read.text("tracking_id") or "").strip().lower()
-    facts = SeriesFacts(tracking_id if UUID.fullmatch(tracking_id) else None)
-    if not s.profile.product:
-        return facts
-    facts = replace(
-        facts,
-        constants=tuple(_constants(s)),
-        structure=tuple(_structure(s)),
-        coordinates=tuple(_coordinates(s)),
-        chunks=tuple(_chunks(s)),
+def facts_of(subject: Subject) -> SeriesFacts:
+    if not subject.profile.product:
+        return SeriesFacts(_tracking_id(subject))
+    facts = SeriesFacts(
+        _tracking_id(subject),
+        constants=tuple(_constants(subject)),
+        structure=tuple(_structure(subject)),
+        coordinates=tuple(_coordinates(subject)),
+        chunks=tuple(_chunks(subject)),
     )
-    on_grid = all(
-        s.as_read.dimensions.get(axis) == s.product.grid.size(axis) for axis in ("lat", "lon")
-    )
-    return _with_map(facts, s) if on_grid else facts
+    for axis in ("lat", "lon"):
+        if subject.as_read.dimensions.get(axis) != subject.product.grid.size(axis):
+            return facts  # A map on another grid cannot be compared with the others.
+    return _with_facts_of_map(facts, subject)
 
 
-def _with_map(facts: SeriesFacts, s: Subject) -> SeriesFacts:
-    key = s.product.main_layer
-    statistics = s.pixels.layers.get(key.name)
+def _tracking_id(subject: Subject) -> str | None:
+    text = (subject.as_read.text("tracking_id") or "").strip().lower()
+    if UUID.fullmatch(text):
+        return text
+    return None
+
+
+def _with_facts_of_map(facts: SeriesFacts, subject: Subject) -> SeriesFacts:
+    layer = subject.product.main_layer
+    statistics = subject.pixels.layers.get(layer.name)
     if statistics is None:
         return facts
-    if s.grid_1deg:
-        facts = replace(facts, packed_figures=figures_of(s.grid_1deg, s.product).pack())
-    digests = {
-        code: " ".join(f"{band % 2**28:x}" for band in statistics.mask_digests[code.value])
-        for code in key.masks
-        if statistics.mask_digests
-    }
-    # Two days without snow are rightly alike.
-    has_snow = statistics.extremes is not None and statistics.extremes.high > key.measured.low
-    return replace(
-        facts,
-        static_masks=tuple(
-            (code.meaning, digest) for code, digest in digests.items() if code.static
-        ),
-        packed_masks=json.dumps(
-            {code.meaning: digest for code, digest in digests.items()}
-        ).encode(),
-        digest=statistics.digest if has_snow else None,
-    )
+    if subject.grid_1deg:
+        figures = figures_of(subject.grid_1deg, subject.product)
+        facts = replace(facts, packed_figures=figures.pack())
+    # Two days without snow can rightly be equal, so such a day gets no digest.
+    if statistics.extremes is not None and statistics.extremes.high > layer.measured.low:
+        facts = replace(facts, digest=statistics.digest)
+    return _with_masks(facts, layer, statistics)
 
 
-def _brief(value: Value | None) -> str:
-    return _brief_text(value) if isinstance(value, str) else format_for_message(value)
+def _with_masks(facts: SeriesFacts, layer: Layer, statistics: LayerStatistics) -> SeriesFacts:
+    masks = {}
+    static_masks = []
+    if statistics.mask_digests:
+        for code in layer.masks:
+            # Seven hexadecimal digits for each band are enough, and keep the report small.
+            digest = " ".join(f"{band % 16**7:x}" for band in statistics.mask_digests[code.value])
+            masks[code.meaning] = digest
+            if code.static:
+                static_masks.append((code.meaning, digest))
+    return replace(facts, static_masks=tuple(static_masks), packed_masks=json.dumps(masks).encode())
 
 
-@lru_cache(maxsize=128)  # they are meant to be the same every day
-def _brief_text(value: str) -> str:
-    text = " ".join(value.split())
-    checksum = (
-        f" (CRC {zlib.crc32(text.encode(errors='surrogateescape')):08x})" if len(text) > 120 else ""
-    )
-    return format_for_message(text) + checksum
-
-
-def _constants(s: Subject) -> Iterator[tuple[str, str]]:
-    """Spellings that mean the same are made the same."""
-    for name in s.product.constant:
-        value = s.as_read.attributes.get(name)
-        if isinstance(value, str) and name == "format_version":
-            value = value.replace(",", "").removesuffix(f" {s.profile.standards_year}")
-        elif isinstance(value, str) and name == "doi" and (match := DOI.fullmatch(value)):
-            value = match[1].lower()
-        elif isinstance(value, str) and name in s.profile.choices:
-            value = value.capitalize()
-        yield name, _brief(value)
-    for layer, variable in present_layers(s):
+def _constants(subject: Subject) -> Iterator[tuple[str, str]]:
+    """The attributes that should be the same in all files of a series."""
+    for name in subject.product.constant:
+        value = subject.as_read.attributes.get(name)
+        if isinstance(value, str):
+            value = _in_one_spelling(subject, name, value)
+        yield name, _shortened(value)
+    for layer, variable in present_layers(subject):
         for name, value in _layer_constants(layer, variable).items():
-            yield label(layer.name, name), _brief(value)
-    if "time" in s.as_read.variables:
-        yield label("time", "units"), _brief(_time_units(s.as_read.variables["time"]))
+            yield label(layer.name, name), _shortened(value)
+    if "time" in subject.as_read.variables:
+        yield label("time", "units"), _shortened(_time_units(subject.as_read.variables["time"]))
+
+
+def _in_one_spelling(subject: Subject, name: str, text: str) -> str:
+    """Gives the same text for all spellings of a global attribute that mean the same."""
+    if name == "format_version":
+        return text.replace(",", "").removesuffix(f" {subject.profile.standards_year}")
+    if name == "doi":
+        match = DOI.fullmatch(text)
+        if match:
+            return match[1].lower()
+    if name in subject.profile.choices:
+        return text.capitalize()
+    return text
+
+
+def _shortened(value: Value | None) -> str:
+    if isinstance(value, str):
+        return _shortened_text(value)
+    return format_for_message(value)
+
+
+@lru_cache(maxsize=128)  # Most texts are the same on every day.
+def _shortened_text(value: str) -> str:
+    text = " ".join(value.split())
+    if len(text) <= _LONGEST_TEXT_SHOWN:
+        return format_for_message(text)
+    # Two long texts may differ only in the part that is not shown.
+    checksum = zlib.crc32(text.encode(errors="surrogateescape"))
+    return f"{format_for_message(text)} (the whole text has the checksum {checksum:08x})"
 
 
 def _time_units(time: Variable) -> str | None:
-    """The units in one spelling, so that only another unit or another origin counts as a change."""
+    """The units in one spelling, so that only another unit or origin counts as a change."""
     text = time.text("units")
     origin = units.decode_time(0, text or "")
     if origin is None or origin.date() == date.max:
         return text
     steps_per_day = units.encode_time(origin + timedelta(days=1), text or "") or 0
-    unit = _TIME_UNITS.get(round(steps_per_day, 3))
+    unit = _UNIT_BY_STEPS_PER_DAY.get(round(steps_per_day, 3))
     if unit is None:
         return text
     return f"{unit} since {origin}"
 
 
 def _layer_constants(layer: Layer, variable: Variable) -> dict[str, Value | None]:
-    found = {
-        name: variable.attributes.get(name)
-        for name in ("standard_name", "long_name", "_FillValue", "valid_range")
-    }
-    text = variable.text("units")
-    values, meanings = (
-        variable.numbers("flag_values"),
-        (variable.text("flag_meanings") or "").lower().split(),
-    )
-    pairs = sorted(zip([] if values is None else values.tolist(), meanings, strict=False))
-    return found | {
-        "units": layer.units if text and units.equal(text, layer.units) else text,
-        "scale_factor": np.array(variable.packing[:1], "f4"),
-        "add_offset": np.array(variable.packing[1:], "f4"),
-        "flag_values": ", ".join(f"{value:g} {meaning}" for value, meaning in pairs),
-    }
+    constants: dict[str, Value | None] = {}
+    for name in ("standard_name", "long_name", "_FillValue", "valid_range"):
+        constants[name] = variable.attributes.get(name)
+    layer_units = variable.text("units")
+    if layer_units and units.equal(layer_units, layer.units):
+        layer_units = layer.units
+    scale_factor, add_offset = variable.packing
+    constants["units"] = layer_units
+    constants["scale_factor"] = np.array([scale_factor], "f4")
+    constants["add_offset"] = np.array([add_offset], "f4")
+    constants["flag_values"] = _flags(variable)
+    return constants
 
 
-def _structure(s: Subject) -> Iterator[tuple[str, str]]:
+def _flags(variable: Variable) -> str:
+    """Each flag value with its meaning, in ascending order."""
+    values = variable.numbers("flag_values")
+    if values is None:
+        return ""
+    meanings = (variable.text("flag_meanings") or "").lower().split()
+    flags = sorted(zip(values.tolist(), meanings, strict=False))
+    return ", ".join(f"{value:g} {meaning}" for value, meaning in flags)
+
+
+def _structure(subject: Subject) -> Iterator[tuple[str, str]]:
     axes = []
     for axis in ("lat", "lon"):
-        if (values := axis_values(s.as_read, axis)) is not None:
-            axes.append(
-                f"{values.size} {axis} from {format_value([round(values[0], 4)])} to {format_value([round(values[-1], 4)])}"
-            )
+        values = axis_values(subject.as_read, axis)
+        if values is not None:
+            first = format_value([round(values[0], 4)])
+            last = format_value([round(values[-1], 4)])
+            axes.append(f"{values.size} {axis} from {first} to {last}")
     yield "the grid", " by ".join(axes) or "missing"
-    for layer, variable in present_layers(s):
+    for layer, variable in present_layers(subject):
         yield data_type_fact(layer.name), variable.type
 
 
@@ -180,18 +211,23 @@ def data_type_fact(layer_name: str) -> str:
     return f"the data type of {layer_name}"
 
 
-def _chunks(s: Subject) -> Iterator[tuple[str, str]]:
-    for layer, variable in present_layers(s):
+def _chunks(subject: Subject) -> Iterator[tuple[str, str]]:
+    for layer, variable in present_layers(subject):
         if variable.chunks:
             yield layer.name, f"in chunks of {' x '.join(map(str, variable.chunks))}"
         else:
             yield layer.name, "not in chunks"
 
 
-def _coordinates(s: Subject) -> Iterator[tuple[str, str]]:
-    """Each is named with its ends, so that only days on the same grid are compared."""
+def _coordinates(subject: Subject) -> Iterator[tuple[str, str]]:
+    """The name of each fact has the ends of its axis, so only days on one grid are compared."""
     for axis in ("lat", "lon"):
-        if (values := axis_values(s.as_read, axis)) is not None:
-            precision = "single" if (values.astype("f4") == values).all() else "double"
-            name = f"{axis} from {round(values[0], 4):g} to {round(values[-1], 4):g}"
-            yield name, f"in {precision} precision (CRC {zlib.crc32(values.tobytes()):08x})"
+        values = axis_values(subject.as_read, axis)
+        if values is None:
+            continue
+        precision = "double"
+        if (values.astype("f4") == values).all():
+            precision = "single"
+        name = f"{axis} from {round(values[0], 4):g} to {round(values[-1], 4):g}"
+        checksum = zlib.crc32(values.tobytes())
+        yield name, f"in {precision} precision (values with the checksum {checksum:08x})"

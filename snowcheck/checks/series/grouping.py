@@ -1,37 +1,36 @@
-"""Groups files into series, and works out on which days each series is due."""
+"""Groups files into series, and works out on which days each series should have a file."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
-from snowcheck.checks.series.days import ONE_DAY, days_in, runs_of
+from snowcheck.checks.series.days import ONE_DAY, days_in, documented_gaps, runs_of
 from snowcheck.checks.series.model import CheckedFile, Coverage, Period, Series, by_day
 from snowcheck.profiles.catalog import Catalog
-from snowcheck.profiles.model import Calendar, Span
-
-_SWITCH_DAYS = 25  # the rhythm may slip by a day at the turn of a month, and no more often
+from snowcheck.profiles.model import Calendar, Product, Span
 
 
 def group_series(files: Iterable[CheckedFile], catalog: Catalog) -> list[Series]:
-    members: dict[str, list[CheckedFile]] = {}
+    files_by_profile: dict[str, list[CheckedFile]] = {}
     for file in files:
         if file.report.profile and file.named_day:
-            members.setdefault(file.report.profile, []).append(file)
-    return [
-        Series(name, product, tuple(sorted(members[name], key=by_day)))
-        for name in sorted(members)
-        if (product := catalog.named(name).product)
-    ]
+            files_by_profile.setdefault(file.report.profile, []).append(file)
+    all_series = []
+    for name in sorted(files_by_profile):
+        product = catalog.named(name).product
+        if product:
+            members = sorted(files_by_profile[name], key=by_day)
+            all_series.append(Series(name, product, tuple(members)))
+    return all_series
 
 
 def coverages(all_series: Sequence[Series], period: Period) -> list[Coverage]:
-    records: dict[object, list[Series]] = {}
+    """One coverage for each series. Sensors that follow each other, as in SWE, share one."""
+    records: dict[tuple[str, ...], list[Series]] = {}
     for series in all_series:
         product = series.product
-        key = (
-            (product.family, product.data_type, product.version)
-            if product.calendar.joined
-            else series.name
-        )
+        key: tuple[str, ...] = (series.name,)
+        if product.calendar.joined:
+            key = (product.family, product.data_type, product.version)
         records.setdefault(key, []).append(series)
     return [_coverage(members, period) for members in records.values()]
 
@@ -39,61 +38,91 @@ def coverages(all_series: Sequence[Series], period: Period) -> list[Coverage]:
 def _coverage(members: list[Series], period: Period) -> Coverage:
     members = sorted(members, key=lambda series: by_day(series.files[0]))
     product = members[0].product
-    days = {file.day for series in members for file in series.files}
-    span = _span(product.calendar, min(days), max(days), period)
-    missing = tuple(_missing(product.calendar, span, days))
-    if span.last < span.first:  # nothing is due; the report shows what was asked for
-        span = Span(min(days), max(days)) if isinstance(period, str) else period
-    name = f"{product.data_type}-{'+'.join(series.product.string for series in members)}-fv{product.version}"
+    days: set[date] = set()
+    for series in members:
+        days.update(file.day for file in series.files)
+    present = Span(min(days), max(days))
+    span = _span_to_judge(product.calendar, present, period)
+    missing = tuple(_missing_days(product, span, days))
+    if span.last < span.first:
+        # No day should have a file. The report then shows the period that was asked for.
+        span = present
+        if isinstance(period, Span):
+            span = period
+    strings = "+".join(series.product.string for series in members)
+    name = f"{product.data_type}-{strings}-fv{product.version}"
     return Coverage(name, span, tuple(members), missing)
 
 
-def _span(calendar: Calendar, first: date, last: date, period: Period) -> Span:
+def _span_to_judge(calendar: Calendar, present: Span, period: Period) -> Span:
     if period == "present":
-        return Span(max(first, calendar.start), last)
-    # No file is due outside a platform's span, unless the batch shows that the span has grown.
-    own_first = (
-        calendar.first if not calendar.joined and first >= (calendar.first or first) else None
-    )
-    own_last = calendar.last if not calendar.joined and last <= (calendar.last or last) else None
-    start, end = (
-        (calendar.start, calendar.end or own_last or last) if period == "documented" else period
-    )
-    return Span(max(start, calendar.start, own_first or start), min(end, own_last or end))
+        return Span(max(present.first, calendar.start), present.last)
+    first = calendar.start
+    # No file is expected before a platform's first day or after its last day. But if the batch has
+    # such files, the platform has worked for longer than the rule set knows.
+    platform_last = None
+    if not calendar.joined:
+        if calendar.first and present.first >= calendar.first:
+            first = max(first, calendar.first)
+        if calendar.last and present.last <= calendar.last:
+            platform_last = calendar.last
+    if isinstance(period, Span):
+        first = max(first, period.first)
+        last = period.last
+    else:
+        last = calendar.end or platform_last or present.last
+    if platform_last:
+        last = min(last, platform_last)
+    return Span(first, last)
 
 
-def _missing(calendar: Calendar, span: Span, present: set[date]) -> Iterator[date]:
-    documented = {day for gap in calendar.gaps for day in days_in(*gap)}
+def _missing_days(product: Product, span: Span, present: set[date]) -> Iterator[date]:
+    calendar = product.calendar
+    gaps = documented_gaps(calendar)
+    switch_days = product.plausibility.thresholds["rhythm_switch_days"]
     last_switch = date.min
-    for first, last in runs_of(day for day in days_in(*span) if day not in present):
-        due = list(days_in(first, last))
-        if (until := calendar.every_second_day_until) and first <= until:
-            # Every second day is due, counted from the file before, or at the start from the one after.
-            anchor = last + ONE_DAY if first == span.first else first - ONE_DAY
-            due = [day for day in due if day > until or (day - anchor).days % 2 == 0]
-            if (
-                due == [last]
-                and span.first < first
-                and last < span.last
-                and (first - last_switch).days > _SWITCH_DAYS
-            ):
-                last_switch, due = first, []  # from odd to even days, or back
-        yield from (
-            day
-            for day in due
-            if day not in documented and not _in_break(calendar, day, Span(first, last), span)
-        )
+    absent = [day for day in days_in(span.first, span.last) if day not in present]
+    for run in runs_of(absent):
+        expected = list(days_in(run.first, run.last))
+        until = calendar.every_second_day_until
+        if until and run.first <= until:
+            expected = _every_second_day(run, span, until)
+            # Two days without a file, between two files, are a switch between odd and even days.
+            is_between_files = span.first < run.first and run.last < span.last
+            is_switch = is_between_files and expected == [run.last]
+            if is_switch and (run.first - last_switch).days > switch_days:
+                last_switch = run.first
+                continue
+        for day in expected:
+            if day not in gaps and not _is_in_summer_break(calendar, day, run, span):
+                yield day
 
 
-def _in_break(calendar: Calendar, day: date, run: Span, span: Span) -> bool:
-    """Whether a run of missing days is that year's summer break, as far as it may reach."""
+def _every_second_day(run: Span, span: Span, until: date) -> list[date]:
+    """The days of a run that should have a file, if only every second day has one up to `until`.
+
+    They are counted from the file before the run. At the start of the span there is none, so they
+    are counted from the file after it.
+    """
+    day_with_file = run.last + ONE_DAY
+    if run.first != span.first:
+        day_with_file = run.first - ONE_DAY
+    days = days_in(run.first, run.last)
+    return [day for day in days if day > until or (day - day_with_file).days % 2 == 0]
+
+
+def _is_in_summer_break(calendar: Calendar, day: date, run: Span, span: Span) -> bool:
+    """Whether a day, in a run of days without a file, belongs to the summer break of its year.
+
+    The core of the summer always does. A day near the core does if its run covers the whole core.
+    """
     if calendar.summer is None:
         return False
-    earliest, latest = (date(day.year, *ends) for ends in calendar.summer.within)
-    core_start, core_end = (date(day.year, *ends) for ends in calendar.summer.core)
-    # A run at an end of the span may go on outside it.
-    reaches_back = run.first <= core_start or run.first == span.first
-    reaches_on = run.last >= core_end or run.last == span.last
-    return core_start <= day <= core_end or (
-        earliest <= day <= latest and reaches_back and reaches_on
-    )
+    core_start, core_end = (date(day.year, *month_day) for month_day in calendar.summer.core)
+    if core_start <= day <= core_end:
+        return True
+    earliest, latest = (date(day.year, *month_day) for month_day in calendar.summer.within)
+    # A run at an end of the span may go on outside the span.
+    covers_start = run.first <= core_start or run.first == span.first
+    covers_end = run.last >= core_end or run.last == span.last
+    return earliest <= day <= latest and covers_start and covers_end

@@ -11,7 +11,8 @@ from snowcheck.checks.series.facts import NO_FACTS, Pairs, SeriesFacts
 from snowcheck.common.findings import Report
 from snowcheck.profiles.model import Product, Span
 
-# From the first to the last day present, as documented, or as given.
+# The days that should have a file: from the first to the last day that is present, the documented
+# period of the product, or a span that the user gave.
 Period = Literal["present", "documented"] | Span
 
 
@@ -27,8 +28,8 @@ class CheckedFile:
     facts: SeriesFacts = NO_FACTS
     size: int | None = None  # in bytes
     sha256: str | None = None
-    passed_over: bool = False  # as no snow product, among samples
-    depends_on_today: bool = False  # then the result must not be cached
+    passed_over: bool = False  # true if it is among samples, and is not a snow product
+    depends_on_today: bool = False  # if so, the result must not be cached
 
     @property
     def path(self) -> str:
@@ -46,7 +47,7 @@ def by_day(file: CheckedFile) -> tuple[date, str]:
 
 @dataclass(frozen=True)
 class Series:
-    """One data type, product string and version."""
+    """The files of one data type, product string and version."""
 
     name: str
     product: Product
@@ -55,7 +56,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Coverage:
-    """The days of one series; SWE's sensors count as one."""
+    """The days that a series has and lacks. The sensors of SWE count as one series."""
 
     name: str
     span: Span
@@ -68,13 +69,16 @@ class Coverage:
 
     @cached_property
     def files(self) -> list[CheckedFile]:
-        return sorted((file for series in self.members for file in series.files), key=by_day)
+        files: list[CheckedFile] = []
+        for series in self.members:
+            files.extend(series.files)
+        return sorted(files, key=by_day)
 
     @property
     def present(self) -> int:
-        return len(
-            {file.day for file in self.files if self.span.first <= file.day <= self.span.last}
-        )
+        """The number of days in the span that have a file."""
+        days = {file.day for file in self.files if self.span.first <= file.day <= self.span.last}
+        return len(days)
 
     @property
     def expected(self) -> int:
@@ -89,17 +93,20 @@ class Coverage:
 
 @dataclass(frozen=True)
 class Unchecked:
-    """What a search for files came across, and could not take along."""
+    """What the search for files found, but could not check."""
 
-    near_misses: Sequence[str] = ()
+    near_misses: Sequence[str] = ()  # named like a product, but not ending in .nc
     broken_links: Sequence[str] = ()  # that may stand for folders
     closed_folders: Sequence[tuple[str, str]] = ()  # each with the cause
-    apple_doubles: Sequence[str] = ()  # ._NAME.nc
+    apple_doubles: Sequence[str] = ()  # the files ._NAME.nc that macOS leaves
 
 
 @dataclass(frozen=True, slots=True)
 class EarlierDay:
-    """What the report of an earlier release says of one day. Older reports have only the pixel shares."""
+    """What the report of an earlier release says of one day.
+
+    An old report has only the number of pixels and their shares.
+    """
 
     pixels: int | None
     shares: Mapping[str, float]  # of the main layer's pixels, by class
@@ -110,16 +117,17 @@ class EarlierDay:
 
 @dataclass(frozen=True)
 class EarlierRecord:
-    """One series of an earlier release; SWE's sensors count as one."""
+    """One series of an earlier release. The sensors of SWE count as one series."""
 
     product: Product
     days: Mapping[date, EarlierDay]
 
 
 def record_key(product: Product) -> tuple[str, ...]:
-    """The same for a series in all its versions."""
-    string = "" if product.calendar.joined else product.string.replace("-", "_")
-    return product.family, product.data_type, string
+    """A key that is the same for all versions of a series."""
+    if product.calendar.joined:
+        return product.family, product.data_type, ""
+    return product.family, product.data_type, product.string.replace("-", "_")
 
 
 @dataclass(frozen=True)
@@ -131,3 +139,9 @@ class Batch:
     unchecked: Unchecked = Unchecked()
     partial: bool = False  # whether the files are only some of the whole
     previous: Mapping[tuple[str, ...], EarlierRecord] | None = None  # by `record_key`
+
+    def is_in_period(self, day: date) -> bool:
+        """False only if the user gave the dates of a period, and the day lies outside them."""
+        if isinstance(self.period, Span):
+            return self.period.first <= day <= self.period.last
+        return True

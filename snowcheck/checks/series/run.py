@@ -1,4 +1,4 @@
-"""The run itself: what it left unchecked or undone."""
+"""The rules about the run itself: what it left unchecked or undone."""
 
 from collections.abc import Iterator, Set
 from functools import partial
@@ -14,38 +14,35 @@ rules = RuleGroup[Batch]()
 
 @rules.add("batch.near-miss", WARNING, "CCI Data Standards", depth=Depth.NAMES)
 def near_miss(batch: Batch) -> Iterator[Fault]:
-    """A file in the tree looks like a product but does not end in .nc, as .NC, .nc4 or .nc.part. It is not checked.
+    """The folders hold nothing that looks like a product and cannot be checked.
 
-    Nor is what lies behind a broken link that may stand for a folder, nor a ._NAME.nc that macOS has left.
+    The rule reports a file that is named like a product but ends in .NC, .nc4, .nc.part or the
+    like. It also reports a broken link that may stand for a folder, and a file ._NAME.nc that macOS
+    has left.
     """
-    for folder, cause in batch.unchecked.closed_folders:
-        yield Fault(
-            f"the folder {folder} cannot be searched: {cause}",
-            files=(folder,),
-            rule=container.unreadable.id,
-        )
-    for link in batch.unchecked.broken_links:
-        yield Fault(
-            f"{link} is a broken link; if it stands for a folder, its files went unchecked",
-            files=(link,),
-        )
-    kinds = {
-        "like a product, but not ending in .nc, went unchecked": batch.unchecked.near_misses,
-        "in which macOS keeps extended attributes (AppleDouble) should not be shipped": batch.unchecked.apple_doubles,
-    }
-    for kind, found in kinds.items():
-        if found:
-            yield _unchecked_files(kind, set(found))
+    unchecked = batch.unchecked
+    for folder, cause in unchecked.closed_folders:
+        message = f"the folder {folder} cannot be searched: {cause}"
+        yield Fault(message, files=(folder,), rule=container.unreadable.id)
+    for link in unchecked.broken_links:
+        message = f"{link} is a broken link; if it stands for a folder, its files went unchecked"
+        yield Fault(message, files=(link,))
+    if unchecked.near_misses:
+        problem = "named like a product, but not ending in .nc, went unchecked"
+        yield _unchecked_files(problem, set(unchecked.near_misses))
+    if unchecked.apple_doubles:
+        problem = "in which macOS keeps extended attributes (AppleDouble) should not be shipped"
+        yield _unchecked_files(problem, set(unchecked.apple_doubles))
 
 
-def _unchecked_files(kind: str, found: Set[str]) -> Fault:
+def _unchecked_files(problem: str, found: Set[str]) -> Fault:
     paths = sorted(found)
-    what = f"{counted(len(paths), 'file')} {kind}: "
+    start = f"{counted(len(paths), 'file')} {problem}"
     return Fault(
-        what + ", ".join(paths),
-        brief=what + listed(paths, 3),
+        f"{start}: {', '.join(paths)}",
+        brief=f"{start}: {listed(paths, 3)}",
         files=tuple(paths),
-        narrowed_to=partial(_unchecked_files, kind),
+        narrowed_to=partial(_unchecked_files, problem),
     )
 
 
@@ -59,14 +56,16 @@ rules.declare(
     "stamp.failed",
     ERROR,
     "snowcheck: never harm a file",
-    "The file could not be stamped, and is as it was.",
+    "The file could not be stamped, and was left unchanged.",
     cannot_be_ignored=True,
 )
 unguarded = rules.declare(
     "stamp.unguarded",
     WARNING,
     "snowcheck: never harm a file",
-    "A file was stamped in place where a program that still writes to it would not show.\n\n"
-    "That is so with HDF5_USE_FILE_LOCKING=FALSE; on a file system without locks it is a note. What such a program "
-    "writes later is lost. --output-dir leaves the original alone.",
+    "A file was stamped in place, and snowcheck could not tell whether another program was still "
+    "writing to it.\n\n"
+    "This happens with HDF5_USE_FILE_LOCKING=FALSE. On a file system without locks, the finding is "
+    "a note. What the other program writes later is lost. With --output-dir, the original file is "
+    "not touched.",
 )

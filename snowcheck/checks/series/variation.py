@@ -1,6 +1,6 @@
 """Finds the facts that should be the same in all files of a series, and are not."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from snowcheck.checks.series.facts import Pairs, SeriesFacts
@@ -8,9 +8,14 @@ from snowcheck.checks.series.model import CheckedFile
 from snowcheck.checks.series.own_findings import OwnFindings
 from snowcheck.common.wording import counted, listed
 
+# Gives the findings that a file has by itself on the fact with this name.
+FindingsOnFact = Callable[[CheckedFile, str], OwnFindings]
+
 
 @dataclass(frozen=True)
 class Variation:
+    """A fact that has more than one value in a series."""
+
     fact: str
     usual: str
     other_values: Mapping[CheckedFile, str]  # of the files that differ from the usual value
@@ -32,36 +37,55 @@ class Variation:
 def variations(
     files: Iterable[CheckedFile],
     pairs_of: Callable[[SeriesFacts], Pairs],
-    own_findings: Callable[[CheckedFile, str], OwnFindings],
-) -> Iterator[Variation]:
-    """`own_findings` gives the findings that a file has by itself on a fact."""
-    # Most files have the same facts, so they are sorted as groups.
+    findings_on: FindingsOnFact,
+) -> list[Variation]:
+    """The variations among the facts that `pairs_of` picks from each file."""
+    found = []
+    for fact, files_by_value in _files_by_fact_and_value(files, pairs_of).items():
+        if len(files_by_value) == 1:
+            continue
+        usual = _usual_value(fact, files_by_value, findings_on)
+        other_values = {}
+        for value, group in files_by_value.items():
+            if value != usual:
+                other_values.update(dict.fromkeys(group, value))
+        found.append(Variation(fact, usual, other_values))
+    return found
+
+
+def files_of(found: Iterable[Variation]) -> list[CheckedFile]:
+    """The files that have an unusual value in any of the variations."""
+    files = []
+    for variation in found:
+        files.extend(variation.files)
+    return files
+
+
+def _files_by_fact_and_value(
+    files: Iterable[CheckedFile], pairs_of: Callable[[SeriesFacts], Pairs]
+) -> dict[str, dict[str, list[CheckedFile]]]:
+    # Most files have the same facts, so it is faster to group the files first.
     files_by_facts: dict[Pairs, list[CheckedFile]] = {}
     for file in files:
         files_by_facts.setdefault(pairs_of(file.facts), []).append(file)
     by_fact: dict[str, dict[str, list[CheckedFile]]] = {}
     for pairs, group in files_by_facts.items():
         for fact, value in pairs:
-            by_fact.setdefault(fact, {}).setdefault(value, []).extend(group)
-    for fact, by_value in by_fact.items():
-        if len(by_value) == 1:
-            continue
-        usual = _usual_value(fact, by_value, own_findings)
-        others = {
-            file: value for value, group in by_value.items() if value != usual for file in group
-        }
-        yield Variation(fact, usual, others)
+            files_by_value = by_fact.setdefault(fact, {})
+            files_by_value.setdefault(value, []).extend(group)
+    return by_fact
 
 
 def _usual_value(
-    fact: str,
-    by_value: Mapping[str, list[CheckedFile]],
-    own_findings: Callable[[CheckedFile, str], OwnFindings],
+    fact: str, files_by_value: Mapping[str, list[CheckedFile]], findings_on: FindingsOnFact
 ) -> str:
-    """The most common value in the files without a finding on this fact. In a tie, the earliest."""
+    """The commonest value among the files without a finding on this fact.
+
+    If every file has such a finding, all files count. In a tie, the earliest value wins.
+    """
     votes = {}
-    for value, files in by_value.items():
-        votes[value] = sum(1 for file in files if not own_findings(file, fact))
+    for value, files in files_by_value.items():
+        votes[value] = len([file for file in files if not findings_on(file, fact)])
     if not any(votes.values()):
-        votes = {value: len(files) for value, files in by_value.items()}
-    return max(votes, key=votes.__getitem__)
+        votes = {value: len(files) for value, files in files_by_value.items()}
+    return max(votes, key=lambda value: votes[value])
