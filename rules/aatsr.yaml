@@ -9,7 +9,7 @@ defaults: {naming_authority: no.nr}
 products:
   AATSR_ENVISAT: {platform: [Envisat], sensor: [AATSR]}
 
-# The same swath as ATSR-2's.
+# The swath is as narrow as that of ATSR-2, so a day sees little of the land.
 plausibility: {land_unretrieved: 0.97, land_in_fill: 0.97, region_unretrieved: 1}
 
 gaps:

@@ -1,4 +1,4 @@
-# AVHRR up to v2.0: one series, each day from one NOAA satellite.
+# Up to v2.0, AVHRR is one series. Each day comes from one NOAA satellite.
 format: 1
 name: avhrr-merged
 extends: scf
@@ -44,7 +44,7 @@ versions:
   "2.0":
     source: PUG table A.2; released headers for the standards version; its catalogue entry for the end and the gap
     end: 2018-12-30
-    gaps: [1994-11-01/1995-01-31]  # and 16 single days, whose dates are not known
+    gaps: [1994-11-01/1995-01-31]  # 16 single days are missing too, on unknown dates.
     released: {AVHRR_MERGED: {files: 13404}}
     complete: false
     doi: {SCFV: 10.5285/763eb87e0682446cafa8c74488dd5fb8, SCFG: 10.5285/3f034f4a08854eb59d58e1fa92d207b6}

@@ -1,4 +1,5 @@
-# AVHRR from v3.0: one series a satellite. Grid, codes and gaps are those of the merged series.
+# From v3.0, AVHRR has one series for each satellite. The grid, the codes and the gaps are those of
+# the merged series.
 format: 1
 name: avhrr
 extends: avhrr-merged

@@ -1,4 +1,4 @@
-# Other projects' files that state this version of the CCI Data Standards.
+# This profile is for files of other projects that state this version of the CCI Data Standards.
 format: 1
 name: cci-2_1
 extends: cci

@@ -1,4 +1,4 @@
-# What holds for a file of any CCI project.
+# These facts apply to the files of every CCI project.
 #
 # The text of the CCI Data Standards was not available. These facts come from the Snow CCI Product
 # User Guide 5.1 (PUG), the Product Specification Document (PSD), and CEDA's checkers and
@@ -21,7 +21,7 @@ required:
    time_coverage_end, time_coverage_duration, time_coverage_resolution, standard_name_vocabulary,
    license, platform, sensor, spatial_resolution, key_variables]
 only_with_grid: [geospatial_lat_resolution, geospatial_lon_resolution, geospatial_lat_units, geospatial_lon_units]
-# What time_coverage_resolution may be in place of a duration. It is meant for level 2.
+# time_coverage_resolution may have these words in place of a duration. They are meant for level 2.
 resolution_terms: [satellite_orbit_frequency]
 
 fixed:
@@ -47,8 +47,8 @@ vocabulary:
      DMSP, "DMSP-F<08,09,10,11,12,13,14,15,16,17,18,19>"]
   sensor: [MODIS, SLSTR, AVHRR, AVHRR-1, AVHRR-2, AVHRR-3, ATSR-2, AATSR, SMMR, SSM/I, SSMI/S]
 
-# Words that stand where a value is still to come. In capitals they count anywhere in a text, and in
-# any case if they are all of it.
+# These words show that a value has not been filled in. In capitals, they are reported anywhere in a
+# text. In other spellings, they are reported only if they are the whole text.
 placeholders: [TBD, TBC, TBA, TODO, FIXME, XXX, XXXX, PLACEHOLDER, CHANGEME]
 
 sources:

@@ -1,4 +1,4 @@
-# A released product that neither document mentions.
+# This product was released, but neither the PUG nor the PSD mentions it.
 format: 1
 name: cryoclim
 extends: scf

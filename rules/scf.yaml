@@ -55,16 +55,17 @@ layers:
     documented_range: [0, 23590]
     source: PUG 3.2.2; released headers
 
-# snow.yaml explains these, and names the evidence.
+# snow.yaml declares and explains these thresholds. Here are the values that differ from the defaults.
 plausibility:
   saturated: 1    # most snow covers its pixel fully, and CryoClim has only 0 and 100
-  least_peak: 75  # percent
+  least_peak: 75  # percent; chosen in trials, without a source
   season:
     extent: {slack: 4}  # optical sensors see thin and wet snow that NSIDC's microwaves miss
+  # These limits were chosen in trials and have no source.
   daily_change:
     pattern: {factor: 1.5, amount: 8}      # million km2, moved between blocks of 10 degrees
     cover: {factor: 1.35, amount: 15}      # percent, as the mean where both days have snow
-    uncertainty: {factor: 1.6, amount: 5}  # percent, likewise
+    uncertainty: {factor: 1.6, amount: 5}  # percent, as the mean where both days have snow
 
 defaults:
   keywords: snow cover, {sensor}, {platform}
@@ -162,7 +163,8 @@ deviations:
     found: WGS84 latitude coordinates, center of pixel
     reason: this release gave longitude the long name of latitude
 
-  # Of these releases no header is known, or not this attribute of it. The PUG alone was wrong on AVHRR v3.0.
+  # For these releases, no real header with this attribute is known. Only the PUG says what is right,
+  # and it was wrong about AVHRR v3.0.
   - releases: [avhrr 4.0]
     unconfirmed: true
     rule: cf.conventions

@@ -7,7 +7,7 @@ start: 1979-01-02
 cf: "1.9"
 carries: [value, uncertainty]
 
-# One record, in which the sensors follow each other.
+# The sensors follow each other, and together they form one record.
 joined: true
 rhythm:
   every_second_day_until: 1987-05-31
@@ -44,7 +44,7 @@ layers:
     valid_range: [-30, 250]
     source: PUG tables 4.1 and 4.3; PSD 3.4
 
-# snow.yaml explains these, and names the evidence.
+# snow.yaml declares and explains these thresholds. Here are the values that differ from the defaults.
 plausibility:
   retrieved_north_of: 0  # PUG 4.2
   ocean_as_water: 0.8    # a plot of released v1.0 has water on all of the ocean
@@ -52,14 +52,15 @@ plausibility:
   least_peak: 25  # mm; the lowest maximum in 68 months of NSIDC is 40
   uncertainty_on_bare: 0.2  # PUG table 4.3: it is 0 where no SWE was retrieved
   season:
-    extent: {above: 2, slack: 6}  # traces add extent and no mass
+    extent: {above: 2, slack: 6}  # Traces of snow add extent, but almost no mass.
     mass:
       least: [2691, 2977, 2669, 1698, 560, 48, 2, 2, 2, 119, 638, 1174]
       most: [3754, 4438, 4184, 2777, 1117, 230, 55, 55, 55, 357, 1332, 2506]
       below: 2.5
       above: 1.6
       slack: 30
-  # No daily SWE was at hand. IMS's largest change in extent, under 20 mm, is 76 Gt.
+  # No daily SWE was available. The largest daily change in the extent of IMS would be 76 Gt, if that
+  # snow held 20 mm of water. The other limits were chosen in trials and have no source.
   daily_change:
     mass: {factor: 1.35, amount: 80}
     pattern: {factor: 1.5, amount: 160}   # Gt, moved between blocks of 10 degrees

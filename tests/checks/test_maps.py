@@ -45,7 +45,7 @@ def test_snow_cover(tmp_path, change, day, rules):
 
 
 @pytest.mark.parametrize("month", range(1, 13))
-def test_each_season_is_sound_and_so_is_half_a_degree(tmp_path, month):
+def test_each_season_passes_and_so_does_a_move_by_half_a_degree(tmp_path, month):
     assert findings(tmp_path, moved(east=0.5), day=f"1993-{month:02}-15") == []
 
 
@@ -89,6 +89,24 @@ def test_a_rule_set_can_move_a_threshold(tmp_path):
     path = spec.paint(*snow_times(0.6)(*world(spec))).write(tmp_path)
     assert snowcheck.check(path).verdict == "passed"
     assert snowcheck.check(path, rules=tmp_path / "own.yaml").verdict == "review"
+
+
+@pytest.mark.parametrize(
+    ("change", "threshold", "rule"),
+    [
+        (moved(east=1), "continent_points: 999999, small_map_reach: 0", "pixels.coastline"),
+        (snow_times(0.3), "snow_belt_seen: 1, band_degrees: 7", "pixels.season"),
+        (both(lambda pixels: np.where(pixels == -10, -1, pixels)), "ocean_north_of: 90", "pixels.water"),
+        (both(lambda pixels: np.where(pixels == -10, 0, pixels)), "coast_wrong_points: 999999", "pixels.coastline"),
+    ],
+)
+def test_moving_a_threshold_removes_a_finding(tmp_path, change, threshold, rule):
+    rules = tmp_path / "own.yaml"
+    rules.write_text(f"format: 1\nname: swe\nplausibility: {{{threshold}}}")
+    spec = product(COARSE, MARCH)
+    path = spec.paint(*change(*world(spec))).write(tmp_path)
+    assert rule in [finding.rule for finding in snowcheck.check(path).findings]
+    assert rule not in [finding.rule for finding in snowcheck.check(path, rules=rules).findings]
 
 
 def test_a_right_map_passes_with_latitude_either_way(tmp_path):

@@ -80,6 +80,20 @@ def test_a_month_between_days_allows_for_the_season(tmp_path, cli, changes, expe
     assert blamed(cli("check", ".", "--format", "json")) == expected
 
 
+@pytest.mark.parametrize(
+    ("doubled", "threshold", "expected"),
+    [
+        ([3, 4, 5], "step_penalty_days: 1", [("batch.step", "1993-02-04"), ("batch.step", "1993-02-07")]),
+        ([6, 7, 8], "odd_days_at_end: 3", [("batch.odd-day", "1993-02-07/1993-02-09")]),
+    ],
+)
+def test_a_rule_set_decides_between_odd_days_and_a_step(tmp_path, cli, doubled, threshold, expected):
+    """The test of the odd days above has the same series with the default thresholds."""
+    write_days(tmp_path, {snow_times(2): doubled})
+    (tmp_path / "own.yaml").write_text(f"format: 1\nname: swe\nplausibility: {{{threshold}}}")
+    assert blamed(cli("check", ".", "--rules", "own.yaml", "--format", "json")) == expected
+
+
 def test_snow_cover_is_compared_where_both_days_saw_the_ground(tmp_path, cli):
     changes = {in_box(205, west=0, south=35): [1], in_box(205, east=0, south=35): [2], in_box(0, west=60): [3]}
     write_days(tmp_path, changes, 5, CRYOCLIM)

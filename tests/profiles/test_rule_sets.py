@@ -1,6 +1,7 @@
 """Rule sets: the built-in ones, and a user's own as people write and save them."""
 
 import datetime as dt
+import re
 
 import documents
 import pytest
@@ -8,6 +9,7 @@ import snowcheck
 from products import MODIS, ROOT, found_in, product
 from snowcheck.checks.series.days import days_in
 from snowcheck.engine.options import load_catalog
+from snowcheck.engine.order import RULES
 
 NEXT = """\
 format: 1
@@ -87,6 +89,7 @@ def test_a_version_typed_as_a_number_keeps_its_digits(load):
 
 
 DEVIATION = "deviations:\n  - {releases: [modis 5.0], rule: global.doi, found: x, reason: y}\n"
+DECLARATION = "{thresholds: {saturated: {default: 2, kind: share, explanation: x}}}"
 BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(9))
 
 
@@ -118,6 +121,20 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" 
         (NEXT + DEVIATION.replace("modis 5", "modis 7"), "unknown release 'modis 7.0'"),
         (NEXT + DEVIATION.replace("found: x", "pattern: '('"), "not a regular expression"),
         (NEXT + DEVIATION.replace("found: x, ", ""), "one of found, pattern and condition"),
+        (NEXT + "    plausibility: {much_snwo: 3}", r"own.yaml:7: .*did you mean 'much_snow'"),
+        (NEXT + "plausibility:\n  seasons: {}", r"own.yaml:8: .*did you mean 'season'"),
+        (NEXT + "    data_types: {SCFV: {plausibility: {tropic: 3}}}", r":7: .*did you mean 'tropics'"),
+        (NEXT + "    released: {MODIS_TERRA: {plausibility: {tropic: 3}}}", r":7: .*unknown key"),
+        (NEXT + "    plausibility: {saturated: 20}", r":7: .*saturated: expected a share from 0 to 1, found '20'"),
+        (NEXT + "    plausibility: {much_snow: 0}", r":7: .*expected a number above 0"),
+        (NEXT + "    plausibility: {trace: -1}", r":7: .*expected a number of 0 or more"),
+        (NEXT + "    plausibility: {band_degrees: 2.5}", r":7: .*expected a whole number"),
+        (NEXT + "    plausibility: {band_degrees: 0}", r":7: .*expected a whole number of 1 or more"),
+        (NEXT + "    plausibility: {least_peak: high}", r":7: .*expected a number, found 'high'"),
+        (NEXT + "    plausibility: {least_peak: true}", r":7: .*expected a number"),
+        (NEXT + "    plausibility: {least_peak: null}", r":7: .*expected a number, found nothing"),
+        (NEXT + "plausibility: " + DECLARATION, r":7: .*declared only at the top of the rule set snow"),
+        ("format: 1\nname: snow\nplausibility: " + DECLARATION, r":3: .*default: expected a share"),
         (NEXT + "\tcf: 1.9", r":7: not valid YAML"),
         (NEXT.encode() + b"# Z\xfcrich", r":7: byte 0xfc is not UTF-8"),
         ("", "is empty"),
@@ -131,3 +148,34 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" 
 def test_a_fault_is_named_with_its_place(load, text, message):
     with pytest.raises(snowcheck.UsageError, match=message):
         load(text)
+
+
+def declared_thresholds():
+    return set(load_catalog().rule_sets["snow"]["plausibility"]["thresholds"])
+
+
+def test_every_declared_threshold_is_used_and_every_used_one_is_declared():
+    source = "".join(path.read_text() for path in (ROOT / "snowcheck").rglob("*.py"))
+    assert set(re.findall(r"""thresholds\[["'](\w+)["']\]""", source)) == declared_thresholds()
+
+
+def test_every_threshold_is_named_in_the_explanation_of_a_rule():
+    explanations = " ".join(rule.explanation for rule in RULES.values())
+    assert {name for name in declared_thresholds() if f"`{name}`" not in explanations} == set()
+
+
+def test_a_threshold_can_be_moved_at_every_level(load):
+    catalog = load(
+        NEXT
+        + "    plausibility: {tropics: 11}\n"
+        + "    products: {MODIS_TERRA: {plausibility: {trace: 12}}}\n"
+        + "plausibility: {much_snow: 13, tropics: 14}\n"
+        + "data_types: {SCFV: {plausibility: {near_days: 1.5}}}\n"
+    )
+
+    def values(profile):
+        thresholds = catalog.named(profile).product.plausibility.thresholds
+        return [thresholds[name] for name in ("tropics", "trace", "much_snow", "near_days", "coast_shift")]
+
+    assert values("SCFV-MODIS_TERRA-fv5.0") == [11, 12, 13, 1.5, 1]
+    assert values("SCFG-MODIS_TERRA-fv4.0") == [14, 0, 13, 5, 1]
