@@ -7,6 +7,7 @@ cannot hide itself. It finds a pixel in the source by the coordinates that were 
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
 from itertools import pairwise
 from typing import Any
 
@@ -26,6 +27,7 @@ from snowcheck.writer.planning.metadata import Plan
 from snowcheck.writer.planning.tiles import blocks_of, for_each_block, strips_of
 from snowcheck.writer.source import Source, Values, stored_values
 from snowcheck.writer.statements.conversion import Meaning
+from snowcheck.writer.statements.missing import MissingPixels
 
 
 def _differs(name: str, where: str = "") -> StampError:
@@ -269,28 +271,41 @@ def _means_something_else(source: Array, stored: Array, meaning: Meaning) -> Arr
     layer, (scale, offset) = meaning.layer, meaning.packing
     values = np.ma.getdata(source)
     has_same_packing = abs(scale / layer.scale_factor - 1) < 1e-6 and offset == layer.add_offset
+    marks = set(meaning.missing.marks)
+    if has_same_packing:
+        marks.discard(layer.fill)  # it stays what it is, as any other value does
 
-    is_missing = np.ma.getmask(source)
-    if values.dtype.kind == "f":
-        is_missing = is_missing | (values != values)
-    for mark in set(meaning.missing.marks):
-        if mark != layer.fill or not has_same_packing:  # else it compares as any other value
-            is_missing = is_missing | (values == mark)
-    if meaning.missing.valid is not None:
-        low, high = meaning.missing.valid
-        is_valid = ((low <= values) & (values <= high)) | np.isin(values, meaning.missing.codes)
-        is_missing = is_missing | ~is_valid
-    if np.all(is_missing):
+    is_missing = _missing_in(source, marks, meaning.missing)
+    if is_missing is not None and is_missing.all():
         return np.asarray(stored != layer.fill)
 
-    with np.errstate(all="ignore"):
-        if has_same_packing and (values.dtype.kind != "f" or not layer.packed):
-            is_other = stored != values
-        else:
-            # One step of the product, in the numbers of the source. A value may be off by half.
-            one_step = layer.scale_factor / scale
-            unpacked = stored * one_step + (layer.add_offset - offset) / scale
-            is_other = ~(np.abs(unpacked - values) <= 0.501 * abs(one_step))
-    if not np.any(is_missing):
+    if has_same_packing and (values.dtype.kind != "f" or not layer.packed):
+        is_other = stored != values
+    else:
+        # One step of the product, in the numbers of the source. A value may be off by half a step.
+        one_step = layer.scale_factor / scale
+        with np.errstate(all="ignore"):
+            error = stored * one_step
+            error += (layer.add_offset - offset) / scale
+            error -= values
+            is_other = ~(np.abs(error, out=error) <= 0.501 * abs(one_step))
+    if is_missing is None:
         return np.asarray(is_other)
     return np.asarray((is_missing & (stored != layer.fill)) | (is_other & ~is_missing))
+
+
+def _missing_in(source: Array, marks: set[float], missing: MissingPixels) -> Array | None:
+    """None if no pixel of such a source can be missing."""
+    values = np.ma.getdata(source)
+    reasons = [values == mark for mark in marks]
+    if np.ma.isMaskedArray(source):
+        reasons.append(np.ma.getmaskarray(source))
+    if values.dtype.kind == "f":
+        reasons.append(np.isnan(values))
+    if missing.valid is not None:
+        low, high = missing.valid
+        is_valid = ((low <= values) & (values <= high)) | np.isin(values, missing.codes)
+        reasons.append(~is_valid)
+    if not reasons:
+        return None
+    return np.asarray(reduce(np.logical_or, reasons))

@@ -4,6 +4,7 @@ When xarray opens a file, it unpacks the values and makes NaN of all that the fi
 This undoes that. Unlike `to_netcdf`, it never rounds a layer or wraps a value that does not fit.
 """
 
+import math
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
@@ -32,6 +33,7 @@ _MARKS = ("_FillValue", "missing_value")
 _DECODED = (*_MARKS, "scale_factor", "add_offset", "_Unsigned", "grid_mapping", "cell_measures")
 # In steps of the packing. Unpacking in single precision and packing again is off by less.
 _UNPACKING_ERROR = 0.05
+_PIECE_VALUES = 2**16
 
 
 @contextmanager
@@ -121,9 +123,10 @@ def _original_of(array: xr.DataArray, variable: Variable, open_files: ExitStack)
 
 
 def _codes_are_lost(variable: Variable) -> StampError:
+    marks = format_value(list(variable.missing))
     return StampError(
-        f"xarray has made NaN of {format_value(list(variable.missing))} in {variable.name}, so its codes "
-        "cannot be told from missing pixels; open the file with mask_and_scale=False"
+        f"xarray has made NaN of {marks} in {variable.name}, so its codes cannot be told from "
+        "missing pixels; open the file with mask_and_scale=False"
     )
 
 
@@ -135,16 +138,23 @@ class _UndecodedMap:
 
     def read(self, region: Slices) -> Array:
         values = in_memory(self.array.variable[region].data)
-        stored_type = DTYPES[self.variable.type]
-        if values.dtype == stored_type:
-            values = values.view(self.variable.dtype)  # unsigned, if it is marked so
-        values = self._packed(values)
+        if np.ma.isMaskedArray(values):  # only a Dask array can bring a mask into xarray
+            values = np.ma.filled(values.astype("f8"), np.nan)
+        values = self._unsigned(values)
         if self.original is not None:
-            return self._with_codes(values, region)
+            return self._with_codes(self._packed(values), region)
+
+        # Small pieces need little memory, and stay in the processor's cache.
+        pieces = np.array_split(values.ravel(), math.ceil(values.size / _PIECE_VALUES))
         marks = _decoded_marks(self.array, self.variable)
-        if marks and values.dtype.kind == "f":
-            values = _replaced(values, np.isnan(values), marks[0])
-        return self._in_stored_type(values)
+        stored = [self._in_stored_type(self._packed(piece), marks) for piece in pieces]
+        return np.concatenate(stored).reshape(values.shape)
+
+    def _unsigned(self, values: Array) -> Array:
+        """Signed numbers that are marked as unsigned become so."""
+        if values.dtype == DTYPES[self.variable.type]:
+            return values.view(self.variable.dtype)
+        return values
 
     def _packed(self, values: Array) -> Array:
         encoding = self.array.encoding
@@ -152,33 +162,28 @@ class _UndecodedMap:
             return values
         scale, offset = self.variable.packing
         with np.errstate(all="ignore"):
-            packed: Array = (values.astype("f8") - offset) / scale
+            packed: Array = (values.astype("f8", copy=False) - offset) / scale
             if self.variable.dtype.kind == "f":
                 return packed.astype(self.variable.dtype)
             whole = np.rint(packed)
-            return _replaced(packed, np.abs(whole - packed) <= _UNPACKING_ERROR, whole)
+            np.copyto(whole, packed, where=np.abs(whole - packed) > _UNPACKING_ERROR)
+        return np.asarray(whole)
 
-    def _in_stored_type(self, values: Array) -> Array:
-        """Values that the stored type would change stay as they are."""
+    def _in_stored_type(self, values: Array, marks: list[float]) -> Array:
+        """NaN becomes the fill value. Values that the stored type would change stay as they are."""
+        if marks and values.dtype.kind == "f":
+            values = np.where(np.isnan(values), marks[0], values)
         with np.errstate(all="ignore"):
             cast = values.astype(self.variable.dtype, copy=False)
-        if cast is values or np.array_equal(cast, values, equal_nan=True):
+        if cast is values or np.array_equal(cast, values, equal_nan=cast.dtype.kind == "f"):
             return cast
         return values
 
     def _with_codes(self, values: Array, region: Slices) -> Array:
         """The values of the file, which must be those of the dataset wherever that has any."""
         assert self.original is not None
-        stored = in_memory(self.original.variable[region].data)
-        if stored.dtype == DTYPES[self.variable.type]:
-            stored = stored.view(self.variable.dtype)
+        stored = self._unsigned(in_memory(self.original.variable[region].data))
         is_marked = np.isin(stored, self.variable.missing) | np.isnan(stored)
         if not np.where(is_marked, np.isnan(values), stored == values).all():
             raise _codes_are_lost(self.variable)
         return stored
-
-
-def _replaced(values: Array, where: Array, others: Array | float) -> Array:
-    result = values.copy()
-    np.copyto(np.ma.getdata(result), others, where=np.ma.getdata(where))
-    return result

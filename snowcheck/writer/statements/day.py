@@ -166,8 +166,8 @@ def _about_step(
         calendar = calendar_of(variable)
         if time and calendar not in units.REAL_CALENDARS and request.day not in time[0].allows:
             raise StampError(
-                f"{variable.name} is on the calendar {format_for_message(calendar)}, not on the real one; "
-                f"if it does mean {min(time[0].allows)}, say so with --date (date=)"
+                f"{variable.name} is on the calendar {format_for_message(calendar)}, not on the "
+                f"real one; if it does mean {min(time[0].allows)}, say so with --date (date=)"
             )
         is_wanted = request.day is None or layout.time.size == 1
         for statement in bounds:

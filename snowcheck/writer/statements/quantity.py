@@ -44,16 +44,15 @@ def settle_quantity(variable: Variable, layer: Layer, request: Request) -> Packi
         return _packing_of_plain_integers(layer, request)
 
     for name, value in find_attributes(variable.attributes, ["scale_factor", "add_offset"]).items():
+        found = f"{variable.name}:{name} is {format_for_message(value)}"
         if name not in ("scale_factor", "add_offset"):
             raise StampError(
-                f"{variable.name}:{name} says {format_for_message(value)}, but readers ignore it under that "
-                "name; correct its spelling in the source, or remove it"
+                f"{found}, but readers ignore it under that name; "
+                "correct its spelling in the source, or remove it"
             )
         number = variable.number(name)
         if number is None or not math.isfinite(number) or (name == "scale_factor" and number == 0):
-            raise StampError(
-                f"{variable.name}:{name} is {format_for_message(value)}, which cannot unpack a value"
-            )
+            raise StampError(f"{found}, which cannot unpack a value")
     return Packing(*variable.packing)
 
 

@@ -120,8 +120,8 @@ def _by_attributes(
     stated = [name for name in _ATTRIBUTES if (header.text(name) or "").strip()]
     fitting = [series for series, product in products.items() if same_instrument(header, product)]
     if len(stated) == 2 and fitting:
-        says = f"{format_for_message(header.text('sensor'))} on {format_for_message(header.text('platform'))}"
-        yield Statement("sensor, with platform,", says, frozenset(fitting))
+        platform, sensor = (format_for_message(header.text(name)) for name in _ATTRIBUTES)
+        yield Statement("the header", f"sensor {sensor} on platform {platform}", frozenset(fitting))
         return
     for name in stated:
         others = [SetAttribute(None, other, None) for other in _ATTRIBUTES if other != name]
