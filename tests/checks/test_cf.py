@@ -13,20 +13,22 @@ from products import AVHRR, COARSE, ROOT, attributes_of, brief, found_in, produc
 
 
 def findings(folder, edit, version):
-    """But for CF-1.12's wish that time states its leap seconds."""
-    report = snowcheck.check(written(folder, edit, version), select=["cf", "attribute", "pixels", "file"])
-    return [
-        f
-        for f in report.findings
-        if not (version == "1.12" and "units_metadata is missing; expected 'leap" in f.message)
-    ]
+    """The findings on an edited file, without CF-1.12's warning that time states no leap seconds."""
+    path = written(folder, edit, version)
+    report = snowcheck.check(path, select=["cf", "attribute", "pixels", "file"])
+    kept = []
+    for finding in report.findings:
+        is_about_leap_seconds = "units_metadata is missing; expected 'leap" in finding.message
+        if not (version == "1.12" and is_about_leap_seconds):
+            kept.append(finding)
+    return kept
 
 
 @pytest.mark.parametrize("case", CASES, ids=[f"{case.section}-{number}" for number, case in enumerate(CASES)])
 def test_a_requirement(tmp_path, case):
     for version in {case.since, "1.13"}:
         found = findings(tmp_path, case.breaking, version)
-        assert {(f.rule, f.severity) for f in found} == {(case.rule, case.severity)}, (version, found)
+        assert {(finding.rule, finding.severity) for finding in found} == {(case.rule, case.severity)}, (version, found)
         assert findings(tmp_path, case.legal, version) == [], version
 
 
@@ -39,7 +41,7 @@ def test_a_requirement(tmp_path, case):
 )
 def test_a_requirement_is_no_error_before_its_version(tmp_path, edit, since):
     before = f"1.{int(since[2:]) - 1}"
-    assert [f for f in findings(tmp_path, edit, before) if f.severity == "error"] == []
+    assert [finding for finding in findings(tmp_path, edit, before) if finding.severity == "error"] == []
 
 
 @pytest.mark.parametrize(
@@ -55,7 +57,8 @@ def test_a_requirement_is_no_error_before_its_version(tmp_path, edit, since):
     ],
 )  # fmt: skip
 def test_what_a_version_allowed(tmp_path, edit, rule, before, since):
-    assert [f.rule for f in findings(tmp_path, edit, before)] == [rule] and findings(tmp_path, edit, since) == []
+    assert [finding.rule for finding in findings(tmp_path, edit, before)] == [rule]
+    assert findings(tmp_path, edit, since) == []
 
 
 @pytest.mark.parametrize("edit", BEYOND_A_PRODUCT.values(), ids=BEYOND_A_PRODUCT)
@@ -63,13 +66,17 @@ def test_what_is_left_out_gives_no_finding(tmp_path, edit):
     assert findings(tmp_path, edit, "1.13") == []
 
 
-def test_each_variable_is_told(tmp_path):
+def test_each_wrong_variable_gets_its_own_finding(tmp_path):
     found = findings(tmp_path, 'v:standard_name = "snowiness" ; f:standard_name = "snowiness" ;', "1.8")
-    assert [(f.variable, f.attribute) for f in found] == [("v", "standard_name"), ("f", "standard_name")]
+    assert [(finding.variable, finding.attribute) for finding in found] == [
+        ("v", "standard_name"),
+        ("f", "standard_name"),
+    ]
 
 
 def test_groups_and_a_dimension_without_its_coordinate(tmp_path):
-    with netCDF4.Dataset(path := written(tmp_path, "", "1.8"), "a") as dataset:
+    path = written(tmp_path, "", "1.8")
+    with netCDF4.Dataset(path, "a") as dataset:
         dataset.createGroup("g").Conventions = "CF-1.8"
         dataset.createDimension("depth", 2)
         dataset.createVariable("w", "f4", ["depth"]).long_name = "w"
@@ -79,26 +86,35 @@ def test_groups_and_a_dimension_without_its_coordinate(tmp_path):
 @pytest.mark.parametrize(("vertices", "expected"), [([1, -9, 2, 3], [("cf.cells", "error")]), ([1, 2, 3, -9], [])])
 def test_unused_vertices_come_last(tmp_path, vertices, expected):
     edit = AUXILIARY + 'float b(lat, lon, four) ; a:bounds = "b" ; b:_FillValue = -9.f ;'
-    with netCDF4.Dataset(path := written(tmp_path, edit, "1.8"), "a") as dataset:
+    path = written(tmp_path, edit, "1.8")
+    with netCDF4.Dataset(path, "a") as dataset:
         dataset["b"][0, 0] = vertices
     assert brief(snowcheck.check(path, select="cf")) == expected
 
 
 @pytest.mark.parametrize(
-    ("text", "ok"), [("Gr\u00f6n".encode(), True), ("Gro\u0308n".encode(), False), (b"Gr\xf6n", False)]
+    ("text", "expected"),
+    [
+        ("Gr\u00f6n".encode(), []),
+        ("Gro\u0308n".encode(), [("cf.data-type", "error")]),  # not in normal form C
+        (b"Gr\xf6n", [("cf.data-type", "error")]),  # not UTF-8
+    ],
 )
 @pytest.mark.parametrize("kind", ["char", "string"])
-def test_text_in_a_variable(tmp_path, kind, text, ok):
-    with netCDF4.Dataset(path := written(tmp_path, "", "1.13"), "a") as dataset:
+def test_text_in_a_variable(tmp_path, kind, text, expected):
+    path = written(tmp_path, "", "1.13")
+    with netCDF4.Dataset(path, "a") as dataset:
         dataset.createDimension("length", len(text))
-        label = dataset.createVariable("label", *(("S1", "length") if kind == "char" else (str, "one")))
-        label.long_name = "label"
         if kind == "char":
+            label = dataset.createVariable("label", "S1", "length")
             label[:] = np.frombuffer(text, "S1")
+        else:
+            label = dataset.createVariable("label", str, "one")
+        label.long_name = "label"
     if kind == "string":
         with h5py.File(path, "a") as file:
             file["label"][0] = text
-    assert brief(snowcheck.check(path, select="cf")) == ([] if ok else [("cf.data-type", "error")])
+    assert brief(snowcheck.check(path, select="cf")) == expected
 
 
 def test_the_manual_lists_the_rule_of_every_case():
@@ -106,20 +122,22 @@ def test_the_manual_lists_the_rule_of_every_case():
     assert [case for case in CASES if case.rule not in listed[case.section].split()] == []
 
 
-@pytest.mark.parametrize("version", ["1.13", "1.14"])
-def test_an_unknown_version_keeps_a_newer_cf(tmp_path, version):
+@pytest.mark.parametrize(("version", "expected"), [("1.13", []), ("1.14", ["warning"])])
+def test_an_unknown_version_keeps_a_newer_cf(tmp_path, version, expected):
     spec = product(AVHRR).rename("fv4.0", "fv5.0").set({"product_version": "5.0", "doi": None})
     path = spec.set({"Conventions": f"CF-{version}", "time:units_metadata": None}).write(tmp_path)
     result = snowcheck.stamp(path)
-    assert attributes_of(path)["Conventions"] == f"CF-{version}" and "time:units_metadata" not in attributes_of(path)
-    assert [f.severity for f in result.report.findings if f.rule.startswith("cf.")] == ["warning"] * (version == "1.14")
+    assert attributes_of(path)["Conventions"] == f"CF-{version}"
+    assert "time:units_metadata" not in attributes_of(path)
+    assert [finding.severity for finding in result.report.findings if finding.rule.startswith("cf.")] == expected
 
 
 def test_a_rule_set_can_say_1_13(tmp_path):
     (tmp_path / "own.yaml").write_text('format: 1\nname: avhrr\nversions: {"5.0": {extends: "4.0", cf: "1.13"}}')
     path = product(AVHRR).rename("fv4.0", "fv5.0").set({"product_version": "5.0", "doi": None}).write(tmp_path)
     report = snowcheck.stamp(path, rules=tmp_path).report
-    assert attributes_of(path)["Conventions"] == "CF-1.13" and not [f for f in found_in(report) if f.rule[:3] == "cf."]
+    assert attributes_of(path)["Conventions"] == "CF-1.13"
+    assert not [finding for finding in found_in(report) if finding.rule.startswith("cf.")]
 
 
 def of_another_project(changes):
@@ -139,7 +157,8 @@ def test_format_version_chooses_the_standards(tmp_path, version):
 def test_another_projects_file_is_stamped_elsewhere_under_its_name(tmp_path, cli):
     path = of_another_project({"project": "ours"}).write(tmp_path)
     before = path.read_bytes()
-    assert cli("stamp", path, "--output-dir", "out").status == 0 and path.read_bytes() == before
+    assert cli("stamp", path, "--output-dir", "out").status == 0
+    assert path.read_bytes() == before
     assert attributes_of(tmp_path / "out" / OTHER)["project"].startswith("Climate Change Initiative")
 
 

@@ -1,9 +1,8 @@
-"""CF's conformance document, requirement by requirement: an edit that breaks it, and the nearest one that does not.
+"""One case for each requirement in CF's conformance document.
 
-An edit is CDL that is added to BASE. `since` is the version that brought the requirement.
+A case has an edit that breaks the requirement, and the most similar edit that is legal. An edit is
+CDL that is added to BASE.
 """
-
-# ruff: noqa: E501 (a case reads best on one line)
 
 from typing import NamedTuple
 
@@ -54,234 +53,386 @@ class Case(NamedTuple):
     rule: str
     breaking: str
     legal: str
-    since: str = "1.6"
-    severity: str = "error"
+    since: str  # the version of CF that brought the requirement
+    severity: str
 
 
-def section(number, rule, *rows):
-    return [Case(number, rule, *row) for row in rows]
+def section(number, rule, *pairs):
+    """The cases of one section of CF, which one rule reports."""
+    return [Case(section=number, rule=rule, **fields) for fields in pairs]
+
+
+def pair(breaking, legal, since="1.6", severity="error"):
+    return {"breaking": breaking, "legal": legal, "since": since, "severity": severity}
+
+
+def pair_from(template, breaking, legal, **details):
+    """Two edits that differ only in what takes the place of %s in the template."""
+    return pair(template % breaking, template % legal, **details)
 
 
 def named(kind, name, dimensions):
+    """Declares a variable with a long name."""
     return f'{kind} {name}({dimensions}) ; {name}:long_name = "a" ; '
 
 
-def either(text, breaking, legal, *more):
-    return text % breaking, text % legal, *more
-
-
-W = "1.6", "warning"
 METHODS = 'v:cell_methods = "%s" ;'
 TIME = 'time:units = "%s" ;'
 
-# fmt: off
 CASES = [
-    *section("2.2", "attribute.encoding", either('v:comment = "%s" ;', "e\u0301", "\u00e9", "1.12")),
-    *section("2.2", "attribute.type", ('string v:notes = "a", "b" ;', 'v:notes = "a b" ;', "1.12")),
-    *section("2.3", "cf.naming",
-        (named("int", r"\2nd", "n"), named("int", "second", "n"), *W),
-        (named("int", "V", "n"), named("int", "W", "n"), *W),
-        (r'v:made\ by = "us" ;', 'v:made_by = "us" ;', *W)),
-    *section("2.4", "cf.dimensions",
-        (named("int", "w", "n, n"), named("int", "w", "n, two")),
-        (named("int", "w", "lon, lat"), named("int", "w", "n, lat, lon"), *W)),
-    *section("2.5", "cf.dimensions", (named("string", "n", "n"), named("string", "label", "n"), "1.12")),
-    *section("2.5.1", "cf.missing-data",
-        ("v:valid_range = 0.f, 1.f ; v:valid_min = 0.f ;", "v:valid_max = 1.f ; v:valid_min = 0.f ;"),
-        (*either("f:valid_range = 0b, 9b ; f:_FillValue = %s ;", "5b", "-1b"), *W),
-        ("v:_FillValue = NaNf ; v:missing_value = 1.f ;", "v:_FillValue = NaNf ; v:missing_value = NaNf ;", *W)),
-    *section("2.5.1", "cf.attribute-type",
-        either("v:missing_value = %s ;", "-1.", "-1.f"),
-        either("lat:valid_range = %s ;", "-90., 90.", "-90.f, 90.f", *W)),
-    *section("2.5.1", "cf.actual-range",
-        either("lat:actual_range = %s ;", "10., 20.", "10.f, 20.f"),
-        either("lat:actual_range = %s ;", "10.f, 30.f", "10.f, 20.f"),
-        ("v:valid_max = 1.f ; v:actual_range = 0.f, 2.f ;", "v:valid_max = 1.f ;")),
-    *section("2.5.1", "attribute.type", either("lat:actual_range = %s ;", "10.f", "10.f, 20.f")),
-    *section("2.5.1", "pixels.actual-range", ("v:_FillValue = 9.f ; v:actual_range = 0.f, 2.f ;", "v:_FillValue = 9.f ;")),
-    *section("2.6.1", "cf.conventions", either(':Conventions = "%s" ;', "COARDS", "ACDD-1.3, CF-1.8")),
-    *section("2.6.2", "attribute.type", either(":title = %s ;", "1", '"1"'), either("v:source = %s ;", "1", '"1"')),
-    *section("2.6.3", "cf.other", either(':external_variables = "%s" ;', "v", "elsewhere", "1.7")),
-    *section("3.1", "cf.units",
-        either('v:standard_name = "%s" ;', "surface_altitude", "surface_snow_area_fraction"),
-        either('v:units = "%s" ;', "buckets", "kg m-2"),
-        either('v:units = "%s" ;', "psu", "1e-3"),
-        either('v:units = "%s" ;', "level", "1", *W),
-        either('v:standard_name = "mole_fraction_of_ozone_in_air" ; v:units = "%s" ;', "ppmv", "1e-6", "1.11"),
-        either(FLAGS + 'f:standard_name = "surface_altitude" ; f:units = "%s" ;', "s", "km"),
-        either('v:standard_name = "surface_altitude detection_minimum" ; v:units = "%s" ;', "1", "m"),
-        either('v:standard_name = "surface_altitude" ; v:cell_methods = "area: variance" ; v:units = "%s" ;', "m", "m2")),
-    *section("3.1", "cf.units-metadata",
-        (KELVIN + 'v:units_metadata = "temperature: warm" ;', KELVIN, "1.11"),
-        either(KELVIN + 'v:standard_name = "air_temperature standard_error" ; %s', "", DIFFERENCE, "1.11"),
-        either(KELVIN + 'v:cell_methods = "time: range" ; %s', "", DIFFERENCE, "1.11"),
-        (KELVIN + 'v:units = "m" ;', KELVIN + 'v:units = "degC m-1" ;', "1.11"),
-        ('v:units = "K" ;', KELVIN, "1.11", "warning")),
-    *section("3.2", "cf.standard-name", ("int w(n) ;", BOUNDS + CRS, *W)),
-    *section("3.3", "cf.standard-name",
-        either('v:standard_name = "%s" ;', "snowiness", "snow_area_fraction_viewable_from_above"),
-        either('v:standard_name = "cloud_area_fraction  %s" ;', "spread", "standard_error"),
-        either('v:standard_name = "%s" ;', "cloud_area_fraction status_flag", "status_flag", "1.7", "warning"),
-        either(FLAGS + 'f:standard_name = "area_type" ; f:flag_meanings = "snow %s" ;', "slush", "land"),
-        either('char r(four) ; r:standard_name = "region" ; data: r = "%s" ;', "mars", "asia")),
-    *section("3.4", "cf.reference", either('v:ancillary_variables = "%s" ;', "g", "f")),
-    *section("3.5", "cf.attribute-type", (FLAGS + "f:flag_values = 1, 2 ;", FLAGS), (MASKS + "f:flag_masks = 1, 2 ;", MASKS)),
-    *section("3.5", "cf.flags",
-        ("f:flag_values = 1b ;", FLAGS),
-        either(FLAGS + 'f:flag_meanings = "%s b" ;', "a/c", "a-c.d+e@f_1"),
-        (FLAGS + 'f:flag_meanings = "a" ;', FLAGS),
-        (MASKS + 'f:flag_meanings = "a" ;', MASKS),
-        ("f:flag_masks = 1b ;", MASKS),
-        ('v:flag_masks = 1.f ; v:flag_meanings = "a" ;', 'v:flag_values = 1.f ; v:flag_meanings = "a" ;'),
-        (MASKS + "f:flag_masks = 0b, 1b ;", MASKS),
-        (FLAGS + "f:flag_values = 1b, 1b ;", FLAGS),
-        either(FLAGS + "f:flag_masks = %s ;", "1b, 1b", "3b, 3b", *W)),
-    *section("4", "cf.coordinates",
-        ('v:axis = "X" ;', 'float h ; h:long_name = "h" ; h:units = "hPa" ; h:axis = "Z" ; v:coordinates = "h" ;'),
-        either('time:axis = "%s" ;', "Q", "t"),
-        either('time:axis = "%s" ;', "Z", "T"),
-        (named("float", "a", "lat") + 'a:units = "Pa" ; a:axis = "Z" ; v:coordinates = "a" ;', AUXILIARY, *W),
-        either(named("int", "x", "x") + 'x:axis = "%s" ;' + named("int", "w", "lat, x"), "Y", "X"),
-        either('lat:units = "%s" ;', "degrees", "degree_N", *W)),
-    *section("4.3", "cf.coordinates",
-        either(HEIGHT + 'z:positive = "%s" ;', "north", "UP"),
-        (HEIGHT, HEIGHT + 'z:units = "hPa" ;'),
-        either(HEIGHT + 'z:standard_name = "depth" ; z:positive = "%s" ;', "up", "down", *W),
-        ('v:formula_terms = "a: f" ;', ""),
-        ('v:computed_standard_name = "altitude" ;', "")),
-    *section("4.4.1", "cf.units",
-        either(TIME, "days", "d since 2000-1-1T00:00:00Z"),
-        either(TIME, "months since 2000-01-01", "weeks since 2000-01-01", *W),
-        either(TIME, "days after 2000-01-01", "days since 2000-01-01 0:0:0.0 UTC", *W),
-        either(TIME, "days since 2000-01-01 +02:00", "days since 2000-01-01 00:00 +00:00", "1.13"),
-        either(TIME, "days since 2000-01-01 00:00 -6:00", "days since 2000-01-01", "1.13", "warning")),
-    *section("4.4.2", "cf.calendar",
-        ('v:calendar = "standard" ;', BOUNDS + 'tb:calendar = "standard" ;'),
-        either('time:calendar = "%s" ;', "lunar", "NOLEAP"),
-        (OWN_CALENDAR + 'time:calendar = "noleap" ;', OWN_CALENDAR, "1.12"),
-        either('time:calendar = "%s" ;', "gregorian", "none", "1.9", "warning")),
-    *section("4.4.2", "cf.units",
-        either('time:units = "hours since 1950-02-30" ; time:calendar = "%s" ;', "standard", "360_day"),
-        either(TIME, "days since 1582-10-10", "days since 1582-10-15"),
-        either(TIME, "days since 0000-01-01", "days since 0001-01-01", *W),
-        either(UTC + TIME, "s since 1960-01-01", "s since 1972-01-01", "1.13"),
-        either(UTC + TIME, "s since 1990-01-01 00:00 +01", "s since 1990-01-01 00:00Z", "1.13"),
-        either(UTC + TIME, "days since 1990-01-01", "s since 1990-01-01", "1.13", "warning"),
-        either(named("int", "n", "n") + 'n:calendar = "standard" ; n:units = "days since %s-01-01" ; data: n = 0, 999 ;', 1582, 1583, *W)),
-    *section("4.4.3", "cf.units",
-        either(TIME, "s since 2016-12-31 23:59:60", "s since 2016-12-31 23:59:59.5"),
-        either(UTC + TIME, "s since 2017-12-31 23:59:60", "s since 2016-12-31 23:59:60", "1.12")),
-    *section("4.4.3", "cf.units-metadata",
-        ('time:calendar = "noleap" ; time:units_metadata = "leap_seconds: none" ;', 'time:calendar = "noleap" ;', "1.11"),
-        ('time:units_metadata = "temperature: unknown" ;', "", "1.11")),
-    *section("4.4.5", "cf.calendar",
-        ("v:leap_year = 2000 ;", OWN_CALENDAR + "time:leap_year = 2000 ;"),
-        (OWN_CALENDAR + "time:month_lengths = 30, 30 ;", OWN_CALENDAR),
-        either(OWN_CALENDAR + "time:leap_year = 4 ; time:leap_month = %s ;", 13, 12),
-        either(OWN_CALENDAR + "time:leap_year = %s ;", "4.", "4"),
-        (OWN_CALENDAR + "time:leap_month = 2 ;", OWN_CALENDAR, *W)),
-    *section("5", "cf.coordinate-values",
-        either(named("int", "three", "three") + "data: three = %s ;", "1, 3, 2", "3, 2, 1"),
-        ("lat:missing_value = -1.f ;", "v:missing_value = -1.f ;")),
-    *section("5", "cf.reference", ('v:coordinates = "a" ;', 'v:coordinates = "lat lon" ;')),
-    *section("5", "cf.coordinates",
-        (FLAGS + named("float", "a", "n") + 'f:coordinates = "a" ;', LIST + AUXILIARY + 't:coordinates = "a" ;'),
-        (named("float", "n", "n, lat") + named("int", "w", "n, lat") + 'w:coordinates = "n" ;', AUXILIARY, *W),
-        (PROJECTED, PROJECTED + CRS + 'w:grid_mapping = "crs" ;')),
-    *section("5.6", "cf.reference", ('v:grid_mapping = "crs" ;', CRS)),
-    *section("5.6", "cf.grid-mapping",
-        either(CRS + 'v:grid_mapping = "%s" ;', "crs lat", "crs: lat lon", "1.7"),
-        (CRS + named("float", "a", "lat") + 'v:grid_mapping = "crs: a" ;', CRS + AUXILIARY + 'v:grid_mapping = "crs: a" ;', "1.7"),
-        ('int crs ; v:grid_mapping = "crs" ;', CRS),
-        (CRS + 'crs:grid_mapping_name = "flat_earth" ;', CRS),
-        (POLAR, POLAR + "crs:longitude_of_projection_origin = 0. ;"),
-        either(CRS.replace("int", "char") + "crs:earth_radius = %s ;", '"6371000"', "6371000."),
-        either(CRS + "crs:false_easting = %s ;", '"0"', "0."),
-        either(CRS + 'crs:crs_wkt = "%s" ;', WKT[:-9], WKT, "1.7"),
-        (CRS + DATUM, CRS + DATUM + 'crs:geographic_crs_name = "d" ;', "1.7"),
-        (CRS + 'crs:projected_crs_name = "e" ;', CRS, "1.7"),
-        (CRS.replace("int crs", "int crs(n)"), CRS, *W),
-        either(POLAR + "crs:%s = 0. ;", "straight_vertical_longitude_from_pole", "longitude_of_projection_origin", "1.11", "warning")),
-    *section("6.1", "cf.coordinates",
-        (*(named("string", "s", dims) + 'v:coordinates = "s" ;' for dims in ("lat, lon", "lat")), "1.8"),
-        tuple(named("char", "s", dims) + 'v:coordinates = "s" ;' for dims in ("lat, lon, four", "lat, four")),
-        tuple(named("char", "s", dims) + 'v:coordinates = "s" ;' for dims in ("n, four", "four"))),
-    *section("7.1", "cf.reference",
-        ('time:bounds = "tb" ;', BOUNDS),
-        (BOUNDS.replace("time, two", "two, time"), BOUNDS),
-        (BOUNDS.replace("double", "char"), BOUNDS)),
-    *section("7.1", "cf.cells",
-        (BOUNDS.replace("two", "three"), BOUNDS),
-        either(AUXILIARY + 'float b(lat, lon, %s) ; a:bounds = "b" ;', "two", "four"),
-        either(BOUNDS + 'tb:units = "days since %s-01-01" ;', 1999, 2000),
-        either(BOUNDS + 'tb:long_name = "t" ; %s', "", 'time:long_name = "t" ;', "1.11")),
-    *section("7.1", "cf.bounds",
-        either('float b(lat, two) ; lat:bounds = "b" ; data: b = %s ;', "15, 5, 25, 15", "5, 15, 15, 25", "1.12"),
-        either(BOUNDS + "data: tb = %s ;", "1, 2", "0, 1", *W)),
-    *section("7.2", "cf.cells",
-        either(AREA + 'v:cell_measures = "%s: a" ;', "length", "area"),
-        either('v:cell_measures = "area: a" ; %s', "", ':external_variables = "a" ;', "1.7"),
-        either(AREA.replace("lat, lon", "%s") + 'v:cell_measures = "area: a" ;', "n", "lat"),
-        either(AREA + 'v:cell_measures = "volume: a" ; a:units = "%s" ;', "m2", "m3")),
-    *section("7.3", "cf.cells",
-        either(METHODS, "time mean", "time: mean   (interval: 20 minutes)"),
-        either(METHODS, "space: mean", "area: mean height: point"),
-        either(METHODS, "time: guess", "lat: lon: MEAN time: maximum"),
-        either(METHODS, "area: mean where slush", "area: mean where snow over land"),
-        tuple(TYPES % dims + METHODS % "area: mean where snow over t" for dims in ("lat,", "")),
-        either(METHODS, "lat: mean lat: maximum", "lat: mean lon: maximum"),
-        either("%s" + METHODS % "time: minimum within years time: mean over years", "", CLIMATOLOGY),
-        either(METHODS, "time: mean (interval: 1 s interval: 2 s)", "lat: lon: mean (interval: 1 km interval: 2 km comment: x)"),
-        either(METHODS, "time: mean (interval: one day)", "time: mean (sampled (roughly) daily)"),
-        either(METHODS, "time: mean (interval: 1 bucket)", "time: mean (interval: 0.5 hr)"),
-        either(METHODS, "time: anomaly_wrt g", "time: mean time: anomaly_wrt f", "1.13")),
-    *section("7.4", "cf.reference", ('time:climatology = "c" ;', CLIMATOLOGY)),
-    *section("7.4", "cf.cells",
-        ('double c(lat, two) ; lat:climatology = "c" ;', CLIMATOLOGY),
-        (CLIMATOLOGY.replace("two", "three"), CLIMATOLOGY),
-        (CLIMATOLOGY.replace("double", "char"), CLIMATOLOGY),
-        either(CLIMATOLOGY + 'c:calendar = "%s" ;', "noleap", "standard"),
-        (CLIMATOLOGY + "c:missing_value = 0. ;", CLIMATOLOGY)),
-    *section("8.1", "cf.packing",
-        either("f:scale_factor = 2.f ; f:add_offset = %s ;", "1.", "1.f"),
-        either("f:scale_factor = %s ;", "2b", "2.f", "1.11"),
-        either(named("int", "w", "n") + "w:scale_factor = %s ;", "2.f", "2.", "1.11"),
-        ("v:scale_factor = 2. ;", "f:scale_factor = 2. ;")),
-    *section("8.1", "cf.attribute-type", either("f:scale_factor = 2.f ; f:valid_max = %s ;", "9.f", "9b")),
-    *section("8.2", "cf.other",
-        (LIST.replace("int p", "float p"), LIST),
-        (LIST + 'p:compress = "lat width" ;', LIST),
-        either(LIST + "data: p = %s ;", "0, 6", "0, 5"),
-        (LIST + 'int b(p, two) ; p:bounds = "b" ;', LIST)),
-    *section("8.4", "cf.quantization",
-        (QUANTIZED + "q:algorithm = 1 ;", QUANTIZED, "1.12"),
-        (QUANTIZED + 'q:algorithm = "guess" ;', QUANTIZED, "1.12"),
-        (QUANTIZED + 'q:implementation = "libnetcdf" ;', QUANTIZED, "1.12"),
-        (QUANTIZED + 'f:quantization = "q" ; f:quantization_nsb = 3 ;', QUANTIZED, "1.12"),
-        (QUANTIZED + 'v:quantization = "r" ;', QUANTIZED, "1.12"),
-        either(QUANTIZED + 'q:algorithm = "bitgroom" ; %s', "", "v:quantization_nsd = 7 ;", "1.12"),
-        either(QUANTIZED + "v:quantization_nsb = %s ;", "9.", "9", "1.12"),
-        either(QUANTIZED + "v:quantization_nsb = %s ;", 24, 23, "1.12"),
-        either(QUANTIZED + 'q:algorithm = "digitround" ; v:quantization_nsd = %s ;', 8, 1, "1.12"),
-        (QUANTIZED + 'lat:quantization = "q" ; lat:quantization_nsb = 9 ;', QUANTIZED, "1.12"),
-        (QUANTIZED + 'f:coordinates = "v" ;', QUANTIZED, "1.12")),
-    *section("9", "cf.other",
-        either(':featureType = "%s" ;', "Grid", "timeSeries"),
-        either(named("int", "id", "n") + 'id:cf_role = "%s" ;', "station", "timeseries_id")),
+    *section("2.2", "attribute.encoding", pair_from('v:comment = "%s" ;', "e\u0301", "\u00e9", since="1.12")),
+    *section("2.2", "attribute.type", pair('string v:notes = "a", "b" ;', 'v:notes = "a b" ;', since="1.12")),
+    *section(
+        "2.3",
+        "cf.naming",
+        pair(named("int", r"\2nd", "n"), named("int", "second", "n"), severity="warning"),
+        pair(named("int", "V", "n"), named("int", "W", "n"), severity="warning"),
+        pair(r'v:made\ by = "us" ;', 'v:made_by = "us" ;', severity="warning"),
+    ),
+    *section(
+        "2.4",
+        "cf.dimensions",
+        pair(named("int", "w", "n, n"), named("int", "w", "n, two")),
+        pair(named("int", "w", "lon, lat"), named("int", "w", "n, lat, lon"), severity="warning"),
+    ),
+    *section("2.5", "cf.dimensions", pair(named("string", "n", "n"), named("string", "label", "n"), since="1.12")),
+    *section(
+        "2.5.1",
+        "cf.missing-data",
+        pair("v:valid_range = 0.f, 1.f ; v:valid_min = 0.f ;", "v:valid_max = 1.f ; v:valid_min = 0.f ;"),
+        pair_from("f:valid_range = 0b, 9b ; f:_FillValue = %s ;", "5b", "-1b", severity="warning"),
+        pair(
+            "v:_FillValue = NaNf ; v:missing_value = 1.f ;",
+            "v:_FillValue = NaNf ; v:missing_value = NaNf ;",
+            severity="warning",
+        ),
+    ),
+    *section(
+        "2.5.1",
+        "cf.attribute-type",
+        pair_from("v:missing_value = %s ;", "-1.", "-1.f"),
+        pair_from("lat:valid_range = %s ;", "-90., 90.", "-90.f, 90.f", severity="warning"),
+    ),
+    *section(
+        "2.5.1",
+        "cf.actual-range",
+        pair_from("lat:actual_range = %s ;", "10., 20.", "10.f, 20.f"),
+        pair_from("lat:actual_range = %s ;", "10.f, 30.f", "10.f, 20.f"),
+        pair("v:valid_max = 1.f ; v:actual_range = 0.f, 2.f ;", "v:valid_max = 1.f ;"),
+    ),
+    *section("2.5.1", "attribute.type", pair_from("lat:actual_range = %s ;", "10.f", "10.f, 20.f")),
+    *section(
+        "2.5.1", "pixels.actual-range", pair("v:_FillValue = 9.f ; v:actual_range = 0.f, 2.f ;", "v:_FillValue = 9.f ;")
+    ),
+    *section("2.6.1", "cf.conventions", pair_from(':Conventions = "%s" ;', "COARDS", "ACDD-1.3, CF-1.8")),
+    *section(
+        "2.6.2", "attribute.type", pair_from(":title = %s ;", "1", '"1"'), pair_from("v:source = %s ;", "1", '"1"')
+    ),
+    *section("2.6.3", "cf.other", pair_from(':external_variables = "%s" ;', "v", "elsewhere", since="1.7")),
+    *section(
+        "3.1",
+        "cf.units",
+        pair_from('v:standard_name = "%s" ;', "surface_altitude", "surface_snow_area_fraction"),
+        pair_from('v:units = "%s" ;', "buckets", "kg m-2"),
+        pair_from('v:units = "%s" ;', "psu", "1e-3"),
+        pair_from('v:units = "%s" ;', "level", "1", severity="warning"),
+        pair_from('v:standard_name = "mole_fraction_of_ozone_in_air" ; v:units = "%s" ;', "ppmv", "1e-6", since="1.11"),
+        pair_from(FLAGS + 'f:standard_name = "surface_altitude" ; f:units = "%s" ;', "s", "km"),
+        pair_from('v:standard_name = "surface_altitude detection_minimum" ; v:units = "%s" ;', "1", "m"),
+        pair_from(
+            'v:standard_name = "surface_altitude" ; v:cell_methods = "area: variance" ; v:units = "%s" ;', "m", "m2"
+        ),
+    ),
+    *section(
+        "3.1",
+        "cf.units-metadata",
+        pair(KELVIN + 'v:units_metadata = "temperature: warm" ;', KELVIN, since="1.11"),
+        pair_from(KELVIN + 'v:standard_name = "air_temperature standard_error" ; %s', "", DIFFERENCE, since="1.11"),
+        pair_from(KELVIN + 'v:cell_methods = "time: range" ; %s', "", DIFFERENCE, since="1.11"),
+        pair(KELVIN + 'v:units = "m" ;', KELVIN + 'v:units = "degC m-1" ;', since="1.11"),
+        pair('v:units = "K" ;', KELVIN, since="1.11", severity="warning"),
+    ),
+    *section("3.2", "cf.standard-name", pair("int w(n) ;", BOUNDS + CRS, severity="warning")),
+    *section(
+        "3.3",
+        "cf.standard-name",
+        pair_from('v:standard_name = "%s" ;', "snowiness", "snow_area_fraction_viewable_from_above"),
+        pair_from('v:standard_name = "cloud_area_fraction  %s" ;', "spread", "standard_error"),
+        pair_from(
+            'v:standard_name = "%s" ;',
+            "cloud_area_fraction status_flag",
+            "status_flag",
+            since="1.7",
+            severity="warning",
+        ),
+        pair_from(FLAGS + 'f:standard_name = "area_type" ; f:flag_meanings = "snow %s" ;', "slush", "land"),
+        pair_from('char r(four) ; r:standard_name = "region" ; data: r = "%s" ;', "mars", "asia"),
+    ),
+    *section("3.4", "cf.reference", pair_from('v:ancillary_variables = "%s" ;', "g", "f")),
+    *section(
+        "3.5",
+        "cf.attribute-type",
+        pair(FLAGS + "f:flag_values = 1, 2 ;", FLAGS),
+        pair(MASKS + "f:flag_masks = 1, 2 ;", MASKS),
+    ),
+    *section(
+        "3.5",
+        "cf.flags",
+        pair("f:flag_values = 1b ;", FLAGS),
+        pair_from(FLAGS + 'f:flag_meanings = "%s b" ;', "a/c", "a-c.d+e@f_1"),
+        pair(FLAGS + 'f:flag_meanings = "a" ;', FLAGS),
+        pair(MASKS + 'f:flag_meanings = "a" ;', MASKS),
+        pair("f:flag_masks = 1b ;", MASKS),
+        pair('v:flag_masks = 1.f ; v:flag_meanings = "a" ;', 'v:flag_values = 1.f ; v:flag_meanings = "a" ;'),
+        pair(MASKS + "f:flag_masks = 0b, 1b ;", MASKS),
+        pair(FLAGS + "f:flag_values = 1b, 1b ;", FLAGS),
+        pair_from(FLAGS + "f:flag_masks = %s ;", "1b, 1b", "3b, 3b", severity="warning"),
+    ),
+    *section(
+        "4",
+        "cf.coordinates",
+        pair('v:axis = "X" ;', 'float h ; h:long_name = "h" ; h:units = "hPa" ; h:axis = "Z" ; v:coordinates = "h" ;'),
+        pair_from('time:axis = "%s" ;', "Q", "t"),
+        pair_from('time:axis = "%s" ;', "Z", "T"),
+        pair(
+            named("float", "a", "lat") + 'a:units = "Pa" ; a:axis = "Z" ; v:coordinates = "a" ;',
+            AUXILIARY,
+            severity="warning",
+        ),
+        pair_from(named("int", "x", "x") + 'x:axis = "%s" ;' + named("int", "w", "lat, x"), "Y", "X"),
+        pair_from('lat:units = "%s" ;', "degrees", "degree_N", severity="warning"),
+    ),
+    *section(
+        "4.3",
+        "cf.coordinates",
+        pair_from(HEIGHT + 'z:positive = "%s" ;', "north", "UP"),
+        pair(HEIGHT, HEIGHT + 'z:units = "hPa" ;'),
+        pair_from(HEIGHT + 'z:standard_name = "depth" ; z:positive = "%s" ;', "up", "down", severity="warning"),
+        pair('v:formula_terms = "a: f" ;', ""),
+        pair('v:computed_standard_name = "altitude" ;', ""),
+    ),
+    *section(
+        "4.4.1",
+        "cf.units",
+        pair_from(TIME, "days", "d since 2000-1-1T00:00:00Z"),
+        pair_from(TIME, "months since 2000-01-01", "weeks since 2000-01-01", severity="warning"),
+        pair_from(TIME, "days after 2000-01-01", "days since 2000-01-01 0:0:0.0 UTC", severity="warning"),
+        pair_from(TIME, "days since 2000-01-01 +02:00", "days since 2000-01-01 00:00 +00:00", since="1.13"),
+        pair_from(TIME, "days since 2000-01-01 00:00 -6:00", "days since 2000-01-01", since="1.13", severity="warning"),
+    ),
+    *section(
+        "4.4.2",
+        "cf.calendar",
+        pair('v:calendar = "standard" ;', BOUNDS + 'tb:calendar = "standard" ;'),
+        pair_from('time:calendar = "%s" ;', "lunar", "NOLEAP"),
+        pair(OWN_CALENDAR + 'time:calendar = "noleap" ;', OWN_CALENDAR, since="1.12"),
+        pair_from('time:calendar = "%s" ;', "gregorian", "none", since="1.9", severity="warning"),
+    ),
+    *section(
+        "4.4.2",
+        "cf.units",
+        pair_from('time:units = "hours since 1950-02-30" ; time:calendar = "%s" ;', "standard", "360_day"),
+        pair_from(TIME, "days since 1582-10-10", "days since 1582-10-15"),
+        pair_from(TIME, "days since 0000-01-01", "days since 0001-01-01", severity="warning"),
+        pair_from(UTC + TIME, "s since 1960-01-01", "s since 1972-01-01", since="1.13"),
+        pair_from(UTC + TIME, "s since 1990-01-01 00:00 +01", "s since 1990-01-01 00:00Z", since="1.13"),
+        pair_from(UTC + TIME, "days since 1990-01-01", "s since 1990-01-01", since="1.13", severity="warning"),
+        pair_from(
+            named("int", "n", "n") + 'n:calendar = "standard" ; n:units = "days since %s-01-01" ; data: n = 0, 999 ;',
+            1582,
+            1583,
+            severity="warning",
+        ),
+    ),
+    *section(
+        "4.4.3",
+        "cf.units",
+        pair_from(TIME, "s since 2016-12-31 23:59:60", "s since 2016-12-31 23:59:59.5"),
+        pair_from(UTC + TIME, "s since 2017-12-31 23:59:60", "s since 2016-12-31 23:59:60", since="1.12"),
+    ),
+    *section(
+        "4.4.3",
+        "cf.units-metadata",
+        pair(
+            'time:calendar = "noleap" ; time:units_metadata = "leap_seconds: none" ;',
+            'time:calendar = "noleap" ;',
+            since="1.11",
+        ),
+        pair('time:units_metadata = "temperature: unknown" ;', "", since="1.11"),
+    ),
+    *section(
+        "4.4.5",
+        "cf.calendar",
+        pair("v:leap_year = 2000 ;", OWN_CALENDAR + "time:leap_year = 2000 ;"),
+        pair(OWN_CALENDAR + "time:month_lengths = 30, 30 ;", OWN_CALENDAR),
+        pair_from(OWN_CALENDAR + "time:leap_year = 4 ; time:leap_month = %s ;", 13, 12),
+        pair_from(OWN_CALENDAR + "time:leap_year = %s ;", "4.", "4"),
+        pair(OWN_CALENDAR + "time:leap_month = 2 ;", OWN_CALENDAR, severity="warning"),
+    ),
+    *section(
+        "5",
+        "cf.coordinate-values",
+        pair_from(named("int", "three", "three") + "data: three = %s ;", "1, 3, 2", "3, 2, 1"),
+        pair("lat:missing_value = -1.f ;", "v:missing_value = -1.f ;"),
+    ),
+    *section("5", "cf.reference", pair('v:coordinates = "a" ;', 'v:coordinates = "lat lon" ;')),
+    *section(
+        "5",
+        "cf.coordinates",
+        pair(FLAGS + named("float", "a", "n") + 'f:coordinates = "a" ;', LIST + AUXILIARY + 't:coordinates = "a" ;'),
+        pair(
+            named("float", "n", "n, lat") + named("int", "w", "n, lat") + 'w:coordinates = "n" ;',
+            AUXILIARY,
+            severity="warning",
+        ),
+        pair(PROJECTED, PROJECTED + CRS + 'w:grid_mapping = "crs" ;'),
+    ),
+    *section("5.6", "cf.reference", pair('v:grid_mapping = "crs" ;', CRS)),
+    *section(
+        "5.6",
+        "cf.grid-mapping",
+        pair_from(CRS + 'v:grid_mapping = "%s" ;', "crs lat", "crs: lat lon", since="1.7"),
+        pair(
+            CRS + named("float", "a", "lat") + 'v:grid_mapping = "crs: a" ;',
+            CRS + AUXILIARY + 'v:grid_mapping = "crs: a" ;',
+            since="1.7",
+        ),
+        pair('int crs ; v:grid_mapping = "crs" ;', CRS),
+        pair(CRS + 'crs:grid_mapping_name = "flat_earth" ;', CRS),
+        pair(POLAR, POLAR + "crs:longitude_of_projection_origin = 0. ;"),
+        pair_from(CRS.replace("int", "char") + "crs:earth_radius = %s ;", '"6371000"', "6371000."),
+        pair_from(CRS + "crs:false_easting = %s ;", '"0"', "0."),
+        pair_from(CRS + 'crs:crs_wkt = "%s" ;', WKT[:-9], WKT, since="1.7"),
+        pair(CRS + DATUM, CRS + DATUM + 'crs:geographic_crs_name = "d" ;', since="1.7"),
+        pair(CRS + 'crs:projected_crs_name = "e" ;', CRS, since="1.7"),
+        pair(CRS.replace("int crs", "int crs(n)"), CRS, severity="warning"),
+        pair_from(
+            POLAR + "crs:%s = 0. ;",
+            "straight_vertical_longitude_from_pole",
+            "longitude_of_projection_origin",
+            since="1.11",
+            severity="warning",
+        ),
+    ),
+    *section(
+        "6.1",
+        "cf.coordinates",
+        pair_from(named("string", "s", "%s") + 'v:coordinates = "s" ;', "lat, lon", "lat", since="1.8"),
+        pair_from(named("char", "s", "%s") + 'v:coordinates = "s" ;', "lat, lon, four", "lat, four"),
+        pair_from(named("char", "s", "%s") + 'v:coordinates = "s" ;', "n, four", "four"),
+    ),
+    *section(
+        "7.1",
+        "cf.reference",
+        pair('time:bounds = "tb" ;', BOUNDS),
+        pair(BOUNDS.replace("time, two", "two, time"), BOUNDS),
+        pair(BOUNDS.replace("double", "char"), BOUNDS),
+    ),
+    *section(
+        "7.1",
+        "cf.cells",
+        pair(BOUNDS.replace("two", "three"), BOUNDS),
+        pair_from(AUXILIARY + 'float b(lat, lon, %s) ; a:bounds = "b" ;', "two", "four"),
+        pair_from(BOUNDS + 'tb:units = "days since %s-01-01" ;', 1999, 2000),
+        pair_from(BOUNDS + 'tb:long_name = "t" ; %s', "", 'time:long_name = "t" ;', since="1.11"),
+    ),
+    *section(
+        "7.1",
+        "cf.bounds",
+        pair_from(
+            'float b(lat, two) ; lat:bounds = "b" ; data: b = %s ;', "15, 5, 25, 15", "5, 15, 15, 25", since="1.12"
+        ),
+        pair_from(BOUNDS + "data: tb = %s ;", "1, 2", "0, 1", severity="warning"),
+    ),
+    *section(
+        "7.2",
+        "cf.cells",
+        pair_from(AREA + 'v:cell_measures = "%s: a" ;', "length", "area"),
+        pair_from('v:cell_measures = "area: a" ; %s', "", ':external_variables = "a" ;', since="1.7"),
+        pair_from(AREA.replace("lat, lon", "%s") + 'v:cell_measures = "area: a" ;', "n", "lat"),
+        pair_from(AREA + 'v:cell_measures = "volume: a" ; a:units = "%s" ;', "m2", "m3"),
+    ),
+    *section(
+        "7.3",
+        "cf.cells",
+        pair_from(METHODS, "time mean", "time: mean   (interval: 20 minutes)"),
+        pair_from(METHODS, "space: mean", "area: mean height: point"),
+        pair_from(METHODS, "time: guess", "lat: lon: MEAN time: maximum"),
+        pair_from(METHODS, "area: mean where slush", "area: mean where snow over land"),
+        pair_from(TYPES + METHODS % "area: mean where snow over t", "lat,", ""),
+        pair_from(METHODS, "lat: mean lat: maximum", "lat: mean lon: maximum"),
+        pair_from("%s" + METHODS % "time: minimum within years time: mean over years", "", CLIMATOLOGY),
+        pair_from(
+            METHODS,
+            "time: mean (interval: 1 s interval: 2 s)",
+            "lat: lon: mean (interval: 1 km interval: 2 km comment: x)",
+        ),
+        pair_from(METHODS, "time: mean (interval: one day)", "time: mean (sampled (roughly) daily)"),
+        pair_from(METHODS, "time: mean (interval: 1 bucket)", "time: mean (interval: 0.5 hr)"),
+        pair_from(METHODS, "time: anomaly_wrt g", "time: mean time: anomaly_wrt f", since="1.13"),
+    ),
+    *section("7.4", "cf.reference", pair('time:climatology = "c" ;', CLIMATOLOGY)),
+    *section(
+        "7.4",
+        "cf.cells",
+        pair('double c(lat, two) ; lat:climatology = "c" ;', CLIMATOLOGY),
+        pair(CLIMATOLOGY.replace("two", "three"), CLIMATOLOGY),
+        pair(CLIMATOLOGY.replace("double", "char"), CLIMATOLOGY),
+        pair_from(CLIMATOLOGY + 'c:calendar = "%s" ;', "noleap", "standard"),
+        pair(CLIMATOLOGY + "c:missing_value = 0. ;", CLIMATOLOGY),
+    ),
+    *section(
+        "8.1",
+        "cf.packing",
+        pair_from("f:scale_factor = 2.f ; f:add_offset = %s ;", "1.", "1.f"),
+        pair_from("f:scale_factor = %s ;", "2b", "2.f", since="1.11"),
+        pair_from(named("int", "w", "n") + "w:scale_factor = %s ;", "2.f", "2.", since="1.11"),
+        pair("v:scale_factor = 2. ;", "f:scale_factor = 2. ;"),
+    ),
+    *section("8.1", "cf.attribute-type", pair_from("f:scale_factor = 2.f ; f:valid_max = %s ;", "9.f", "9b")),
+    *section(
+        "8.2",
+        "cf.other",
+        pair(LIST.replace("int p", "float p"), LIST),
+        pair(LIST + 'p:compress = "lat width" ;', LIST),
+        pair_from(LIST + "data: p = %s ;", "0, 6", "0, 5"),
+        pair(LIST + 'int b(p, two) ; p:bounds = "b" ;', LIST),
+    ),
+    *section(
+        "8.4",
+        "cf.quantization",
+        pair(QUANTIZED + "q:algorithm = 1 ;", QUANTIZED, since="1.12"),
+        pair(QUANTIZED + 'q:algorithm = "guess" ;', QUANTIZED, since="1.12"),
+        pair(QUANTIZED + 'q:implementation = "libnetcdf" ;', QUANTIZED, since="1.12"),
+        pair(QUANTIZED + 'f:quantization = "q" ; f:quantization_nsb = 3 ;', QUANTIZED, since="1.12"),
+        pair(QUANTIZED + 'v:quantization = "r" ;', QUANTIZED, since="1.12"),
+        pair_from(QUANTIZED + 'q:algorithm = "bitgroom" ; %s', "", "v:quantization_nsd = 7 ;", since="1.12"),
+        pair_from(QUANTIZED + "v:quantization_nsb = %s ;", "9.", "9", since="1.12"),
+        pair_from(QUANTIZED + "v:quantization_nsb = %s ;", 24, 23, since="1.12"),
+        pair_from(QUANTIZED + 'q:algorithm = "digitround" ; v:quantization_nsd = %s ;', 8, 1, since="1.12"),
+        pair(QUANTIZED + 'lat:quantization = "q" ; lat:quantization_nsb = 9 ;', QUANTIZED, since="1.12"),
+        pair(QUANTIZED + 'f:coordinates = "v" ;', QUANTIZED, since="1.12"),
+    ),
+    *section(
+        "9",
+        "cf.other",
+        pair_from(':featureType = "%s" ;', "Grid", "timeSeries"),
+        pair_from(named("int", "id", "n") + 'id:cf_role = "%s" ;', "station", "timeseries_id"),
+    ),
 ]
 
-# What a (time, lat, lon) product cannot have, and is passed by.
+# Parts of CF that a (time, lat, lon) product cannot use. They are not checked, and give no finding.
 BEYOND_A_PRODUCT = {
     "parametric": 'float z(z) ; z:standard_name = "atmosphere_sigma_coordinate" ; z:axis = "Z" ; z:bounds = "zb" ; '
-        'z:formula_terms = "sigma: z ps: v ptop: top" ; z:computed_standard_name = "air_pressure" ; '
-        'float zb(z, two) ; zb:formula_terms = "sigma: zb ps: v ptop: top" ; float top ; top:long_name = "top" ;',
+    'z:formula_terms = "sigma: z ps: v ptop: top" ; z:computed_standard_name = "air_pressure" ; '
+    'float zb(z, two) ; zb:formula_terms = "sigma: zb ps: v ptop: top" ; float top ; top:long_name = "top" ;',
     "domain": AREA + 'char d ; d:dimensions = "lat lon" ; d:cell_measures = "area: a" ; d:coordinates = "lat lon" ;',
     "geometry": 'int g ; g:geometry_type = "line" ; g:node_count = "k" ; g:node_coordinates = "gx gy" ; int k(one) ; '
-        'float gx(n) ; gx:standard_name = "longitude" ; gx:units = "degrees_east" ; gx:axis = "X" ; '
-        'float gy(n) ; gy:standard_name = "latitude" ; gy:units = "degrees_north" ; gy:axis = "Y" ; '
-        + named("float", "w", "one") + 'w:geometry = "g" ;',
+    'float gx(n) ; gx:standard_name = "longitude" ; gx:units = "degrees_east" ; gx:axis = "X" ; '
+    'float gy(n) ; gy:standard_name = "latitude" ; gy:units = "degrees_north" ; gy:axis = "Y" ; '
+    + named("float", "w", "one")
+    + 'w:geometry = "g" ;',
     "subsampling": named("float", "w", "y, x") + 'w:coordinate_interpolation = "ty: i" ; char i ; '
-        'i:interpolation_name = "linear" ; i:computational_precision = "32" ; i:tie_point_mapping = "x: ti p" ; '
-        'int ti(p) ; float ty(y, p) ; ty:standard_name = "latitude" ; ty:units = "degrees_north" ;',
+    'i:interpolation_name = "linear" ; i:computational_precision = "32" ; i:tie_point_mapping = "x: ti p" ; '
+    'int ti(p) ; float ty(y, p) ; ty:standard_name = "latitude" ; ty:units = "degrees_north" ;',
 }
-# fmt: on

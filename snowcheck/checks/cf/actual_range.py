@@ -1,22 +1,22 @@
-"""actual_range: its form, from the header, and its truth, from the values."""
+"""CF 2.5.1: actual_range has the right form, and agrees with the values."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from snowcheck.checks import needs
 from snowcheck.checks.causes import WRONG_TYPE, anywhere, on_the_variable
+from snowcheck.checks.cf.true_range import as_attribute, cf_range, product_layer, true_ranges
 from snowcheck.checks.fault import Fault, forbidden_attribute, wrong_value
 from snowcheck.checks.rule import ERROR, NOTE, Depth, RuleGroup
 from snowcheck.checks.subject import Subject
+from snowcheck.common.ranges import Range
 from snowcheck.header.edits import SetAttribute
 from snowcheck.header.model import Array, Variable, format_for_message, type_name
-from snowcheck.pixels.scan import valid_extremes
-from snowcheck.pixels.statistics import DISTINCT, LayerStatistics
-from snowcheck.profiles.model import Layer
+
+__all__ = ["rules", "true_ranges"]  # the writer uses true_ranges too
 
 rules = RuleGroup[Subject]()
 
@@ -27,202 +27,184 @@ _OTHER_VALUES = (
     + anywhere("grid.size")
     + on_the_variable("layer.fill-value", "layer.packing", "grid.coordinates", "time.value")
 )
-Extremes = tuple[float, float] | None  # as stored; None if no value is valid
-
-
-def true_ranges(s: Subject, variable: Variable) -> list[Array | None]:
-    """The right values, CF's own reading first. None stands for 'no attribute'; empty if not known."""
-    layer = s.profile.product and s.product.layer(variable.name)
-    statistics = s.pixels.layers.get(variable.name)
-    readings: list[Extremes] = []
-    if layer and statistics:
-        if not statistics.damaged and len(statistics.strays) < DISTINCT:
-            readings = _layer_readings(s, layer, variable, statistics)
-    elif variable.values is not None:
-        readings = [valid_extremes(variable, iter([variable.values]))]
-    elif variable.name in s.pixels.extremes:
-        readings = [s.pixels.extremes[variable.name]]
-    return [
-        None if ends is None else _as_attribute(variable, np.sort(variable.unpack(ends)))
-        for ends in readings
-    ]
-
-
-def _layer_readings(
-    s: Subject, layer: Layer, variable: Variable, statistics: LayerStatistics
-) -> list[Extremes]:
-    low, high = variable.valid_range
-
-    def extremes(values: Iterable[float]) -> Extremes:
-        valid = [
-            value for value in values if low <= value <= high and value not in variable.missing
-        ]
-        return (min(valid), max(valid)) if valid else None
-
-    measured = statistics.extremes or ()
-    readings = [
-        extremes([*measured, *statistics.codes, *statistics.strays]),
-        extremes([*measured, *statistics.codes]),  # a stray value is a finding of its own
-    ]
-    if layer.flags:  # the released files count the measurements alone
-        readings.append(statistics.extremes)
-    hides_lowest = s.as_read.variables[layer.name].valid_range.low > layer.measured.low
-    if statistics.at_low and (
-        layer is s.product.main_layer or hides_lowest
-    ):  # and leave out bare ground
-        readings.append(
-            None if statistics.above_low is None else (statistics.above_low, max(measured))
-        )
-    return readings
-
-
-def _as_attribute(variable: Variable, numbers: Array) -> Array:
-    with np.errstate(all="ignore"):
-        cast = numbers.astype(variable.unpacked_dtype)
-    stored = variable.stored(cast) if cast.dtype == variable.dtype else None
-    return cast if stored is None else stored
-
-
-def _numeric_variables(s: Subject) -> list[Variable]:
-    return [variable for variable in needs.variables(s) if variable.numeric]
-
-
-def _recomputed(s: Subject, variable: Variable, why: str, **details: Any) -> Fault:
-    right = next(iter(true_ranges(s, variable)), None)
-    return forbidden_attribute(
-        s, variable.name, _NAME, why, fix=(SetAttribute(variable.name, _NAME, right),), **details
-    )
-
-
-def _lies_within(inner: Array | None, outer: Array) -> bool:
-    slack = 1e-6 * np.abs(outer.astype("f8")).max()
-    return inner is not None and bool(outer[0] - slack <= inner[0] and inner[1] <= outer[1] + slack)
-
-
-def _is_nominal(s: Subject, variable: Variable, found: Array, true: list[Array | None]) -> bool:
-    """It ends at the highest possible measurement, and starts at the lowest possible or the true one."""
-    layer = s.profile.product and s.product.layer(variable.name)
-    if not layer:
-        return False
-    first, last = found
-    return bool(
-        last == layer.measured.high
-        and first in (layer.measured.low, *(r[0] for r in true if r is not None))
-    )
-
-
-def _agree(found: Array, right: Array, slack: float) -> bool:
-    return all(
-        math.isclose(a, b, rel_tol=slack)
-        for a, b in zip(found.tolist(), right.tolist(), strict=True)
-    )
-
-
-def _untrue(s: Subject, variable: Variable, found: Array) -> Iterator[Fault]:
-    rights = true_ranges(s, variable)
-    as_read = [
-        replace(variable, attributes={**variable.attributes, _NAME: r}).numbers(_NAME)
-        for r in rights
-        if r is not None
-    ]
-    # Released coordinates differ from their own actual_range by the rounding of single precision.
-    slack = 2e-7 if variable.unpacked_dtype.kind == "f" else 0
-    if any(right is not None and _agree(found, right, slack) for right in as_read):
-        return
-    if s.whole_grid and (
-        len(as_read) < len(rights) or any(_lies_within(right, found) for right in as_read)
-    ):
-        return  # a sample may have kept the whole map's range
-    condition = "nominal" if _is_nominal(s, variable, found, as_read) else None
-    if rights and rights[0] is None:
-        yield _recomputed(
-            s, variable, "expected none, as the variable has no valid value", condition=condition
-        )
-    elif rights:
-        # Where a release's valid_range is too narrow, name a reading that lies inside it.
-        low, high = np.sort(
-            variable.unpack(s.as_read.variables.get(variable.name, variable).valid_range)
-        )
-        inside = [
-            right for right in as_read if right is not None and low <= right[0] and right[1] <= high
-        ]
-        spelled = list(dict.fromkeys(map(format_for_message, inside or as_read)))
-        yield _recomputed(
-            s,
-            variable,
-            f"the values run over {' or, without the codes, '.join(spelled[:2])}",
-            condition=condition,
-        )
+# Released coordinates differ from their own actual_range by the rounding of single precision.
+_FLOAT_ROUNDING = 2e-7
 
 
 @rules.add("cf.actual-range", ERROR, "CF 2.5.1", explained_by=_OTHER_VALUES)
-def form(s: Subject) -> Iterator[Fault]:
+def range_form(subject: Subject) -> Iterator[Fault]:
     """actual_range runs from low to high, in the unpacked type and units, inside the valid range.
 
     On a coordinate it is also compared with the values.
     """
-    for variable in _numeric_variables(s):
-        if (found := variable.numbers(_NAME)) is None:
+    for variable in _numeric_variables(subject):
+        found = variable.numbers(_NAME)
+        if found is None:
             continue
-        first, last = found
-        stored_range = s.as_read.variables.get(variable.name, variable).valid_range
-        low, high = np.sort(variable.unpack(stored_range))
-        slack = 1e-6 * np.abs(found.astype("f8")).max()
-        outside = first < low - slack or last > high + slack
-        wrong_type = found.dtype != variable.unpacked_dtype
-        whole_numbers = wrong_type and found.dtype.kind != "f"
-        fits_only_as_stored = outside and stored_range.low <= first and last <= stored_range.high
-        if first > last:
-            yield _recomputed(s, variable, "expected the minimum first")
-        elif variable.packing != (1, 0) and (whole_numbers or fits_only_as_stored):
-            right = _as_attribute(variable, np.sort(variable.unpack(found)))
-            yield wrong_value(
-                s, variable.name, _NAME, right, expected="unpacked values", condition="packed-units"
-            )
-        elif outside:
-            only_zero = (first, low) == (0, 1) and last <= high
-            why = f"expected it inside the valid range, {format_for_message([low, high])}"
-            if only_zero and variable.valid_range.low <= 0:  # mending valid_range mends this too
-                yield forbidden_attribute(
-                    s,
-                    variable.name,
-                    _NAME,
-                    why,
-                    fix=(),
-                    condition="starts-at-zero-below-valid-range",
-                )
-            else:
-                yield _recomputed(s, variable, why)
-        elif wrong_type:
-            expected = (
-                f"the type {type_name(variable.unpacked_dtype)}, not {type_name(found.dtype)}"
-            )
-            yield wrong_value(
-                s, variable.name, _NAME, _as_attribute(variable, found), expected=expected
-            )
+        fault = _fault_in_form(subject, variable, found)
+        if fault:
+            yield fault
         elif variable.values is not None:
-            yield from _untrue(s, variable, found)
+            yield from _compare_with_values(subject, variable, found)
 
 
 @rules.add("pixels.actual-range", ERROR, "CF 2.5.1", depth=Depth.PIXELS, explained_by=_OTHER_VALUES)
-def truth(s: Subject) -> Iterator[Fault]:
+def range_of_pixels(subject: Subject) -> Iterator[Fault]:
     """actual_range is the true range of the pixels. A flagged layer without one gets a note.
 
     CF counts every value inside valid_range, codes included. The released files count only the
-    measurements, and for `swe` leave out 0. Both readings are accepted; stamping writes CF's.
+    measurements, and for `swe` leave out 0. Both ways are accepted. Stamping follows CF.
     """
-    for variable in _numeric_variables(s):
-        layer = s.profile.product and s.product.layer(variable.name)
-        if (found := variable.numbers(_NAME)) is not None:
-            yield from _untrue(s, variable, found) if variable.values is None else ()
-        elif (
-            layer
-            and layer.flags
-            and (right := next(iter(true_ranges(s, variable)), None)) is not None
-        ):
-            yield wrong_value(
-                s, variable.name, _NAME, right, expected="the range of the pixels", severity=NOTE
-            )
-    for variable in _numeric_variables(s):
-        if _NAME in variable.attributes and not true_ranges(s, variable):
+    variables = _numeric_variables(subject)
+    for variable in variables:
+        found = variable.numbers(_NAME)
+        if found is None:
+            yield from _suggest_range(subject, variable)
+        elif variable.values is None:  # cf.actual-range has compared the others
+            yield from _compare_with_values(subject, variable, found)
+    for variable in variables:
+        if _NAME in variable.attributes and not true_ranges(subject, variable):
             raise needs.CannotRun(f"the range of the pixels of {variable.name} is not known")
+
+
+def _numeric_variables(subject: Subject) -> list[Variable]:
+    return [variable for variable in needs.variables(subject) if variable.numeric]
+
+
+def _suggest_range(subject: Subject, variable: Variable) -> Iterator[Fault]:
+    layer = product_layer(subject, variable)
+    if layer is None or not layer.flags:
+        return
+    right = cf_range(subject, variable)
+    if right is not None:
+        expected = "the range of the pixels"
+        yield wrong_value(subject, variable.name, _NAME, right, expected=expected, severity=NOTE)
+
+
+def _fault_in_form(subject: Subject, variable: Variable, found: Array) -> Fault | None:
+    first, last = found
+    if first > last:
+        return _fault_with_true_range(subject, variable, "expected the minimum first")
+
+    stored_range = _valid_range_as_read(subject, variable)
+    low, high = np.sort(variable.unpack(stored_range))
+    tolerance = _tolerance(found)
+    is_outside = first < low - tolerance or last > high + tolerance
+    has_wrong_type = found.dtype != variable.unpacked_dtype
+    has_integers = has_wrong_type and found.dtype.kind != "f"
+    fits_only_as_stored = is_outside and stored_range.low <= first and last <= stored_range.high
+
+    if variable.packing != (1, 0) and (has_integers or fits_only_as_stored):
+        right = as_attribute(variable, np.sort(variable.unpack(found)))
+        expected = "unpacked values"
+        return wrong_value(
+            subject, variable.name, _NAME, right, expected=expected, condition="packed-units"
+        )
+    if is_outside:
+        return _outside_valid_range(subject, variable, found, Range(low, high))
+    if has_wrong_type:
+        right = as_attribute(variable, found)
+        expected = f"the type {type_name(variable.unpacked_dtype)}, not {type_name(found.dtype)}"
+        return wrong_value(subject, variable.name, _NAME, right, expected=expected)
+    return None
+
+
+def _outside_valid_range(
+    subject: Subject, variable: Variable, found: Array, valid: Range[float]
+) -> Fault:
+    first, last = found
+    why = f"expected it inside the valid range, {format_for_message(valid)}"
+    only_zero_is_outside = first == 0 and valid.low == 1 and last <= valid.high
+    if only_zero_is_outside and variable.valid_range.low <= 0:
+        # The fix of valid_range lets 0 in, so actual_range needs no fix of its own.
+        condition = "starts-at-zero-below-valid-range"
+        return forbidden_attribute(subject, variable.name, _NAME, why, fix=(), condition=condition)
+    return _fault_with_true_range(subject, variable, why)
+
+
+def _compare_with_values(subject: Subject, variable: Variable, found: Array) -> Iterator[Fault]:
+    candidates = true_ranges(subject, variable)
+    if not candidates:
+        return
+    accepted = _as_numbers(variable, candidates)
+    if any(_agree(variable, found, right) for right in accepted):
+        return
+    if subject.whole_grid:
+        # The file is a sample, which may have kept the wider range of the whole map.
+        may_be_empty = len(accepted) < len(candidates)
+        if may_be_empty or any(_lies_within(right, found) for right in accepted):
+            return
+
+    condition = None
+    if _is_nominal(subject, variable, found, accepted):
+        condition = "nominal"
+    if candidates[0] is None:
+        why = "expected none, as the variable has no valid value"
+    else:
+        why = _describe_ranges(subject, variable, accepted)
+    yield _fault_with_true_range(subject, variable, why, condition)
+
+
+def _as_numbers(variable: Variable, ranges: list[Array | None]) -> list[Array]:
+    """Reads each range in the same way as the attribute was read, which matters with _Unsigned."""
+    all_numbers = []
+    for attribute in ranges:
+        if attribute is None:
+            continue
+        with_range = replace(variable, attributes={**variable.attributes, _NAME: attribute})
+        numbers = with_range.numbers(_NAME)
+        if numbers is not None:
+            all_numbers.append(numbers)
+    return all_numbers
+
+
+def _describe_ranges(subject: Subject, variable: Variable, accepted: list[Array]) -> str:
+    # The valid_range of some releases is too narrow. Prefer to name a range that lies inside it.
+    low, high = np.sort(variable.unpack(_valid_range_as_read(subject, variable)))
+    inside = [right for right in accepted if low <= right[0] and right[1] <= high]
+    texts = [format_for_message(right) for right in inside or accepted]
+    different_texts = list(dict.fromkeys(texts))
+    return "the values run over " + " or, without the codes, ".join(different_texts[:2])
+
+
+def _fault_with_true_range(
+    subject: Subject, variable: Variable, why: str, condition: str | None = None
+) -> Fault:
+    """A fault whose fix writes the true range, or removes the attribute if there is none."""
+    fix = (SetAttribute(variable.name, _NAME, cf_range(subject, variable)),)
+    return forbidden_attribute(subject, variable.name, _NAME, why, fix=fix, condition=condition)
+
+
+def _valid_range_as_read(subject: Subject, variable: Variable) -> Range[float]:
+    """The valid range that the file has, before earlier rules fixed it."""
+    return subject.as_read.variables.get(variable.name, variable).valid_range
+
+
+def _tolerance(numbers: Array) -> np.float64:
+    return np.float64(1e-6 * np.abs(numbers.astype("f8")).max())
+
+
+def _lies_within(inner: Array, outer: Array) -> bool:
+    tolerance = _tolerance(outer)
+    return bool(outer[0] - tolerance <= inner[0] and inner[1] <= outer[1] + tolerance)
+
+
+def _agree(variable: Variable, found: Array, right: Array) -> bool:
+    tolerance = 0.0
+    if variable.unpacked_dtype.kind == "f":
+        tolerance = _FLOAT_ROUNDING
+    pairs = zip(found.tolist(), right.tolist(), strict=True)
+    return all(math.isclose(one, other, rel_tol=tolerance) for one, other in pairs)
+
+
+def _is_nominal(subject: Subject, variable: Variable, found: Array, accepted: list[Array]) -> bool:
+    """Whether the range gives what could be measured, instead of what was measured.
+
+    Such a range ends at the highest possible value. It starts at the lowest possible or true one.
+    """
+    layer = product_layer(subject, variable)
+    if layer is None:
+        return False
+    first, last = found
+    true_minimums = [right[0] for right in accepted]
+    return bool(last == layer.measured.high and first in (layer.measured.low, *true_minimums))

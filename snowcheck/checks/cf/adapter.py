@@ -1,6 +1,7 @@
-"""compliance-checker's verdict on discrete sampling geometries (CF 9). It runs in memory, and never downloads.
+"""Asks compliance-checker about discrete sampling geometries (CF 9), such as station series.
 
-It is imported only for a file that claims to be one, since that takes longer than checking a hundred headers.
+It runs in memory and never downloads. It is imported only for a file that claims to be such a
+geometry, because the import takes longer than checking a hundred headers.
 """
 
 from collections.abc import Iterator
@@ -13,55 +14,65 @@ from snowcheck.common.silence import silenced_warnings
 from snowcheck.header.model import Header
 
 _CHECKS = ("check_feature_type", "check_cf_role", "check_single_cf_role")
-_PRIORITIES = {3: ERROR, 2: WARNING, 1: NOTE}
+_SEVERITY_OF_WEIGHT = {3: ERROR, 2: WARNING, 1: NOTE}
+_UGRID_ROLES = ("mesh_", "location_")  # the UGRID conventions use cf_role too, for other things
 
 
 def feature_faults(header: Header) -> list[Fault]:
-    roles = {
-        name: role
-        for name, variable in header.variables.items()
-        if (role := variable.text("cf_role"))
-    }
-    roles = {
-        name: role for name, role in roles.items() if not role.startswith(("mesh_", "location_"))
-    }  # UGRID's
+    roles = _cf_roles(header)
     if not roles and "featureType" not in header.attributes:
         return []
-    with _in_memory(header.text("featureType"), roles) as dataset, silenced_warnings():
-        suite = _suite()
-        results = [
-            result for check in _CHECKS for result in _results(getattr(suite, check)(dataset))
-        ]
-    return [
-        Fault(" ".join(str(message).split()), severity=_PRIORITIES[result.weight], source="CF 9")
-        for result in results
-        for message in result.msgs
-    ]
+    results = []
+    with _dataset_in_memory(header.text("featureType"), roles) as dataset, silenced_warnings():
+        checker = _new_checker()
+        for name in _CHECKS:
+            check = getattr(checker, name)
+            results += _as_results(check(dataset))
+    faults = []
+    for result in results:
+        for message in result.msgs:
+            one_line = " ".join(str(message).split())
+            severity = _SEVERITY_OF_WEIGHT[result.weight]
+            faults.append(Fault(one_line, severity=severity, source="CF 9"))
+    return faults
 
 
-def _suite() -> Any:
-    """A new one each time, because it remembers what it has seen and would report that of the next file.
+def _cf_roles(header: Header) -> dict[str, str]:
+    roles = {}
+    for name, variable in header.variables.items():
+        role = variable.text("cf_role")
+        if role and not role.startswith(_UGRID_ROLES):
+            roles[name] = role
+    return roles
 
-    Its `setup`, which would download a name table, is never called: these checks need none.
+
+def _new_checker() -> Any:
+    """Each file needs a new checker, because a checker remembers the files that it has seen.
+
+    We never call its `setup`, which would download a name table. These checks need none.
     """
     from compliance_checker.cf.cf import CF1_11Check
 
     return CF1_11Check()
 
 
-def _results(returned: Any) -> list[Any]:
-    """A check gives nothing, a result, a list of them, or by mistake an unfinished one."""
-    results = returned if isinstance(returned, list) else [returned]
-    return [
-        result.to_result() if hasattr(result, "to_result") else result
-        for result in results
-        if result
-    ]
+def _as_results(returned: Any) -> list[Any]:
+    """A check returns nothing, a result, a list of results, or by mistake an unfinished result."""
+    if not isinstance(returned, list):
+        returned = [returned]
+    results = []
+    for result in returned:
+        if not result:
+            continue
+        if hasattr(result, "to_result"):
+            result = result.to_result()
+        results.append(result)
+    return results
 
 
 @contextmanager
-def _in_memory(feature_type: str | None, roles: dict[str, str]) -> Iterator[Any]:
-    """A dataset with all that those checks read."""
+def _dataset_in_memory(feature_type: str | None, roles: dict[str, str]) -> Iterator[Any]:
+    """A dataset that holds only what those checks read."""
     import netCDF4
 
     from snowcheck.reading.netcdf import LOCK
@@ -70,5 +81,6 @@ def _in_memory(feature_type: str | None, roles: dict[str, str]) -> Iterator[Any]
         if feature_type is not None:
             dataset.setncattr("featureType", feature_type.encode(errors="replace"))
         for name, role in roles.items():
-            dataset.createVariable(name, "i1").setncattr("cf_role", role.encode(errors="replace"))
+            variable = dataset.createVariable(name, "i1")
+            variable.setncattr("cf_role", role.encode(errors="replace"))
         yield dataset

@@ -1,76 +1,102 @@
-"""The tables of CF's appendices. A version beside an entry is the one that brought it."""
+"""The tables in the appendices of CF. A version such as (1, 7) says when CF added the entry."""
+
+from typing import NamedTuple
 
 from snowcheck.profiles.model import Version
 
-# A: what bounds inherit from their coordinate. Before 1.11, only the first of these had to agree.
+# Appendix A: the attributes that bounds inherit from their coordinate.
 ALWAYS_INHERITED = (
-    *("units", "standard_name", "axis", "positive"),
-    *("calendar", "leap_month", "leap_year", "month_lengths"),
+    "units",
+    "standard_name",
+    "axis",
+    "positive",
+    "calendar",
+    "leap_month",
+    "leap_year",
+    "month_lengths",
 )
-INHERITED = (*ALWAYS_INHERITED, "long_name", "units_metadata", "cf_role", "computed_standard_name")
+INHERITED_FROM_1_11 = (
+    *ALWAYS_INHERITED,
+    "long_name",
+    "units_metadata",
+    "cf_role",
+    "computed_standard_name",
+)
 
-# C: standard name modifiers.
+# Appendix C: standard name modifiers.
 MODIFIERS = ("detection_minimum", "number_of_observations", "standard_error", "status_flag")
 DEPRECATED_MODIFIERS = ("number_of_observations", "status_flag")
 
-# E: cell methods.
+# Appendix E: cell methods.
 METHODS: dict[str, Version] = {
-    **dict.fromkeys(("point", "sum", "mean", "maximum", "minimum", "mid_range"), (1, 0)),
-    **dict.fromkeys(("standard_deviation", "variance", "mode", "median"), (1, 0)),
-    **dict.fromkeys(
-        ("maximum_absolute_value", "minimum_absolute_value", "mean_absolute_value"), (1, 7)
-    ),
-    **dict.fromkeys(
-        ("mean_of_upper_decile", "range", "root_mean_square", "sum_of_squares"), (1, 7)
-    ),
+    "point": (1, 0),
+    "sum": (1, 0),
+    "mean": (1, 0),
+    "maximum": (1, 0),
+    "minimum": (1, 0),
+    "mid_range": (1, 0),
+    "standard_deviation": (1, 0),
+    "variance": (1, 0),
+    "mode": (1, 0),
+    "median": (1, 0),
+    "maximum_absolute_value": (1, 7),
+    "minimum_absolute_value": (1, 7),
+    "mean_absolute_value": (1, 7),
+    "mean_of_upper_decile": (1, 7),
+    "range": (1, 7),
+    "root_mean_square": (1, 7),
+    "sum_of_squares": (1, 7),
     "anomaly_wrt": (1, 13),
 }
 SQUARING_METHODS = ("variance", "sum_of_squares")
 DIFFERENCE_METHODS = ("range", "standard_deviation", "variance")
 
-# F: grid mappings, with the parameters that have no default. "a|b" is either of the two.
-_ORIGIN = ("longitude_of_projection_origin", "latitude_of_projection_origin")
-_MERIDIAN = ("longitude_of_central_meridian", "latitude_of_projection_origin")
-_SCALE = "standard_parallel|scale_factor_at_projection_origin"
-GRID_MAPPINGS: dict[str, tuple[Version, tuple[str, ...]]] = {
-    "albers_conical_equal_area": ((1, 0), _MERIDIAN),
-    "azimuthal_equidistant": ((1, 0), _ORIGIN),
-    "geostationary": ((1, 7), ("longitude_of_projection_origin", "perspective_point_height")),
-    "healpix": ((1, 13), ("indexing_scheme",)),
-    "lambert_azimuthal_equal_area": ((1, 0), _ORIGIN),
-    "lambert_conformal_conic": ((1, 0), (*_MERIDIAN, "standard_parallel")),
-    "lambert_cylindrical_equal_area": ((1, 0), ("longitude_of_central_meridian", _SCALE)),
-    "latitude_longitude": ((1, 0), ()),
-    "mercator": ((1, 0), ("longitude_of_projection_origin", _SCALE)),
-    "oblique_mercator": (
-        (1, 7),
-        (*_ORIGIN, "azimuth_of_central_line", "scale_factor_at_projection_origin"),
+
+# Appendix F: grid mappings.
+class GridMapping(NamedTuple):
+    since: Version
+    required: tuple[str, ...]  # the parameters without a default; "a or b" asks for one of the two
+
+
+_LONGITUDE = "longitude_of_projection_origin"
+_LATITUDE = "latitude_of_projection_origin"
+_MERIDIAN = "longitude_of_central_meridian"
+_PARALLEL = "standard_parallel"
+_SCALE = "scale_factor_at_projection_origin"
+_HEIGHT = "perspective_point_height"
+_POLE_LONGITUDE = "straight_vertical_longitude_from_pole"
+
+GRID_MAPPINGS = {
+    "albers_conical_equal_area": GridMapping((1, 0), (_MERIDIAN, _LATITUDE)),
+    "azimuthal_equidistant": GridMapping((1, 0), (_LONGITUDE, _LATITUDE)),
+    "geostationary": GridMapping((1, 7), (_LONGITUDE, _HEIGHT)),
+    "healpix": GridMapping((1, 13), ("indexing_scheme",)),
+    "lambert_azimuthal_equal_area": GridMapping((1, 0), (_LONGITUDE, _LATITUDE)),
+    "lambert_conformal_conic": GridMapping((1, 0), (_MERIDIAN, _LATITUDE, _PARALLEL)),
+    "lambert_cylindrical_equal_area": GridMapping((1, 0), (_MERIDIAN, f"{_PARALLEL} or {_SCALE}")),
+    "latitude_longitude": GridMapping((1, 0), ()),
+    "mercator": GridMapping((1, 0), (_LONGITUDE, f"{_PARALLEL} or {_SCALE}")),
+    "oblique_mercator": GridMapping(
+        (1, 7), (_LONGITUDE, _LATITUDE, "azimuth_of_central_line", _SCALE)
     ),
-    "orthographic": ((1, 0), _ORIGIN),
-    "polar_stereographic": (
-        (1, 0),
-        (
-            "longitude_of_projection_origin|straight_vertical_longitude_from_pole",
-            _ORIGIN[1],
-            _SCALE,
-        ),
+    "orthographic": GridMapping((1, 0), (_LONGITUDE, _LATITUDE)),
+    "polar_stereographic": GridMapping(
+        (1, 0), (f"{_LONGITUDE} or {_POLE_LONGITUDE}", _LATITUDE, f"{_PARALLEL} or {_SCALE}")
     ),
-    "rotated_latitude_longitude": (
-        (1, 0),
-        ("grid_north_pole_latitude", "grid_north_pole_longitude"),
+    "rotated_latitude_longitude": GridMapping(
+        (1, 0), ("grid_north_pole_latitude", "grid_north_pole_longitude")
     ),
-    "sinusoidal": ((1, 7), ("longitude_of_projection_origin|longitude_of_central_meridian",)),
-    "stereographic": ((1, 0), (*_ORIGIN, "scale_factor_at_projection_origin")),
-    "transverse_mercator": ((1, 0), (*_MERIDIAN, "scale_factor_at_central_meridian")),
-    "vertical_perspective": ((1, 0), (*_ORIGIN, "perspective_point_height")),
+    "sinusoidal": GridMapping((1, 7), (f"{_LONGITUDE} or {_MERIDIAN}",)),
+    "stereographic": GridMapping((1, 0), (_LONGITUDE, _LATITUDE, _SCALE)),
+    "transverse_mercator": GridMapping(
+        (1, 0), (_MERIDIAN, _LATITUDE, "scale_factor_at_central_meridian")
+    ),
+    "vertical_perspective": GridMapping((1, 0), (_LONGITUDE, _LATITUDE, _HEIGHT)),
 }
-# From 1.11: the mapping, its deprecated parameter, and the one to use.
+# For each mapping, the parameter that CF 1.11 deprecated, and the one to use instead.
 DEPRECATED_PARAMETERS = {
-    "lambert_cylindrical_equal_area": ("scale_factor_at_projection_origin", "standard_parallel"),
-    "polar_stereographic": (
-        "straight_vertical_longitude_from_pole",
-        "longitude_of_projection_origin",
-    ),
+    "lambert_cylindrical_equal_area": (_SCALE, _PARALLEL),
+    "polar_stereographic": (_POLE_LONGITUDE, _LONGITUDE),
 }
 DATUM_NAMES = (
     "reference_ellipsoid_name",
@@ -80,40 +106,31 @@ DATUM_NAMES = (
 )
 TEXT_PARAMETERS = (
     *DATUM_NAMES,
-    *(
-        "projected_crs_name",
-        "geoid_name",
-        "geopotential_datum_name",
-        "sweep_angle_axis",
-        "fixed_angle_axis",
-    ),
+    "projected_crs_name",
+    "geoid_name",
+    "geopotential_datum_name",
+    "sweep_angle_axis",
+    "fixed_angle_axis",
 )
 NUMERIC_PARAMETERS = (
-    *_ORIGIN,
-    *(
-        "azimuth_of_central_line",
-        "false_easting",
-        "false_northing",
-        "longitude_of_central_meridian",
-        "towgs84",
-    ),
-    *(
-        "grid_north_pole_latitude",
-        "grid_north_pole_longitude",
-        "north_pole_grid_longitude",
-        "standard_parallel",
-    ),
-    *(
-        "perspective_point_height",
-        "scale_factor_at_central_meridian",
-        "scale_factor_at_projection_origin",
-    ),
-    *(
-        "semi_major_axis",
-        "semi_minor_axis",
-        "inverse_flattening",
-        "earth_radius",
-        "longitude_of_prime_meridian",
-    ),
-    "straight_vertical_longitude_from_pole",
+    _LONGITUDE,
+    _LATITUDE,
+    _MERIDIAN,
+    _PARALLEL,
+    _SCALE,
+    _HEIGHT,
+    _POLE_LONGITUDE,
+    "azimuth_of_central_line",
+    "earth_radius",
+    "false_easting",
+    "false_northing",
+    "grid_north_pole_latitude",
+    "grid_north_pole_longitude",
+    "inverse_flattening",
+    "longitude_of_prime_meridian",
+    "north_pole_grid_longitude",
+    "scale_factor_at_central_meridian",
+    "semi_major_axis",
+    "semi_minor_axis",
+    "towgs84",
 )

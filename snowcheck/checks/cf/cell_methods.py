@@ -7,31 +7,38 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
+from snowcheck.checks.causes import WRONG_DIMENSIONS
 from snowcheck.checks.cf import appendices
-from snowcheck.checks.cf.roles import (
-    named_by,
-    spannable,
-)
+from snowcheck.checks.cf.roles import allowed_dimensions, named_by, value_dimensions
 from snowcheck.checks.expected import cf_version
 from snowcheck.checks.fault import Fault, unfixable_attribute
 from snowcheck.checks.subject import Subject
 from snowcheck.common import units
 from snowcheck.common.wording import did_you_mean, listed, quoted
-from snowcheck.header.model import Variable
+from snowcheck.header.model import Header, Variable
 from snowcheck.profiles.cf_vocabulary import canonical_units, permitted
 
+_WORD = r"[^\s:()]+"
 _ENTRY = re.compile(
-    r"\s*(?P<names>(?:[^\s:()]+:\s+)+)(?P<method>[^\s:()]+)"
-    r"(?:(?<=anomaly_wrt)\s+(?P<norm>[^\s:()]+))?"
-    r"(?:\s+where\s+(?P<where>[^\s:()]+)(?:\s+over\s+(?!days\b|years\b)(?P<over>[^\s:()]+))?)?"
-    r"(?:\s+(?P<period>(?:within|over)\s+(?:days|years)))?"
-    r"(?:\s*\((?P<comment>(?:[^()]|\([^()]*\))*)\))?(?:\s+|$)"
+    rf"""
+    \s* (?P<names> (?: {_WORD} : \s+ )+ )                          # lat: lon:
+    (?P<method> {_WORD} )                                          # mean
+    (?: (?<=anomaly_wrt) \s+ (?P<norm> {_WORD} ) )?                # the name after anomaly_wrt
+    (?: \s+ where \s+ (?P<where> {_WORD} )                         # where snow
+        (?: \s+ over \s+ (?!days\b|years\b) (?P<over> {_WORD} ) )? # over land
+    )?
+    (?: \s+ (?P<period> (?:within|over) \s+ (?:days|years) ) )?    # within years
+    (?: \s* \( (?P<comment> (?: [^()] | \( [^()]* \) )* ) \) )?    # (interval: 1 km)
+    (?: \s+ | $ )
+    """,
+    re.VERBOSE,
 )
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")  # such as 1, -0.5 or 2e3
 
 
 @dataclass(frozen=True)
 class _Entry:
-    """Such as 'lat: lon: mean where land (interval: 1 km)'."""
+    """One part of the attribute, such as 'lat: lon: mean where land (interval: 1 km)'."""
 
     names: tuple[str, ...]
     method: str
@@ -44,93 +51,119 @@ class _Entry:
 
 @lru_cache(maxsize=256)
 def _parse(text: str) -> tuple[_Entry, ...] | None:
-    entries, start = [], 0
+    """The entries of the attribute, or None if it cannot be read."""
+    entries = []
+    start = 0
     while start < len(text):
-        if not (match := _ENTRY.match(text, start)):
+        match = _ENTRY.match(text, start)
+        if not match:
             return None
-        names = tuple(match["names"].replace(":", " ").split())
-        entries.append(
-            _Entry(
-                names,
-                match["method"].lower(),
-                *match.group("norm", "where", "over", "period", "comment"),
-            )
+        entry = _Entry(
+            names=tuple(match["names"].replace(":", " ").split()),
+            method=match["method"].lower(),
+            norm=match["norm"],
+            where=match["where"],
+            over=match["over"],
+            period=match["period"],
+            comment=match["comment"],
         )
+        entries.append(entry)
         start = match.end()
     return tuple(entries)
 
 
 def methods_of(variable: Variable) -> list[str]:
-    return [entry.method for entry in _parse(variable.text("cell_methods") or "") or ()]
-
-
-def cell_methods(s: Subject, variable: Variable) -> Iterator[Fault]:
-    """The first fault of the attribute, if any."""
     entries = _parse(variable.text("cell_methods") or "")
-    problems = (
-        _problems(s, variable, entries)
-        if entries is not None
-        else iter(["expected 'name: method ...'"])
-    )
-    if problem := next(problems, None):
-        yield unfixable_attribute(variable, "cell_methods", problem, source="CF 7.3")
+    if entries is None:
+        return []
+    return [entry.method for entry in entries]
 
 
-def _problems(s: Subject, variable: Variable, entries: tuple[_Entry, ...]) -> Iterator[str]:
-    scalars = [
-        name
-        for name in named_by(variable, "coordinates")
-        if _is_single(s.header.variables.get(name))
-    ]
-    axes = {*spannable(s.header, variable), *scalars}
-    climatological = {name for name in axes if s.header.get(name, "climatology") is not None}
-    methods = [name for name, first in appendices.METHODS.items() if cf_version(s) >= first]
+def check_cell_methods(subject: Subject, variable: Variable) -> Iterator[Fault]:
+    """Reports only the first problem in the attribute."""
+    problem = next(_problems(subject, variable), None)
+    if problem:
+        yield unfixable_attribute(
+            variable, "cell_methods", problem, source="CF 7.3", explained_by=WRONG_DIMENSIONS
+        )
+
+
+def _problems(subject: Subject, variable: Variable) -> Iterator[str]:
+    entries = _parse(variable.text("cell_methods") or "")
+    if entries is None:
+        yield "expected 'name: method ...'"
+        return
+    header = subject.header
+    axes = _axes_of(header, variable)
+    climatological = {name for name in axes if header.get(name, "climatology") is not None}
     for entry in entries:
         for name in entry.names:
             if name not in axes and name != "area" and name not in canonical_units():
-                yield f"{quoted(name)} is no dimension, scalar coordinate or standard name"
-        if entry.method not in methods:
-            yield f"{quoted(entry.method)} is an invalid method{did_you_mean(entry.method, methods)}"
-        if entry.method == "anomaly_wrt" and entry.norm not in s.header.variables:
-            yield "after anomaly_wrt stands the variable that holds the norm"
+                yield f"{quoted(name)} is not a dimension, a scalar coordinate or a standard name"
+        yield from _method_problems(subject, entry)
         if entry.period and not climatological.intersection(entry.names):
             yield f"'{entry.period}' needs a time with a climatology attribute"
-        yield from _area_types(s, variable, entry)
-        yield from _intervals(entry)
-    counts = Counter(name for entry in entries if not entry.norm for name in entry.names)
-    if repeated := [name for name in counts if counts[name] > 1 and name in axes - climatological]:
-        yield f"{listed(repeated)} may stand in it only once"
+        yield from _area_type_problems(header, variable, entry)
+        yield from _interval_problems(entry)
+    repeated = _repeated_names(entries, among=axes - climatological)
+    if repeated:
+        yield f"{listed(repeated)} may appear in it only once"
 
 
-def _is_single(variable: Variable | None) -> bool:
+def _axes_of(header: Header, variable: Variable) -> set[str]:
+    """The dimensions and the scalar coordinates of the variable."""
+    axes = allowed_dimensions(header, variable)
+    for name in named_by(variable, "coordinates"):
+        if name in header.variables and _has_one_value(header.variables[name]):
+            axes.add(name)
+    return axes
+
+
+def _has_one_value(variable: Variable) -> bool:
     """Whether it holds one number or one text."""
-    return (
-        variable is not None
-        and math.prod(variable.shape[:-1] if variable.type == "char" else variable.shape) == 1
-    )
+    dimension_count = len(value_dimensions(variable))
+    return math.prod(variable.shape[:dimension_count]) == 1
 
 
-def _area_types(s: Subject, variable: Variable, entry: _Entry) -> Iterator[str]:
-    for word in filter(None, (entry.where, entry.over)):
-        if (
-            word in named_by(variable, "coordinates")
-            and s.header.get(word, "standard_name") == "area_type"
-        ):
-            if word == entry.over and not _is_single(s.header.variables[word]):
+def _repeated_names(entries: tuple[_Entry, ...], among: set[str]) -> list[str]:
+    counts: Counter[str] = Counter()
+    for entry in entries:
+        if not entry.norm:  # an anomaly may name an axis again
+            counts.update(entry.names)
+    return [name for name, count in counts.items() if count > 1 and name in among]
+
+
+def _method_problems(subject: Subject, entry: _Entry) -> Iterator[str]:
+    version = cf_version(subject)
+    known = [name for name, since in appendices.METHODS.items() if version >= since]
+    if entry.method not in known:
+        yield f"{quoted(entry.method)} is an invalid method{did_you_mean(entry.method, known)}"
+    if entry.method == "anomaly_wrt" and entry.norm not in subject.header.variables:
+        yield "anomaly_wrt must be followed by the name of the variable that holds the norm"
+
+
+def _area_type_problems(header: Header, variable: Variable, entry: _Entry) -> Iterator[str]:
+    for word in (entry.where, entry.over):
+        if not word:
+            continue
+        is_coordinate = word in named_by(variable, "coordinates")
+        if is_coordinate and header.get(word, "standard_name") == "area_type":
+            if word == entry.over and not _has_one_value(header.variables[word]):
                 yield f"after 'over', {word} may hold only one area type"
         elif word not in permitted("area_type"):
             yield f"{quoted(word)} is neither an area type nor a coordinate of area types"
 
 
-def _intervals(entry: _Entry) -> Iterator[str]:
-    """A comment that does not start with an interval is free text."""
-    before, *intervals = (entry.comment or "").partition("comment:")[0].split("interval:")
-    if before.strip():
-        return
+def _interval_problems(entry: _Entry) -> Iterator[str]:
+    """The brackets hold text such as 'interval: 1 km interval: 2 km comment: free text'."""
+    before_comment = (entry.comment or "").partition("comment:")[0]
+    before_intervals, *intervals = before_comment.split("interval:")
+    if before_intervals.strip():
+        return  # it does not start with an interval, so all of it is free text
     if len(intervals) not in (0, 1, len(entry.names)):
         yield f"expected one interval, or one for each of {listed(entry.names)}"
     for interval in intervals:
         value, _, unit = interval.strip().partition(" ")
-        is_number = re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", value[:50])
+        is_number = _NUMBER.fullmatch(value[:50])
         if not (is_number and unit and units.valid(unit.strip())):
             yield f"the interval {quoted(interval.strip())} is not a number and a unit"

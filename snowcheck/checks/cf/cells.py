@@ -2,19 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from snowcheck.checks import needs
-from snowcheck.checks.causes import WRONG_DIMENSIONS, WRONG_GRID, anywhere, on_the_variable
+from snowcheck.checks.causes import WRONG_GRID, anywhere, on_the_variable
 from snowcheck.checks.cf import appendices
-from snowcheck.checks.cf.cell_methods import cell_methods
-from snowcheck.checks.cf.roles import (
-    axis_of,
-    roles_of,
-    spannable,
-)
+from snowcheck.checks.cf.cell_methods import check_cell_methods
+from snowcheck.checks.cf.roles import allowed_dimensions, axis_of, required_from, roles_of
 from snowcheck.checks.expected import cf_version
 from snowcheck.checks.fault import Fault, forbidden_attribute, unfixable_attribute
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
@@ -24,148 +19,171 @@ from snowcheck.header.model import Variable, format_for_message, same
 
 rules = RuleGroup[Subject]()
 
-_MERE_DESCRIPTION = (
-    "long_name",
-    "standard_name",
-    "axis",
-    "units_metadata",
-)  # stamping may take these off bounds
-_MEASURES = {"area": "m2", "volume": "m3"}
+# Stamping may remove these from bounds, because they do not change the meaning of the numbers.
+_ONLY_DESCRIPTIVE = ("long_name", "standard_name", "axis", "units_metadata")
+_UNITS_OF_MEASURE = {"area:": "m2", "volume:": "m3"}
 _WRONG_BOUNDS = on_the_variable("grid.bounds", "time.bounds")
 
 
 @rules.add(
     "cf.bounds", ERROR, "CF 7.1", explained_by=_WRONG_BOUNDS + WRONG_GRID + anywhere("time.value")
 )
-def bounds(s: Subject) -> Iterator[Fault]:
-    """Bounds run the way their coordinate runs; before CF 1.12 that is a warning. So is a value outside its cell."""
-    for variable in needs.variables(s):
-        cells = s.header.bounds_of(variable) if variable.is_coordinate else None
-        if (
-            not cells
-            or cells.values is None
-            or variable.values is None
-            or cells.shape != (variable.size, 2)
-        ):
+def bounds_values(subject: Subject) -> Iterator[Fault]:
+    """Bounds run in the same direction as their coordinate. Before CF 1.12 this is a warning.
+
+    A coordinate value outside its cell is a warning.
+    """
+    for variable in needs.variables(subject):
+        if not variable.is_coordinate:
             continue
-        values, (one, other) = variable.unpack(variable.values), cells.unpack(cells.values).T
-        slack = 1e-6 * np.abs(values).max(initial=0)
-        if variable.size > 1 and (one > other if values[0] < values[-1] else one < other).any():
-            severity = None if cf_version(s) >= (1, 12) else WARNING
-            yield Fault(
-                f"{cells.name} are reversed: they run against {variable.name}",
-                cells.name,
-                severity=severity,
-            )
-        elif outside := np.count_nonzero(
-            (values + slack < np.minimum(one, other)) | (values - slack > np.maximum(one, other))
-        ):
-            message = (
-                f"{outside:,} values of {variable.name} lie outside their cells in {cells.name}"
-            )
-            yield Fault(message, cells.name, severity=WARNING)
+        bounds = subject.header.bounds_of(variable)
+        if bounds and bounds.shape == (variable.size, 2):
+            yield from _compare_bounds(subject, variable, bounds)
+
+
+def _compare_bounds(subject: Subject, coordinate: Variable, bounds: Variable) -> Iterator[Fault]:
+    if coordinate.values is None or bounds.values is None:
+        return
+    values = coordinate.unpack(coordinate.values)
+    starts, ends = bounds.unpack(bounds.values).T
+    if coordinate.size > 1:
+        if values[0] < values[-1]:
+            is_reversed = (starts > ends).any()
+        else:
+            is_reversed = (starts < ends).any()
+        if is_reversed:
+            message = f"{bounds.name} are reversed: they run against {coordinate.name}"
+            yield Fault(message, bounds.name, severity=required_from(subject, (1, 12)))
+            return
+    tolerance = 1e-6 * np.abs(values).max(initial=0)
+    below = values + tolerance < np.minimum(starts, ends)
+    above = values - tolerance > np.maximum(starts, ends)
+    count = np.count_nonzero(below | above)
+    if count:
+        message = f"{count:,} values of {coordinate.name} lie outside their cells in {bounds.name}"
+        yield Fault(message, bounds.name, severity=WARNING)
 
 
 @rules.add("cf.cells", ERROR, "CF 7.1 to 7.4", explained_by=_WRONG_BOUNDS)
-def cells(s: Subject) -> Iterator[Fault]:
-    """Cell bounds, measures and methods, and climatologies, are well formed and agree with their variables."""
-    for variable in needs.variables(s):
-        if edges := s.header.bounds_of(variable):
-            yield from _vertices(variable, edges)
-            inherited = (
-                appendices.INHERITED if cf_version(s) >= (1, 11) else appendices.ALWAYS_INHERITED
-            )
-            yield from _inheritance(
-                s, variable, edges, inherited, only_if_on_both=cf_version(s) < (1, 11)
-            )
+def cells(subject: Subject) -> Iterator[Fault]:
+    """Cell bounds, measures, methods and climatologies are well formed and fit their variables."""
+    for variable in needs.variables(subject):
+        bounds = subject.header.bounds_of(variable)
+        if bounds:
+            yield from _check_vertices(variable, bounds)
+            yield from _check_inherited(subject, variable, bounds, _inherited(subject, variable))
         if "climatology" in variable.attributes:
-            yield from _climatology(s, variable)
+            yield from _check_climatology(subject, variable)
         if "cell_measures" in variable.attributes:
-            yield from _measures(s, variable)
+            yield from _check_measures(subject, variable)
         if "cell_methods" in variable.attributes:
-            for fault in cell_methods(s, variable):
-                yield replace(fault, explained_by=WRONG_DIMENSIONS)
+            yield from check_cell_methods(subject, variable)
 
 
-def _vertices(parent: Variable, edges: Variable) -> Iterator[Fault]:
-    if not edges.dimensions or edges.dimensions[:-1] != parent.dimensions:
-        return  # cf.reference reports that
-    count = edges.shape[-1]
-    # The latitude of an unstructured grid has one dimension, and its cells are polygons all the same.
-    may_be_polygon = (
-        bool(parent.dimensions) and not parent.is_coordinate and axis_of(parent) in ("X", "Y")
-    )
-    if len(parent.dimensions) > 1 and count <= 2 and axis_of(parent) not in ("Z", "T"):
-        yield Fault(f"{edges.name} gives a cell {count} vertices; expected more than 2", edges.name)
-    elif len(parent.dimensions) <= 1 and (count < 2 if may_be_polygon else count != 2):
-        yield Fault(f"{edges.name} gives a cell {count} bounds; expected 2", edges.name)
-    elif edges.values is not None and (fill := edges.number("_FillValue")) is not None:
-        unused = np.isnan(edges.values) if math.isnan(fill) else edges.values == fill
-        if (unused[..., :-1] & ~unused[..., 1:]).any():
-            yield Fault(
-                f"{edges.name} has a fill value before a vertex; those of a cell come last",
-                edges.name,
-            )
+def _check_vertices(parent: Variable, bounds: Variable) -> Iterator[Fault]:
+    if not bounds.dimensions or bounds.dimensions[:-1] != parent.dimensions:
+        return  # cf.reference reports this
+    problem = _vertex_count_problem(parent, bounds.shape[-1])
+    if problem:
+        yield Fault(f"{bounds.name} {problem}", bounds.name)
+    elif _has_fill_before_vertex(bounds):
+        message = f"{bounds.name} has a fill value before a vertex; fill values must come last"
+        yield Fault(message, bounds.name)
 
 
-def _inheritance(
-    s: Subject, parent: Variable, edges: Variable, names: tuple[str, ...], *, only_if_on_both: bool
+def _vertex_count_problem(parent: Variable, count: int) -> str | None:
+    if len(parent.dimensions) > 1:
+        if count <= 2 and axis_of(parent) not in ("Z", "T"):
+            return f"gives a cell {count} vertices; expected more than 2"
+        return None
+    if count == 2:
+        return None
+    # The latitude of an unstructured grid has only one dimension, but its cells are polygons.
+    is_auxiliary = bool(parent.dimensions) and not parent.is_coordinate
+    if count > 2 and is_auxiliary and axis_of(parent) in ("X", "Y"):
+        return None
+    return f"gives a cell {count} bounds; expected 2"
+
+
+def _has_fill_before_vertex(bounds: Variable) -> bool:
+    fill = bounds.number("_FillValue")
+    if bounds.values is None or fill is None:
+        return False
+    is_fill = bounds.values == fill
+    if math.isnan(fill):
+        is_fill = np.isnan(bounds.values)
+    return bool((is_fill[..., :-1] & ~is_fill[..., 1:]).any())
+
+
+def _inherited(subject: Subject, parent: Variable) -> list[str]:
+    """The attributes in which bounds may not differ from their parent."""
+    if cf_version(subject) >= (1, 11):
+        return list(appendices.INHERITED_FROM_1_11)
+    # Earlier versions let the bounds have an attribute that the parent lacks.
+    return [name for name in appendices.ALWAYS_INHERITED if name in parent.attributes]
+
+
+def _check_inherited(
+    subject: Subject, parent: Variable, bounds: Variable, names: list[str]
 ) -> Iterator[Fault]:
     for name in names:
-        own, due = edges.attributes.get(name), parent.attributes.get(name)
-        # Where they agree as read, the fault is the parent's, and is reported there.
-        if own is None or same(own, due) or same(own, s.as_read.get(parent.name, name)):
+        found = bounds.attributes.get(name)
+        expected = parent.attributes.get(name)
+        if found is None or same(found, expected):
             continue
-        if due is not None or not only_if_on_both:
-            why = f"bounds have none, or that of {parent.name}, which is {format_for_message(due)}"
-            yield forbidden_attribute(s, edges.name, name, why, mendable=name in _MERE_DESCRIPTION)
+        if same(found, subject.as_read.get(parent.name, name)):
+            continue  # both have the same wrong value, which was reported on the parent
+        why = f"expected none, or that of {parent.name}, which is {format_for_message(expected)}"
+        mendable = name in _ONLY_DESCRIPTIVE
+        yield forbidden_attribute(subject, bounds.name, name, why, mendable=mendable)
 
 
-def _climatology(s: Subject, time: Variable) -> Iterator[Fault]:
-    if time not in roles_of(s.header).times:
+def _check_climatology(subject: Subject, time: Variable) -> Iterator[Fault]:
+    if time not in roles_of(subject.header).times:
         yield unfixable_attribute(time, "climatology", "only a time coordinate may have it")
-    elif (spans := s.header.variables.get(time.text("climatology") or "")) and spans is not time:
-        if (
-            not spans.numeric
-            or spans.dimensions[:-1] != time.dimensions
-            or spans.shape[-1:] != (2,)
-        ):
-            yield unfixable_attribute(
-                time,
-                "climatology",
-                f"expected numbers, with the dimensions of {time.name} and one of 2",
-            )
-        yield from _inheritance(
-            s, time, spans, ("units", "standard_name", "calendar"), only_if_on_both=True
-        )
-        for name in filter(spans.attributes.__contains__, ("_FillValue", "missing_value")):
-            yield unfixable_attribute(spans, name, "the bounds of a climatology have none")
-
-
-def _measures(s: Subject, variable: Variable) -> Iterator[Fault]:
-    words = (variable.text("cell_measures") or "").split()
-    if len(words) % 2 or any(word not in ("area:", "volume:") for word in words[::2]):
-        yield unfixable_attribute(
-            variable, "cell_measures", "expected 'area: NAME' or 'volume: NAME'"
-        )
         return
-    external = (
-        (s.header.text("external_variables") or "").split() if cf_version(s) >= (1, 7) else []
-    )
-    for kind, name in zip(words[::2], words[1::2], strict=True):
-        due = _MEASURES[kind.removesuffix(":")]
-        if (measure := s.header.variables.get(name)) is None:
-            if name not in external and "/" not in name:
-                yield unfixable_attribute(
-                    variable,
-                    "cell_measures",
-                    f"{name} is neither in the file nor in external_variables",
-                )
-        elif not spannable(s.header, variable).issuperset(measure.dimensions):
-            yield unfixable_attribute(
-                variable, "cell_measures", f"{name} has a dimension that {variable.name} lacks"
-            )
-        elif not units.convertible(measure.text("units") or "", due):
-            yield unfixable_attribute(
-                variable, "cell_measures", f"{name} needs units convertible to '{due}'"
-            )
+    bounds = subject.header.variables.get(time.text("climatology") or "")
+    if bounds is None or bounds is time:
+        return  # cf.reference reports this
+    has_right_shape = bounds.dimensions[:-1] == time.dimensions and bounds.shape[-1:] == (2,)
+    if not (bounds.numeric and has_right_shape):
+        why = f"expected numbers, with the dimensions of {time.name} and one more of size 2"
+        yield unfixable_attribute(time, "climatology", why)
+    names = [name for name in ("units", "standard_name", "calendar") if name in time.attributes]
+    yield from _check_inherited(subject, time, bounds, names)
+    for name in ("_FillValue", "missing_value"):
+        if name in bounds.attributes:
+            yield unfixable_attribute(bounds, name, "the bounds of a climatology may not have it")
+
+
+def _check_measures(subject: Subject, variable: Variable) -> Iterator[Fault]:
+    words = (variable.text("cell_measures") or "").split()
+    kinds = words[::2]
+    names = words[1::2]
+    if len(kinds) != len(names) or any(kind not in _UNITS_OF_MEASURE for kind in kinds):
+        why = "expected 'area: NAME' or 'volume: NAME'"
+        yield unfixable_attribute(variable, "cell_measures", why)
+        return
+    for kind, name in zip(kinds, names, strict=True):
+        problem = _measure_problem(subject, variable, name, _UNITS_OF_MEASURE[kind])
+        if problem:
+            yield unfixable_attribute(variable, "cell_measures", problem)
+
+
+def _measure_problem(
+    subject: Subject, variable: Variable, name: str, expected_units: str
+) -> str | None:
+    header = subject.header
+    measure = header.variables.get(name)
+    if measure is None:
+        external = (header.text("external_variables") or "").split()
+        is_external = name in external and cf_version(subject) >= (1, 7)
+        is_in_group = "/" in name
+        if is_external or is_in_group:
+            return None
+        return f"{name} is neither in the file nor in external_variables"
+    if not allowed_dimensions(header, variable).issuperset(measure.dimensions):
+        return f"{name} has a dimension that {variable.name} lacks"
+    if not units.convertible(measure.text("units") or "", expected_units):
+        return f"{name} needs units convertible to '{expected_units}'"
+    return None

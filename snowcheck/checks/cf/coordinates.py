@@ -6,20 +6,33 @@ import numpy as np
 
 from snowcheck.checks import needs
 from snowcheck.checks.causes import WRONG_DIMENSIONS, WRONG_GRID, on_the_variable
-from snowcheck.checks.cf.roles import axis_of, deduced_axis, named_by, roles_of, spannable
+from snowcheck.checks.cf.roles import (
+    AXIS_LETTERS,
+    allowed_dimensions,
+    axis_of,
+    deduced_axis,
+    has_any_attribute,
+    named_by,
+    roles_of,
+    stated_axis,
+    value_dimensions,
+)
 from snowcheck.checks.fault import Fault, forbidden_attribute, unfixable_attribute
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common import units
+from snowcheck.common.findings import Severity
 from snowcheck.common.wording import listed
 from snowcheck.header.model import Array, Header, Variable, format_for_message
 from snowcheck.profiles.axes import DEGREES
 
 rules = RuleGroup[Subject]()
 
-_WORDS = {"latitude": "lat", "longitude": "lon"}
-_SPATIOTEMPORAL = ("lat", "latitude", "lon", "longitude", "time", "height", "depth", "altitude")
-_POSITIVE = {"depth": "down", "height": "up", "altitude": "up"}
+_UNITS_PATTERN = {"latitude": DEGREES["lat"], "longitude": DEGREES["lon"]}
+_USUAL_UNITS = {"latitude": "degrees_north", "longitude": "degrees_east"}
+_HORIZONTAL_NAMES = ("lat", "latitude", "lon", "longitude")
+_SPACE_AND_TIME_NAMES = (*_HORIZONTAL_NAMES, "time", "height", "depth", "altitude")
+_POSITIVE_DIRECTION = {"depth": "down", "height": "up", "altitude": "up"}
 _PROJECTED = (
     "projection_x_coordinate",
     "projection_y_coordinate",
@@ -29,31 +42,37 @@ _PROJECTED = (
 
 
 @rules.add("cf.coordinate-values", ERROR, "CF 2.5.1 and 5")
-def coordinate_values(s: Subject) -> Iterator[Fault]:
+def coordinate_values(subject: Subject) -> Iterator[Fault]:
     """A coordinate is strictly monotonic, and has no missing values or attributes for them.
 
     On its bounds, such an attribute is a warning.
     """
-    for variable in needs.variables(s):
+    for variable in needs.variables(subject):
         if not variable.is_coordinate or variable.values is None:
             continue
-        for owner in filter(None, (variable, s.header.bounds_of(variable))):
-            for name in ("_FillValue", "missing_value"):
-                if (marks := owner.numbers(name)) is not None:
-                    unused = owner.values is not None and not np.isin(owner.values, marks).any()
-                    severity = None if owner is variable else WARNING
-                    yield forbidden_attribute(
-                        s,
-                        owner.name,
-                        name,
-                        "coordinates have none",
-                        mendable=unused,
-                        severity=severity,
-                    )
+        yield from _forbid_missing_values(subject, variable, ERROR)
+        bounds = subject.header.bounds_of(variable)
+        if bounds:
+            yield from _forbid_missing_values(subject, bounds, WARNING)
         problem = _problem_in_values(variable, variable.values)
         if problem:
             causes = on_the_variable("grid.coordinates", "time.steps", "time.value")
             yield Fault(problem, variable.name, explained_by=causes)
+
+
+def _forbid_missing_values(
+    subject: Subject, variable: Variable, severity: Severity
+) -> Iterator[Fault]:
+    for name in ("_FillValue", "missing_value"):
+        missing = variable.numbers(name)
+        if missing is None:
+            continue
+        # Stamping may remove the attribute only if it marks no value as missing.
+        is_unused = variable.values is not None and not np.isin(variable.values, missing).any()
+        why = "a coordinate may not have missing values"
+        yield forbidden_attribute(
+            subject, variable.name, name, why, mendable=is_unused, severity=severity
+        )
 
 
 def _problem_in_values(variable: Variable, values: Array) -> str | None:
@@ -65,180 +84,197 @@ def _problem_in_values(variable: Variable, values: Array) -> str | None:
     low, high = variable.valid_range
     hidden = np.count_nonzero((values < low) | (values > high))
     if hidden:
-        return f"the valid range of {variable.name}, {format_for_message(variable.valid_range)}, hides {hidden:,} of its values"
+        shown = format_for_message(variable.valid_range)
+        return f"the valid range of {variable.name}, {shown}, hides {hidden:,} of its values"
     return None
 
 
 @rules.add("cf.coordinates", ERROR, "CF 4, 5 and 6.1", explained_by=WRONG_GRID + WRONG_DIMENSIONS)
-def coordinates(s: Subject) -> Iterator[Fault]:
-    """axis, units and positive say the same of a coordinate, and each coordinate fits the variables that have it.
+def coordinates(subject: Subject) -> Iterator[Fault]:
+    """A coordinate's axis, units and positive agree, and it fits the variables that use it.
 
-    An axis on an auxiliary coordinate is a warning: CF's conformance document forbids it, and its text allows it.
+    An axis on an auxiliary coordinate is a warning, because CF's conformance document forbids it
+    but the text of CF allows it.
     """
-    roles = roles_of(s.header)
-    for variable in needs.variables(s):
-        if variable.name not in roles.bounds:
-            yield from _axis(s.header, variable)
-            yield from _vertical(variable, is_coordinate=variable in roles.coordinates)
+    header = subject.header
+    roles = roles_of(header)
+    for variable in needs.variables(subject):
+        if variable.name in roles.bounds:
+            continue
+        is_coordinate = variable in roles.coordinates
+        yield from _check_axis(header, variable, is_coordinate)
+        yield from _check_positive(variable, is_coordinate)
+        yield from _check_formula_terms(variable, is_coordinate)
     for variable in roles.coordinates:
-        yield from _horizontal(variable)
+        yield from _check_horizontal_units(variable)
+        yield from _check_name(variable)
     for variable in roles.data:
-        yield from _attached(s.header, variable)
-        yield from _auxiliary_dimensions(s.header, variable)
-    if "featureType" not in s.header.attributes:
-        yield from _bare_dimensions(s.header)
+        yield from _check_coordinates_of(header, variable)
+        yield from _check_auxiliary_dimensions(header, variable)
+    if "featureType" not in header.attributes:
+        yield from _check_dimensions_have_coordinates(header)
 
 
-def _auxiliaries(header: Header, variable: Variable) -> list[Variable]:
-    names = dict.fromkeys(named_by(variable, "coordinates"))
-    return [
-        header.variables[name]
-        for name in names
-        if name in header.variables and name != variable.name
-    ]
-
-
-def _axis(header: Header, variable: Variable) -> Iterator[Fault]:
-    if (found := variable.text("axis")) is None:
+def _check_axis(header: Header, variable: Variable, is_coordinate: bool) -> Iterator[Fault]:
+    if variable.text("axis") is None:
         return
-    if variable not in roles_of(header).coordinates:
+    found = stated_axis(variable)
+    deduced = deduced_axis(variable)
+    is_auxiliary = bool(variable.dimensions) and not variable.is_coordinate
+    if not is_coordinate:
         yield unfixable_attribute(variable, "axis", "only a coordinate may have an axis")
-    elif found.upper() not in ("X", "Y", "Z", "T"):
+    elif found not in AXIS_LETTERS:
         yield unfixable_attribute(variable, "axis", "expected X, Y, Z or T")
-    elif (deduced := deduced_axis(variable)) not in (None, found.upper()):
-        yield unfixable_attribute(variable, "axis", f"its units and positive make it {deduced}")
-    elif (
-        variable.dimensions
-        and not variable.is_coordinate
-        and not _is_of_a_geometry(header, variable)
-    ):
-        yield unfixable_attribute(
-            variable, "axis", "an auxiliary coordinate should have none", severity=WARNING
-        )
+    elif deduced and deduced != found:
+        why = f"expected {deduced}, which follows from its attributes units and positive"
+        yield unfixable_attribute(variable, "axis", why)
+    elif is_auxiliary and not _belongs_to_a_geometry(header, variable):
+        why = "an auxiliary coordinate should have none"
+        yield unfixable_attribute(variable, "axis", why, severity=WARNING)
 
 
-def _is_of_a_geometry(header: Header, variable: Variable) -> bool:
-    return any(
-        variable.name in named_by(other, "node_coordinates") for other in header.variables.values()
-    )
+def _belongs_to_a_geometry(header: Header, variable: Variable) -> bool:
+    others = header.variables.values()
+    return any(variable.name in named_by(other, "node_coordinates") for other in others)
 
 
-def _vertical(variable: Variable, *, is_coordinate: bool) -> Iterator[Fault]:
-    positive, text = variable.text("positive"), variable.text("units") or ""
-    is_parametric = "formula_terms" in variable.attributes
-    implied = _POSITIVE.get(variable.text("standard_name") or "")
-    is_vertical = is_coordinate and (
-        axis_of(variable) == "Z" or (implied is not None and variable.is_coordinate)
-    )
-    if positive is not None and positive.lower() not in ("up", "down"):
+def _check_positive(variable: Variable, is_coordinate: bool) -> Iterator[Fault]:
+    positive = variable.text("positive")
+    implied = _POSITIVE_DIRECTION.get(variable.text("standard_name") or "")
+    if positive is None:
+        if is_coordinate and _needs_positive(variable):
+            why = "a vertical coordinate needs 'up' or 'down', unless it is a pressure"
+            yield unfixable_attribute(variable, "positive", why)
+    elif positive.lower() not in ("up", "down"):
         yield unfixable_attribute(variable, "positive", "expected 'up' or 'down'")
-    elif positive is not None and implied not in (None, positive.lower()):
-        yield unfixable_attribute(
-            variable, "positive", f"its standard name implies '{implied}'", severity=WARNING
-        )
-    elif (
-        positive is None and is_vertical and not is_parametric and not units.convertible(text, "Pa")
-    ):
-        yield unfixable_attribute(
-            variable, "positive", "a vertical coordinate that is no pressure needs 'up' or 'down'"
-        )
-    if is_parametric and not (is_coordinate and "standard_name" in variable.attributes):
-        yield unfixable_attribute(
-            variable, "formula_terms", "only a parametric vertical coordinate may have it"
-        )
-    if "computed_standard_name" in variable.attributes and not is_parametric:
-        yield unfixable_attribute(variable, "computed_standard_name", "it goes with formula_terms")
+    elif implied and implied != positive.lower():
+        why = f"its standard name implies '{implied}'"
+        yield unfixable_attribute(variable, "positive", why, severity=WARNING)
 
 
-def _horizontal(variable: Variable) -> Iterator[Fault]:
-    name, found = variable.text("standard_name") or "", variable.text("units") or ""
-    if (
-        name in _WORDS
-        and units.convertible(found, "degree")
-        and not DEGREES[_WORDS[name]].fullmatch(found)
-    ):
-        right = "degrees_north" if name == "latitude" else "degrees_east"
-        severity = (
-            ERROR if deduced_axis(variable) else WARNING
-        )  # the other axis, or merely plain degrees
-        yield unfixable_attribute(
-            variable, "units", f"{name} is told by '{right}'", severity=severity
-        )
-    elif (
-        not found
-        and not name
-        and variable.is_coordinate
-        and variable.name.lower() in (*_WORDS, *_WORDS.values())
-    ):
-        yield unfixable_attribute(
-            variable,
-            "units",
-            "only units tell a program that it is latitude or longitude",
-            severity=WARNING,
-        )
+def _needs_positive(coordinate: Variable) -> bool:
+    has_vertical_name = coordinate.text("standard_name") in _POSITIVE_DIRECTION
+    is_vertical = axis_of(coordinate) == "Z" or (has_vertical_name and coordinate.is_coordinate)
+    if not is_vertical or "formula_terms" in coordinate.attributes:
+        return False
+    return not units.convertible(coordinate.text("units") or "", "Pa")
+
+
+def _check_formula_terms(variable: Variable, is_coordinate: bool) -> Iterator[Fault]:
+    if "formula_terms" in variable.attributes:
+        if not (is_coordinate and "standard_name" in variable.attributes):
+            why = "only a parametric vertical coordinate may have it"
+            yield unfixable_attribute(variable, "formula_terms", why)
+    elif "computed_standard_name" in variable.attributes:
+        why = "only a variable with formula_terms may have it"
+        yield unfixable_attribute(variable, "computed_standard_name", why)
+
+
+def _check_horizontal_units(variable: Variable) -> Iterator[Fault]:
+    name = variable.text("standard_name") or ""
+    found = variable.text("units") or ""
+    if name in _USUAL_UNITS:
+        if units.convertible(found, "degree") and not _UNITS_PATTERN[name].fullmatch(found):
+            # Plain degrees are only unclear, but the units of the other axis are wrong.
+            severity = WARNING
+            if deduced_axis(variable):
+                severity = ERROR
+            why = f"expected '{_USUAL_UNITS[name]}' for {name}"
+            yield unfixable_attribute(variable, "units", why, severity=severity)
+        return
+    has_horizontal_name = variable.is_coordinate and variable.name.lower() in _HORIZONTAL_NAMES
+    if has_horizontal_name and not name and not found:
+        why = "programs need the units to recognise latitude and longitude"
+        yield unfixable_attribute(variable, "units", why, severity=WARNING)
+
+
+def _check_name(variable: Variable) -> Iterator[Fault]:
     if variable.numeric and len(variable.dimensions) > 1 and variable.name in variable.dimensions:
         message = f"{variable.name} has several dimensions, and should not be named as one of them"
         yield Fault(message, variable.name, severity=WARNING)
 
 
-def _attached(header: Header, variable: Variable) -> Iterator[Fault]:
-    own = [
-        c for name in variable.dimensions if (c := header.variables.get(name)) and c.is_coordinate
-    ]
-    attached = list(dict.fromkeys([*own, *_auxiliaries(header, variable)]))
-    for axis in "XYZT":
-        if len(along := [c.name for c in attached if (c.text("axis") or "").upper() == axis]) > 1:
-            yield Fault(
-                f"{variable.name} has several coordinates with the axis {axis}: {listed(along)}",
-                variable.name,
-            )
-    is_projected = sum(c.text("standard_name") in _PROJECTED for c in own) > 1
-    is_mapped = bool({"grid_mapping", "coordinate_interpolation"} & variable.attributes.keys())
-    if is_projected and not is_mapped and not {"X", "Y"} <= set(map(deduced_axis, attached)):
-        yield unfixable_attribute(
-            variable, "grid_mapping", "a projected grid needs that, or latitude and longitude"
-        )
+def _dimension_coordinates(header: Header, variable: Variable) -> list[Variable]:
+    found = []
+    for name in variable.dimensions:
+        coordinate = header.variables.get(name)
+        if coordinate and coordinate.is_coordinate:
+            found.append(coordinate)
+    return found
 
 
-def _auxiliary_dimensions(header: Header, variable: Variable) -> Iterator[Fault]:
-    if any(
-        {"sample_dimension", "instance_dimension"} & v.attributes.keys()
-        for v in header.variables.values()
-    ):
-        return  # ragged arrays tie their coordinates to the data in another way
-    for auxiliary in _auxiliaries(header, variable):
-        spanned = auxiliary.dimensions[:-1] if auxiliary.type == "char" else auxiliary.dimensions
-        if foreign := [name for name in spanned if name not in spannable(header, variable)]:
-            why = (
-                f"{auxiliary.name} has the dimension {listed(foreign)}, which {variable.name} lacks"
-            )
-            yield unfixable_attribute(variable, "coordinates", why)
-        elif auxiliary in roles_of(header).coordinates and auxiliary.type in ("char", "string"):
-            if len(spanned) > 1:
-                yield unfixable_attribute(
-                    variable,
-                    "coordinates",
-                    f"the label {auxiliary.name} may run along one dimension only",
-                )
-            elif auxiliary.type == "char" and not auxiliary.dimensions:
-                yield unfixable_attribute(
-                    variable,
-                    "coordinates",
-                    f"the label {auxiliary.name} needs a dimension for its length",
-                )
+def _auxiliary_coordinates(header: Header, variable: Variable) -> list[Variable]:
+    found = []
+    for name in dict.fromkeys(named_by(variable, "coordinates")):
+        if name in header.variables and name != variable.name:
+            found.append(header.variables[name])
+    return found
 
 
-def _bare_dimensions(header: Header) -> Iterator[Fault]:
-    """Without a coordinate, only its name says that a dimension is one of space or time."""
+def _check_coordinates_of(header: Header, variable: Variable) -> Iterator[Fault]:
+    """No two coordinates of a data variable share an axis, and they can place it on Earth."""
+    of_dimensions = _dimension_coordinates(header, variable)
+    attached = list(dict.fromkeys(of_dimensions + _auxiliary_coordinates(header, variable)))
+    for axis in AXIS_LETTERS:
+        names = [coordinate.name for coordinate in attached if stated_axis(coordinate) == axis]
+        if len(names) > 1:
+            problem = f"has several coordinates with the axis {axis}: {listed(names)}"
+            yield Fault(f"{variable.name} {problem}", variable.name)
+
+    projected = [one for one in of_dimensions if one.text("standard_name") in _PROJECTED]
+    if len(projected) < 2:
+        return
+    if has_any_attribute(variable, ("grid_mapping", "coordinate_interpolation")):
+        return
+    axes = {deduced_axis(coordinate) for coordinate in attached}
+    if "X" not in axes or "Y" not in axes:
+        why = "a projected grid needs a grid mapping, or latitude and longitude"
+        yield unfixable_attribute(variable, "grid_mapping", why)
+
+
+def _check_auxiliary_dimensions(header: Header, variable: Variable) -> Iterator[Fault]:
+    auxiliaries = _auxiliary_coordinates(header, variable)
+    if not auxiliaries:
+        return
+    for other in header.variables.values():
+        if has_any_attribute(other, ("sample_dimension", "instance_dimension")):
+            return  # ragged arrays tie their coordinates to the data in another way
+    for auxiliary in auxiliaries:
+        problem = _auxiliary_problem(header, variable, auxiliary)
+        if problem:
+            yield unfixable_attribute(variable, "coordinates", problem)
+
+
+def _auxiliary_problem(header: Header, variable: Variable, auxiliary: Variable) -> str | None:
+    dimensions = value_dimensions(auxiliary)
+    allowed = allowed_dimensions(header, variable)
+    extra = [name for name in dimensions if name not in allowed]
+    if extra:
+        return f"{auxiliary.name} has the dimension {listed(extra)}, which {variable.name} lacks"
+    is_label = auxiliary.type in ("char", "string") and auxiliary in roles_of(header).coordinates
+    if not is_label:
+        return None
+    if len(dimensions) > 1:
+        return f"the label {auxiliary.name} may run along one dimension only"
+    if auxiliary.type == "char" and not auxiliary.dimensions:
+        return f"the label {auxiliary.name} needs a dimension for its length"
+    return None
+
+
+def _check_dimensions_have_coordinates(header: Header) -> Iterator[Fault]:
+    """Without a coordinate, only the name tells us that a dimension is one of space or time."""
     roles = roles_of(header)
-    described = {name for coordinate in roles.coordinates for name in coordinate.dimensions}
+    with_coordinate: set[str] = set()
+    for coordinate in roles.coordinates:
+        with_coordinate.update(coordinate.dimensions)
     for name in header.dimensions:
+        if name in with_coordinate or name.lower() not in _SPACE_AND_TIME_NAMES:
+            continue
         users = [
-            v.name
-            for v in roles.data
-            if name in v.dimensions and "coordinate_interpolation" not in v.attributes
+            variable.name
+            for variable in roles.data
+            if name in variable.dimensions and "coordinate_interpolation" not in variable.attributes
         ]
-        if name.lower() in _SPATIOTEMPORAL and name not in described and users:
-            yield Fault(
-                f"the dimension {name} of {listed(users)} has no coordinate variable", users[0]
-            )
+        if users:
+            message = f"the dimension {name} of {listed(users)} has no coordinate variable"
+            yield Fault(message, users[0])
