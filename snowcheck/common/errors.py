@@ -14,7 +14,7 @@ class ComplianceError(SnowcheckError):
 
 
 class StampError(SnowcheckError):
-    """A file could not be stamped, and is as it was."""
+    """A file could not be stamped, and is unchanged."""
 
     def __init__(self, message: str, rule: str = "stamp.failed") -> None:
         super().__init__(message)
@@ -25,7 +25,7 @@ class StampError(SnowcheckError):
 
 
 def require_posix() -> None:
-    """Comes before any import that would fail there."""
+    """Call this before any import that would fail on Windows."""
     try:
         import fcntl  # noqa: F401
     except ImportError:

@@ -48,7 +48,7 @@ class Finding:
     count: int | None = None  # of pixels or days
     source: str = ""
     deviation: str | None = None  # the reason, if a release is known to have this defect
-    mendable: bool = False  # by stamping
+    mendable: bool = False  # whether stamping can fix it
     waived: str | None = None  # the waiver's reason
     files: tuple[str, ...] = ()  # these three are for findings across files
     days: tuple[str, ...] = ()  # as YYYY-MM-DD or FIRST/LAST
@@ -64,14 +64,12 @@ class Finding:
 
     @property
     def level(self) -> str:
-        """Its severity; or 'waived' or 'deviation', which ask for no review."""
+        """Its severity, or else 'waived' or 'deviation'. Those two need no review."""
         if self.waived is not None:
             return "waived"
-        return (
-            "deviation"
-            if self.deviation and self.severity is Severity.WARNING
-            else self.severity.value
-        )
+        if self.deviation and self.severity is Severity.WARNING:
+            return "deviation"
+        return self.severity.value
 
     def __str__(self) -> str:
         return printable(f"{self.severity} {self.rule}: {self.message}")
@@ -91,9 +89,8 @@ class LayerSummary:
     """What a layer's pixels hold."""
 
     pixels: int
-    counts: Mapping[
-        str, int
-    ]  # by class: measurement, each flag meaning, fill, undefined, unreadable
+    # Pixels by class: measurement, each flag meaning, fill, undefined and unreadable.
+    counts: Mapping[str, int]
     range: tuple[float, float] | None  # of the measurements, unpacked
 
     @property
@@ -127,28 +124,42 @@ class Report:
 
     @property
     def _failing(self) -> tuple[Finding, ...]:
-        return self.errors + self.warnings if self.strict else self.errors
+        if self.strict:
+            return self.errors + self.warnings
+        return self.errors
 
     @property
     def verdict(self) -> Verdict:
         """'review' if it is ok, but has warnings other than known deviations."""
-        return verdict_of(self.ok, sum(finding.level == "warning" for finding in self.findings))
+        to_review = [finding for finding in self.findings if finding.level == "warning"]
+        return verdict_of(self.ok, len(to_review))
 
     def raise_for_errors(self) -> None:
         """Raises ComplianceError unless it is `ok`."""
-        if failing := self._failing:
-            what = counted(len(failing), "finding" if self.strict else "error")
-            lines = [f"{printable(self.path)} has {what}:", *map(str, failing)]
-            raise ComplianceError("\n  ".join(lines))
+        failing = self._failing
+        if not failing:
+            return
+        noun = "error"
+        if self.strict:
+            noun = "finding"
+        lines = [f"{printable(self.path)} has {counted(len(failing), noun)}:"]
+        lines += [str(finding) for finding in failing]
+        raise ComplianceError("\n  ".join(lines))
 
 
 def verdict_of(ok: bool, warnings_to_review: int) -> Verdict:
-    return "failed" if not ok else "review" if warnings_to_review else "passed"
+    if not ok:
+        return "failed"
+    if warnings_to_review:
+        return "review"
+    return "passed"
 
 
 def standing(findings: Iterable[Finding], severity: Severity) -> tuple[Finding, ...]:
     """The findings of one severity that no waiver covers."""
-    return tuple(f for f in findings if f.severity is severity and f.waived is None)
+    return tuple(
+        finding for finding in findings if finding.severity is severity and finding.waived is None
+    )
 
 
 def worst_first(findings: Iterable[Finding]) -> tuple[Finding, ...]:

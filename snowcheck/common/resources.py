@@ -5,7 +5,9 @@ from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parents[1]
-_DATA = PACKAGE / "_data" if (PACKAGE / "_data").is_dir() else PACKAGE.parent
+_DATA = PACKAGE / "_data"
+if not _DATA.is_dir():
+    _DATA = PACKAGE.parent
 
 RULES = _DATA / "rules"
 SCHEMAS = _DATA / "schemas"
@@ -15,7 +17,7 @@ _CODE_SUFFIXES = {".py", ".lark", ".html", ".css", ".js", ".json", ".yaml", ".tx
 
 @cache
 def code_digest() -> str:
-    """The SHA-256 of the code with its built-in rules and schemas. A wheel and its checkout have the same."""
+    """The SHA-256 of the code, rules and schemas. It is the same in a wheel and in its checkout."""
     digest = hashlib.sha256()
     for label, folder in (("snowcheck", PACKAGE), ("rules", RULES), ("schemas", SCHEMAS)):
         names = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*"))

@@ -1,4 +1,4 @@
-"""The instants in a time variable."""
+"""Reads dates and times from a time variable."""
 
 from datetime import datetime
 
@@ -7,7 +7,7 @@ from snowcheck.header.model import Variable
 
 
 def time_of(time: Variable | None, default_units: str = "", step: int = 0) -> datetime | None:
-    """One step of a time variable."""
+    """The date and time of one step, or None if it cannot be read."""
     if time is None or time.values is None or not time.values.size:
         return None
     value = time.unpack(time.values.ravel()[[step]]).item()

@@ -5,7 +5,7 @@ import json
 import re
 import zlib
 from collections.abc import Iterator, Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from snowcheck.common.errors import UsageError
@@ -13,8 +13,9 @@ from snowcheck.common.wording import did_you_mean, quoted
 from snowcheck.profiles.model import Profile, version_key
 from snowcheck.profiles.resolve import Facts, build_product, build_profile, merge
 
-VERSION = r"[0-9]{1,6}(?:\.[0-9]{1,6})?"
+VERSION = r"[0-9]{1,6}(?:\.[0-9]{1,6})?"  # such as 4 or 4.0
 
+# The keys that a rule set, or a version, does not pass on to another that extends it.
 _OF_ONE_RULE_SET = {"name", "extends", "profile", "products", "versions", "deviations"}
 _OF_ONE_VERSION = {"extends", "source", "doi", "end", "complete", "released"}
 
@@ -26,7 +27,10 @@ class RuleSetFile(NamedTuple):
 
 
 class Catalog:
-    """Resolves profiles on demand. It pickles as its plain rule sets, to travel to workers."""
+    """Builds each profile from the rule sets when it is first needed, and then keeps it.
+
+    A family is a rule set that lists products and their versions, such as "modis".
+    """
 
     def __init__(self, rule_sets: Mapping[str, Facts], files: tuple[RuleSetFile, ...] = ()) -> None:
         self.rule_sets = rule_sets
@@ -34,7 +38,8 @@ class Catalog:
         self._profiles: dict[tuple[str, str, str], Profile] = {}
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _shared, (self._packed,)
+        """Tells pickle to send only the rule sets to a worker process, and not the profiles."""
+        return _unpickle, (self._packed,)
 
     @cached_property
     def _as_json(self) -> str:
@@ -50,12 +55,13 @@ class Catalog:
 
     @cached_property
     def standards(self) -> dict[str, Profile]:
-        """The profiles that are about no product."""
-        return {
-            rule_set["profile"]: build_profile(rule_set["profile"], self._facts(name))
-            for name, rule_set in self.rule_sets.items()
-            if "profile" in rule_set
-        }
+        """The profiles of the CCI Data Standards alone, without a product."""
+        profiles = {}
+        for name, rule_set in self.rule_sets.items():
+            if "profile" in rule_set:
+                profile_name = rule_set["profile"]
+                profiles[profile_name] = build_profile(profile_name, self._facts(name))
+        return profiles
 
     @property
     def generic(self) -> Profile:
@@ -64,20 +70,23 @@ class Catalog:
 
     @cached_property
     def products(self) -> dict[str, dict[str, tuple[str, str]]]:
-        """Data type -> each accepted spelling of a product string -> its family and own spelling."""
-        index: dict[str, dict[str, tuple[str, str]]] = {}
+        """`products[data_type][spelling]` gives the family and the product string.
+
+        A product string can have two spellings, because some versions write "-" for "_".
+        """
+        products: dict[str, dict[str, tuple[str, str]]] = {}
         for family in self.rule_sets:
             for data_type, string in self._members(family):
-                either = "separator" in self._facts(family)
-                for spelling in (string, string.replace("_", "-") if either else string):
-                    index.setdefault(data_type, {})[spelling] = family, string
-        return index
+                spellings = products.setdefault(data_type, {})
+                spellings[string] = (family, string)
+                if "separator" in self._facts(family):
+                    spellings[string.replace("_", "-")] = (family, string)
+        return products
 
     @cached_property
     def projects(self) -> set[str]:
-        return {
-            facts["project"] for name in self.rule_sets if "project" in (facts := self._facts(name))
-        }
+        all_facts = [self._facts(name) for name in self.rule_sets]
+        return {facts["project"] for facts in all_facts if "project" in facts}
 
     @cached_property
     def main_layers(self) -> set[str]:
@@ -86,125 +95,150 @@ class Catalog:
 
     def listing(self, family: str | None = None) -> Iterator[Profile]:
         """Every version of every product, and each planned product once."""
-        for name in [family] if family else self.rule_sets:
-            versions = self._versions(name)
-            for data_type, string in self._members(name):
-                released = [
-                    version for version in versions if not self._planned(name, string, version)
-                ]
-                for version in released or versions[-1:]:
-                    yield self.profile(data_type, string, version)
+        if not family:
+            for name in self.rule_sets:
+                yield from self.listing(name)
+            return
+        versions = self._versions(family)
+        for data_type, string in self._members(family):
+            released = [one for one in versions if not self._is_planned(family, string, one)]
+            for version in released or versions[-1:]:
+                yield self.profile(data_type, string, version)
 
     def named(self, name: str) -> Profile:
+        """The profile with a name such as "cci-2.3" or "SCFV-MODIS_TERRA-fv4.0"."""
         if name in self.standards:
             return self.standards[name]
-        if (m := re.fullmatch(rf"([^-]+)-(.+)-fv({VERSION})", name)) and m[2] in self.products.get(
-            m[1], ()
-        ):
-            return self.profile(m[1], m[2], m[3])
+        match = re.fullmatch(rf"([^-]+)-(.+)-fv({VERSION})", name)
+        if match:
+            data_type, spelling, version = match.groups()
+            if spelling in self.products.get(data_type, ()):
+                return self.profile(data_type, spelling, version)
         known = [*self.standards, *(profile.name for profile in self.listing())]
         hint = did_you_mean(name, known, 0.4) or "; `snowcheck profiles` lists them"
         raise UsageError(f"unknown profile {quoted(name)}{hint}")
 
     def profile(self, data_type: str, spelling: str, version: str) -> Profile:
-        key = data_type, spelling, version
+        key = (data_type, spelling, version)
         if key not in self._profiles:
-            self._profiles[key] = self._resolve(
-                data_type, *self.products[data_type][spelling], version
-            )
+            family, string = self.products[data_type][spelling]
+            self._profiles[key] = self._build(data_type, family, string, version)
         return self._profiles[key]
 
-    def _resolve(self, data_type: str, family: str, string: str, version: str) -> Profile:
-        versions = self._versions(family)
-        planned = self._planned(family, string, version)
-        earlier = [known for known in versions if version_key(known) <= version_key(version)]
-        basis = versions[-1] if planned else earlier[-1] if earlier else versions[0]
-        known = basis == version and not planned
-        release = self._release(family, basis)
-        shared = self._facts(family)
-        facts = merge(
-            {
-                "plausibility": self.rule_sets["snow"]["plausibility"]
-            },  # also for a family that does not extend it
-            shared,
-            shared["data_types"][data_type],
-            self.rule_sets[family]["products"][string],
-            release if known else _without(release, _OF_ONE_VERSION),
-            release.get("data_types", {}).get(data_type, {}),
-            release.get("products", {}).get(string, {}),
-            release.get("released", {}).get(string, {}) if known else {},
-        )
+    def _build(self, data_type: str, family: str, string: str, version: str) -> Profile:
+        follows = self._version_to_follow(family, string, version)
+        if follows is None:
+            release = self._release(family, version)
+            deviations = self._deviations(data_type, family, string, version)
+        else:
+            # It takes the rules of that version, but not its DOI, its dates or its known defects.
+            release = _without(self._release(family, follows), _OF_ONE_VERSION)
+            deviations = []
+        facts = self._product_facts(data_type, family, string, release)
         product = build_product(
             facts,
             family=family,
             data_type=data_type,
             string=string,
             version=version,
-            follows=None if known else basis,
+            follows=follows,
             dois=self._dois,
         )
-        deviations = [
-            entry
-            for rule_set in self.rule_sets.values()
-            for entry in rule_set.get("deviations", ())
-            if known
-            and f"{family} {version}" in entry["releases"]
-            and data_type in entry.get("data_types", [data_type])
-            and string in entry.get("products", [string])
-        ]
-        return build_profile(
-            f"{data_type}-{product.string}-fv{version}", facts, product, deviations
+        name = f"{data_type}-{product.string}-fv{version}"
+        return build_profile(name, facts, product, deviations)
+
+    def _version_to_follow(self, family: str, string: str, version: str) -> str | None:
+        """The version whose rules apply to an unknown or planned one. None for a known version."""
+        versions = self._versions(family)
+        if self._is_planned(family, string, version):
+            return versions[-1]
+        earlier = [known for known in versions if version_key(known) <= version_key(version)]
+        if not earlier:
+            return versions[0]
+        if earlier[-1] == version:
+            return None
+        return earlier[-1]
+
+    def _product_facts(self, data_type: str, family: str, string: str, release: Facts) -> Facts:
+        """Merges the facts from the most general to the most specific."""
+        of_family = self._facts(family)
+        # A family gets these thresholds even if it does not extend "snow".
+        thresholds = {"plausibility": self.rule_sets["snow"]["plausibility"]}
+        return merge(
+            thresholds,
+            of_family,
+            of_family["data_types"][data_type],
+            self.rule_sets[family]["products"][string],
+            release,
+            release.get("data_types", {}).get(data_type, {}),
+            release.get("products", {}).get(string, {}),
+            release.get("released", {}).get(string, {}),
         )
+
+    def _deviations(self, data_type: str, family: str, string: str, version: str) -> list[Facts]:
+        deviations = []
+        for rule_set in self.rule_sets.values():
+            for entry in rule_set.get("deviations", ()):
+                # An entry that lists no data types or no products applies to all of them.
+                if (
+                    f"{family} {version}" in entry["releases"]
+                    and data_type in entry.get("data_types", [data_type])
+                    and string in entry.get("products", [string])
+                ):
+                    deviations.append(entry)
+        return deviations
 
     @cached_property
     def _dois(self) -> dict[str, str]:
-        return {
-            doi: f"{data_type} {family} {version}"
-            for family, rule_set in self.rule_sets.items()
-            for version, release in rule_set.get("versions", {}).items()
-            for data_type, doi in release.get("doi", {}).items()
-        }
+        """For each DOI, the release that it belongs to."""
+        dois = {}
+        for family, rule_set in self.rule_sets.items():
+            for version, release in rule_set.get("versions", {}).items():
+                for data_type, doi in release.get("doi", {}).items():
+                    dois[doi] = f"{data_type} {family} {version}"
+        return dois
 
     def _facts(self, name: str) -> Facts:
+        """The facts of a rule set, with those that it inherits."""
         rule_set = self.rule_sets[name]
-        inherited = self._facts(rule_set["extends"]) if "extends" in rule_set else {}
+        inherited = {}
+        if "extends" in rule_set:
+            inherited = self._facts(rule_set["extends"])
         return merge(inherited, _without(rule_set, _OF_ONE_RULE_SET))
 
     def _release(self, family: str, version: str) -> Facts:
+        """The facts of a version, with those that it inherits."""
         release: Facts = self.rule_sets[family]["versions"][version]
         if "extends" not in release:
             return release
-        return merge(_without(self._release(family, release["extends"]), _OF_ONE_VERSION), release)
+        inherited = self._release(family, release["extends"])
+        return merge(_without(inherited, _OF_ONE_VERSION), release)
 
     def _versions(self, family: str) -> list[str]:
         return sorted(self.rule_sets[family].get("versions", ()), key=version_key)
 
     def _members(self, family: str) -> list[tuple[str, str]]:
+        """The data type and the product string of each product in the family."""
         facts = self._facts(family)
         data_types = facts.get("only_data_types") or facts.get("data_types") or ()
-        return [
-            (kind, string)
-            for string in self.rule_sets[family].get("products", ())
-            for kind in data_types
-        ]
+        members = []
+        for string in self.rule_sets[family].get("products", ()):
+            for data_type in data_types:
+                members.append((data_type, string))
+        return members
 
-    def _planned(self, family: str, string: str, version: str) -> bool:
-        own = self.rule_sets[family]["products"][string]
+    def _is_planned(self, family: str, string: str, version: str) -> bool:
+        facts = self.rule_sets[family]["products"][string]
         if version in self.rule_sets[family]["versions"]:
-            own = own | self._release(family, version).get("products", {}).get(string, {})
-        return bool(own.get("planned"))
+            facts = facts | self._release(family, version).get("products", {}).get(string, {})
+        return bool(facts.get("planned"))
 
 
 def _without(facts: Facts, keys: set[str]) -> Facts:
     return {key: value for key, value in facts.items() if key not in keys}
 
 
-_unpickled: dict[bytes, Catalog] = {}
-
-
-def _shared(packed: bytes) -> Catalog:
-    """A worker gets the catalog with every task, and should resolve each profile once."""
-    if packed not in _unpickled:
-        _unpickled.clear()
-        _unpickled[packed] = Catalog(json.loads(zlib.decompress(packed)))
-    return _unpickled[packed]
+@lru_cache(maxsize=1)
+def _unpickle(packed: bytes) -> Catalog:
+    """A worker gets the catalog with every task. The cache lets it build each profile only once."""
+    return Catalog(json.loads(zlib.decompress(packed)))

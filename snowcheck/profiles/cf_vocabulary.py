@@ -1,4 +1,7 @@
-"""CF's controlled words. The standard names are those that compliance-checker bundles; nothing is downloaded."""
+"""The standard names, area types and regions that CF allows.
+
+The standard names are those that come with compliance-checker. Nothing is downloaded.
+"""
 
 import hashlib
 import os
@@ -16,7 +19,7 @@ _OWN_TABLE = "CF_STANDARD_NAME_TABLE"  # compliance-checker reads the same envir
 
 
 class _Table(NamedTuple):
-    """A file of standard names as it is now. A file that replaces it is another table."""
+    """A file of standard names. Its size and time let the caches notice when it is replaced."""
 
     path: Path
     size: int
@@ -24,7 +27,7 @@ class _Table(NamedTuple):
 
 
 def _name_table() -> _Table:
-    """Found as compliance-checker finds it, without the cost of importing that."""
+    """Finds the table as compliance-checker does, without its slow import."""
     own = os.environ.get(_OWN_TABLE)
     path = Path(own or _bundled_table())
     if not path.is_file():
@@ -49,7 +52,7 @@ def name_table_version() -> str | None:
 
 
 def name_table_digest() -> str | None:
-    """The SHA-256 of the user's own table. The bundled one goes with compliance-checker's version."""
+    """The SHA-256 of the user's own table, or None if the bundled table is in use."""
     if not os.environ.get(_OWN_TABLE):
         return None
     return _digest_of(_name_table())
@@ -61,7 +64,7 @@ def _digest_of(table: _Table) -> str:
 
 
 def canonical_units() -> dict[str, str]:
-    """By standard name, aliases included. They are empty for a name whose values are words or flags."""
+    """The units of each standard name and alias. They are empty for words and flags."""
     if os.environ.get(_OWN_TABLE):
         return _units_in(_name_table())
     return _bundled_units()
@@ -75,19 +78,22 @@ def _bundled_units() -> dict[str, str]:
 @lru_cache(maxsize=1)
 def _units_in(table: _Table) -> dict[str, str]:
     tree = ElementTree.parse(table.path)
-    entries = {
-        entry.attrib["id"]: (entry.findtext("canonical_units") or "").strip()
-        for entry in tree.iter("entry")
-    }
-    aliases = {
-        alias.attrib["id"]: (alias.findtext("entry_id") or "").strip()
-        for alias in tree.iter("alias")
-    }
-    return {alias: entries.get(name, "") for alias, name in aliases.items()} | entries
+    of_names = {}
+    for entry in tree.iter("entry"):
+        of_names[entry.attrib["id"]] = (entry.findtext("canonical_units") or "").strip()
+    of_aliases = {}
+    for alias in tree.iter("alias"):
+        name = (alias.findtext("entry_id") or "").strip()
+        of_aliases[alias.attrib["id"]] = of_names.get(name, "")
+    return of_aliases | of_names
 
 
 @cache
 def permitted(standard_name: str) -> frozenset[str]:
-    """The values of a variable of `area_type` or `region`."""
+    """The values that a variable with the standard name `area_type` or `region` may hold."""
     lines = (RULES / f"cf-{standard_name}.txt").read_text("utf-8").splitlines()
-    return frozenset(word for line in lines if not line.startswith("#") for word in line.split())
+    words: set[str] = set()
+    for line in lines:
+        if not line.startswith("#"):
+            words.update(line.split())
+    return frozenset(words)

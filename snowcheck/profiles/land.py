@@ -13,5 +13,6 @@ from snowcheck.header.model import Array
 def is_land() -> Array:
     """360 x 720, north up, from 180 degrees west. Lakes count as land."""
     lines = gzip.decompress((RULES / "land-ocean.txt.gz").read_bytes()).splitlines()
-    characters = np.frombuffer(b"".join(line for line in lines if not line.startswith(b";")), "u1")
+    rows = [line for line in lines if not line.startswith(b";")]  # a comment starts with ;
+    characters = np.frombuffer(b"".join(rows), "u1")
     return np.asarray(characters.reshape(360, 720) == ord("#"))

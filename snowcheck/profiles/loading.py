@@ -15,16 +15,28 @@ from snowcheck.profiles.verifying import verify_profiles, verify_references
 from snowcheck.settings.schema import validate
 from snowcheck.settings.yamlfile import Document, read_yaml
 
+# A line at the top level of a YAML file, such as `name: "modis"`. It gives the key and the value.
+_TOP_LINE = re.compile(r"""^["']?(format|name|extends)["']? *: *["']?([\w.-]*)""", re.MULTILINE)
+
 
 def read_rule_sets(places: Iterable[str | PathLike[str]], rule_ids: Collection[str]) -> Catalog:
-    """The built-in rule sets, and on top of them those in `places`, whose deviations may name `rule_ids`."""
-    paths = {path.resolve(): path for place in places for path in _yaml_files(Path(place))}
+    """Reads the rule sets in `places`, and puts them on top of the built-in ones.
+
+    `rule_ids` are the rules that their deviations may name.
+    """
+    paths = {}
+    for place in places:
+        for path in _yaml_files(Path(place)):
+            paths[path.resolve()] = path  # a file that is named twice is read once
     documents = [read_yaml(path) for path in paths.values()]
     if not documents:
         return _built_in()
     for document in documents:
         validate(document.data, "rule-set", document.locate)
-    files = tuple(RuleSetFile(own.data["name"], str(own.path), own.sha256) for own in documents)
+    files = tuple(
+        RuleSetFile(document.data["name"], str(document.path), document.sha256)
+        for document in documents
+    )
     catalog = Catalog(_combine(_built_in().rule_sets, documents), _built_in().files + files)
     for document in documents:
         verify_references(document, catalog, rule_ids)
@@ -35,21 +47,24 @@ def read_rule_sets(places: Iterable[str | PathLike[str]], rule_ids: Collection[s
 
 def rule_sets_beside(path: Path) -> list[Path]:
     """The YAML files in the same folder that say they are rule sets."""
-    others = (other for other in sorted(path.parent.iterdir()) if _is_yaml(other))
-    return list(filter(is_rule_set, others))
+    others = sorted(path.parent.iterdir())
+    return [other for other in others if _is_yaml(other) and is_rule_set(other)]
 
 
 def is_rule_set(path: Path) -> bool:
-    """Whether a YAML file is meant for us, valid or not: it has our format and a name, or names a built-in rule set."""
+    """Whether a YAML file is meant as a rule set, even if it is not a valid one.
+
+    It is if it names a built-in rule set, or if it has both a format number and a name.
+    """
     with path.open("rb") as file:
-        text = file.read(limits.SETTINGS_BYTES).replace(b"\0", b"").decode("ascii", "ignore")
-    top = dict(
-        re.findall(
-            r"""(?m)^["']?(format|name|extends)["']? *: *["']?([\w.-]*)""", text.replace("\r", "\n")
-        )
-    )
-    is_ours = bool({top.get("name"), top.get("extends")} & _built_in().rule_sets.keys())
-    return is_ours or (top.get("format", "").isdigit() and "name" in top)
+        data = file.read(limits.SETTINGS_BYTES)
+    # Without its zero bytes, UTF-16 can be read as ASCII too.
+    text = data.replace(b"\0", b"").decode("ascii", "ignore").replace("\r", "\n")
+    top = dict(_TOP_LINE.findall(text))
+    built_in = _built_in().rule_sets
+    if top.get("name") in built_in or top.get("extends") in built_in:
+        return True
+    return "name" in top and top.get("format", "").isdigit()
 
 
 def _is_yaml(path: Path) -> bool:
@@ -58,12 +73,10 @@ def _is_yaml(path: Path) -> bool:
 
 @cache
 def _built_in() -> Catalog:
-    # The tests validate these, which spares every run the import of jsonschema.
+    # Only the tests validate these files, so that a normal run need not import jsonschema.
     documents = [read_yaml(path) for path in _yaml_files(RULES)]
-    return Catalog(
-        _combine({}, documents),
-        tuple(RuleSetFile(own.data["name"], None, own.sha256) for own in documents),
-    )
+    files = [RuleSetFile(document.data["name"], None, document.sha256) for document in documents]
+    return Catalog(_combine({}, documents), tuple(files))
 
 
 def _yaml_files(place: Path) -> list[Path]:
@@ -71,13 +84,14 @@ def _yaml_files(place: Path) -> list[Path]:
         return [place]
     if not place.is_dir():
         raise UsageError(f"{place}: no such folder of rule sets")
-    paths = list(filter(_is_yaml, place.iterdir()))
+    paths = [path for path in place.iterdir() if _is_yaml(path)]
     if not paths:
         raise UsageError(f"{place}: holds no rule set (*.yaml)")
     return sorted(paths)
 
 
 def _combine(base: Mapping[str, Facts], documents: Sequence[Document]) -> dict[str, Facts]:
+    """Merges each document into the rule set of the same name. Its deviations are added."""
     rule_sets = dict(base)
     for document in documents:
         before = rule_sets.get(document.data["name"], {})

@@ -20,24 +20,28 @@ class Span(NamedTuple):
 
 
 def version_key(text: str) -> Version:
-    """Orders 1.10 after 1.9."""
+    """A version as two numbers, so that 1.10 sorts after 1.9."""
     major, _, minor = text.partition(".")
     return int(major), int(minor or 0)
 
 
 @dataclass(frozen=True)
 class Code:
+    """A pixel value that is a flag, such as cloud or water."""
+
     value: int
     meaning: str
     surface: str | None = None  # what it proves about the place: "water" or "land"
     static: bool = False  # the same on every day of a series
-    gap: bool = False  # a retrieval was due here, and is lacking: unlike under cloud or at night
+    gap: bool = False  # a retrieval is missing where one was expected (not cloud or night)
     colour: str = "#c060c0"
     also: tuple[str, ...] = ()  # the documents' words for it
 
 
 @dataclass(frozen=True)
 class Layer:
+    """A variable that holds a map, as the product defines it."""
+
     name: str
     long_name: str
     type: str  # as CDL spells it
@@ -77,7 +81,9 @@ class Grid:
     time_units: str
 
     def extent(self, axis: str) -> tuple[float, float]:
-        return (self.south, self.north) if axis == "lat" else (self.west, self.east)
+        if axis == "lat":
+            return self.south, self.north
+        return self.west, self.east
 
     def size(self, axis: str) -> int:
         low, high = self.extent(axis)
@@ -129,7 +135,7 @@ class Deviation:
     found: str | None = None
     pattern: str | None = None
     condition: str | None = None
-    unconfirmed: bool = False  # then no defect is known, but the rule rests on a document alone
+    unconfirmed: bool = False  # no defect is known, but only a document supports the rule
 
     def covers(
         self,
@@ -139,9 +145,10 @@ class Deviation:
         found: str | None,
         condition: str | None,
     ) -> bool:
-        if (rule, attribute) != (self.rule, self.attribute) or variable not in (
-            self.variables or (None,)
-        ):
+        if rule != self.rule or attribute != self.attribute:
+            return False
+        variables = self.variables or (None,)  # without variables, it is about the file itself
+        if variable not in variables:
             return False
         if self.condition is not None:
             return condition == self.condition
@@ -165,7 +172,7 @@ class Product:
     other_dois: Mapping[str, str]  # DOI -> the release that owns it
     cf: str
     terms: Mapping[str, tuple[str, ...]]  # platform and sensor, as stamping writes them
-    accepted: Mapping[str, tuple[str, ...]]  # and all that a file may give
+    accepted: Mapping[str, tuple[str, ...]]  # platform and sensor, all that a file may give
     doubtful: Mapping[str, tuple[str, ...]]  # terms that are probably wrong
     grid: Grid
     crs: Crs
@@ -182,11 +189,15 @@ class Product:
         return self.layers[0]
 
     def file_name(self, day: date) -> str:
-        stamp = day.isoformat().replace("-", "")
-        return f"{stamp}-ESACCI-{self.level}_{self.project}-{self.data_type}-{self.string}-fv{self.version}.nc"
+        digits = day.isoformat().replace("-", "")
+        product = f"{self.data_type}-{self.string}-fv{self.version}"
+        return f"{digits}-ESACCI-{self.level}_{self.project}-{product}.nc"
 
     def layer(self, name: str | None) -> Layer | None:
-        return next((layer for layer in self.layers if layer.name == name), None)
+        for layer in self.layers:
+            if layer.name == name:
+                return layer
+        return None
 
 
 @dataclass(frozen=True)
@@ -203,7 +214,7 @@ class Profile:
     vocabulary: Mapping[str, tuple[str, ...]]
     sources: Mapping[str, str]
     placeholders: tuple[str, ...] = ()
-    only_with_grid: tuple[str, ...] = ()  # of `required`
+    only_with_grid: tuple[str, ...] = ()  # required only if the file has a grid
     resolution_terms: tuple[str, ...] = ()
     deviations: tuple[Deviation, ...] = ()
     product: Product | None = None  # None in the profile of any CCI file

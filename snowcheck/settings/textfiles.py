@@ -10,7 +10,7 @@ from typing import TextIO
 from snowcheck.common import limits
 from snowcheck.common.errors import UsageError
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -34,7 +34,7 @@ def read_settings(path: Path) -> str:
 
 @contextmanager
 def open_text(path: Path) -> Iterator[TextIO]:
-    """For a file that is too large to read at once. It is opened only once, so it may be a pipe."""
+    """Opens a file that is too large to read at once. It is opened once, so it may be a pipe."""
     with path.open("rb") as file:
         encoding = _encoding(file.peek(4))
         if encoding == "utf-8":
@@ -56,10 +56,10 @@ def decode(data: bytes, origin: str, errors: str = "strict") -> str:
 
 
 def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
-    # Without a mark, UTF-16 shows in the zero half of the first ASCII characters.
+    # Without a mark, we know UTF-16 because every second byte of ASCII text is zero in it.
     head = data[:4]
     if len(head) == 4 and head[1::2] == b"\0\0":
         return "utf-16-le"

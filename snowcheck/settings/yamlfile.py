@@ -18,8 +18,10 @@ from snowcheck.settings.schema import Keys
 from snowcheck.settings.textfiles import read_settings
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_KEPT_AS_TYPED = {"cf", "standards", "extends", "found", "name"}
-_CONVERTED = {f"tag:yaml.org,2002:{kind}" for kind in ("int", "float", "bool", "null")}
+# The values of these keys stay text, even if they look like numbers.
+_KEYS_WITH_TEXT = {"cf", "standards", "extends", "found", "name"}
+# All other kinds of values, such as dates, stay text under every key.
+_CONVERTED_TAGS = {f"tag:yaml.org,2002:{kind}" for kind in ("int", "float", "bool", "null")}
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Document:
     sha256: str  # of the file
 
     def locate(self, keys: Keys) -> str:
+        """Gives "file:line" of a value. For a missing value, it is the line of its table."""
         while keys and keys not in self.lines:
             keys = keys[:-1]
         return f"{self.path}:{self.lines.get(keys, 1)}"
@@ -41,77 +44,90 @@ def read_yaml(path: Path) -> Document:
         _refuse_deep_nesting(text, path)
         root = yaml.compose(text, _LOADER)
     except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        line = 1
+        if error.problem_mark:
+            line = _line_of(error.problem_mark)
         raise UsageError(f"{path}:{line}: not valid YAML: {error.problem}") from error
     except yaml.YAMLError as error:
         raise UsageError(f"{path}: not valid YAML: {error}") from error
     if root is None:
         raise UsageError(f"{path}: is empty")
     builder = _Builder(path)
-    return Document(
-        path, builder.build(root, ()), builder.lines, hashlib.sha256(path.read_bytes()).hexdigest()
-    )
+    data = builder.build(root, keys=(), depth=0)
+    sha256 = hashlib.sha256(path.read_bytes()).hexdigest()
+    return Document(path, data, builder.lines, sha256)
+
+
+def _line_of(mark: Any) -> int:
+    return int(mark.line) + 1  # PyYAML counts from 0
 
 
 def _refuse_deep_nesting(text: str, path: Path) -> None:
-    """The composer recurses, in C, so depth is measured on the flat stream of events first."""
+    """Very deep nesting would crash yaml.compose, so measure the depth before calling that."""
     depth = 0
     for event in yaml.parse(text, _LOADER):
-        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(
-            event, yaml.CollectionEndEvent
-        )
+        if isinstance(event, yaml.CollectionStartEvent):
+            depth += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            depth -= 1
         if depth > limits.YAML_DEPTH:
-            raise UsageError(
-                f"{path}: is nested more than the limit of {limits.YAML_DEPTH} levels deep"
-            )
+            message = f"is nested more than the limit of {limits.YAML_DEPTH} levels deep"
+            raise UsageError(f"{path}: {message}")
 
 
 class _Builder:
+    """Turns the nodes of PyYAML into dicts, lists and values, and notes the line of each."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self.lines: dict[Keys, int] = {}
-        self.nodes = 0
-        self.scalars = yaml.constructor.SafeConstructor()
+        self.node_count = 0
+        self.constructor = yaml.constructor.SafeConstructor()
 
-    def build(self, node: yaml.Node, keys: Keys, depth: int = 0) -> Any:
-        self.nodes += 1
-        if self.nodes > limits.YAML_NODES:
-            raise self.refuse(
-                node, f"aliases expand to more than the limit of {limits.YAML_NODES:,} values"
-            )
+    def build(self, node: yaml.Node, keys: Keys, depth: int) -> Any:
+        self.node_count += 1
+        if self.node_count > limits.YAML_NODES:
+            message = f"aliases expand to more than the limit of {limits.YAML_NODES:,} values"
+            raise self._error(node, message)
         if depth > limits.YAML_DEPTH:
-            raise self.refuse(
-                node, f"aliases nest more than the limit of {limits.YAML_DEPTH} levels deep"
-            )
-        self.lines.setdefault(keys, node.start_mark.line + 1)
+            message = f"aliases nest more than the limit of {limits.YAML_DEPTH} levels deep"
+            raise self._error(node, message)
+        self.lines.setdefault(keys, _line_of(node.start_mark))
         if isinstance(node, yaml.MappingNode):
-            return self.mapping(node, keys, depth)
+            return self._build_table(node, keys, depth)
         if isinstance(node, yaml.SequenceNode):
-            return [self.build(item, (*keys, i), depth + 1) for i, item in enumerate(node.value)]
-        if node.tag not in _CONVERTED or (keys and keys[-1] in _KEPT_AS_TYPED):
+            return [
+                self.build(item, (*keys, position), depth + 1)
+                for position, item in enumerate(node.value)
+            ]
+        return self._build_value(node, keys)
+
+    def _build_value(self, node: yaml.Node, keys: Keys) -> Any:
+        if node.tag not in _CONVERTED_TAGS or (keys and keys[-1] in _KEYS_WITH_TEXT):
             return node.value
         try:
-            return self.scalars.construct_object(node)
+            return self.constructor.construct_object(node)
         except (ValueError, LookupError):
-            raise self.refuse(node, f"{quoted(node.value)} does not fit its tag") from None
+            raise self._error(node, f"{quoted(node.value)} does not fit its tag") from None
 
-    def mapping(self, node: yaml.MappingNode, keys: Keys, depth: int) -> dict[str, Any]:
-        merged: dict[str, Any] = {}
+    def _build_table(self, node: yaml.MappingNode, keys: Keys, depth: int) -> dict[str, Any]:
+        inherited: dict[str, Any] = {}
         own: dict[str, Any] = {}
         for key_node, value_node in node.value:
             key = key_node.value
             if not isinstance(key, str):
-                raise self.refuse(key_node, "a key must be plain text")
+                raise self._error(key_node, "a key must be plain text")
+            keys_of_value = (*keys, key)
             if key in own:
-                raise self.refuse(
-                    key_node, f"duplicate key {quoted(key)}, first on line {self.lines[*keys, key]}"
-                )
+                message = f"duplicate key {quoted(key)}, first on line {self.lines[keys_of_value]}"
+                raise self._error(key_node, message)
+            # In YAML, the key << copies the entries of another table into this one.
             if key == "<<" and isinstance(value_node, yaml.MappingNode):
-                merged |= self.build(value_node, keys, depth + 1)
+                inherited |= self.build(value_node, keys, depth + 1)
             else:
-                self.lines[*keys, key] = key_node.start_mark.line + 1
-                own[key] = self.build(value_node, (*keys, key), depth + 1)
-        return merged | own
+                self.lines[keys_of_value] = _line_of(key_node.start_mark)
+                own[key] = self.build(value_node, keys_of_value, depth + 1)
+        return inherited | own
 
-    def refuse(self, node: yaml.Node, message: str) -> UsageError:
-        return UsageError(f"{self.path}:{node.start_mark.line + 1}: {message}")
+    def _error(self, node: yaml.Node, message: str) -> UsageError:
+        return UsageError(f"{self.path}:{_line_of(node.start_mark)}: {message}")

@@ -1,3 +1,5 @@
+"""File names, and the ISO 8601 dates and durations that names and attributes hold."""
+
 import datetime as dt
 
 import pytest
@@ -50,11 +52,12 @@ def test_names_survive_parse_and_format(profile, day):
 
 @settings(max_examples=500)
 @given(st.integers(0, len(GOOD)), st.integers(0, 12), st.text(max_size=8))
-def test_a_name_without_flaws_is_exactly_a_product_name(start, length, insert):
+def test_a_name_without_bad_parts_is_exactly_a_product_name(start, length, insert):
     text = GOOD[:start] + insert + GOOD[start + length :]
     name = parse_product_name(text, load_catalog())
-    assert name.bad_parts or name.profile.product.file_name(name.day) == text
-    assert name.bad_parts or not parse_cci_name(text, ("L3C",)).bad_parts
+    if not name.bad_parts:
+        assert name.profile.product.file_name(name.day) == text
+        assert not parse_cci_name(text, ("L3C",)).bad_parts
 
 
 @pytest.mark.parametrize(
@@ -74,7 +77,7 @@ def test_moments(text):
 
 
 @pytest.mark.parametrize("text", ["20250132", "2025-0131", "2025-01-31 00:00", "20250131T00000Z", "00010101T00+05", ""])
-def test_what_is_no_moment(text):
+def test_text_that_is_not_a_moment_is_refused(text):
     assert parse_moment(text) is None
 
 
