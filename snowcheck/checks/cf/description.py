@@ -40,7 +40,7 @@ def standard_name(subject: Subject) -> Iterator[Fault]:
         if words:
             yield from _check_standard_name(subject, variable, name=words[0], modifiers=words[1:])
         elif "long_name" not in variable.attributes and _needs_a_name(subject, variable):
-            why = "CF recommends a standard_name or a long_name"
+            why = "a standard_name or a long_name is recommended"
             yield unfixable_attribute(variable, "standard_name", why, severity=WARNING)
 
 
