@@ -134,7 +134,9 @@ class Tally:
         present = runs.counts.nonzero()[0]
         if present.size > DISTINCT:
             # The strip is noise. To save time, we drop the strays that would not be listed.
-            is_defined = self._is_defined(runs.values[present])
+            # The measurements may have been collapsed to `high`, even if that is not our own limit.
+            candidates = runs.values[present]
+            is_defined = self._is_defined(candidates) | (candidates == high)
             present = present[is_defined | (np.cumsum(~is_defined) <= DISTINCT)]
         values = runs.values[present].tolist()
         counts = runs.counts[present].tolist()

@@ -263,3 +263,14 @@ def test_chunks_never_written_without_filling_are_not_taken_for_fill(tmp_path):
     spec = product(COARSE)
     spec["swe"].attrs["_FillValue"] = [False]
     assert "never written" in snowcheck.check(spec.write(tmp_path), select="pixels").errors[0].message
+
+
+def test_measurements_are_counted_where_a_layer_and_its_uncertainty_have_the_same_noise(tmp_path):
+    spec = painted()
+    for name in ("swe", "swe_std"):
+        spec[name].values[0, 600, :300] = np.arange(-1000, -700)
+        spec[name].storage = {"zlib": True, "chunksizes": (1, 720, 1440)}
+    codings = [replace(SWE_CODING, uncertainty="swe_std"), replace(SWE_CODING, name="swe_std", high=250, key=False)]
+    layers, _ = both_paths(spec.write(tmp_path), codings)
+    uncertainty = spec["swe_std"].values
+    assert layers["swe_std"].measured == np.count_nonzero((uncertainty >= 0) & (uncertainty <= 250))
