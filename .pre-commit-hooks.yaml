@@ -3,7 +3,7 @@
 # Each takes links too, which pre-commit skips by default, and as which git-annex and DataLad keep their files.
 - id: snowcheck
   name: snowcheck
-  description: Check Snow CCI NetCDF files.
+  description: Checks Snow CCI NetCDF files.
   entry: snowcheck check --partial
   language: python
   files: (?i)\.nc4?$  # a wrong suffix is a finding, so it must not be skipped
@@ -12,7 +12,7 @@
   require_serial: true
 - id: snowcheck-cdl
   name: snowcheck CDL
-  description: Check what CDL headers and templates of Snow CCI products state.
+  description: Checks the headers and templates of Snow CCI products that are written in CDL.
   entry: snowcheck check --partial
   language: python
   files: (?i)\.cdl$
@@ -21,7 +21,7 @@
   require_serial: true
 - id: snowcheck-stamp
   name: snowcheck stamp
-  description: Mend the metadata of Snow CCI NetCDF files. Fails when it changed one.
+  description: Fixes the metadata of Snow CCI NetCDF files. It fails if it changed a file, or if an error remains.
   entry: snowcheck stamp --exit-non-zero-on-change
   language: python
   files: \.nc$
@@ -30,7 +30,7 @@
   require_serial: true
 - id: snowcheck-rules
   name: snowcheck rule sets
-  description: Validate snowcheck rule sets.
+  description: Validates rule sets, which are the YAML files that describe products to snowcheck.
   entry: snowcheck validate --skip-other-yaml
   language: python
   files: (^|/)[^/]*rules/[^/]+\.ya?ml$
