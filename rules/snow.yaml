@@ -280,6 +280,12 @@ plausibility:
       explanation: >-
         The share of the snow on which the uncertainty may equal the value. The spread of NSIDC
         equals its value on at most 0.083 of the snow.
+    copied_values:
+      default: 4
+      kind: whole number
+      explanation: >-
+        On a map with less than `much_snow`, a copy must show in this many different values. The
+        value was chosen in trials and has no source.
     uncertainty_missing:
       default: 0.3
       kind: share

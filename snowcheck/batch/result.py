@@ -28,10 +28,6 @@ class BatchResult:
     previous: Path | None = None
 
     @property
-    def run(self) -> Settings:
-        return self.settings
-
-    @property
     def depth(self) -> Depth:
         """How much of the files was read. CDL has no maps."""
         depth = self.settings.options.depth

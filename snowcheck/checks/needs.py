@@ -1,10 +1,13 @@
 """The parts of a file without which a rule cannot run.
 
 A rule calls one of these functions to get what it looks at. If the file lacks that part, the
-function raises CannotRun, and the report lists the rule as skipped.
+function raises CannotRun, and the report lists the rule as skipped. If it lacks only the attribute
+that the rule is about, nothing goes unchecked, and the function raises NothingToCheck.
 
 They look only at the file, and never at the findings of other rules.
 """
+
+from collections.abc import Iterator
 
 from snowcheck.checks.expected import present_layers
 from snowcheck.checks.grid_fit import axis_values
@@ -30,18 +33,54 @@ class CannotRun(Exception):
         self.by_fault = by_fault  # False if the file is correct, as a sample is
 
 
+class NothingToCheck(Exception):
+    """The rule is about something that is not there, so it has neither passed nor been skipped."""
+
+
+def any_attribute(subject: Subject) -> None:
+    if not any(attributes for _, attributes in subject.header.owners()):
+        raise NothingToCheck
+
+
+def global_attributes(subject: Subject, *names: str) -> None:
+    """Stops the rule if the file has none of these attributes. global.missing reports that."""
+    if subject.header.attributes.keys().isdisjoint(names):
+        raise NothingToCheck
+
+
+def global_text(subject: Subject, name: str) -> str:
+    """The text of a global attribute."""
+    text = subject.header.text(name)
+    if text is None:
+        raise NothingToCheck
+    return text
+
+
 def variables(subject: Subject) -> list[Variable]:
     if not subject.header.variables:
         raise CannotRun("the file has no variables")
     return list(subject.header.variables.values())
 
 
-def layers(subject: Subject) -> list[tuple[Layer, Variable]]:
-    """The layers of the product that the file has."""
-    found = list(present_layers(subject))
-    if not found:
-        raise CannotRun("the file has no layer of its product")
-    return found
+def layers(subject: Subject) -> Iterator[tuple[Layer, Variable]]:
+    """Each layer of the product that the file has. After the last, it calls `main_layers`."""
+    yield from present_layers(subject)
+    main_layers(subject)
+
+
+def main_layers(subject: Subject) -> None:
+    """A rule on all layers has not done its work without the main layer and its uncertainty."""
+    for name in _names_of_main_layers(subject):
+        variable = subject.header.variables.get(name)
+        if variable is None or not variable.numeric:
+            raise CannotRun(f"the file has no layer {name}")
+
+
+def _names_of_main_layers(subject: Subject) -> list[str]:
+    main_layer = subject.product.main_layer
+    if main_layer.uncertainty:
+        return [main_layer.name, main_layer.uncertainty]
+    return [main_layer.name]
 
 
 def coordinate(subject: Subject, axis: str) -> Array:
@@ -64,12 +103,18 @@ def time(subject: Subject) -> Variable:
     return variable
 
 
-def pixels(subject: Subject) -> list[tuple[Layer, Variable, LayerStatistics]]:
-    """The layers whose pixels were read."""
-    found = list(scanned_layers(subject))
-    if not found:
-        raise CannotRun("the file has no layer that can be read as a map")
-    return found
+def pixels(subject: Subject) -> Iterator[tuple[Layer, Variable, LayerStatistics]]:
+    """Each layer whose pixels were read. After the last, it calls `main_pixels`."""
+    yield from scanned_layers(subject)
+    main_pixels(subject)
+
+
+def main_pixels(subject: Subject) -> None:
+    """The same as `main_layers`, for a rule on pixels."""
+    main_layers(subject)
+    for name in _names_of_main_layers(subject):
+        if name not in subject.pixels.layers:
+            raise CannotRun(f"{name} cannot be read as a map")
 
 
 def pixels_of(subject: Subject, name: str) -> LayerStatistics:

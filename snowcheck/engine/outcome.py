@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.file import container
-from snowcheck.checks.needs import CannotRun
+from snowcheck.checks.needs import CannotRun, NothingToCheck
 from snowcheck.checks.rule import Rule
 from snowcheck.checks.series.model import Batch
 from snowcheck.checks.subject import Subject
@@ -27,6 +27,8 @@ def run_rule(rule: Rule, checked: Subject | Batch) -> Outcome:
     try:
         for fault in rule.check(checked):
             faults.append(completed(fault, rule))
+    except NothingToCheck:
+        return Outcome(faults)
     except CannotRun as obstacle:
         return Outcome(faults, Skipped(rule.id, obstacle.reason, obstacle.by_fault))
     except Exception as error:

@@ -27,7 +27,7 @@ def draw_maps(result: BatchResult) -> list[Quicklook]:
     faulty = [path for path in _files_with_map_findings(result) if path in drawable]
     examples = _example_days(result, drawable.difference(faulty))
     paths = faulty[: _MOST_MAPS - len(examples)] + examples
-    drawn = dict(run_on_workers(result.run, quicklook, paths, result.settings.options))
+    drawn = dict(run_on_workers(result.settings, quicklook, paths, result.settings.options))
     pictures = []
     for path in paths:
         picture = drawn[path]

@@ -32,7 +32,7 @@ def record_of(result: BatchResult) -> dict[str, Any]:
         "strict": result.strict,
         "samples": options.samples,
         "partial": result.batch.partial,
-        "timeout": result.run.timeout,
+        "timeout": result.settings.timeout,
         "period": _period_as_option(result.batch.period),
         "previous": _path_as_text(result.previous),
         "select": list(result.settings.select),

@@ -69,6 +69,37 @@ def test_a_shifted_map_hides_no_copied_uncertainty(check, options):
     assert [finding.rule for finding in report.errors] == ["pixels.uncertainty-copy"]
 
 
+def test_a_gap_hides_no_copied_uncertainty(check):
+    only_a_strip_of_snow = in_box(-1, south=38.75)
+    assert "pixels.uncertainty-copy" in [finding.rule for finding in check(with_maps(copied)).errors]
+    report = check(with_maps(only_a_strip_of_snow, copied, day="1993-02-04"))
+    assert [finding.rule for finding in report.errors] == ["pixels.uncertainty-copy"]
+    assert float(report.errors[0].message.split(" of ")[2].split()[0]) < 2  # million km2
+
+
+@pytest.mark.parametrize("rule", ["layer.units", "pixels.undefined-code"])
+def test_a_rule_on_all_layers_does_not_pass_without_the_main_layer(check, rule):
+    spec = whole()
+    spec.variables["SWE"] = spec.variables.pop("swe")
+    report = check(spec, select=rule)
+    assert (report.verdict, rule in report.ran) == ("review", False)
+
+
+def test_an_uncertainty_of_zeros_keeps_no_rule_from_running(check):
+    report = check(with_maps(lambda value, error: (value, error * 0)), ignore="global.contact")
+    assert (levels(report), report.skipped) == ([("pixels.uncertainty", "warning")], ())
+
+
+def test_a_waived_missing_attribute_leaves_nothing_unchecked(check):
+    report = check(whole().set({"doi": None}), waiver("global.missing"), strict=True)
+    assert report.verdict == "passed" and "global.doi" not in report.ran
+
+
+def test_a_valid_range_that_hides_measurements_is_not_offered_to_stamping(check):
+    (finding,) = check(whole().set({"swe:valid_range": np.array([-30, 50], "i2")})).findings
+    assert (finding.rule, finding.mendable) == ("layer.valid-range", False)
+
+
 def test_a_waived_gap_hides_no_wrong_amount_of_snow(check):
     spec = with_maps(snow_times(4), GAP_OVER_EUROPE)
     assert levels(check(spec, waiver("pixels.coverage"))) == [
@@ -132,10 +163,10 @@ def test_the_plugin_counts_only_rules_that_ran(tmp_path):
             return {result.name for result in SnowCciCheck().check_snow_cci(dataset) if result.value}
 
     empty = whole()
-    empty.variables, empty.dims = {}, {}
+    empty.variables, empty.dims, empty.attrs = {}, {}, {}
     assert {"layer.units", "pixels.season", "cf.units"} < passed(whole())
     assert {rule.partition(".")[0] for rule in passed(whole())}.isdisjoint({"batch", "previous", "stamp"})
-    assert {rule.partition(".")[0] for rule in passed(empty)}.isdisjoint({"pixels", "grid", "time", "layer"})
+    assert {rule.partition(".")[0] for rule in passed(empty)}.isdisjoint({"pixels", "grid", "time", "layer", "global"})
 
 
 def test_the_error_of_one_file_stays_out_of_the_next(tmp_path, cli):
@@ -156,6 +187,7 @@ def test_the_error_of_one_file_stays_out_of_the_next(tmp_path, cli):
         ("batch.missing-days", [], 0),
         ("pixels.season", [], 1),
         ("batch.step", [], 1),
+        ("batch.file-count", ["--release"], 0),
     ],
 )
 def test_a_waiver_is_unused_only_if_its_rule_ran(tmp_path, cli, rule, options, status):
@@ -180,6 +212,13 @@ def test_a_day_with_a_waived_finding_is_compared_with_its_neighbours(tmp_path, c
     assert across(plain) == [] and [f["rule"] for f in plain.json["batch"]["folded"]] == ["batch.odd-day"]
     (tmp_path / "snowcheck.toml").write_text(waiver("pixels.coverage"))
     assert across(cli("check", ".", "--format", "json")) == [("batch.odd-day", ["1993-02-04"], False)]
+
+
+def test_a_step_that_starts_on_a_day_with_a_finding_is_reported_once_and_on_that_day(tmp_path, cli):
+    half = snow_times(0.5)
+    write_week(tmp_path, {3: [half, GAP_OVER_EUROPE], 4: [half], 5: [half], 6: [half]})
+    for options in ([], ["--select", "batch.step"]):
+        assert across(cli("check", ".", "--format", "json", *options)) == [("batch.step", ["1993-02-04"], False)]
 
 
 def test_a_waiver_on_every_day_hides_no_odd_day(tmp_path, cli):

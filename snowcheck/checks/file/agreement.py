@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from snowcheck.checks import needs
 from snowcheck.checks.causes import anywhere
 from snowcheck.checks.expected import global_value
 from snowcheck.checks.fault import Fault
@@ -28,9 +29,7 @@ def explained_if_it_follows_time(subject: Subject, fault: Fault, attribute: str)
 @rules.add("global.id", ERROR, "PSD table 3.1", products_only=True)
 def identifier(subject: Subject) -> Iterator[Fault]:
     """id is the file name."""
-    found = subject.header.text("id")
-    if found is None:
-        return
+    found = needs.global_text(subject, "id")
     right = global_value(subject, "id")
     if right is None:
         if subject.declared_only:
@@ -44,9 +43,7 @@ def identifier(subject: Subject) -> Iterator[Fault]:
 @rules.add("global.product-version", ERROR, SOURCE, products_only=True)
 def product_version(subject: Subject) -> Iterator[Fault]:
     """product_version is the version in the name."""
-    found = subject.header.text("product_version")
-    if found is None:
-        return
+    found = needs.global_text(subject, "product_version")
     is_a_version = parse_version(found) == found
     if not is_a_version or version_key(found) != version_key(subject.product.version):
         yield wrong_global_attribute(subject, "product_version")
@@ -55,9 +52,7 @@ def product_version(subject: Subject) -> Iterator[Fault]:
 @rules.add("global.key-variables", ERROR, SOURCE)
 def key_variables(subject: Subject) -> Iterator[Fault]:
     """key_variables lists variables of the file. In a product, the main layer is one of them."""
-    found = subject.header.text("key_variables")
-    if found is None:
-        return
+    found = needs.global_text(subject, "key_variables")
     names = found.replace(",", " ").split()
     known = set(subject.header.variables)
     if subject.profile.product:

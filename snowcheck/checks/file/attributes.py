@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from snowcheck.checks import needs
 from snowcheck.checks.expected import cf_version
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.file import attribute_kinds as kinds
@@ -64,6 +65,7 @@ def _known_names(required: tuple[str, ...], variable: Variable | None) -> set[st
 
 
 def _attributes(subject: Subject) -> list[_Attribute]:
+    needs.any_attribute(subject)
     return _attributes_of(subject.header, subject.profile.required)
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from snowcheck.checks import needs
 from snowcheck.checks.expected import creator_host
 from snowcheck.checks.fault import Fault, wrong_value
 from snowcheck.checks.file.global_attributes import DOI, SOURCE, wrong_global_attribute
@@ -28,6 +29,7 @@ _GCMD = re.compile(r"GCMD|Global\s+Change\s+Master", re.IGNORECASE)
 @rules.add("global.contact", ERROR, "CCI Data Standards; INSPIRE responsible party")
 def contact(subject: Subject) -> Iterator[Fault]:
     """creator_url is a URL with its scheme, and creator_email one address or a list of them."""
+    needs.global_attributes(subject, "creator_url", "creator_email")
     url = subject.header.text("creator_url")
     if url is not None and not _URL.fullmatch(url):
         right = None
@@ -59,9 +61,7 @@ def _wrong_email(subject: Subject, text: str) -> Fault:
 )
 def naming_authority(subject: Subject) -> Iterator[Fault]:
     """naming_authority is the producer's domain name in reverse, such as 'at.enveo'."""
-    found = subject.header.text("naming_authority")
-    if found is None:
-        return
+    found = needs.global_text(subject, "naming_authority")
     if not re.fullmatch(_HOST, found, re.IGNORECASE):
         expected = "a domain name in reverse, such as 'at.enveo'"
         yield wrong_value(subject, None, "naming_authority", None, expected=expected)
@@ -83,9 +83,7 @@ def doi(subject: Subject) -> Iterator[Fault]:
 
     A new version may have any DOI, but that of an earlier release is a warning.
     """
-    found = subject.header.text("doi")
-    if found is None:
-        return
+    found = needs.global_text(subject, "doi")
     product = subject.product
     match = DOI.fullmatch(found)
     if product.doi and (not match or match[1].lower() != product.doi.lower()):
@@ -108,6 +106,7 @@ def vocabulary(subject: Subject) -> Iterator[Fault]:
     terms that concern snow, so in other CCI files an unknown term is a note. A satellite of the
     right series that the PUG does not list is a warning.
     """
+    needs.global_attributes(subject, *subject.profile.vocabulary)
     for name, known in subject.profile.vocabulary.items():
         found = subject.header.text(name)
         if found is None:
@@ -140,8 +139,7 @@ def _terms_against_product(subject: Subject, name: str, found: str) -> Iterator[
 @rules.add("global.keywords-vocabulary", WARNING, SOURCE)
 def keywords_vocabulary(subject: Subject) -> Iterator[Fault]:
     """The keywords come from GCMD, in any version."""
-    found = subject.header.text("keywords_vocabulary")
-    if found is not None and not _GCMD.search(found):
+    if not _GCMD.search(needs.global_text(subject, "keywords_vocabulary")):
         expected = "the GCMD Science Keywords"
         yield wrong_value(subject, None, "keywords_vocabulary", None, expected=expected)
 
@@ -154,9 +152,7 @@ def name_table(subject: Subject) -> Iterator[Fault]:
     the CF conventions instead, as the PSD does.
     """
     name = "standard_name_vocabulary"
-    found = subject.header.text(name)
-    if found is None:
-        return
+    found = needs.global_text(subject, name)
     match = _NAME_TABLE.search(found)
     if not match:
         severity = None

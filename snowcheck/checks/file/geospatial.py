@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from snowcheck.checks import needs
 from snowcheck.checks.causes import WRONG_GRID
 from snowcheck.checks.expected import Extent, extent_of, grid_extent
 from snowcheck.checks.fault import Fault
@@ -57,6 +58,9 @@ def geospatial(subject: Subject) -> Iterator[Fault]:
 
     Numbers may be stored as text. The box may run along the outer pixels' edges or centres.
     """
+    prefixes = ("geospatial_", "spatial_resolution")
+    if not any(name.startswith(prefixes) for name in subject.header.attributes):
+        raise needs.NothingToCheck
     for axis, degrees in DEGREES.items():
         name = f"geospatial_{axis}_units"
         found = subject.header.text(name)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from snowcheck.checks import needs
 from snowcheck.checks.cf.roles import axis_of
 from snowcheck.checks.expected import NEWEST_CF, cf_version, global_value
 from snowcheck.checks.fault import Fault, wrong_value
@@ -97,9 +98,7 @@ def conventions(subject: Subject) -> Iterator[Fault]:
 
     A version that no rule set knows may claim a newer one, and is then checked against that.
     """
-    found = subject.header.text("Conventions")
-    if found is None:
-        return
+    found = needs.global_text(subject, "Conventions")
     claimed = set(claimed_cf(found))
     if subject.profile.product and claimed != {subject.product.cf}:
         right = _with_cf_version(found, subject.product.cf)
@@ -133,9 +132,7 @@ def format_version(subject: Subject) -> Iterator[Fault]:
 
     The year may be left out.
     """
-    found = subject.header.text("format_version")
-    if found is None:
-        return
+    found = needs.global_text(subject, "format_version")
     version = subject.profile.standards
     year = str(subject.profile.standards_year)
     match = _STANDARDS.fullmatch(found)
@@ -149,6 +146,7 @@ def fixed_value(subject: Subject) -> Iterator[Fault]:
 
     Numbers and durations are compared by their meaning.
     """
+    needs.global_attributes(subject, *subject.profile.fixed, *subject.profile.choices)
     for name, right in subject.profile.fixed.items():
         found = subject.header.attributes.get(name)
         if found is not None and not _means_the_same(found, right):
@@ -173,8 +171,7 @@ def _means_the_same(found: Value, right: str | float) -> bool:
 @rules.add("global.tracking-id", ERROR, SOURCE)
 def tracking_id(subject: Subject) -> Iterator[Fault]:
     """tracking_id is a UUID of any version, in upper or lower case."""
-    found = subject.header.text("tracking_id")
-    if found is not None and not UUID.fullmatch(found):
+    if not UUID.fullmatch(needs.global_text(subject, "tracking_id")):
         yield wrong_global_attribute(subject, "tracking_id", "a UUID")
 
 
@@ -184,8 +181,8 @@ def date_created(subject: Subject) -> Iterator[Fault]:
 
     Stamping converts a date in another form only if it can be read in just one way.
     """
-    found = subject.header.text("date_created")
-    if found is None or parse_moment(found) or parse_other_iso(found):
+    found = needs.global_text(subject, "date_created")
+    if parse_moment(found) or parse_other_iso(found):
         return
     expected = "ISO 8601, such as '20250131T120000Z'"
     with_t = found.replace(" ", "T", 1)
@@ -202,6 +199,7 @@ def placeholder(subject: Subject) -> Iterator[Fault]:
 
     A date is impossible if it is in 1970, in the future, or before the day that was observed.
     """
+    needs.any_attribute(subject)
     yield from _placeholder_words(subject)
     digits = set(subject.header.text("tracking_id") or "") - {"-"}
     if len(digits) == 1:

@@ -82,9 +82,8 @@ def data_type(subject: Subject) -> Iterator[Fault]:
         if found != layer.type:
             message = f"{layer.name} has the type {found}; expected {layer.type}"
             yield Fault(message, layer.name, found=found, source=layer.source)
-    needs.layers(
-        subject
-    )  # this comes last, because a layer that holds text is a fault of this rule
+    # This comes last, because a layer that holds text is a fault of this rule.
+    needs.main_layers(subject)
 
 
 @rules.add("layer.fill-value", ERROR, SOURCE, of_layout=True)

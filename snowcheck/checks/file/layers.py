@@ -205,7 +205,17 @@ def valid_range(subject: Subject) -> Iterator[Fault]:
         is_missing = not limits and "valid_range" not in variable.attributes
         if is_missing or variable.valid_range == layer.documented_range:
             fault = replace(fault, severity=WARNING)
+        elif _hides_measurements(subject, layer, variable):
+            fault = replace(fault, mendable=False)  # the producer may mean them to be missing
         yield replace(fault, fix=fault.fix + removals, explained_by=wrong_type_if_packed(layer))
+
+
+def _hides_measurements(subject: Subject, layer: Layer, variable: Variable) -> bool:
+    """Whether the file has values above its own valid range that the product takes as measured."""
+    statistics = subject.pixels.layers.get(layer.name)
+    if layer.packed or statistics is None or statistics.extremes is None:
+        return False
+    return statistics.extremes.high > variable.valid_range.high
 
 
 @rules.add("layer.ancillary", ERROR, "released headers")

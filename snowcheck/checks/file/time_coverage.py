@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 
+from snowcheck.checks import needs
 from snowcheck.checks.expected import global_value
 from snowcheck.checks.fault import Fault, wrong_value
 from snowcheck.checks.file.agreement import explained_if_it_follows_time
@@ -26,7 +27,9 @@ def duration(subject: Subject) -> Iterator[Fault]:
 
     In another project's file, the resolution may be a CCI term instead.
     """
-    for name in ("time_coverage_duration", "time_coverage_resolution"):
+    names = ("time_coverage_duration", "time_coverage_resolution")
+    needs.global_attributes(subject, *names)
+    for name in names:
         found = subject.header.text(name)
         if found is None or parse_duration(found) is not None:
             continue
@@ -43,6 +46,7 @@ def time_coverage(subject: Subject) -> Iterator[Fault]:
     The extended form is accepted too. A product covers its whole day, up to 23:59:59 or the next
     midnight; covering only part of it is a warning.
     """
+    needs.global_attributes(subject, _START, _END)
     moments = {}
     for name in (_START, _END):
         found = subject.header.text(name)

@@ -26,17 +26,21 @@ _WRONG_MAP_OR_UNCERTAINTY = MISPLACED_MAP + anywhere(
 def uncertainty_copy(subject: Subject) -> Iterator[Fault]:
     """The uncertainty is not a copy of the main layer.
 
-    The rule judges a map with at least `much_snow` million km2 of snow. The two layers may be equal
-    on at most the share `uncertainty_copied` of that snow. A value that was clipped to the smaller
-    range of the uncertainty counts as equal.
+    The two layers may be equal on at most the share `uncertainty_copied` of the snow. A value that
+    was clipped to the smaller range of the uncertainty counts as equal. A little snow may be equal
+    by chance. So a map with less than `much_snow` million km2 is reported only if the layers are
+    equal in at least `copied_values` different values.
     """
     grid = needs.world_map(subject)
     layer, values = needs.uncertainty_map(subject)
-    if grid.snow_area < subject.thresholds["much_snow"]:
+    if not grid.snow_area:
         return
     clipped = np.minimum(grid.amount, layer.measured.high)
-    equal = (values == grid.values) | (values == clipped)
-    share = area(grid.snow & equal) / grid.snow_area
+    equal = grid.snow & ((values == grid.values) | (values == clipped))
+    is_little_snow = grid.snow_area < subject.thresholds["much_snow"]
+    if is_little_snow and np.unique(values[equal]).size < subject.thresholds["copied_values"]:
+        return
+    share = area(equal) / grid.snow_area
     if share > subject.thresholds["uncertainty_copied"]:
         message = (
             f"{layer.name} is a copy of {grid.layer.name}: they are equal on {share:.0%} of "

@@ -69,7 +69,9 @@ def orientation(subject: Subject) -> Iterator[Fault]:
         fit, evidence = orientation_of(subject, layer, surface)
         if is_turned(fit, subject.thresholds):
             yield _misplaced(layer.name, evidence, f"is {_describe(fit.placement)}")
-        elif fit.misfit >= subject.thresholds["coast_misfits"] and surface.is_large:
+            continue
+        fits_nowhere = surface.is_large and fit.misfit >= subject.thresholds["coast_misfits"]
+        if fits_nowhere and layer is subject.product.main_layer:
             raise needs.CannotRun(f"the map in {layer.name} does not show where the coasts are")
 
 

@@ -22,8 +22,6 @@ def damaged(subject: Subject) -> Iterator[Fault]:
 
     Each chunk must decompress to its declared size, and pass its checksums.
     """
-    if subject.profile.product:
-        needs.pixels(subject)
     for layer, variable, statistics in scanned_layers(subject):
         if not statistics.damaged:
             continue
@@ -35,6 +33,8 @@ def damaged(subject: Subject) -> Iterator[Fault]:
             message += f"; it is also damaged in {counted(others, 'more region')}"
         unreadable = summaries(subject)[layer.name].counts["unreadable"]
         yield Fault(message, layer.name, count=unreadable)
+    if subject.profile.product:
+        needs.main_pixels(subject)
 
 
 def _describe_region(subject: Subject, variable: Variable, region: Slices) -> str:

@@ -249,6 +249,8 @@ def _means_on_snow(pair: _Pair, unit: str) -> Iterator[Difference]:
             continue
         before = float(values_before @ snow_areas) / snow_area
         after = float(values_after @ snow_areas) / snow_area
+        if not before or not after:
+            continue  # a day has no uncertainty at all, which the rules on its own file report
         yield Difference(_score(before, after, limit), f"mean {name} on snow", after, before, unit)
 
 

@@ -5,6 +5,7 @@ from datetime import date
 from functools import partial
 
 from snowcheck.checks.fault import Fault
+from snowcheck.checks.needs import NothingToCheck
 from snowcheck.checks.rule import ERROR, WARNING, Depth, RuleGroup
 from snowcheck.checks.series.days import ONE_DAY, on_absent_days, on_each_day, runs_of
 from snowcheck.checks.series.model import Batch, CheckedFile, Coverage, Series
@@ -106,7 +107,7 @@ def file_count(batch: Batch) -> Iterator[Fault]:
     This finds lost files in a series whose gaps are not all known.
     """
     if batch.period != "documented":
-        return
+        raise NothingToCheck
     for series in batch.series:
         found = len({file.day for file in series.files})
         released = series.product.calendar.files

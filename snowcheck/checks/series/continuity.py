@@ -125,19 +125,34 @@ def _judge_trusted_days_first(comparer: _Comparer, days: Days) -> Iterator[Fault
     """
     doubtful = [file for file in days if own_findings.on_map(file)]
     trusted = [file for file in days if not own_findings.on_map(file)]
+    by_path = {file.path: file for file in days}
+    second_round = []
+    if doubtful:
+        second_round = list(_odd_days_and_steps(comparer, days))
     reported: set[str] = set()
     for stretch in _cut_at_long_gaps(comparer, trusted):
         for fault in _odd_days_and_steps(comparer, stretch):
+            if fault.rule == step.id:
+                fault = _with_exact_day(fault, second_round, days)
             reported.update(fault.files)
             yield fault
-    if not doubtful:
-        return
-    by_path = {file.path: file for file in days}
-    for fault in _odd_days_and_steps(comparer, days):
+    for fault in second_round:
         paths = [path for path in fault.files if path not in reported]
         if paths:
             causes = {path: _findings_near(by_path[path], doubtful) for path in paths}
             yield own_findings.with_causes(fault, causes)
+
+
+def _with_exact_day(found: Fault, second_round: Sequence[Fault], days: Days) -> Fault:
+    """A step may start on one of the doubtful days just before it. The second round shows that."""
+    steps = {fault.files[0]: fault for fault in second_round if fault.rule == step.id}
+    position = [file.path for file in days].index(found.files[0])
+    for file in reversed(days[:position]):
+        if not own_findings.on_map(file):
+            break
+        if file.path in steps:
+            return steps[file.path]
+    return found
 
 
 def _findings_near(file: CheckedFile, doubtful: Days) -> OwnFindings:
