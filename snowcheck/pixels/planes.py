@@ -30,7 +30,13 @@ _LARGEST_IN_TWO_BYTES = 0xFFFF
 
 def fill_bytes_of(coding: Coding, dtype: np.dtype[Any]) -> bytes | None:
     """The bytes of the fill value, the highest first. None if the layer needs the general way."""
-    if coding.masks or coding.key or coding.sampled or coding.low_is_flag or coding.northern:
+    if (
+        coding.masks
+        or coding.is_main_layer
+        or coding.keeps_grid_half_deg
+        or coding.low_is_flag
+        or coding.northern
+    ):
         return None
     if not coding.fills or coding.high > _LARGEST_IN_TWO_BYTES:
         return None

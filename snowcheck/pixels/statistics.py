@@ -29,8 +29,8 @@ class Coding:
     fills: tuple[float, ...] = ()
     low_is_flag: bool = False  # whether `low` is also a flag, as 0 is for bare ground in SWE
     uncertainty: str | None = None  # the layer whose masks should match the masks of this one
-    key: bool = False  # whether this is the main layer, which gets digests
-    sampled: bool = False  # whether to make `grid_half_deg`
+    is_main_layer: bool = False  # whether this is the main layer, which gets digests
+    keeps_grid_half_deg: bool = False
     northern: bool = False  # whether to look for measurements south of the equator
 
 

@@ -53,10 +53,10 @@ class Tally:
         self.southern: PixelSet | None = None
         self.damaged: list[tuple[Slices, str]] = []
         self.digest_sums: DigestSums | None = None
-        if coding.key:
+        if coding.is_main_layer:
             self.digest_sums = DigestSums(coding.masks, frame, dtype)
         self.grid_half_deg: Array | None = None
-        if coding.sampled:
+        if coding.keeps_grid_half_deg:
             self.grid_half_deg = np.zeros(GRID_HALF_DEG_SHAPE, dtype)
 
     def add(self, strip: Strip, block: Array) -> tuple[Array, Runs]:

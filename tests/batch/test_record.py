@@ -6,6 +6,7 @@ import subprocess
 import threading
 
 import netCDF4
+import numpy as np
 import pytest
 import snowcheck
 from batches import series
@@ -46,6 +47,14 @@ def test_a_window_must_lie_on_the_grid(tmp_path):
     spec = window(whole(COARSE))
     spec["lon"].values = spec["lon"].values + 0.1
     assert not snowcheck.check(spec.write(tmp_path), samples=True).ok
+
+
+@pytest.mark.parametrize("east_is_negative", [False, True])
+def test_a_window_across_the_date_line_is_told_so(tmp_path, east_is_negative):
+    spec = window(whole(COARSE), columns=slice(1400, 1440))
+    longitudes = spec["lon"].values + 5
+    spec["lon"].values = np.where(longitudes > 180, longitudes - 360 * east_is_negative, longitudes)
+    assert "crosses the date line" in snowcheck.check(spec.write(tmp_path), samples=True).errors[0].message
 
 
 def test_the_library_and_the_command_agree(tmp_path, batch, cli, monkeypatch):

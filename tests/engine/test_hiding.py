@@ -70,7 +70,7 @@ def test_a_shifted_map_hides_no_copied_uncertainty(check, options):
 
 
 def test_a_gap_hides_no_copied_uncertainty(check):
-    only_a_strip_of_snow = in_box(-1, south=38.75)
+    only_a_strip_of_snow = in_box(-1, south=39)
     assert "pixels.uncertainty-copy" in [finding.rule for finding in check(with_maps(copied)).errors]
     report = check(with_maps(only_a_strip_of_snow, copied, day="1993-02-04"))
     assert [finding.rule for finding in report.errors] == ["pixels.uncertainty-copy"]
@@ -142,7 +142,7 @@ def test_every_report_shows_the_skipped_rules(tmp_path, cli):
     assert "skipped" not in second and first["findings"][0]["folded"][0]["rule"] == "cf.reference"
     assert f"{len(first['skipped'])} rules could not run on 1 file" in ran.out.splitlines()[-1]
     assert "because the file has no layer swe_std" in ran.out and "unused" not in ran.out
-    assert "Because the file has no layer swe_std" in (tmp_path / "page.html").read_text()
+    assert "because the file has no layer swe_std" in (tmp_path / "page.html").read_text()
 
 
 def test_a_file_that_cannot_be_read_ran_only_the_rules_on_its_name(tmp_path):

@@ -80,7 +80,7 @@ def test_both_paths_agree_with_a_plain_count(tmp_path_factory, seed):
         *([65536 + 7] * (dtype.itemsize > 2)),
     ]
     codings = [
-        Coding("a", low, high, masks, (fill,), low_is_flag=bool(rng.integers(2)), uncertainty="b", key=True),
+        Coding("a", low, high, masks, (fill,), low_is_flag=bool(rng.integers(2)), uncertainty="b", is_main_layer=True),
         Coding("b", low, high // int(rng.integers(1, 3)), masks, (fill,)),
         Coding("c", low, high, (), (fill,)),
     ]
@@ -125,7 +125,7 @@ def test_both_paths_agree_with_a_plain_count(tmp_path_factory, seed):
     )
 
 
-SWE_CODING = Coding("swe", 0, 500, (-30, -20, -10, -1), (-32767,), key=True)
+SWE_CODING = Coding("swe", 0, 500, (-30, -20, -10, -1), (-32767,), is_main_layer=True)
 
 
 def test_digests_depend_on_the_map_alone(tmp_path):

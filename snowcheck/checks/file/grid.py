@@ -21,6 +21,8 @@ from snowcheck.profiles.model import Grid
 
 rules = RuleGroup[Subject](products_only=True)
 
+_DATE_LINE = ". The map crosses the date line, but a sample must lie on one side of it"
+
 
 @rules.add("grid.size", ERROR, "PSD 3.1", of_layout=True)
 def size(subject: Subject) -> Iterator[Fault]:
@@ -37,10 +39,21 @@ def size(subject: Subject) -> Iterator[Fault]:
     if rows <= right_rows and columns <= right_columns and _has_right_spacing(subject):
         message += ", a regional subset"
     message += f"; expected {right_rows} x {right_columns}, global at {grid.step:g} degree"
+    if _crosses_the_date_line(grid, axis_values(subject.header, "lon")):
+        message += _DATE_LINE
     wrong_axis = "lon"
     if rows != right_rows:
         wrong_axis = "lat"
     yield Fault(message, wrong_axis, source=subject.profile.sources.get("grid"))
+
+
+def _crosses_the_date_line(grid: Grid, longitudes: Array | None) -> bool:
+    """Whether a part of the world runs eastward over 180 degrees, written as 181 or as -179."""
+    if longitudes is None or longitudes.size >= round(360 / grid.step):
+        return False
+    is_regular = np.allclose(np.diff(longitudes) % 360, grid.step, rtol=0.01)
+    west_end = (longitudes[0] + 180) % 360 - 180
+    return is_regular and bool(west_end + (longitudes.size - 1) * grid.step > 180)
 
 
 def _has_right_spacing(subject: Subject) -> bool:
@@ -94,6 +107,8 @@ def _off_the_grid(grid: Grid, axis: str, values: Array) -> Fault:
     )
     if grid_fit.are_corners(values, edges):
         message += "; these are pixel corners, and no bounds say so"
+    if axis == "lon" and _crosses_the_date_line(grid, values):
+        message += _DATE_LINE
     return Fault(message, axis)
 
 

@@ -26,8 +26,8 @@ def codings(subject: Subject) -> list[Coding]:
             fills=_fill_values(layer, variable),
             low_is_flag=layer.masks != layer.flags,
             uncertainty=layer.uncertainty,
-            key=layer is main_layer,
-            sampled=layer is main_layer or layer.name == main_layer.uncertainty,
+            is_main_layer=layer is main_layer,
+            keeps_grid_half_deg=layer is main_layer or layer.name == main_layer.uncertainty,
             northern=layer.northern,
         )
         found.append(coding)

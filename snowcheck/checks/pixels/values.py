@@ -33,8 +33,8 @@ def damaged(subject: Subject) -> Iterator[Fault]:
             message += f"; it is also damaged in {counted(others, 'more region')}"
         unreadable = summaries(subject)[layer.name].counts["unreadable"]
         yield Fault(message, layer.name, count=unreadable)
-    if subject.profile.product:
-        needs.main_pixels(subject)
+    if subject.profile.product and not subject.pixels.layers:
+        raise needs.NothingToCheck
 
 
 def _describe_region(subject: Subject, variable: Variable, region: Slices) -> str:
