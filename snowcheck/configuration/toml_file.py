@@ -10,8 +10,8 @@ from snowcheck.common.errors import UsageError
 from snowcheck.common.findings import Severity
 from snowcheck.configuration.model import Config, Waiver
 from snowcheck.engine.selection import matching
-from snowcheck.settings.schema import Keys, Locate, complaint, validate
-from snowcheck.settings.textfiles import read_settings
+from snowcheck.textfiles.decoding import read_settings
+from snowcheck.textfiles.schema import Keys, Locate, complaint, validate
 
 
 def load_config(which: str | os.PathLike[str] | bool | None) -> Config:

@@ -12,8 +12,8 @@ from snowcheck.common.resources import RULES
 from snowcheck.profiles.catalog import Catalog, RuleSetFile
 from snowcheck.profiles.resolve import Facts, merge
 from snowcheck.profiles.verifying import verify_profiles, verify_references
-from snowcheck.settings.schema import validate
-from snowcheck.settings.yamlfile import Document, read_yaml
+from snowcheck.textfiles.schema import validate
+from snowcheck.textfiles.yamlfile import Document, read_yaml
 
 # A line at the top level of a YAML file, such as `name: "modis"`. It gives the key and the value.
 _TOP_LINE = re.compile(r"""^["']?(format|name|extends)["']? *: *["']?([\w.-]*)""", re.MULTILINE)

@@ -15,8 +15,8 @@ from snowcheck.profiles.catalog import Catalog
 from snowcheck.profiles.model import Product
 from snowcheck.profiles.plausibility import TABLES
 from snowcheck.profiles.resolve import Facts
-from snowcheck.settings.schema import Keys, complaint
-from snowcheck.settings.yamlfile import Document
+from snowcheck.textfiles.schema import Keys, complaint
+from snowcheck.textfiles.yamlfile import Document
 
 RuleSets = Mapping[str, Facts]
 

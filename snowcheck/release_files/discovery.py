@@ -12,7 +12,7 @@ from snowcheck.common import limits
 from snowcheck.common.errors import UsageError
 from snowcheck.common.wording import listed, quoted
 from snowcheck.reading.probe import URL
-from snowcheck.settings.textfiles import decode
+from snowcheck.textfiles.decoding import decode
 
 _NEAR_MISS = re.compile(r"(?i)\.(nc[34]?|netcdf|cdf)(\.[\w.-]{1,20}|[\s~]+)?$|\.snowcheck-tmp$")
 _FILE_OR_HIDDEN = re.compile(r"(?i)\.[a-z]\w*$|^\.")

@@ -17,7 +17,7 @@ from snowcheck.common.errors import UsageError
 from snowcheck.profiles.catalog import Catalog
 from snowcheck.profiles.model import Product, version_key
 from snowcheck.profiles.names import parse_product_name
-from snowcheck.settings.textfiles import open_text
+from snowcheck.textfiles.decoding import open_text
 
 _START_OF_A_FILE_LINE = '  {"path": '
 _FIRST_LINE = re.compile(r'\{"schema_version": (\d+),')

@@ -358,7 +358,7 @@ def test_a_short_fuzz_run():
     done = subprocess.run(
         [sys.executable, ROOT / "tools/fuzz.py", "--inputs", "1500", "--files", "30"], capture_output=True, text=True
     )
-    assert done.returncode == 0 and "30 corrupted files" in done.stdout, done.stdout + done.stderr
+    assert done.returncode == 0 and "Checked 30 damaged files" in done.stdout, done.stdout + done.stderr
 
 
 def test_big_endian_coordinates_are_read_rightly(tmp_path):

@@ -14,8 +14,8 @@ import yaml
 from snowcheck.common import limits
 from snowcheck.common.errors import UsageError
 from snowcheck.common.wording import quoted
-from snowcheck.settings.schema import Keys
-from snowcheck.settings.textfiles import read_settings
+from snowcheck.textfiles.decoding import read_settings
+from snowcheck.textfiles.schema import Keys
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 # The values of these keys stay text, even if they look like numbers.
