@@ -270,7 +270,10 @@ def test_measurements_are_counted_where_a_layer_and_its_uncertainty_have_the_sam
     for name in ("swe", "swe_std"):
         spec[name].values[0, 600, :300] = np.arange(-1000, -700)
         spec[name].storage = {"zlib": True, "chunksizes": (1, 720, 1440)}
-    codings = [replace(SWE_CODING, uncertainty="swe_std"), replace(SWE_CODING, name="swe_std", high=250, key=False)]
+    codings = [
+        replace(SWE_CODING, uncertainty="swe_std"),
+        replace(SWE_CODING, name="swe_std", high=250, is_main_layer=False),
+    ]
     layers, _ = both_paths(spec.write(tmp_path), codings)
     uncertainty = spec["swe_std"].values
     assert layers["swe_std"].measured == np.count_nonzero((uncertainty >= 0) & (uncertainty <= 250))

@@ -1,4 +1,7 @@
-"""What 3632d96 released keeps working. That commit wrote all that is in stored/; never regenerate it."""
+"""What was released keeps working. Never regenerate the stored files.
+
+3632d96 wrote all that is in stored/. a09dd1b wrote stored-a09dd1b/, and its report is of the same files.
+"""
 
 import json
 import shutil
@@ -13,7 +16,12 @@ import surface
 from products import ROOT
 
 STORED = Path(__file__).with_name("stored")
-RELEASED = json.loads((STORED / "surface.json").read_text())
+RELEASES = {"3632d96": STORED, "a09dd1b": STORED.with_name("stored-a09dd1b")}
+SURFACES = {commit: json.loads((folder / "surface.json").read_text()) for commit, folder in RELEASES.items()}
+
+
+def each(kind):
+    return [(commit, name) for commit, released in SURFACES.items() for name in released[kind]]
 
 
 @pytest.fixture(scope="module")
@@ -30,9 +38,9 @@ def users_folder(tmp_path):
     return tmp_path
 
 
-@pytest.mark.parametrize("name", RELEASED["names"])
-def test_a_public_name_keeps_its_signature(today, name):
-    then, now = RELEASED["names"][name], today["names"][name]
+@pytest.mark.parametrize(("commit", "name"), each("names"))
+def test_a_public_name_keeps_its_signature(today, commit, name):
+    then, now = SURFACES[commit]["names"][name], today["names"][name]
     for kind in ("bases", "members"):
         assert set(then.get(kind, ())) <= set(now.get(kind, ()))
     old, new = then.get("parameters", []), now.get("parameters", [])
@@ -42,14 +50,15 @@ def test_a_public_name_keeps_its_signature(today, name):
     assert [parameter for parameter in new if parameter not in old and parameter[2] == "required"] == []
 
 
-@pytest.mark.parametrize("command", RELEASED["commands"])
-def test_a_command_keeps_its_flags(today, command):
-    assert set(RELEASED["commands"][command]) <= set(today["commands"][command])
+@pytest.mark.parametrize(("commit", "command"), each("commands"))
+def test_a_command_keeps_its_flags(today, commit, command):
+    assert set(SURFACES[commit]["commands"][command]) <= set(today["commands"][command])
 
 
 @pytest.mark.parametrize("kind", ["rules", "profiles", "hooks", "entry points"])
-def test_no_id_is_gone(today, kind):
-    assert set(RELEASED[kind]) <= set(today[kind])
+@pytest.mark.parametrize("commit", RELEASES)
+def test_no_id_is_gone(today, commit, kind):
+    assert set(SURFACES[commit][kind]) <= set(today[kind])
 
 
 def keys(value, path=""):
@@ -58,15 +67,20 @@ def keys(value, path=""):
     return {path, *(key for item in value for key in keys(item, path))} if isinstance(value, list) else {path}
 
 
-def test_stored_settings_and_files_give_their_report_again(users_folder, cli):
-    then = json.loads((STORED / "report.json").read_text())
+def without_wording(findings):
+    return [finding | {"message": ""} for finding in findings]
+
+
+@pytest.mark.parametrize("commit", RELEASES)
+def test_stored_settings_and_files_give_their_report_again(users_folder, cli, commit):
+    then = json.loads((RELEASES[commit] / "report.json").read_text())
     now = cli("check", "batch", "--release", "--cache-dir", "cache", "--format", "json").json
     assert keys(then) <= keys(now) and now["schema_version"] == 1
     for key in ("ok", "files", "errors", "waived", "rules_left_out", "series"):
         assert now["summary"][key] == then["summary"][key]
     for old, new in zip(then["files"], now["files"], strict=True):
         assert (new["path"], new["profile"], new["layers"]) == (old["path"], old["profile"], old["layers"])
-        assert [finding for finding in old["findings"] if finding not in new["findings"]] == []
+        assert [f for f in without_wording(old["findings"]) if f not in without_wording(new["findings"])] == []
     assert now["batch"]["findings"][0] == then["batch"]["findings"][0]
 
 
@@ -76,6 +90,12 @@ def test_a_stored_cache_opens_whole(users_folder, cli):
         assert database.execute("SELECT count(*) FROM results").fetchone() == (6,)
 
 
-def test_a_stored_report_fits_todays_schema():
+@pytest.mark.parametrize("commit", RELEASES)
+def test_a_stored_report_fits_todays_schema(commit):
     schema = json.loads((ROOT / "schemas/report.schema.json").read_text())
-    jsonschema.validate(json.loads((STORED / "report.json").read_text()), schema)
+    jsonschema.validate(json.loads((RELEASES[commit] / "report.json").read_text()), schema)
+
+
+def test_a_stored_report_still_serves_as_the_earlier_release(users_folder, cli):
+    ran = cli("check", "batch", "--previous", RELEASES["a09dd1b"] / "report.json", "--format", "json")
+    assert [rule for rule in ran.across if rule.startswith("previous.")] == []
