@@ -35,7 +35,7 @@ from snowcheck.release_files.discovery import FoundFiles
 from snowcheck.workers.calls import WorkerLost
 from snowcheck.workers.single import run_safely
 from snowcheck.writer.arguments import require_output_dir, require_valid
-from snowcheck.writer.model import NameTaken, NeedsConverting, Request, StampResult
+from snowcheck.writer.model import NameTaken, NeedsConverting, PartlyWritten, Request, StampResult
 from snowcheck.writer.planning.history import old_value
 
 _log = logging.getLogger(__name__)
@@ -44,6 +44,16 @@ _log = logging.getLogger(__name__)
 Route = Callable[[Request, Options, Cores], list[StampResult]]
 
 _OF_ONE_FILE = ("id", "tracking_id")
+_IN_PYTHON = {
+    "--set": "attributes={NAME: VALUE}",
+    "--date": "date=",
+    "--profile": "profile=",
+    "--to-version": "to_version=",
+    "--convert": "convert=True",
+    "--map": "names=",
+    "--rename": "rename=True",
+    "--output-dir": "output_dir=",
+}
 
 
 def stamp_file(path: str, request: Request, settings: Settings) -> StampResult:
@@ -69,9 +79,12 @@ def write_file(
     request: Request,
     settings: Settings,
 ) -> StampResult:
-    from snowcheck.writer.routes.arrays import write_arrays
+    from snowcheck.writer.routes.arrays import can_go_to_a_worker, write_arrays
 
-    return _stamp_one(partial(run_safely, write_arrays, dict(arrays), north_up), request, settings)
+    route: Route = partial(write_arrays, dict(arrays), north_up)
+    if all(can_go_to_a_worker(array) for array in arrays.values()):
+        route = partial(run_safely, route)
+    return _stamp_one(route, request, settings)
 
 
 def _prepare(request: Request, settings: Settings) -> tuple[Request, Settings, Policy]:
@@ -93,6 +106,9 @@ def _stamp_one(route: Route, request: Request, settings: Settings) -> StampResul
         raise StampError(lost.message, container.crashed.id) from lost
     except NameTaken as error:
         raise StampError(f"{error}{_hint_at_configuration(settings)}") from None
+    except StampError as error:
+        error.args = (_with_python_names(str(error)),)
+        raise
     for result in results:
         _log_result(result, request)
     if len(results) == 1:
@@ -100,6 +116,17 @@ def _stamp_one(route: Route, request: Request, settings: Settings) -> StampResul
     # A caller who looks only at `report` must not miss a day that fails.
     failing = [result for result in results if not result.report.ok]
     return replace((failing or results)[0], days=tuple(results))
+
+
+def _with_python_names(message: str) -> str:
+    """A message names the options of the command. This adds their names in Python."""
+    names = []
+    for option, argument in _IN_PYTHON.items():
+        if option in message and argument not in message:
+            names.append(f"{option} is {argument}")
+    if not names:
+        return message
+    return f"{message} (in Python, {', and '.join(names)})"
 
 
 def _hint_at_configuration(settings: Settings) -> str:
@@ -160,7 +187,10 @@ def _results_of(path: str, outcome: list[StampResult] | StampError) -> list[Stam
     if not isinstance(outcome, StampError):
         return outcome
     finding = RULES[outcome.rule].finding(f"not stamped: {outcome}")
-    return [StampResult(Path(path), (), Report(path, None, (finding,)))]
+    refused = StampResult(Path(path), (), Report(path, None, (finding,)))
+    if isinstance(outcome, PartlyWritten):
+        return [*outcome.written, refused]
+    return [refused]
 
 
 def _refusals_in_advance(
@@ -168,7 +198,7 @@ def _refusals_in_advance(
 ) -> dict[str, StampError]:
     """Looks at every file before any is written, if one file can harm another or stop the batch."""
     gets_new_names = request.rename or request.output_dir is not None
-    may_clash = gets_new_names and len(paths) > 1 and (request.overwrite or request.diff)
+    may_clash = gets_new_names and len(paths) > 1
     may_need_converting = request.to_version is not None and not request.convert
     if not may_clash and not may_need_converting:
         return {}

@@ -53,7 +53,7 @@ def run_demo(folder: Path, write: Write) -> None:
     _say(write, "3. Checking the batch.")
     _run(write, "check", "--release", "--no-cache", batch, "--output", report)
 
-    _say(write, "4. Stamping mends the metadata, and leaves the faults in the data for all to see.")
+    _say(write, "4. Stamping fixes the metadata, and leaves the faults in the data for all to see.")
     _run(write, "stamp", "--verbose", paths[_WRONG_VERSION], paths[_STRAY_PIXEL])
 
     _say(write, "5. Stamping makes a product of a processor's bare output.")

@@ -11,7 +11,7 @@ from snowcheck.common.isotime import DAY, midnight
 from snowcheck.header.model import Header, Variable
 from snowcheck.header.times import calendar_of
 
-_NAMES = ("time", "t", "date", "day", "valid_time")
+TIME_NAMES = ("time", "t", "date", "day", "valid_time")
 _NAME_OF_ANOTHER_TIME = re.compile(r"(?i)proc|prod|creat|gener|ref|init|run|issue|modif")
 _ABSOLUTE_TIME = re.compile(r"day as %Y%m%d(\.%f)?")  # the units of `cdo -a`
 _ROUNDING_SECONDS = 0.001  # arithmetic in double precision is off by less
@@ -24,12 +24,12 @@ def find_times(header: Header) -> list[Variable]:
     """
 
     def evidence(variable: Variable) -> tuple[bool, ...]:
-        has_units = _has_time_units(variable)
+        has_units = has_time_units(variable)
         has_attributes = (
             variable.text("standard_name") == "time" or (variable.text("axis") or "").upper() == "T"
         )
         is_axis_of_maps = has_units and _is_axis_of_maps(variable, header)
-        return has_attributes, variable.name.lower() in _NAMES, is_axis_of_maps
+        return has_attributes, variable.name.lower() in TIME_NAMES, is_axis_of_maps
 
     times = []
     for variable in header.variables.values():
@@ -39,10 +39,17 @@ def find_times(header: Header) -> list[Variable]:
             continue  # such as forecast_reference_time
         if any(evidence(variable)):
             times.append(variable)
-    return sorted(times, key=lambda time: (_has_time_units(time), evidence(time)), reverse=True)
+    return sorted(times, key=lambda time: (has_time_units(time), evidence(time)), reverse=True)
 
 
-def _has_time_units(variable: Variable) -> bool:
+def is_named_as_time(variable: Variable) -> bool:
+    standard_name = variable.text("standard_name")
+    if standard_name is not None:
+        return standard_name == "time"
+    return variable.name.lower() in TIME_NAMES
+
+
+def has_time_units(variable: Variable) -> bool:
     text = variable.text("units") or ""
     return units.is_reference_time(text) or _ABSOLUTE_TIME.fullmatch(text) is not None
 

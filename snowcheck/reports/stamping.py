@@ -1,6 +1,6 @@
 """What stamping changed, or would change, as text. A change that files share is printed once."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from click import style
@@ -15,15 +15,17 @@ from snowcheck.writer.model import Change, StampResult
 from snowcheck.writer.planning.history import old_value
 
 _MISSING = "global.missing"
-# If more files than this each have a value of their own, as for `id`, one stands for them all.
+# If the files have more values than this, as for `id`, one stands for them all.
 _MOST_OWN_VALUES = 3
+# Where two files have the same value for one of these, that is by chance.
+_OF_EACH_FILE = ("actual_range", "history", "date_created")
 
 
 @dataclass
 class _SharedChange:
     change: Change  # as it is in the first of the files
     paths: list[str]
-    varies: bool = False  # each of the files has a value of its own
+    varies: bool = False  # the files do not all have this value
 
 
 def lines(
@@ -88,22 +90,36 @@ def _shared_changes(
             key = repr(change)  # NaN is not equal to itself, but its text is
             equal_changes.setdefault(key, _SharedChange(change, [])).paths.append(str(result.path))
 
-    shared_changes = []
+    order = {str(result.path): position for position, result in enumerate(results)}
+    shared_changes: list[_SharedChange] = []
     for of_place in by_place.values():
-        own = [shared for shared in of_place.values() if len(shared.paths) == 1]
-        paths = list(dict.fromkeys(shared.paths[0] for shared in own))
-        if folds and len(paths) > _MOST_OWN_VALUES:
-            shared_changes += [shared for shared in of_place.values() if len(shared.paths) > 1]
-            shared_changes.append(_SharedChange(own[0].change, paths, varies=True))
+        if folds:
+            shared_changes += _folded(list(of_place.values()), order)
         else:
             shared_changes += of_place.values()
     return shared_changes
 
 
+def _folded(of_place: list[_SharedChange], order: Mapping[str, int]) -> list[_SharedChange]:
+    """One example stands for many values of one attribute. A value of most files stays apart."""
+    if of_place[0].change.attribute in _OF_EACH_FILE:
+        usual, others, most_values = [], of_place, 1
+    else:
+        half = sum(len(shared.paths) for shared in of_place) / 2
+        usual = [shared for shared in of_place if len(shared.paths) > half]
+        others = [shared for shared in of_place if len(shared.paths) <= half]
+        most_values = _MOST_OWN_VALUES
+    paths = {path for shared in others for path in shared.paths}
+    if len(others) <= most_values or len(paths) <= most_values:
+        return of_place
+    in_order = sorted(paths, key=order.__getitem__)
+    return [*usual, _SharedChange(others[0].change, in_order, varies=True)]
+
+
 def _lines_on_change(shared: _SharedChange, shows_all: bool) -> Iterator[str]:
     change, remark = shared.change, ""
     if shared.varies:
-        remark = style(" (each file has its own; -v shows all)", dim=True)
+        remark = style(" (it differs between files; -v shows all)", dim=True)
     if not shows_all:
         yield f"  replaced {old_value(change)}{remark}"
         return
@@ -137,7 +153,7 @@ def _lines_on_findings(
 
     remaining = list(finding_lines(replace(checked, reports=tuple(reports)), verbosity))
     if remaining:
-        yield "What stamping cannot mend:"
+        yield "What stamping cannot fix:"
         yield from remaining
     if unknown:
         yield (

@@ -43,7 +43,7 @@ def given_attributes(request: Request) -> dict[Place, Value]:
         match = _KEY.fullmatch(key)
         if match is None:
             raise UsageError(
-                f"cannot set {quoted(key)}: a name must start with a letter, "
+                f"cannot set {quoted(key)}: a name starts with a letter, "
                 "so _FillValue and its like cannot be set"
             )
         if value is None or isinstance(value, Mapping | bool):

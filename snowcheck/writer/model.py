@@ -22,6 +22,17 @@ class NeedsConverting(StampError):
     """The new version stores a layer in another type, which stamping alone cannot give it."""
 
 
+class PartlyWritten(StampError):
+    """A time step could not be converted, after those before it were written."""
+
+    def __init__(self, message: str, rule: str, written: "list[StampResult]") -> None:
+        super().__init__(message, rule)
+        self.written = written
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (str(self), self.rule, self.written)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Request:
     """The arguments of `stamp` and `write`. docs/stamping.md explains each."""

@@ -30,7 +30,7 @@ from snowcheck.pixels.sharing import Cores
 from snowcheck.reading.netcdf import opened
 from snowcheck.reading.patches import Damaged, Readable
 from snowcheck.reading.probe import Unreadable
-from snowcheck.writer.model import Change, Request, StampResult
+from snowcheck.writer.model import Change, PartlyWritten, Request, StampResult
 from snowcheck.writer.output.files import target_of
 from snowcheck.writer.output.model import Output
 from snowcheck.writer.output.new_files import new_file, require_new
@@ -45,7 +45,11 @@ from snowcheck.writer.statements.conversion import (
 from snowcheck.writer.statements.day import Step
 from snowcheck.writer.statements.missing import require_nothing_uncovered
 from snowcheck.writer.statements.product import settle_stamping, under_product_name
-from snowcheck.writer.statements.quantity import require_no_other_units, require_packed_integers
+from snowcheck.writer.statements.quantity import (
+    require_no_other_packing,
+    require_no_other_units,
+    require_packed_integers,
+)
 from snowcheck.writer.verify import verify_converted, verify_stamped
 
 
@@ -59,6 +63,7 @@ def stamp(
         for layer, variable in present_layers(subject):
             require_nothing_uncovered(source, variable, layer, request)
             require_no_other_units(variable, layer, request)
+            require_no_other_packing(variable, layer, request)
             if variable.valid_range != layer.valid_range:  # which would say that it is packed
                 require_packed_integers(variable, layer, subject, request)
     to_fix = options.selection
@@ -104,7 +109,7 @@ def convert(source: Source, request: Request, options: Options, cores: Cores) ->
             if not results or request.diff:
                 raise
             done = f"the days before it in the source are written, up to {results[-1].path}"
-            raise StampError(f"on {step.day}, {error}; {done}", error.rule) from error
+            raise PartlyWritten(f"on {step.day}, {error}; {done}", error.rule, results) from error
     return results
 
 

@@ -2,13 +2,18 @@
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import netCDF4
 import numpy as np
 
 from snowcheck.header.model import Array, Header, Variable
+from snowcheck.reading.netcdf import Reader, raw
 from snowcheck.reading.patches import Readable, Slices, block_shape, regions
+
+_MOST_LETTERS = 2**20
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,10 @@ class Values:
     thread_safe: bool
 
 
+def _no_texts(_variable: Variable) -> list[str]:
+    return []
+
+
 @dataclass(frozen=True)
 class Source:
     header: Header
@@ -33,6 +42,7 @@ class Source:
     # These two are what the caller of `write` says about the arrays.
     north_up: bool | None = None
     runs_eastward: bool = False
+    read_texts: Callable[[Variable], list[str]] = _no_texts  # of a variable that holds text
 
     def blocks(self, variable: Variable) -> Iterator[tuple[Slices, Array]]:
         """All values of a variable, in pieces of a few megabytes."""
@@ -47,7 +57,29 @@ def source_of(reader: Readable, name: str, path: Path | None) -> Source:
     def open_values(variable: Variable, _codes: Collection[float]) -> Values:
         return stored_values(reader, variable)
 
-    return Source(reader.header, open_values, name, path, reader)
+    read_texts = partial(stored_texts, reader)
+    return Source(reader.header, open_values, name, path, reader, read_texts=read_texts)
+
+
+def stored_texts(reader: Any, variable: Variable) -> list[str]:
+    """The texts in a variable of a file or of an xarray.Dataset. A map gives none."""
+    if variable.type not in ("char", "string") or variable.size > _MOST_LETTERS:
+        return []
+    stored = reader.dataset.variables[variable.name]
+    if isinstance(reader, Reader):
+        with raw(stored):
+            values = np.asarray(stored[...])
+        if variable.type == "char" and values.ndim:
+            values = netCDF4.chartostring(values, encoding="bytes")
+    else:
+        values = stored.to_numpy()
+    texts = []
+    for value in values.ravel().tolist():
+        if isinstance(value, bytes):
+            texts.append(value.decode(errors="replace"))
+        else:
+            texts.append(str(value))
+    return texts
 
 
 def stored_values(reader: Readable, variable: Variable) -> Values:

@@ -73,7 +73,7 @@ def by_xarray(path):
 def test_what_real_tools_write(tmp_path, cli, make):
     source = tmp_path / "in.nc"
     more, before = make(source) or [], source.read_bytes()
-    plain = cli("stamp", source, "--profile", COARSE, "--diff").out.partition("cannot mend")[2]
+    plain = cli("stamp", source, "--profile", COARSE, "--diff").out.partition("cannot fix")[2]
     assert (
         plain.count("error  "),
         plain.count("--convert"),

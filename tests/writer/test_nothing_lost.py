@@ -122,10 +122,10 @@ def test_overwrite_never_takes_a_file_of_the_same_run(tmp_path, cli):
     assert sorted(attributes_of(path)["comment"] for path in tmp_path.iterdir()) == ["a", "b"]
 
 
-SOUND = product(COARSE)
+CORRECT = product(COARSE)
 PLACES = [
-    *SOUND.attrs,
-    *(f"{name}:{key}" for name, var in SOUND.variables.items() for key in var.attrs if key != "_FillValue"),
+    *CORRECT.attrs,
+    *(f"{name}:{key}" for name, var in CORRECT.variables.items() for key in var.attrs if key != "_FillValue"),
 ]
 PLACES += [
     "History",

@@ -249,7 +249,7 @@ def test_diff_shows_both_values_and_what_remains_and_writes_nothing(tmp_path, cl
     ran = cli("stamp", path, "--diff", "--output-dir", "elsewhere")
     assert ran.status == 1
     assert '- project = "CCI"\n  + project = "Climate Change Initiative - European Space Agency"' in ran.out
-    assert "swe:units is 'm'" in ran.out.partition("cannot mend")[2]
+    assert "swe:units is 'm'" in ran.out.partition("cannot fix")[2]
     assert (path.read_bytes(), list(tmp_path.iterdir())) == (before, [path])
 
 

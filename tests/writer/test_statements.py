@@ -237,7 +237,7 @@ def test_a_name_that_allows_the_day(tmp_path, name):
 
 
 @pytest.mark.parametrize("options", [{}, {"convert": True}])
-def test_an_id_and_a_coverage_that_are_out_of_date_are_mended(tmp_path, options):
+def test_an_id_and_a_coverage_that_are_out_of_date_are_fixed(tmp_path, options):
     spec = whole(COARSE, DAY).paint(*MAPS.values())
     stale = product(COARSE, "1993-01-31").attrs
     spec.set({name: stale[name] for name in ("id", *COVERAGE)})
@@ -324,7 +324,7 @@ def test_measurements_that_the_source_calls_missing(tmp_path, attribute, value, 
     assert (south_first(settled(are_snow).path)["swe"] == 499).sum() == 300
 
 
-def test_a_narrow_range_that_hides_only_codes_is_mended(tmp_path):
+def test_a_narrow_range_that_hides_only_codes_is_fixed(tmp_path):
     spec = whole(COARSE, DAY).paint(*MAPS.values())
     path = spec.set({"swe:valid_range": np.array([1, 450], "i2")}).write(tmp_path)
     assert_product(convert(path, tmp_path))

@@ -110,7 +110,7 @@ def test_metres_stay_metres():
 
 
 @pytest.mark.parametrize("options", [{}, {"decode_coords": "all"}, {"decode_cf": False}, {"chunks": {}}])
-def test_a_released_file_is_mended_through_xarray(tmp_path, options):
+def test_a_released_file_is_fixed_through_xarray(tmp_path, options):
     source = released("SWE-SMMR-NIMBUS7-fv1.0").write(tmp_path / "in")
     with xr.open_dataset(source, **options) as dataset:
         path = written(snowcheck.stamp(dataset), tmp_path)

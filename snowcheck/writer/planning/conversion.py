@@ -63,7 +63,10 @@ def plan_conversion(settled: SettledSource, step: Step) -> Conversion:
         variables[position] = replace(variable, attributes=attributes)
 
     new = header_of(variables, leftovers.of_file(old.attributes))
-    changes = [*_changes(old, new, new_names), *_changes_of_place_and_time(settled, step, new)]
+    changes = [
+        *_changes(old, new, new_names, reserved_names(settled.subject.product)),
+        *_changes_of_place_and_time(settled, step, new),
+    ]
     if not settled.source.name:  # arrays had no layout as a file that would be worth recording
         changes = [change for change in changes if change.attribute]
     return Conversion(settled, step, new, tuple(table.name for table in tables), tuple(changes))
@@ -114,12 +117,16 @@ def _all_values(source: Source, variable: Variable) -> Array:
     return np.array(source.open_values(variable, ()).read(region))
 
 
-def _changes(old: Header, new: Header, new_names: Mapping[str, str]) -> Iterator[Change]:
+def _changes(
+    old: Header, new: Header, new_names: Mapping[str, str], made_anew: set[str]
+) -> Iterator[Change]:
     if old.data_model != new.data_model:
         yield Change("file format", None, old.data_model, new.data_model)
     for name, variable in old.variables.items():
         if name not in new_names:
             yield Change(name, None, declaration(variable), None)
+            if name in made_anew:  # stamping makes it again, but perhaps with other attributes
+                yield from _attribute_changes(name, variable, replace(variable, attributes={}))
             continue
         successor = new.variables[new_names[name]]
         if declaration(successor) != declaration(variable):

@@ -1,6 +1,7 @@
 """What separates two headers: as edits to carry out, and as changes to show."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -36,6 +37,22 @@ def _variable_differences(old: Variable | None, new: Variable) -> Iterator[tuple
         yield AddVariable(new), Change(new.name, None, "never written", written)
     if new.compressed and not old.compressed:
         yield Compress(new.name), Change(new.name, None, "uncompressed", "compressed")
+
+
+def net_changes(converted: Iterable[Change], stamped: Iterable[Change]) -> list[Change]:
+    """What both steps change together. Stamping gives back much that converting took away."""
+    changes = list(converted)
+    removals = {}
+    for position, change in enumerate(changes):
+        if change.new is None:
+            removals[change.variable, change.attribute] = position
+    for change in stamped:
+        removal = removals.pop((change.variable, change.attribute), None)
+        if removal is None:
+            changes.append(change)
+        else:
+            changes[removal] = replace(change, old=changes[removal].old)
+    return [change for change in changes if change.old != change.new]
 
 
 def plain(value: Value | None) -> str | tuple[object, ...] | None:

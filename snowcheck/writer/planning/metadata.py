@@ -23,19 +23,21 @@ from snowcheck.engine.options import Options
 from snowcheck.engine.selection import Selection
 from snowcheck.header.edits import Edit, SetAttribute, edited
 from snowcheck.header.model import Header, Place, Value, same
+from snowcheck.layout.maps import declaration
 from snowcheck.profiles.identify import days_stated
 from snowcheck.profiles.model import Layer, version_key
 from snowcheck.profiles.names import parse_product_name, parse_version
 from snowcheck.version import __version__
 from snowcheck.writer.arguments import given_attributes
 from snowcheck.writer.model import Change, Request
-from snowcheck.writer.planning.differences import differences, plain
+from snowcheck.writer.planning.differences import differences, net_changes, plain
 from snowcheck.writer.planning.history import (
     as_text,
     history_line,
     replaced_values,
     without_our_lines,
 )
+from snowcheck.writer.statements.missing import overruled_attributes
 
 # One fix can uncover another fault. A missing scale_factor, for example, hides actual_range.
 _MOST_ROUNDS = 6
@@ -56,6 +58,7 @@ def plan_metadata(
     before = subject.header
     subject = replace(subject, provenance=_provenance(subject))
     given = _given_values(subject, request, options)
+    subject = _edited(subject, _outdated_attributes(subject, request, options))
     subject = _with_given_values(subject, given)
     subject = _with_fixes(subject, given, request.identity, options)
     if (None, "naming_authority") not in given and "naming_authority" not in request.identity:
@@ -69,10 +72,13 @@ def plan_metadata(
         subject = _edited(subject, [SetAttribute(None, "history", _history(subject, replaced))])
 
     pairs = list(differences(before, subject.header))
+    changes = [change for _, change in pairs]
+    if converted:
+        changes = net_changes(converted, changes)
     return Plan(
         subject,
         edits=tuple(edit for edit, _ in pairs),
-        changes=(*converted, *(change for _, change in pairs)),
+        changes=tuple(changes),
         replaced=tuple(replaced),
     )
 
@@ -127,13 +133,42 @@ def _was_another_file(subject: Subject, options: Options) -> bool:
     return version is not None and version_key(version) != version_key(subject.product.version)
 
 
+def _outdated_attributes(subject: Subject, request: Request, options: Options) -> Iterator[Edit]:
+    """Removes what --set overrules, and the DOI of the release that the file was part of."""
+    if not subject.profile.product:
+        return
+    for layer, variable in present_layers(subject):
+        for name in overruled_attributes(variable, layer, request):
+            yield SetAttribute(layer.name, name, None)
+    if _was_another_version(subject, options):
+        yield SetAttribute(None, "doi", None)
+
+
+def _was_another_version(subject: Subject, options: Options) -> bool:
+    """If one of id and product_version gives the new version already, the other is a mistake."""
+    header = subject.header
+    versions = [parse_version((header.text("product_version") or "").strip())]
+    claimed = parse_product_name((header.text("id") or "").strip(), options.catalog).profile
+    if claimed and claimed.product:
+        versions.append(claimed.product.version)
+    stated = [version_key(version) for version in versions if version is not None]
+    return bool(stated) and version_key(subject.product.version) not in stated
+
+
 def _with_given_values(subject: Subject, given: Mapping[Place, Value]) -> Subject:
     """A given value is never replaced. But text becomes numbers where numbers belong."""
     if not given:
         return subject
     subject = _edited(subject, [SetAttribute(*place, value) for place, value in given.items()])
     faults = judge(subject, Depth.HEADER, Selection.of(["attribute."]))
-    return _edited(subject, [edit for edit in _fixes_of(faults) if _place_of(edit) in given])
+    edits = []
+    for fault in faults:
+        for edit in fault.fix:
+            # A value gets its right form even if it is wrong in another way too.
+            keeps_the_value = isinstance(edit, SetAttribute) and edit.value is not None
+            if _place_of(edit) in given and (fault.mendable or keeps_the_value):
+                edits.append(edit)
+    return _edited(subject, edits)
 
 
 def _with_fixes(
@@ -215,7 +250,8 @@ def _is_lost(change: Change, after: Header) -> bool:
     if change.old is None:
         return False
     if change.attribute is None:
-        return True
+        successor = after.variables.get(change.variable or "")
+        return successor is None or declaration(successor) != change.old
     return as_text(plain(after.get(change.variable, change.attribute))) != as_text(change.old)
 
 

@@ -1,9 +1,11 @@
 """The route for `snowcheck.write`: plain and masked arrays, Dask arrays and xarray.DataArrays."""
 
+import pickle
 import sys
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -17,11 +19,14 @@ from snowcheck.layout.axes import says_it_is
 from snowcheck.pixels.sharing import Cores
 from snowcheck.profiles.axes import grid_centres
 from snowcheck.profiles.model import Grid
+from snowcheck.reading.netcdf import opened
 from snowcheck.reading.patches import Slices
+from snowcheck.reading.probe import Unreadable
 from snowcheck.writer import pipeline
 from snowcheck.writer.model import Request, StampResult
 from snowcheck.writer.planning.headers import header_of
 from snowcheck.writer.source import Source, Values, in_memory
+from snowcheck.writer.statements.day import says_that_midnight_ends
 
 
 def write_arrays(
@@ -39,7 +44,13 @@ def write_arrays(
 
     labelled = {name: arrays[name] for name in names if _is_data_array(arrays[name])}
     plain = {name: _plain_array(name, arrays[name]) for name in names if name not in labelled}
-    with pipeline.as_stamp_errors(), _labelled_source(labelled) as (source, dimensions):
+    if labelled and all(_is_dated_by_its_end(array, request.day) for array in labelled.values()):
+        coverage = {"time_coverage_start": f"{request.day:%Y%m%d}T000000Z"}
+        request = replace(request, attributes={**coverage, **request.attributes})
+    with (
+        pipeline.as_stamp_errors(),
+        _labelled_source(labelled, product.grid) as (source, dimensions),
+    ):
         source = _with_plain_arrays(source, plain, dimensions, product.grid)
         source = _with_missing_coordinates(source, dimensions, product.grid, north_up)
         source = replace(
@@ -48,9 +59,35 @@ def write_arrays(
         return pipeline.convert(source, request, options, cores)
 
 
+def can_go_to_a_worker(array: object) -> bool:
+    """A Dask array may hold the caller's own functions, and other arrays an open file."""
+    if isinstance(array, np.ndarray):
+        return True
+    if hasattr(array, "__dask_graph__") and array.__dask_graph__() is not None:
+        return False
+    try:
+        pickle.dumps(array, protocol=5, buffer_callback=lambda _pixels: None)  # copies no pixels
+    except Exception:
+        return False
+    return True
+
+
 def _is_data_array(array: object) -> bool:
     """Looks in `sys.modules`, so that we never import xarray for a user of NumPy."""
     return "xarray" in sys.modules and isinstance(array, sys.modules["xarray"].DataArray)
+
+
+def _is_dated_by_its_end(array: Any, day: date) -> bool:
+    """A DataArray has no bounds, so only its file can tell 24:00 from 00:00 of the next day."""
+    next_midnight = np.datetime64(day) + np.timedelta64(1, "D")
+    times = [time for time in array.coords.values() if time.dtype.kind == "M" and time.size == 1]
+    if "source" not in array.encoding or not any(time == next_midnight for time in times):
+        return False
+    try:
+        with opened(str(array.encoding["source"])) as reader:
+            return says_that_midnight_ends(reader.header, day)
+    except (Unreadable, OSError):
+        return False
 
 
 def _plain_array(name: str, given: Any) -> Any:
@@ -69,13 +106,14 @@ def _require_numbers(name: str, array: Any) -> None:
 
 
 @contextmanager
-def _labelled_source(arrays: Mapping[str, Any]) -> Iterator[tuple[Source, tuple[str, str]]]:
+def _labelled_source(
+    arrays: Mapping[str, Any], grid: Grid
+) -> Iterator[tuple[Source, tuple[str, str]]]:
     """The DataArrays as one source, and the two dimensions of their maps."""
     if not arrays:
         yield Source(header_of([], {}), _no_values), ("lat", "lon")
         return
-    import xarray as xr
-
+    from snowcheck.writer.routes.merging import merged
     from snowcheck.writer.routes.undecoding import undecoded_source
 
     for name, array in arrays.items():
@@ -91,11 +129,7 @@ def _labelled_source(arrays: Mapping[str, Any]) -> Iterator[tuple[Source, tuple[
         if name not in located:  # its dimensions may have any names, such as dim_0 and dim_1
             member = member.rename(dict(zip(_sides_of(array), dimensions, strict=True)))
         members.append(member)
-    try:
-        dataset = xr.merge(members, compat="equals", join="exact", combine_attrs="override")
-    except ValueError as error:
-        raise StampError(f"the layers do not have the same coordinates: {error}") from error
-    with undecoded_source(dataset) as source:
+    with undecoded_source(merged(members, grid)) as source:
         yield replace(source, runs_eastward=len(located) < len(arrays)), dimensions
 
 

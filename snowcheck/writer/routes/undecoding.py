@@ -8,6 +8,7 @@ import math
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ from snowcheck.header.model import (
 )
 from snowcheck.reading.patches import Slices
 from snowcheck.reading.xarrays import XarrayReader, chunks_of, maps_of
-from snowcheck.writer.source import Source, Values, in_memory, stored_values
+from snowcheck.writer.source import Source, Values, in_memory, stored_texts, stored_values
 
 # xarray moves these from the attributes to the encoding.
 _MARKS = ("_FillValue", "missing_value")
@@ -61,7 +62,8 @@ def undecoded_source(dataset: xr.Dataset) -> Iterator[Source]:
                 original = _original_of(array, variable, open_files)
             return Values(_UndecodedMap(array, variable, original).read, thread_safe=False)
 
-        yield Source(_header_of(dataset, others.header, maps), open_values)
+        header = _header_of(dataset, others.header, maps)
+        yield Source(header, open_values, read_texts=partial(stored_texts, others))
 
 
 def _header_of(dataset: xr.Dataset, others: Header, maps: list[str]) -> Header:
@@ -101,10 +103,7 @@ def _decoded_marks(array: xr.DataArray, variable: Variable) -> list[float]:
 
 
 def _original_of(array: xr.DataArray, variable: Variable, open_files: ExitStack) -> Any:
-    """The same pixels as the file stores them. None if NaN can stand for only one value."""
-    marks = set(_decoded_marks(array, variable))
-    if len(marks) == 1 and variable.dtype.kind != "f":
-        return None
+    """The same pixels as the file stores them. Only the file knows which NaN was a code."""
     try:
         with silenced_warnings():
             file = xr.open_dataset(array.encoding["source"], engine="netcdf4", mask_and_scale=False)
@@ -180,10 +179,18 @@ class _UndecodedMap:
         return values
 
     def _with_codes(self, values: Array, region: Slices) -> Array:
-        """The values of the file, which must be those of the dataset wherever that has any."""
+        """The values of the dataset, with the codes that xarray has made NaN put back.
+
+        Any other NaN was set by the user, and stays a missing pixel.
+        """
         assert self.original is not None
         stored = self._unsigned(in_memory(self.original.variable[region].data))
         is_marked = np.isin(stored, self.variable.missing) | np.isnan(stored)
-        if not np.where(is_marked, np.isnan(values), stored == values).all():
+        if np.where(is_marked, np.isnan(values), stored == values).all():
+            return stored
+        # Under several marks, changed values may mean that the codes lie elsewhere now.
+        has_several_marks = len(set(self.variable.missing)) > 1
+        is_changed = ~np.isnan(values) & (stored != values)
+        if (is_marked & ~np.isnan(values)).any() or (has_several_marks and is_changed.any()):
             raise _codes_are_lost(self.variable)
-        return stored
+        return np.where(is_marked, stored, values)

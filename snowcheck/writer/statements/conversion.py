@@ -12,6 +12,7 @@ from snowcheck.writer.model import Request
 from snowcheck.writer.source import Source, Values
 from snowcheck.writer.statements import missing, place, quantity
 from snowcheck.writer.statements.day import Step, steps_to_convert
+from snowcheck.writer.statements.header import removed_statements
 from snowcheck.writer.statements.product import identify_source
 from snowcheck.writer.statements.sensor import require_own_sensor
 
@@ -51,9 +52,9 @@ def settle_conversion(source: Source, request: Request, options: Options) -> Set
     if absent:
         raise StampError(f"{absent}; --map OLD=NEW (names=) says which map is which layer")
 
-    steps = steps_to_convert(source, layout, request)
+    steps = steps_to_convert(source, layout, product, request)
     _require_each_step(layout, [layer.name for layer in product.layers])
-    require_own_sensor(source, product, steps[0].day, request, options)
+    require_own_sensor(source, product, request, options)
 
     meanings = {}
     for layer in product.layers:
@@ -78,7 +79,7 @@ def _require_each_step(layout: Layout, layers: list[str]) -> None:
 
 def request_for_product(settled: SettledSource, request: Request) -> Request:
     """The request without those values of --set that only describe the source."""
-    about_source = place.removed_statements(request)
+    about_source = removed_statements(request)
     for name, meaning in settled.meanings.items():
         about_source += quantity.packing_arguments(settled.layout.maps[name], meaning.layer)
         about_source += missing.missing_arguments(meaning.layer, request)

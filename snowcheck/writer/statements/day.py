@@ -2,6 +2,7 @@
 
 The day is stated by the file name, the time and its bounds, `id` and `time_coverage_*`. --date
 settles a disagreement. If the name and the time agree, the attributes are only out of date.
+A source that may be a map of a longer period, such as a monthly mean, needs --date too.
 """
 
 import re
@@ -12,7 +13,7 @@ from itertools import combinations
 
 from snowcheck.common import units
 from snowcheck.common.errors import StampError
-from snowcheck.common.isotime import midnight, parse_moment, to_iso
+from snowcheck.common.isotime import midnight
 from snowcheck.common.wording import listed
 from snowcheck.header.model import Header, Variable, format_for_message
 from snowcheck.header.times import calendar_of, time_of
@@ -22,13 +23,18 @@ from snowcheck.profiles.model import Product
 from snowcheck.writer.arguments import given_attributes
 from snowcheck.writer.model import Request
 from snowcheck.writer.source import Source
+from snowcheck.writer.statements.header import stated_header
 from snowcheck.writer.statements.model import Statement, allowed_by_all, disagreement
+from snowcheck.writer.statements.times import counts_months, moment_in
 
 # 20210215, 2021-02-15, 2021_02_15 or 2021.02.15, perhaps with the time of day after it.
 _DATE = re.compile(r"(?<!\d)([12]\d{3})([-_.]?)(\d\d)\2(\d\d)(?:\d\d){0,3}(?!\d)")
 _YEAR_AND_DAY = re.compile(r"(?<![A-Za-z\d])A([12]\d{6})(?!\d)")  # NASA's A2021046
 _BETWEEN_TWO_DATES = re.compile(r"(T?\d{4,6}Z?)?[-_]+(to[-_]+)?|to")
-_FIRST_YEAR, _LAST_YEAR = 1900, 2199  # other digits are more likely the number of a run
+_MONTH = re.compile(r"(?<!\d)([12]\d{3})[-_.]?(0[1-9]|1[0-2])(?![-_.]?\d)")  # 202102
+_SEVERAL_DAYS = re.compile(r"P(0+[YM])*(0*[1-9]\d*[YMW]|0*([2-9]|[1-9]\d+)D).*")  # P1M, P8D
+_LONGEST_DAY = timedelta(hours=36)  # the orbits of one day reach a little into the next
+_LONGEST_PERIOD = 366  # days; if two dates in a name are further apart, one is that of its making
 _ONE_DAY = timedelta(days=1)
 _ONE_SECOND = timedelta(seconds=1)
 _ASK = "use --date (date=) to say which day is right"
@@ -44,9 +50,17 @@ class Step:
 
 def day_to_stamp(source: Source, product: Product, request: Request) -> date | None:
     """The day of a source that keeps its time variable. None if nothing states it."""
+    header = stated_header(source, request)
+    _require_no_climatology(header)
     if request.day is not None:
         return request.day  # if the time says another day, the report will have that error
-    header = source.header
+    day = _stated_day(source, header, product)
+    if day is not None:
+        _require_map_of_one_day(source, header, product, day)
+    return day
+
+
+def _stated_day(source: Source, header: Header, product: Product) -> date | None:
     name, attributes = _by_name(source), _by_attributes(header)
     time: list[Statement[date]] = []
     bounds: list[Statement[date]] = []
@@ -64,15 +78,23 @@ def day_to_stamp(source: Source, product: Product, request: Request) -> date | N
     return _agreed_day(name + time + bounds + attributes)
 
 
-def steps_to_convert(source: Source, layout: Layout, request: Request) -> list[Step]:
+def steps_to_convert(
+    source: Source, layout: Layout, product: Product, request: Request
+) -> list[Step]:
     """The steps that become products: all of them, or the one that --date picks."""
-    time = layout.time
+    header, time = stated_header(source, request), layout.time
+    _require_no_climatology(header)
     if time is None or time.size == 1:
-        return [Step(0, _day_of_only_step(source, layout, request))]
+        day = _day_of_only_step(source, header, layout, request)
+        if request.day is None:
+            _require_map_of_one_day(source, header, product, day)
+        return [Step(0, day)]
+    if counts_months(time):
+        raise StampError(f"{_about_units(time)}, but a product is of one day")
     if time.size == 0:
         raise StampError(f"{time.name} has no steps, so the source holds no map")
 
-    steps = [_about_step(source.header, layout, index, request) for index in range(time.size)]
+    steps = [_about_step(header, layout, index, request) for index in range(time.size)]
     if request.day is not None:
         return [_picked_step(time, steps, request.day)]
     days: list[date] = []
@@ -86,12 +108,15 @@ def steps_to_convert(source: Source, layout: Layout, request: Request) -> list[S
             raise _several_steps(time, day)
         days.append(day)
     _require_span(source, time, days)
+    if not any(day + _ONE_DAY in days for day in days):
+        for statement in _long_durations(header, ["time_coverage_resolution"]):
+            raise _not_one_day(statement, days[0])
     return [Step(index, day) for index, day in enumerate(days)]
 
 
-def _day_of_only_step(source: Source, layout: Layout, request: Request) -> date:
+def _day_of_only_step(source: Source, header: Header, layout: Layout, request: Request) -> date:
     name, attributes = _by_name(source), _by_attributes(source.header)
-    time = _about_step(source.header, layout, 0, request)
+    time = _about_step(header, layout, 0, request)
     statements = name + time + attributes
 
     if request.day is not None:
@@ -111,6 +136,103 @@ def _day_of_only_step(source: Source, layout: Layout, request: Request) -> date:
     if name and time and allowed_by_all(name + time):
         return min(allowed_by_all(name + time))
     return _agreed_day(statements)
+
+
+def _require_no_climatology(header: Header) -> None:
+    for time in find_times(header):
+        if time.text("climatology"):
+            raise StampError(
+                f"{time.name}:climatology says that the map stands for a longer period, but a "
+                f"product is of one day; if that is wrong, use --set {time.name}:climatology="
+            )
+
+
+def _require_map_of_one_day(source: Source, header: Header, product: Product, day: date) -> None:
+    """A mean over a month has a time too, so a time alone does not prove that a map is daily."""
+    times = [time for time in find_times(header) if time.size]
+    for time in times:
+        _, bounds = _by_time(header, time, 0)
+        if bounds and bounds[0].allows == {day}:
+            return
+    coverage = _long_coverage(header)
+    name = ""
+    if source.path is not None:
+        name = source.path.name
+
+    if name.startswith(f"{day:%Y%m%d}-ESACCI-{product.level}"):
+        # Beside the name of a daily product, one attribute alone is a mistake that is fixed.
+        if coverage and _long_durations(header, ["time_coverage_duration"]):
+            raise _not_one_day(coverage[0], day)
+        return
+    periods = coverage + _periods_in(name)
+    doubts = [period for period in periods if _may_stand_for(day, period)]
+    doubts += [_about_units(time) for time in times if counts_months(time)]
+    doubts += _long_durations(header, ["time_coverage_resolution"])
+    if header.text("time_coverage_resolution") != "P1D" or not coverage:
+        doubts += _long_durations(header, ["time_coverage_duration"])
+    if doubts:
+        raise _not_one_day(doubts[0], day)
+
+
+def _may_stand_for(day: date, period: Statement[date]) -> bool:
+    """A period is dated by its start, its middle or its end. Another day was cut out of it."""
+    first, last = min(period.allows), max(period.allows)
+    middle = first + (last - first) / 2
+    return day in (first, last, last + _ONE_DAY) or abs(day - middle) <= 2 * _ONE_DAY
+
+
+def _long_coverage(header: Header) -> list[Statement[date]]:
+    start = moment_in(header.text("time_coverage_start"))
+    end = moment_in(header.text("time_coverage_end"))
+    if start and end and end - start > _LONGEST_DAY:
+        return [_about_period("the time coverage", start, end)]
+    return []
+
+
+def _long_durations(header: Header, names: list[str]) -> list[Statement[date]]:
+    statements: list[Statement[date]] = []
+    for name in names:
+        text = (header.text(name) or "").strip()
+        if _SEVERAL_DAYS.fullmatch(text):
+            statements.append(Statement(name, text))
+    return statements
+
+
+def _periods_in(name: str) -> list[Statement[date]]:
+    """The periods in a file name, such as 20210201-20210228 or 202102."""
+    periods = []
+    for statement in _by_dates_in("the name", name):
+        first, last = min(statement.allows), max(statement.allows)
+        if 2 < len(statement.allows) <= _LONGEST_PERIOD and first + _ONE_DAY in statement.allows:
+            periods.append(statement)
+        if first == last:
+            return []  # the name gives the day itself
+    for year, month in _MONTH.findall(name):
+        first = date(int(year), int(month), 1)
+        last = (first + 31 * _ONE_DAY).replace(day=1) - _ONE_DAY
+        periods.append(Statement("the name", f"the month {year}-{month}", _days_from(first, last)))
+    return periods
+
+
+def _about_units(time: Variable) -> Statement[date]:
+    return Statement(f"{time.name}:units", format_for_message(time.text("units")))
+
+
+def _not_one_day(period: Statement[date], day: date) -> StampError:
+    return StampError(
+        f"{period}, but a product is of one day; if the map is of {day} alone, use --date {day}"
+    )
+
+
+def says_that_midnight_ends(header: Header, day: date) -> bool:
+    """Whether the bounds or the coverage of a file say that its time is 24:00 of this day."""
+    for time in find_times(header):
+        for index in range(time.size):
+            if moment_at(time, index) == midnight(day + _ONE_DAY):
+                _, bounds = _by_time(header, time, index)
+                statements = bounds or _by_attributes(header)
+                return bool(statements) and allowed_by_all(statements) == {day}
+    return False
 
 
 def no_day() -> StampError:
@@ -172,7 +294,10 @@ def _about_step(
         is_wanted = request.day is None or layout.time.size == 1
         for statement in bounds:
             if len(statement.allows) > 1 and (is_wanted or request.day in statement.allows):
-                raise StampError(f"{statement}, but a product is of one day")
+                raise StampError(
+                    f"{statement}, but a product is of one day; "
+                    f"if the bounds are wrong, use --set {variable.name}:bounds="
+                )
         statements += time + bounds
     return statements
 
@@ -181,6 +306,8 @@ def _by_time(
     header: Header, variable: Variable, index: int
 ) -> tuple[list[Statement[date]], list[Statement[date]]]:
     """What one step of a time variable says, and what its bounds say."""
+    if counts_months(variable):
+        return [], []
     moment, ends = moment_at(variable, index), bounds_at(header, variable, index)
     time, bounds = [], []
     if moment is not None:
@@ -205,8 +332,8 @@ def _by_attributes(header: Header) -> list[Statement[date]]:
     if "ESACCI" in identifier or identifier.endswith(".nc"):  # a DOI or a UUID holds no date
         statements += _by_dates_in("id", identifier)
 
-    start = _moment_in(header.text("time_coverage_start"))
-    end = _moment_in(header.text("time_coverage_end"))
+    start = moment_in(header.text("time_coverage_start"))
+    end = moment_in(header.text("time_coverage_end"))
     if start and end and start <= end:
         statements.append(_about_period("the time coverage", start, end))
         return statements
@@ -219,26 +346,17 @@ def _by_attributes(header: Header) -> list[Statement[date]]:
 
 
 def _by_given_coverage(request: Request) -> list[Statement[date]]:
-    start = _moment_in(given_attributes(request).get((None, "time_coverage_start")))
+    start = moment_in(given_attributes(request).get((None, "time_coverage_start")))
     if start is None:
         return []
     return [_about_day("--set time_coverage_start", start.date())]
-
-
-def _moment_in(text: object) -> datetime | None:
-    if not isinstance(text, str):
-        return None
-    moment = parse_moment(text.strip()) or parse_moment(to_iso(text) or "")
-    if moment is None or not _FIRST_YEAR <= moment.year <= _LAST_YEAR:
-        return None
-    return moment
 
 
 def _by_dates_in(who: str, text: str) -> Iterator[Statement[date]]:
     """A name may hold the day of its making too. Two dates side by side are a period."""
     found = []
     for match in _DATE.finditer(text):
-        moment = _moment_in(f"{match[1]}-{match[3]}-{match[4]}")
+        moment = moment_in(f"{match[1]}-{match[3]}-{match[4]}")
         if moment is not None:
             found.append((moment.date(), match))
     days = [day for day, _ in found]

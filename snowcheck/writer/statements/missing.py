@@ -120,6 +120,17 @@ def missing_arguments(layer: Layer, request: Request) -> list[str]:
     return [f"{layer.name}:{name}" for name in names]
 
 
+def overruled_attributes(variable: Variable, layer: Layer, request: Request) -> list[str]:
+    """The attributes of a layer that say something else than --set on its missing pixels."""
+    given = _given(layer, request)
+    names: list[str] = []
+    if "valid_range" in given:
+        names += find_attributes(variable.attributes, NAMES_OF_RANGE)
+    if "missing_value" in given and not numbers_in(given["missing_value"]):
+        names += find_attributes(variable.attributes, NAMES_OF_MARKS)
+    return [name for name in names if name not in given and name != "_FillValue"]
+
+
 def require_nothing_uncovered(
     source: Source, variable: Variable, layer: Layer, request: Request
 ) -> None:

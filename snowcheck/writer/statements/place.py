@@ -11,24 +11,23 @@ import numpy as np
 
 from snowcheck.checks.file.crs import contradictions
 from snowcheck.common.errors import StampError
-from snowcheck.header.edits import AddVariable, SetAttribute, edited
+from snowcheck.header.edits import AddVariable, edited
 from snowcheck.header.model import Array, Header, Variable, format_for_message
 from snowcheck.layout import axes
 from snowcheck.layout.axes import ROUNDING, Axis, degrees_of, distance
 from snowcheck.layout.maps import Layout, find_layout
 from snowcheck.profiles.axes import grid_centres
 from snowcheck.profiles.model import Grid, Product
-from snowcheck.writer.arguments import given_attributes
 from snowcheck.writer.model import Request
 from snowcheck.writer.source import Source
+from snowcheck.writer.statements.header import stated_header
 from snowcheck.writer.statements.model import Statement, disagreement, numbers_in
 
 
 def settle_place(source: Source, product: Product, request: Request) -> Layout:
     """Finds the coordinates and the maps, and requires that all statements agree on them."""
     grid = product.grid
-    header = _with_plain_coordinates(source, grid)
-    header = edited(header, _removals(header, request))
+    header = _with_plain_coordinates(source, stated_header(source, request), grid)
     lat, lon = _find_axis(header, grid, "lat"), _find_axis(header, grid, "lon")
     layout = find_layout(header, product, lat, lon, request.names)
     _require_stated_directions(source, layout)
@@ -38,28 +37,8 @@ def settle_place(source: Source, product: Product, request: Request) -> Layout:
     return layout
 
 
-def removed_statements(request: Request) -> list[str]:
-    """The keys of --set that take a statement about the place out of the source."""
-    keys = []
-    for (variable, attribute), value in given_attributes(request).items():
-        is_empty = isinstance(value, str) and not value
-        if variable and is_empty and attribute in ("bounds", "GeoTransform"):
-            keys.append(f"{variable}:{attribute}")
-    return keys
-
-
-def _removals(header: Header, request: Request) -> list[SetAttribute]:
-    removals = []
-    for key in removed_statements(request):
-        variable, _, attribute = key.partition(":")
-        if variable in header.variables:
-            removals.append(SetAttribute(variable, attribute, None))
-    return removals
-
-
-def _with_plain_coordinates(source: Source, grid: Grid) -> Header:
+def _with_plain_coordinates(source: Source, header: Header, grid: Grid) -> Header:
     """The header, with a coordinate such as lat(y, x) made into lat(y)."""
-    header = source.header
     bounds = {variable.text("bounds") for variable in header.variables.values()}
     for variable in source.header.variables.values():
         long_sides = [size for size in variable.shape if size > 2]

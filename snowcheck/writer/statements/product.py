@@ -42,7 +42,7 @@ def settle_stamping(source: Source, request: Request, options: Options) -> Subje
 
     _require_main_layer(subject)
     day = day_to_stamp(source, product, request)
-    require_own_sensor(source, product, day, request, options)
+    require_own_sensor(source, product, request, options)
     if request.to_version:
         _require_storage(source.header.variables, subject.profile)
 

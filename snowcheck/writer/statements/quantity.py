@@ -5,6 +5,7 @@ settle it. A standard name of another quantity is never replaced, so it stays an
 """
 
 import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from snowcheck.checks.subject import Subject
 from snowcheck.common import units
 from snowcheck.common.errors import StampError
-from snowcheck.header.model import Variable, format_for_message
+from snowcheck.header.model import Value, Variable, format_for_message
 from snowcheck.profiles.model import Layer
 from snowcheck.writer.arguments import given_attributes
 from snowcheck.writer.model import Request
@@ -24,6 +25,7 @@ from snowcheck.writer.statements.model import (
 )
 
 NO_UNITS = ("", "unknown", "no_unit")  # as Iris writes them
+_PACKING = ("scale_factor", "add_offset")
 
 
 class Packing(NamedTuple):
@@ -43,17 +45,38 @@ def settle_quantity(variable: Variable, layer: Layer, request: Request) -> Packi
     if _is_plain_integer(variable):
         return _packing_of_plain_integers(layer, request)
 
-    for name, value in find_attributes(variable.attributes, ["scale_factor", "add_offset"]).items():
+    for name in misspelt_packing(variable.attributes):
+        raise _ignored_by_readers(variable, name)
+    for name, value in find_attributes(variable.attributes, _PACKING).items():
         found = f"{variable.name}:{name} is {format_for_message(value)}"
-        if name not in ("scale_factor", "add_offset"):
-            raise StampError(
-                f"{found}, but readers ignore it under that name; "
-                "correct its spelling in the source, or remove it"
-            )
         number = variable.number(name)
         if number is None or not math.isfinite(number) or (name == "scale_factor" and number == 0):
             raise StampError(f"{found}, which cannot unpack a value")
     return Packing(*variable.packing)
+
+
+def misspelt_packing(attributes: Mapping[str, Value]) -> list[str]:
+    return [name for name in find_attributes(attributes, _PACKING) if name not in _PACKING]
+
+
+def require_no_other_packing(variable: Variable, layer: Layer, request: Request) -> None:
+    """For a layer that is stamped. The rules see `Scale_Factor`, but not `scalefactor`."""
+    given = given_attributes(request)
+    for right_name, number in zip(_PACKING, packing_of(layer), strict=True):
+        for name, value in find_attributes(variable.attributes, [right_name]).items():
+            if name.casefold() == right_name or (layer.name, name) in given:
+                continue
+            numbers = numbers_in(value)
+            if len(numbers) != 1 or not math.isclose(numbers[0], number, rel_tol=1e-6):
+                raise _ignored_by_readers(variable, name)
+
+
+def _ignored_by_readers(variable: Variable, name: str) -> StampError:
+    value = format_for_message(variable.attributes[name])
+    return StampError(
+        f"{variable.name}:{name} says {value}, but readers ignore it under that name; correct its "
+        f"spelling in the source, or if it is wrong, use --set {variable.name}:{name}="
+    )
 
 
 def packing_arguments(variable: Variable, layer: Layer) -> list[str]:
@@ -92,7 +115,7 @@ def _require_units(variable: Variable, layer: Layer, request: Request, names: li
 
 
 def _is_plain_integer(variable: Variable) -> bool:
-    has_packing = find_attributes(variable.attributes, ["scale_factor", "add_offset"])
+    has_packing = find_attributes(variable.attributes, _PACKING)
     return variable.dtype.kind in "iu" and not has_packing
 
 

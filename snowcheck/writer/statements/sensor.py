@@ -7,8 +7,10 @@ statements that disagree, but does not overrule all of them. Only `--set platfor
 
 import re
 from collections.abc import Iterator, Mapping
-from datetime import date
+from dataclasses import replace
+from difflib import SequenceMatcher
 
+from snowcheck.common.errors import StampError
 from snowcheck.common.wording import listed
 from snowcheck.engine.options import Options
 from snowcheck.header.edits import SetAttribute, edited
@@ -17,17 +19,24 @@ from snowcheck.profiles.catalog import Catalog
 from snowcheck.profiles.identify import same_instrument
 from snowcheck.profiles.model import Product
 from snowcheck.profiles.names import parse_product_name
-from snowcheck.profiles.vocabulary import term_key
+from snowcheck.profiles.vocabulary import expand, other_terms, term_key
 from snowcheck.writer.arguments import given_attributes
 from snowcheck.writer.model import Request
 from snowcheck.writer.source import Source
 from snowcheck.writer.statements.model import Statement, disagreement
 
 _ATTRIBUTES = ("platform", "sensor")
+# What stands in a template, and words such as "passive microwave" that name no instrument.
+_NO_NAME = re.compile(
+    r"(?i:\W*|[<\[{$@%].*|x+|n/?a|nan|none|null|tb[acd]|to ?do|fixme|unknown|unspecified|undefined"
+    r"|missing|test|dummy|placeholder|change ?me|various|multiple|satellites?|sensor|platform"
+    r"|(not|to be|my|our|your)[ _].*)|[A-Z]?[a-z]+( [a-z]+)+"
+)
+_LIKENESS_OF_A_MISSPELLING = 0.75
 
 
 def require_own_sensor(
-    source: Source, product: Product, day: date | None, request: Request, options: Options
+    source: Source, product: Product, request: Request, options: Options
 ) -> None:
     """Stamping a file as another sensor's would erase the evidence of what it is."""
     wanted = _series_of(product)
@@ -38,14 +47,24 @@ def require_own_sensor(
         if owner is None and name in _ATTRIBUTES
     ]
     header = edited(source.header, given)
+    if not header.text("sensor") and header.text("instrument"):  # which is its name in ACDD
+        header = edited(header, [SetAttribute(None, "sensor", header.text("instrument"))])
     if len(given) == len(_ATTRIBUTES) and same_instrument(header, product):
         return
 
     statements = [
         *_by_file_name(source, products, options.catalog),
         *_by_product_name("id", (header.text("id") or "").strip(), options.catalog),
-        *_by_attributes(header, products, day),
     ]
+    not_given = [name for name in _ATTRIBUTES if (None, name) not in given_attributes(request)]
+    if any(_is_foreign(header, name, products) for name in not_given):
+        # No product of this kind is from that instrument. Only both the name and id outweigh it.
+        if sum(wanted in statement.allows for statement in statements) < 2:
+            foreign = _about_instrument(header, frozenset())
+            raise _other_sensor(foreign, source, product, options)
+    else:
+        statements += _by_attributes(header, products)
+
     # Without --profile the product was taken from one of the statements, so it needs a second.
     witnesses_needed = 2
     if options.profile or given:
@@ -63,12 +82,31 @@ def require_own_sensor(
         if witnesses:
             remedy = "say which is right with --profile, and add --rename if the name is wrong"
             raise disagreement(witnesses[0], dissent, remedy)
-        settings = [f'--set {name}="{", ".join(product.terms[name])}"' for name in _ATTRIBUTES]
-        remedy = (
-            f"to keep the sensor of each file, use --to-version {product.version} in place of "
-            f"--profile; if the file is wrong about its sensor, add {' '.join(settings)}"
+        raise _other_sensor(dissent, source, product, options)
+
+
+def _other_sensor(
+    dissent: Statement[str], source: Source, product: Product, options: Options
+) -> StampError:
+    remedies = []
+    products = _products_like(product, options.catalog)
+    profiles = [
+        f"{other.data_type}-{other.string}-fv{other.version}"
+        for series, other in products.items()
+        if series in dissent.allows
+    ]
+    if profiles:
+        remedies.append(f"if that is right, use --profile {' or '.join(profiles)}")
+    own_product = (
+        replace(options, profile=None).identify(source.name, source.header).profile.product
+    )
+    if options.profile and own_product and _series_of(own_product) in dissent.allows:
+        remedies.append(
+            f"to keep the sensor of each file, use --to-version {product.version} and no profile"
         )
-        raise disagreement(dissent, Statement("the profile", product.string), remedy)
+    settings = [f'--set {name}="{", ".join(product.terms[name])}"' for name in _ATTRIBUTES]
+    remedies.append(f"if the file is wrong about its sensor, add {' '.join(settings)}")
+    return disagreement(dissent, Statement("the profile", product.string), "; ".join(remedies))
 
 
 def _series_of(product: Product) -> str:
@@ -113,25 +151,54 @@ def _by_file_name(
     return [Statement("the name", listed(list(sensors)), allowed)]
 
 
-def _by_attributes(
-    header: Header, products: Mapping[str, Product], day: date | None
-) -> Iterator[Statement[str]]:
-    """Words that fit no known product are a misspelling, and state nothing."""
-    stated = [name for name in _ATTRIBUTES if (header.text(name) or "").strip()]
+def _by_attributes(header: Header, products: Mapping[str, Product]) -> Iterator[Statement[str]]:
+    """A placeholder or a misspelling fits no product, and states nothing."""
+    stated = _stated_attributes(header)
     fitting = [series for series, product in products.items() if same_instrument(header, product)]
     if len(stated) == 2 and fitting:
-        platform, sensor = (format_for_message(header.text(name)) for name in _ATTRIBUTES)
-        yield Statement("the header", f"sensor {sensor} on platform {platform}", frozenset(fitting))
+        yield _about_instrument(header, frozenset(fitting))
         return
     for name in stated:
-        others = [SetAttribute(None, other, None) for other in _ATTRIBUTES if other != name]
-        alone = edited(header, others)
-        fitting = [series for series in products if same_instrument(alone, products[series])]
-        # One attribute alone, of a satellite that had no data then, is left from a template.
-        if any(_has_data_on(day, products[series]) for series in fitting):
-            yield Statement(name, format_for_message(header.text(name)), frozenset(fitting))
+        text = header.text(name) or ""
+        fitting = []
+        for series, product in products.items():
+            if not other_terms(text, product.accepted[name] + product.doubtful[name]):
+                fitting.append(series)
+        if fitting:
+            yield Statement(name, format_for_message(text), frozenset(fitting))
 
 
-def _has_data_on(day: date | None, product: Product) -> bool:
-    first, last = product.calendar.first or date.min, product.calendar.last or date.max
-    return day is None or first <= day <= last
+def _stated_attributes(header: Header) -> list[str]:
+    return [name for name in _ATTRIBUTES if (header.text(name) or "").strip()]
+
+
+def _about_instrument(header: Header, allows: frozenset[str]) -> Statement[str]:
+    stated = _stated_attributes(header)
+    if len(stated) == 1:
+        return Statement(stated[0], format_for_message(header.text(stated[0])), allows)
+    platform, sensor = (format_for_message(header.text(name)) for name in _ATTRIBUTES)
+    return Statement("sensor, with platform,", f"{sensor} on {platform}", allows)
+
+
+def _is_foreign(header: Header, name: str, products: Mapping[str, Product]) -> bool:
+    """Whether the attribute names an instrument or a satellite that none of the products has."""
+    text = (header.text(name) or "").strip()
+    if _NO_NAME.fullmatch(text):
+        return False
+    known: set[str] = set()
+    for product in products.values():
+        for attribute in _ATTRIBUTES:  # the two may have changed places
+            known.update(map(term_key, product.accepted[attribute] + product.doubtful[attribute]))
+    initials = "".join(re.findall(r"\b[A-Z]", text))  # of a name that is written out
+    for written in (term_key(expand(text)), term_key(initials)):
+        if any(term in written or _is_misspelling(written, term) for term in known):
+            return False
+    return True
+
+
+def _is_misspelling(written: str, term: str) -> bool:
+    if re.findall(r"\d+", written) not in ([], re.findall(r"\d+", term)):
+        return False  # NOAA-13 is another satellite than NOAA-12
+    has_same_letters = sorted(written) == sorted(term)
+    likeness = SequenceMatcher(None, written, term).ratio()
+    return has_same_letters or likeness >= _LIKENESS_OF_A_MISSPELLING

@@ -1,0 +1,229 @@
+"""What must not pass as a product is refused, and what a refusal advises settles it."""
+
+import re
+import shlex
+import threading
+
+import dask.array
+import h5netcdf
+import netCDF4
+import numpy as np
+import pytest
+import snowcheck
+import xarray as xr
+from products import AVHRR, COARSE, IDENTITY, attributes_of, bare, product, whole
+from sources import DAY, FILL, LAT, MAPS, assert_product, convert, dataset, south_first
+
+HOURS = "hours since 1993-02-01"
+MONTH = {"time_coverage_start": "19930201T000000Z", "time_coverage_end": "19930228T235959Z"}
+BOTH_WAYS = pytest.mark.parametrize("converts", [False, True], ids=["stamp", "convert"])
+
+
+def source(folder, attributes=None, name="in.nc"):
+    """A bare day, in which 300 pixels have 499 mm."""
+    spec = bare(COARSE, DAY).paint(np.where(MAPS["swe"] == FILL, 499, MAPS["swe"]), MAPS["swe_std"])
+    return spec.set(attributes or {}).write(folder).rename(folder / name)
+
+
+def stamp(path, converts, **options):
+    options = {"profile": COARSE, "attributes": IDENTITY, "overwrite": True, **options}
+    return snowcheck.stamp(path, convert=converts, output_dir=path.parent / "out", **options)
+
+
+def write(arrays, folder, **options):
+    options = {"profile": COARSE, "date": DAY, "north_up": False, "attributes": IDENTITY, **options}
+    return snowcheck.write(arrays, output_dir=folder / "out", overwrite=True, **options)
+
+
+def advice_in(message):
+    """Each piece of advice in a message, as arguments of `stamp`."""
+    for clause in re.split(r"; |, and if |, or else ", message.partition(" (in Python")[0]):
+        settings = re.findall(r'--set ([\w:]+=(?:"[^"]*"|\S*))', clause)
+        options = {"attributes": IDENTITY | dict(shlex.split(s)[0].split("=") for s in settings)}
+        for name, value in re.findall(r"--(date|profile) (\S*-\S*)", clause):
+            options[name] = value
+        if settings or len(options) > 1:
+            yield "--convert" in clause, options
+
+
+@BOTH_WAYS
+@pytest.mark.parametrize(
+    ("attributes", "name", "words"),
+    [
+        (MONTH, "in.nc", "coverage says 1993-02-01 00:00:00 to 1993-02-28"),
+        (MONTH | {"time_coverage_duration": "P1M"}, product(COARSE, DAY).name, "of one day"),
+        ({"time_coverage_duration": "P1M"}, "in.nc", "duration says P1M"),
+        ({}, "swe_19930201-19930228.nc", "name says 1993-02-01 to 1993-02-28"),
+        ({}, "swe_199302.nc", "the month 1993-02"),
+        ({"time:climatology": "months"}, "in.nc", "time:climatology says"),
+        ({"sensor": "AMSR-E", "platform": "Aqua"}, "in.nc", "'AMSR-E' on 'Aqua', but the profile"),
+        ({"sensor": "MODIS", "platform": "Terra"}, "in.nc", "'MODIS' on 'Terra'"),
+        ({"sensor": "AMSR2", "platform": "DMSP"}, "in.nc", "'AMSR2' on 'DMSP'"),
+        ({"instrument": "amsr2"}, "in.nc", "says 'amsr2'"),
+        ({"sensor": "SSM/I"}, "in.nc", "sensor says 'SSM/I'"),
+        ({}, "ssmi_swe.nc", "use --profile SWE-SSMI-DMSP-fv1.0"),
+        ({"swe:scalefactor": 0.1}, "in.nc", "swe:scalefactor says 0.1"),
+        ({"swe:valid_max": np.array([450], "i2")}, "in.nc", "300 pixels"),
+        ({"swe:_Fillvalue": np.array([499], "i2")}, "in.nc", "300 pixels"),
+        ({"swe:unit": "cm"}, "in.nc", "swe:unit says 'cm'"),
+    ],
+)
+def test_each_advice_settles_its_refusal(tmp_path, converts, attributes, name, words):
+    path = source(tmp_path, attributes, name)
+    with pytest.raises(snowcheck.StampError, match=words) as error:
+        stamp(path, converts)
+    assert not (tmp_path / "out").exists() and "--to-version" not in str(error.value)
+    advice = list(advice_in(str(error.value)))
+    assert advice
+    for needs_converting, options in advice:
+        result = stamp(path, converts or needs_converting, **options)
+        assert [finding.message for finding in result.report.errors] == []
+
+
+@pytest.mark.parametrize(
+    "attributes",
+    [
+        {"sensor": "TBD", "platform": "unknown"},
+        {"sensor": "passive microwave", "platform": "DSMP"},
+        {"sensor": "Special Sensor Microwave Imager/Sounder", "platform": "DMSP 5D-3/F17"},
+        {"time_coverage_start": "19930131T231000Z", "time_coverage_end": "19930202T004000Z"},
+        {"time_coverage_start": "19930101T000000Z", "time_coverage_end": "19931231T235959Z"},
+    ],
+)
+def test_statements_that_name_no_other_sensor_or_period(tmp_path, attributes):
+    assert stamp(source(tmp_path, attributes), False).report.ok
+
+
+def test_a_sensor_that_had_no_data_on_that_day(tmp_path):
+    with pytest.raises(snowcheck.StampError, match=r"'SMMR'.*attributes=\{NAME: VALUE\}"):
+        stamp(source(tmp_path, {"sensor": "SMMR"}), False)
+
+
+@pytest.mark.parametrize(
+    "wrong", [{"time_coverage_end": MONTH["time_coverage_end"]}, {"time_coverage_duration": "P1M"}]
+)
+def test_one_wrong_attribute_of_a_daily_product_is_fixed(tmp_path, wrong):
+    path = whole(COARSE, DAY).paint(*MAPS.values()).set(wrong).write(tmp_path)
+    assert_product(snowcheck.stamp(path))
+
+
+@pytest.mark.parametrize(
+    "time",
+    [
+        ("time", np.array(["1993-03-01"], object)),
+        ("time", np.array([b"1993-03-01T06:00:00Z"])),
+        ("time", [19930301]),
+        ("time", [28 * 24], {"Units": HOURS}),
+    ],
+    ids=["string", "char", "number", "misspelt units"],
+)
+def test_a_time_that_cf_does_not_define_counts(tmp_path, time):
+    data = dataset().assign_coords(time=time)
+    data.to_netcdf(tmp_path / "in.nc")
+    for given in (data, tmp_path / "in.nc"):
+        with pytest.raises(snowcheck.StampError, match="time says 1993-03-01"):
+            convert(given, tmp_path, date=DAY)
+    with pytest.raises(snowcheck.StampError, match="time says 1993-03-01"):
+        write(dict(data.isel(time=0).data_vars), tmp_path)
+    result = convert(tmp_path / "in.nc", tmp_path)
+    assert result.report.ok and result.path.name.startswith("19930301")
+
+
+def test_a_time_in_months_asks_for_the_date(tmp_path):
+    data = dataset().assign_coords(time=("time", [1.0], {"units": "months since 1993-01-01"}))
+    with pytest.raises(snowcheck.StampError, match="use --date"):
+        convert(data, tmp_path)
+    assert_product(convert(data, tmp_path, date=DAY))
+
+
+def test_nan_of_the_user_does_not_become_the_code_that_is_the_fill_value(tmp_path):
+    data = dataset().fillna(7).astype("i2")
+    data["swe"].attrs["_FillValue"] = np.int16(-10)
+    data.to_netcdf(tmp_path / "in.nc")
+    data = xr.load_dataset(tmp_path / "in.nc")
+    data["swe"].values[0][MAPS["swe"] == FILL] = np.nan
+    for result in (convert(data, tmp_path / "convert"), write(dict(data.data_vars), tmp_path)):
+        assert np.array_equal(south_first(result.path)["swe"], MAPS["swe"])
+
+
+@pytest.fixture
+def another_thread():
+    done = threading.Event()
+    thread = threading.Thread(target=done.wait)
+    thread.start()
+    yield
+    done.set()
+    thread.join()
+
+
+@pytest.mark.usefixtures("another_thread")
+def test_arrays_that_cannot_be_sent_to_another_process(tmp_path):
+    lazy = {name: dask.array.from_array(MAPS[name]).map_blocks(lambda b: b + 0) for name in MAPS}
+    assert_product(write(lazy, tmp_path))
+    path = bare(COARSE, DAY).paint(*MAPS.values()).write(tmp_path)
+    with netCDF4.Dataset(path) as file:
+        file.set_auto_mask(False)
+        assert_product(write({name: file[name] for name in MAPS}, tmp_path))
+        lazy = {name: dask.array.from_array(file[name], lock=True) for name in MAPS}
+        assert_product(write(lazy, tmp_path))
+    with h5netcdf.File(path) as file:
+        assert_product(write({name: file[name] for name in MAPS}, tmp_path))
+
+
+def test_data_arrays_whose_coordinates_mean_the_same(tmp_path):
+    data = dataset()
+    swe = data["swe"].assign_coords(band=1)
+    noon = data["time"].values + np.timedelta64(12, "h")
+    swe_std = data["swe_std"].assign_coords(band=2, lat=LAT + 1e-9, time=noon)
+    assert_product(write({"swe": swe, "swe_std": swe_std}, tmp_path))
+    for other in ({"lat": LAT + 0.1}, {"time": noon + np.timedelta64(1, "D")}):
+        with pytest.raises(snowcheck.StampError, match="not have the same coordinates"):
+            write({"swe": swe, "swe_std": swe_std.assign_coords(other)}, tmp_path)
+
+
+def test_a_data_array_at_24_o_clock(tmp_path):
+    data = dataset().assign_coords(time=("time", [24], {"units": HOURS, "bounds": "ends"}))
+    data.assign(ends=(("time", "nv"), [[0, 24]])).to_netcdf(tmp_path / "end.nc")
+    data.assign(ends=(("time", "nv"), [[24, 48]])).to_netcdf(tmp_path / "start.nc")
+    assert_product(write(dict(xr.load_dataset(tmp_path / "end.nc")[list(MAPS)]), tmp_path))
+    with pytest.raises(snowcheck.StampError, match=r"time says 1993-02-02.*attributes="):
+        write(dict(xr.load_dataset(tmp_path / "start.nc")[list(MAPS)]), tmp_path)
+
+
+def test_the_first_of_two_sources_of_one_day_gets_the_name(tmp_path, cli):
+    for name in ("a.nc", "b.nc"):
+        source(tmp_path, {"comment": name}, name)
+    out = cli("stamp", "a.nc", "b.nc", "--profile", COARSE, "--output-dir", "out").out
+    assert "two files want that name" in out and "--overwrite" not in out
+    assert [attributes_of(path)["comment"] for path in tmp_path.glob("out/*")] == ["a.nc"]
+
+
+def test_a_new_version_does_not_keep_the_old_doi(tmp_path):
+    path = product(AVHRR).write(tmp_path)
+    result = snowcheck.stamp(path, to_version="5.0", rename=True, diff=True)
+    assert result.missing == ("doi",)
+    assert attributes_of(path)["doi"] in [change.old for change in result.replaced]
+
+
+def test_converting_lists_only_what_differs_in_the_end(tmp_path):
+    path = stamp(source(tmp_path), False).path
+    result = convert(path, tmp_path / "again", diff=True)
+    assert [change for change in result.changes if change.old == change.new] == []
+    assert not {"lat_bnds", "lon_bnds", "spatial_ref"} & {c.variable for c in result.changes}
+    assert [change for change in result.replaced if change.attribute is None] == []
+
+
+def test_values_that_are_equal_by_chance_are_printed_as_one_group(tmp_path, cli):
+    for day in range(1, 7):
+        wrong = {"swe:actual_range": np.array([0, 490 + day // 2], "i2")}
+        product(COARSE, f"1993-02-0{day}").set(wrong).write(tmp_path)
+    out = cli("stamp", ".", "--diff").out.partition("\n\n")[0]
+    assert out.count("\nIn ") == out.count("- swe:actual_range") == out.count("+ history") == 1
+
+
+def test_the_days_before_a_failing_one_count_as_written(tmp_path, cli):
+    days = [dataset().assign_coords(time=[np.datetime64(f"1993-02-0{n}", "ns")]) for n in (1, 2)]
+    days[1]["swe"][0, 700, 4] = 0.5
+    xr.concat(days, "time").to_netcdf(tmp_path / "in.nc")
+    ran = cli("stamp", "in.nc", "--profile", COARSE, "--convert", "--output-dir", "out")
+    assert ran.status == 1 and "1 of 2 files changed" in ran.out and "on 1993-02-02" in ran.out
