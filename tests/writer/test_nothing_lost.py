@@ -69,7 +69,7 @@ def test_conventions_get_one_cf_version_and_keep_the_others(tmp_path, written, a
 
 
 def test_a_replaced_identity_is_printed_and_recorded(tmp_path, cli):
-    old = {"doi": "10.5285/4647cc9ad3c044439d6c643208d3c494", "platform": "NIMBUS-7"}
+    old = {"doi": "10.5285/4647cc9ad3c044439d6c643208d3c494", "platform": "unknown"}
     path = bare(SWE, "2021-02-01").set(old).write(tmp_path)
     shown = cli("stamp", path, "--profile", SWE).out
     for name, value in old.items():

@@ -283,7 +283,7 @@ def test_no_other_file_is_overwritten_even_by_two_workers(tmp_path, cli):
     for name in "ab":
         bare().write(tmp_path).rename(tmp_path / f"{name}.nc")
     ran = cli("stamp", "a.nc", "b.nc", "--profile", COARSE, "--rename", "--jobs", 2)
-    assert "already exists, and is not overwritten" in ran.out
+    assert "two files want that name" in ran.out
     assert len(list(tmp_path.iterdir())) == 2 and (tmp_path / product(COARSE).name).exists()
 
 
