@@ -98,4 +98,6 @@ def test_a_stored_report_fits_todays_schema(commit):
 
 def test_a_stored_report_still_serves_as_the_earlier_release(users_folder, cli):
     ran = cli("check", "batch", "--previous", RELEASES["a09dd1b"] / "report.json", "--format", "json")
-    assert [rule for rule in ran.across if rule.startswith("previous.")] == []
+    assert [(rule, f["severity"]) for rule, f in ran.across.items() if rule.startswith("previous.")] == [
+        ("previous.not-compared", "note")  # the files have no snow, and so no figures to compare
+    ]
