@@ -1,6 +1,8 @@
 """Where rules/ and schemas/ are: inside the package in a wheel, beside it in a checkout."""
 
 import hashlib
+import os
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
@@ -12,7 +14,8 @@ if not _DATA.is_dir():
 RULES = _DATA / "rules"
 SCHEMAS = _DATA / "schemas"
 
-_CODE_SUFFIXES = {".py", ".lark", ".html", ".css", ".js", ".json", ".yaml", ".txt", ".gz"}
+_CODE_SUFFIXES = (".py", ".lark", ".html", ".css", ".js", ".json", ".yaml", ".txt", ".gz")
+_NO_CODE = ("__pycache__", "_data")  # _data holds rules/ and schemas/, which are added by name
 
 
 @cache
@@ -20,11 +23,19 @@ def code_digest() -> str:
     """The SHA-256 of the code, rules and schemas. It is the same in a wheel and in its checkout."""
     digest = hashlib.sha256()
     for label, folder in (("snowcheck", PACKAGE), ("rules", RULES), ("schemas", SCHEMAS)):
-        names = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*"))
-        for name in names:
-            path = folder / name
-            if path.suffix in _CODE_SUFFIXES and not name.startswith("_data/") and path.is_file():
-                content = path.read_bytes()
-                digest.update(f"{label}/{name} {len(content)}\n".encode())
-                digest.update(content)
+        for name in sorted(_code_files(folder)):
+            with open(os.path.join(folder, name), "rb") as file:
+                content = file.read()
+            digest.update(f"{label}/{name} {len(content)}\n".encode())
+            digest.update(content)
     return digest.hexdigest()
+
+
+def _code_files(top: Path) -> Iterator[str]:
+    """The paths below `top`. Every run needs them, and `os` is faster at this than Path."""
+    for folder, subfolders, names in os.walk(top):
+        subfolders[:] = [name for name in subfolders if name not in _NO_CODE]
+        relative_folder = os.path.relpath(folder, top)
+        for name in names:
+            if name.endswith(_CODE_SUFFIXES) and not name.startswith("."):
+                yield f"{relative_folder}/{name}"

@@ -43,8 +43,8 @@ def given_attributes(request: Request) -> dict[Place, Value]:
         match = _KEY.fullmatch(key)
         if match is None:
             raise UsageError(
-                f"cannot set {quoted(key)}: --set takes a name that starts with a letter. "
-                "Those of the NetCDF library, such as _FillValue, do not start with a letter"
+                f"cannot set {quoted(key)}: expected a name that starts with a letter. "
+                "The NetCDF library's own attributes, such as _FillValue, cannot be set"
             )
         if value is None or isinstance(value, Mapping | bool):
             raise UsageError(f"cannot set {quoted(key)} to {value!r}: expected text or numbers")

@@ -47,7 +47,7 @@ def test_exit_status(tmp_path, cli):
         ("check . --output nowhere/report.json", "cannot be written"),
         ("check --files-from nowhere.txt", "nowhere.txt: No such file"),
         ("stamp . --set title", "NAME=VALUE"),
-        ("stamp . --set _FillValue=1", "start with a letter"),
+        ("stamp . --set _FillValue=1", "starts with a letter"),
     ],
 )
 def test_a_run_that_cannot_be_done(cli, arguments, words):

@@ -16,8 +16,6 @@ from snowcheck.common.ranges import Range
 from snowcheck.header.edits import SetAttribute
 from snowcheck.header.model import Array, Variable, format_for_message, type_name
 
-__all__ = ["rules", "true_ranges"]  # the writer uses true_ranges too
-
 rules = RuleGroup[Subject]()
 
 _NAME = "actual_range"

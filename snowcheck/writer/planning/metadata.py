@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from snowcheck.checks.cf.actual_range import true_ranges
+from snowcheck.checks.cf.true_range import true_ranges
 from snowcheck.checks.expected import global_value, present_layers
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.rule import ERROR, Depth
