@@ -59,6 +59,7 @@ def test_no_second_fault_and_no_setting_hides_a_fault(fault, tmp_path):
     [
         ("pixels.orientation-map-0", "pixels.coastline-map-14"),  # upside down, with the ocean as bare ground
         ("pixels.orientation-map-8", "pixels.coverage-map-18"),  # upside down, with one continent and no water
+        ("pixels.coastline-map-12", "pixels.orientation-map-8"),  # a degree off, and upside down
         ("pixels.uncertainty-copy-map-11", "pixels.coastline-map-12"),
     ],
 )

@@ -85,7 +85,7 @@ def coastline(subject: Subject) -> Iterator[Fault]:
     `coast_wrong_points` points, contradict the reference.
     """
     thresholds = subject.thresholds
-    grid = needs.world_map(subject)
+    grid = needs.upright_map(subject)
     fit = best_placement(grid.surface)
     if fit.placement.distance >= thresholds["coast_shift"]:
         problem = f"is off the coasts, as if {_describe(fit.placement)}"
