@@ -10,6 +10,7 @@ from datetime import date
 from typing import Any
 
 from snowcheck.common.ranges import Range
+from snowcheck.header.model import Array
 
 Thresholds = Mapping[str, float]
 
@@ -30,6 +31,16 @@ class Region:
     @property
     def title(self) -> str:
         return self.name.replace("_", " ").title()
+
+    def has_latitude(self, latitudes: Array) -> Array:
+        return (self.south <= latitudes) & (latitudes < self.north)
+
+    def has_longitude(self, longitudes: Array) -> Array:
+        after_west_edge = self.west <= longitudes
+        before_east_edge = longitudes < self.east
+        if self.west < self.east:
+            return after_west_edge & before_east_edge
+        return after_west_edge | before_east_edge
 
 
 NORTH = Region("north", 0, 90)

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from snowcheck.batch.result import BatchResult
+from snowcheck.checks.pixels.pattern import pattern_text
 from snowcheck.checks.series.facts import SeriesFacts
 from snowcheck.checks.series.model import CheckedFile, Coverage
 from snowcheck.common.findings import Finding, Report
@@ -61,6 +62,9 @@ def _summary(result: BatchResult) -> dict[str, Any]:
         "depth": result.depth.name.lower(),
         "rules_left_out": result.left_out,
         "series": series,
+        "too_little_seen": {
+            coverage.name: len(coverage.too_little_seen) for coverage in result.coverages
+        },
     }
 
 
@@ -76,8 +80,15 @@ def _series_entry(coverage: Coverage) -> dict[str, Any]:
 
 
 def _file_entries(result: BatchResult) -> Iterator[dict[str, Any]]:
+    too_little_seen: set[str] = set()
+    for coverage in result.coverages:
+        days = coverage.too_little_seen
+        too_little_seen.update(file.path for file in coverage.files if file.day in days)
     for report, file in zip(result.reports, result.batch.files, strict=True):
-        yield _file_entry(report, file, result.settings.options.checksums)
+        entry = _file_entry(report, file, result.settings.options.checksums)
+        if file.path in too_little_seen:
+            entry["too_little_seen"] = True
+        yield entry
 
 
 def _file_entry(report: Report, file: CheckedFile, with_checksum: bool) -> dict[str, Any]:
@@ -101,11 +112,15 @@ def _file_entry(report: Report, file: CheckedFile, with_checksum: bool) -> dict[
 
 def _figures_and_digests(facts: SeriesFacts) -> dict[str, Any]:
     """A later run needs these to compare its release with this one (--previous)."""
+    figures = facts.figures
     regions = None
-    if facts.figures:
-        regions = facts.figures.regions
+    pattern = None
+    if figures:
+        regions = figures.regions
+        pattern = pattern_text(figures.cells)
     return {
         "figures": regions,
+        "pattern": pattern,
         "digests": {"map": facts.digest, "masks": dict(facts.static_masks)},
     }
 

@@ -19,7 +19,7 @@ _MOST_PLOTS = 12
 _ROW_HEIGHT = 6  # A day is 1 wide. page.html and page.js use the same height.
 
 # The states of a day. If several apply, the day gets the one that is last in this list.
-_STATES = ("gap", "missing", "passed", "review", "failed")
+_STATES = ("gap", "missing", "passed", "unseen", "review", "failed")
 
 
 @dataclass(frozen=True)
@@ -79,6 +79,8 @@ def _calendar(coverage: Coverage, file_states: dict[str, str], plot: Plot | None
     for file in coverage.files:
         file_state = file_states.get(file.path, "passed")
         day_states[file.day] = _worse(day_states.get(file.day, "gap"), file_state)
+    for day in coverage.too_little_seen:
+        day_states[day] = _worse(day_states[day], "unseen")
 
     # One wrong date can stretch a series over centuries. Then the years with files are kept.
     candidates = [file.day.year for file in coverage.files] + [day.year for day in day_states]

@@ -38,6 +38,7 @@ def lines(result: BatchResult, verbosity: int = 0) -> Iterator[str]:
     if verbosity >= 0:
         if result.release:
             yield from map(_completeness_line, result.coverages)
+        yield from _too_little_seen_lines(result)
         fixable = _count_fixable(result, verbosity)
         if fixable:
             yield f"[*] `snowcheck stamp` would fix {counted(fixable, 'finding')}."
@@ -161,6 +162,13 @@ def _completeness_line(coverage: Coverage) -> str:
         f"{counted(coverage.expected, 'day')} expected, "
         f"{coverage.present:,} present, {len(coverage.missing):,} missing"
     )
+
+
+def _too_little_seen_lines(result: BatchResult) -> Iterator[str]:
+    for coverage in result.coverages:
+        if coverage.too_little_seen:
+            days = counted(len(coverage.too_little_seen), "day")
+            yield f"{coverage.name}: on {days}, too little land was seen to judge the snow"
 
 
 def _count_fixable(result: BatchResult, verbosity: int) -> int:

@@ -14,8 +14,9 @@ from snowcheck.checks.pixels.grid_1deg import (
     millimetres_per_value,
     rows_and_columns,
 )
-from snowcheck.checks.pixels.grid_2deg import pack_grid_2deg
+from snowcheck.checks.pixels.grid_2deg import pack_grid_2deg, packed_size
 from snowcheck.checks.pixels.northern_snow import northern_estimate
+from snowcheck.checks.pixels.snow_cells import SnowCells, snow_cells_of
 from snowcheck.header.model import Array
 from snowcheck.profiles.model import Product
 from snowcheck.profiles.plausibility import NORTH, SOUTH, Region
@@ -32,19 +33,24 @@ FILLED = {"mass": "filled_snow_mass_gt", "extent": "filled_snow_extent_million_k
 class DayFigures:
     regions_json: bytes
     grid_2deg: bytes  # as grid_2deg.py packs it
+    packed_cells: bytes  # as snow_cells.py packs them
 
     @property
     def regions(self) -> dict[str, dict[str, Any]]:
         """The figures of each region, as the JSON report has them."""
         return dict(json.loads(self.regions_json))
 
+    @property
+    def cells(self) -> SnowCells:
+        return SnowCells.unpack(self.packed_cells)
+
     def pack(self) -> bytes:
-        return self.regions_json + b"\n" + self.grid_2deg
+        return self.regions_json + b"\n" + self.grid_2deg + self.packed_cells
 
     @classmethod
     def unpack(cls, packed: bytes) -> Self:
-        regions_json, grid_2deg = packed.split(b"\n", 1)
-        return cls(regions_json=regions_json, grid_2deg=grid_2deg)
+        regions_json, maps = packed.split(b"\n", 1)
+        return cls(regions_json, maps[: packed_size()], maps[packed_size() :])
 
 
 def figures_of(grid: Grid1Deg, product: Product) -> DayFigures:
@@ -62,7 +68,8 @@ def figures_of(grid: Grid1Deg, product: Product) -> DayFigures:
     if estimate.is_reliable:
         for quantity, total in estimate.totals.items():
             by_region[NORTH.name][FILLED[quantity]] = _rounded(total)
-    return DayFigures(json.dumps(by_region).encode(), pack_grid_2deg(grid))
+    cells = snow_cells_of(grid, product.plausibility.thresholds)
+    return DayFigures(json.dumps(by_region).encode(), pack_grid_2deg(grid), cells.pack())
 
 
 def levels_of(regions: Mapping[str, Mapping[str, Any]]) -> dict[str, float]:

@@ -13,14 +13,14 @@ from snowcheck.profiles.land import is_land
 from snowcheck.profiles.model import Grid, Layer, Product
 from snowcheck.profiles.plausibility import Region
 
-_KM_PER_DEGREE = 111.195
+KM_PER_DEGREE = 111.195
 
 # The points are those in every second row and column of the half-degree grid.
 LATITUDES = 90 - (np.arange(0, GRID_HALF_DEG_SHAPE[0], 2) + 0.5) * STEP
 LONGITUDES = (np.arange(0, GRID_HALF_DEG_SHAPE[1], 2) + 0.5) * STEP - 180
 
 # The area of one point in each row, in million km2. Times a depth of water in mm, it gives Gt.
-AREAS = (np.cos(np.radians(LATITUDES)) * _KM_PER_DEGREE**2 / 1e6).astype("f4")
+AREAS = (np.cos(np.radians(LATITUDES)) * KM_PER_DEGREE**2 / 1e6).astype("f4")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,7 @@ class Grid1Deg:
     values: Array
     uncertainty_layer: Layer | None
     uncertainty: Array | None
+    values_half_deg: Array
     surface: MapSurface  # of the main layer, every half degree
 
     @cached_property
@@ -103,6 +104,7 @@ def grid_1deg_of(product: Product, header: Header, pixels: Pixels) -> Grid1Deg |
         values=_every_second_point(values),
         uncertainty_layer=product.layer(layer.uncertainty),
         uncertainty=uncertainty,
+        values_half_deg=values,
         surface=surface_of(layer, values, product.plausibility.thresholds),
     )
 
@@ -119,12 +121,7 @@ def reference_land() -> Array:
 @cache
 def rows_and_columns(region: Region) -> tuple[Array, Array]:
     """For each row, and for each column, whether it lies in the region."""
-    rows = (region.south <= LATITUDES) & (region.north > LATITUDES)
-    after_west_edge = region.west <= LONGITUDES
-    before_east_edge = region.east > LONGITUDES
-    if region.west < region.east:
-        return rows, after_west_edge & before_east_edge
-    return rows, after_west_edge | before_east_edge  # The region crosses the date line.
+    return region.has_latitude(LATITUDES), region.has_longitude(LONGITUDES)
 
 
 def area(points: Array, region: Region | None = None) -> float:

@@ -47,6 +47,10 @@ def pack_grid_2deg(grid: Grid1Deg) -> bytes:
     return np.where(grid.seen[points], steps, _UNSEEN).astype("u1").tobytes()
 
 
+def packed_size() -> int:
+    return 2 * point_areas().size
+
+
 def unpack_grid_2deg(packed: bytes, layer: Layer) -> Grid2Deg:
     value_steps, uncertainty_steps = np.frombuffer(packed, "u1").reshape(2, -1)
     step_size = np.float32(layer.measured.high / _TOP)

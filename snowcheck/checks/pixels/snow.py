@@ -70,7 +70,8 @@ def coverage(subject: Subject) -> Iterator[Fault]:
     The rule takes the land north of `retrieved_north_of`. At most the share `land_in_fill` of it
     may be fill. At most `land_unretrieved` may be fill or have a code for an error or a missing
     acquisition; in a single region, that limit is `region_unretrieved`. At most `land_masked` may
-    be masked as water, ice or mountain. Only the first limit that is passed is reported.
+    be masked as water, ice or mountain. Only the first limit that is passed is reported. A missing
+    acquisition has the code `missing_orbit_code`.
     """
     grid = needs.upright_map(subject)
     thresholds = subject.thresholds

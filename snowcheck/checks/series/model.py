@@ -7,6 +7,7 @@ from datetime import date
 from functools import cached_property
 from typing import Literal
 
+from snowcheck.checks.pixels.figures import levels_of
 from snowcheck.checks.series.facts import NO_FACTS, Pairs, SeriesFacts
 from snowcheck.common.findings import Report
 from snowcheck.profiles.model import Product, Span
@@ -83,6 +84,16 @@ class Coverage:
     @property
     def expected(self) -> int:
         return self.present + len(self.missing)
+
+    @cached_property
+    def too_little_seen(self) -> frozenset[date]:
+        """The days whose map shows too little of the land to judge its snow."""
+        days = set()
+        for file in self.files:
+            figures = file.facts.figures
+            if figures and "extent" not in levels_of(figures.regions):
+                days.add(file.day)
+        return frozenset(days)
 
     def file_name(self, day: date) -> str:
         """The name that the file of a day would have, with the sensor of that time."""
