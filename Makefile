@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: demo test lint docs bench lowest
+.PHONY: demo test lint docs bench lowest mutate
 
 demo: $(READY)
 	$(BIN)/snowcheck demo
@@ -26,6 +26,10 @@ bench: $(READY)
 	$(BIN)/python benchmarks/pixels.py
 	$(BIN)/python benchmarks/batches.py
 	$(BIN)/python benchmarks/convert.py
+
+mutate: $(READY)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[mutate]"
+	$(BIN)/python tools/mutate.py
 
 docs: $(READY)
 	$(BIN)/python tools/make_reference.py
