@@ -30,6 +30,19 @@ DTYPES: dict[str, np.dtype[Any]] = {
     "double": np.dtype("f8"),
 }
 _TYPE_NAMES = {(dtype.kind, dtype.itemsize): name for name, dtype in DTYPES.items()}
+# These are from netcdf.h. netCDF4 has them too, but a check of CDL does not load that library.
+_DEFAULT_FILLS = {
+    "byte": -127,
+    "ubyte": 255,
+    "short": -32767,
+    "ushort": 65535,
+    "int": -2147483647,
+    "uint": 4294967295,
+    "int64": -9223372036854775806,
+    "uint64": 18446744073709551614,
+    "float": 9.9692099683868690e36,
+    "double": 9.9692099683868690e36,
+}
 
 
 def type_name(dtype: np.dtype[Any]) -> str:
@@ -215,10 +228,7 @@ class Variable(_HasAttributes):
     @property
     def default_fill(self) -> float:
         """What NetCDF puts where nothing was written, if no _FillValue says otherwise."""
-        from netCDF4 import default_fillvals
-
-        type_code = f"{self.dtype.kind}{self.dtype.itemsize}"  # such as "i2"
-        fill: float = self.dtype.type(default_fillvals[type_code]).item()
+        fill: float = self.dtype.type(_DEFAULT_FILLS[type_name(self.dtype)]).item()
         return fill
 
     @property

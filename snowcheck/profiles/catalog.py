@@ -106,6 +106,15 @@ class Catalog:
                 yield self.profile(data_type, string, version)
 
     def named(self, name: str) -> Profile:
+        """As `find`, but raises UsageError for an unknown name."""
+        profile = self.find(name)
+        if profile is not None:
+            return profile
+        known = [*self.standards, *(profile.name for profile in self.listing())]
+        hint = did_you_mean(name, known, 0.4) or "; `snowcheck profiles` lists them"
+        raise UsageError(f"unknown profile {quoted(name)}{hint}")
+
+    def find(self, name: str) -> Profile | None:
         """The profile with a name such as "cci-2.3" or "SCFV-MODIS_TERRA-fv4.0"."""
         if name in self.standards:
             return self.standards[name]
@@ -114,9 +123,7 @@ class Catalog:
             data_type, spelling, version = match.groups()
             if spelling in self.products.get(data_type, ()):
                 return self.profile(data_type, spelling, version)
-        known = [*self.standards, *(profile.name for profile in self.listing())]
-        hint = did_you_mean(name, known, 0.4) or "; `snowcheck profiles` lists them"
-        raise UsageError(f"unknown profile {quoted(name)}{hint}")
+        return None
 
     def profile(self, data_type: str, spelling: str, version: str) -> Profile:
         key = (data_type, spelling, version)

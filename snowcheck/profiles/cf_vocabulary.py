@@ -10,7 +10,6 @@ from functools import cache, lru_cache
 from importlib import util
 from pathlib import Path
 from typing import NamedTuple
-from xml.etree import ElementTree
 
 from snowcheck.common.errors import UsageError
 from snowcheck.common.resources import RULES
@@ -72,19 +71,33 @@ def canonical_units() -> dict[str, str]:
 
 @cache
 def _bundled_units() -> dict[str, str]:
-    return _units_in(_name_table())
+    """An XML parser takes ten times as long, and we know how this one table is written."""
+    content = _bundled_table().read_bytes()
+    of_names = _pairs_in(content, rb'<entry id="([^"]+)">\s*<canonical_units>([^<]*)')
+    aliases = _pairs_in(content, rb'<alias id="([^"]+)">\s*<entry_id>([^<]*)')
+    return _with_aliases(of_names, aliases)
+
+
+def _pairs_in(content: bytes, pattern: bytes) -> dict[str, str]:
+    return {name.decode(): text.decode().strip() for name, text in re.findall(pattern, content)}
 
 
 @lru_cache(maxsize=1)
 def _units_in(table: _Table) -> dict[str, str]:
+    from xml.etree import ElementTree
+
     tree = ElementTree.parse(table.path)
     of_names = {}
     for entry in tree.iter("entry"):
         of_names[entry.attrib["id"]] = (entry.findtext("canonical_units") or "").strip()
-    of_aliases = {}
+    aliases = {}
     for alias in tree.iter("alias"):
-        name = (alias.findtext("entry_id") or "").strip()
-        of_aliases[alias.attrib["id"]] = of_names.get(name, "")
+        aliases[alias.attrib["id"]] = (alias.findtext("entry_id") or "").strip()
+    return _with_aliases(of_names, aliases)
+
+
+def _with_aliases(of_names: dict[str, str], aliases: dict[str, str]) -> dict[str, str]:
+    of_aliases = {alias: of_names.get(name, "") for alias, name in aliases.items()}
     return of_aliases | of_names
 
 

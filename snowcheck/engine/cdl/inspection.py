@@ -4,7 +4,6 @@ What the text states must be right. A template may leave out what stamping or a 
 The header of a finished file may not.
 """
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
@@ -14,7 +13,6 @@ from snowcheck.checks.file import name as name_rules
 from snowcheck.checks.file.cdl import needs_a_step
 from snowcheck.checks.rule import Depth
 from snowcheck.checks.subject import Subject
-from snowcheck.common.errors import UsageError
 from snowcheck.common.findings import Finding, Report, Severity, Skipped, standing
 from snowcheck.common.wording import listed
 from snowcheck.engine.cdl import placeholders, values
@@ -72,8 +70,8 @@ def _in_a_text(skipped: Skipped, findings: tuple[Finding, ...]) -> Skipped:
 def _prepare(stem: str, cdl: Cdl, options: Options) -> Text:
     names = [name.removesuffix(".nc") for name in (stem, cdl.name)]
     for name in names:
-        with suppress(UsageError):  # the name is not that of a profile
-            options = replace(options, profile=options.profile or name)
+        if not options.profile and options.catalog.find(name):
+            options = replace(options, profile=name)
     file_name = _best_file_name(names, options)
     named = options.identify(file_name, cdl.header)
 
