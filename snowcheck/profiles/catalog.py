@@ -36,6 +36,7 @@ class Catalog:
         self.rule_sets = rule_sets
         self.files = files
         self._profiles: dict[tuple[str, str, str], Profile] = {}
+        self._merged_facts: dict[str, Facts] = {}
 
     def __reduce__(self) -> tuple[object, ...]:
         """Tells pickle to send only the rule sets to a worker process, and not the profiles."""
@@ -207,11 +208,14 @@ class Catalog:
 
     def _facts(self, name: str) -> Facts:
         """The facts of a rule set, with those that it inherits."""
+        if name in self._merged_facts:
+            return self._merged_facts[name]
         rule_set = self.rule_sets[name]
         inherited = {}
         if "extends" in rule_set:
             inherited = self._facts(rule_set["extends"])
-        return merge(inherited, _without(rule_set, _OF_ONE_RULE_SET))
+        self._merged_facts[name] = merge(inherited, _without(rule_set, _OF_ONE_RULE_SET))
+        return self._merged_facts[name]
 
     def _release(self, family: str, version: str) -> Facts:
         """The facts of a version, with those that it inherits."""

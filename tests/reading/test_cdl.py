@@ -10,8 +10,9 @@ import snowcheck
 from documents import RELEASES
 from products import AVHRR, COARSE, IDENTITY, brief, product
 from snowcheck.common import limits
+from snowcheck.common.resources import PACKAGE
 from snowcheck.engine.options import load_catalog
-from snowcheck.header.model import same, to_value, type_name
+from snowcheck.header.model import DTYPES, Variable, same, to_value, type_name
 from snowcheck.reading.cdl.header import parse_cdl
 from snowcheck.reports.cdl import template_lines
 from snowcheck.writer.planning.template import template_header
@@ -150,3 +151,19 @@ def test_cdl_may_not_leave_out_what_stamping_cannot_add(tmp_path, cli):
     cdl = tmp_path / "a.cdl"
     cdl.write_text(cli("template", COARSE).out.replace("variables:", f"variables: {own}", 1))
     assert brief(snowcheck.check(cdl)) == [("cf.flags", "error"), ("file.left-out", "note")]
+
+
+def test_the_default_fill_values_are_those_of_the_library():
+    for name, dtype in DTYPES.items():
+        of_library = dtype.type(netCDF4.default_fillvals[dtype.str[1:]]).item()
+        assert Variable("x", name).default_fill == of_library
+
+
+def test_the_letters_of_a_name():
+    grammar = (PACKAGE / "reading/cdl/grammar.lark").read_text()
+    pattern = re.search(r"^LETTER: /(.*)/$", grammar, re.MULTILINE)[1]
+    every_character = "".join(map(chr, range(0x110000)))
+    letters = r"[A-Za-z_\x80-\u05bf\u0800-\ud7ff\ue000-\U0010ffff]"
+    assert re.findall(f"{pattern}+", every_character) == re.findall(f"{letters}+", every_character)
+    for name in ("_a", "Z", "é", "雪"):
+        assert name in parse_cdl(f"netcdf x {{ variables: int {name} ; }}").header.variables
