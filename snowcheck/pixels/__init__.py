@@ -13,6 +13,8 @@ A MODIS day has 648 million pixels in each layer, so the work is done piece by p
 Three kinds of pixel are told apart. A *measurement* lies in the layer's range, such as 0 to 100 %.
 A *code* is a mask, such as cloud or water, or a fill value. Any other value is a *stray*.
 
+If a tile of the uncertainty has the same stored bytes as its layer, it is not decompressed again.
+
 A *block* is the array of a strip's pixels. If the strip holds only one value, the block has just
 one column, and each of its elements stands for a whole row.
 

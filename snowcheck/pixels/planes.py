@@ -24,6 +24,7 @@ import numpy as np
 from snowcheck.header.model import Array
 from snowcheck.pixels.runs import measurements_are_lowest
 from snowcheck.pixels.statistics import Coding
+from snowcheck.reading.patches import are_equal
 
 _LARGEST_IN_TWO_BYTES = 0xFFFF
 
@@ -57,18 +58,16 @@ def count_fill_and_widen_range(
     Gives None if a pixel is neither fill nor a number from 0 to `limit`. Both `planes` and `fill`
     start with the highest byte.
     """
-    is_fill = planes[0] == fill[0]
-    for plane, byte in zip(planes[1:], fill[1:], strict=True):
-        is_fill &= plane == byte
-    fill_count = int(np.count_nonzero(is_fill))
-    if fill_count == is_fill.size:
-        return fill_count, lowest, highest
-    # True - 1 is 0, and False - 1 wraps around to 255. So `plane & keep` sets fill pixels to 0.
-    keep = is_fill.view("u1")
-    keep -= 1
     *upper_planes, high_bytes, low_bytes = planes
-    if any((plane & keep).max() for plane in upper_planes):
+    *upper_fill, high_fill, low_fill = fill
+    has_value = high_bytes != high_fill
+    has_value |= low_bytes != low_fill
+    if not _upper_bytes_agree(upper_planes, upper_fill, has_value):
         return None  # Some value is negative, or needs more than two bytes.
+    fill_count = has_value.size - int(np.count_nonzero(has_value))
+    if fill_count == has_value.size:
+        return fill_count, lowest, highest
+    keep = has_value.view("u1")  # `plane * keep` sets the fill pixels to 0
     highest = _largest(high_bytes, low_bytes, keep, highest)
     if highest > limit:
         return None
@@ -79,16 +78,30 @@ def count_fill_and_widen_range(
     return fill_count, lowest, highest
 
 
+def _upper_bytes_agree(planes: Sequence[Array], fill: Sequence[int], has_value: Array) -> bool:
+    """Above its two lowest bytes, a value must have zeros, and fill the bytes of the fill value."""
+    if not any(fill):
+        return not any(plane.max() for plane in planes)
+    is_fill = (~has_value).view("u1")
+    expected = {byte: is_fill * byte for byte in set(fill) - {0}}
+    for plane, byte in zip(planes, fill, strict=True):
+        if byte == 0:
+            if plane.max():
+                return False
+        elif not are_equal(plane, expected[byte]):
+            return False
+    return True
+
+
 def _largest(high_bytes: Array, low_bytes: Array, keep: Array, so_far: float) -> float:
     """The largest value that is not fill, or `so_far` if that is larger."""
-    kept = high_bytes & keep
+    kept = high_bytes * keep
     top_byte = int(kept.max())
     if top_byte * 256 + 255 <= so_far:
         return so_far  # No low byte can make a larger value.
     # Keep the low bytes of the pixels that have the top high byte, and set all others to 0.
     candidates = np.equal(kept, top_byte, out=kept.view(bool)).view("u1")
-    np.negative(candidates, out=candidates)  # 1 becomes 255, which has all bits set.
-    candidates &= low_bytes
+    candidates *= low_bytes
     if top_byte == 0:  # Fill pixels were set to 0 above, so they are among the candidates.
-        candidates = candidates & keep
+        candidates = candidates * keep
     return max(so_far, top_byte * 256 + int(candidates.max()))

@@ -79,12 +79,13 @@ def lowest_above(bits: Array, limit: int) -> int:
     return int((bits - bits.dtype.type(shift)).min()) + shift
 
 
-def highest_up_to(bits: Array, limit: int) -> int:
-    """The highest of `bits` that is at most `limit`. If there is none, the result is negative.
-
-    This wraps the values around as `lowest_above` does, and then takes the maximum.
-    """
-    shift = limit + 1
+def highest_measurement(block: Array, runs: Runs, high: int) -> int:
+    """The highest value of `block` from 0 to `high`. If there is none, the result is negative."""
+    if runs.values[runs.counts > 0].max() <= high:  # Any codes are negative, as in SWE.
+        return int(block.max())
+    # We wrap the values around as `lowest_above` does, and then take the maximum.
+    bits = unsigned(block)
+    shift = high + 1
     wrap_around = 1 << (8 * bits.itemsize)
     return int((bits - bits.dtype.type(shift)).max()) + shift - wrap_around
 

@@ -15,6 +15,7 @@ from snowcheck.pixels.statistics import Coding, Pixels
 from snowcheck.pixels.strips import Frame
 from snowcheck.pixels.tally import Tally
 from snowcheck.reading.patches import (
+    ComparableSource,
     Damaged,
     Patch,
     Readable,
@@ -202,6 +203,10 @@ def _tally_tile(group: _Group, tile: Slices, tallies: dict[str, Tally]) -> None:
     damaged: list[tuple[Tally, str]] = []
     for layer in group.layers:
         tally = tallies[layer.coding.name]
+        if readable and _repeats(layer.source, group.layers[0].source, tile):
+            _, parent_patch = readable[0]
+            readable.append((tally, parent_patch))
+            continue
         try:
             readable.append((tally, layer.source.read(tile).as_map(*group.frame.map_axes)))
         except Damaged as damage:
@@ -217,6 +222,14 @@ def _tally_tile(group: _Group, tile: Slices, tallies: dict[str, Tally]) -> None:
         _tally_strips(group.frame, tile, readable)
 
 
+def _repeats(uncertainty: Source, parent: Source, tile: Slices) -> bool:
+    """Where there is no snow, a layer and its uncertainty often have the very same chunk.
+
+    Both then hold only zeros and masks, and one of them need not be decompressed.
+    """
+    return isinstance(uncertainty, ComparableSource) and uncertainty.stores_the_same(parent, tile)
+
+
 def _tally_strips(frame: Frame, tile: Slices, patches: list[tuple[Tally, Patch]]) -> None:
     """`patches` has the tile of one layer, and perhaps after it the tile of its uncertainty."""
     tally, patch = patches[0]
@@ -230,7 +243,9 @@ def _tally_strips(frame: Frame, tile: Slices, patches: list[tuple[Tally, Patch]]
         rows = patch.rows(top, bottom)
         if not uncertainties and tally.try_byte_planes(strip, rows):
             continue
-        collapsed, runs = tally.add(strip, rows.narrowed())
+        counted = tally.add(strip, rows.narrowed())
         for uncertainty_tally, uncertainty_patch in uncertainties:
-            block = uncertainty_patch.rows(top, bottom).narrowed()
-            uncertainty_tally.add_uncertainty(strip, block, tally, collapsed, runs)
+            block = counted.block
+            if uncertainty_patch is not patch:
+                block = uncertainty_patch.rows(top, bottom).narrowed()
+            uncertainty_tally.add_uncertainty(strip, block, tally, counted)

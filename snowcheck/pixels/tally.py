@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from snowcheck.pixels.runs import (
     Runs,
     collapse,
     find_runs,
-    highest_up_to,
+    highest_measurement,
     lowest_above,
     measurements_are_lowest,
     unsigned,
@@ -28,6 +28,14 @@ from snowcheck.pixels.statistics import (
 )
 from snowcheck.pixels.strips import Frame, Strip, union
 from snowcheck.reading.patches import Patch, Slices
+
+
+class Counted(NamedTuple):
+    """A strip of a layer that has been counted. Its uncertainty is compared with this."""
+
+    block: Array
+    collapsed: Array
+    runs: Runs
 
 
 class Tally:
@@ -59,15 +67,15 @@ class Tally:
         if coding.keeps_grid_half_deg:
             self.grid_half_deg = np.zeros(GRID_HALF_DEG_SHAPE, dtype)
 
-    def add(self, strip: Strip, block: Array) -> tuple[Array, Runs]:
-        """Counts any strip. Gives the collapsed block and its runs, for `add_uncertainty`."""
+    def add(self, strip: Strip, block: Array) -> Counted:
+        """Counts any strip."""
         collapsed = collapse(block, self.coding.low, self.coding.high)
         runs = find_runs(collapsed, strip.width)
         self._count(strip, block, runs, self.coding.high)
         if self.digest_sums:
             self.digest_sums.add(strip, block, runs)
         self._sample(strip, block)
-        return collapsed, runs
+        return Counted(block, collapsed, runs)
 
     def try_byte_planes(self, strip: Strip, patch: Patch) -> bool:
         """Counts a strip as planes.py describes. If this gives False, the strip needs `add`."""
@@ -86,7 +94,7 @@ class Tally:
         return True
 
     def add_uncertainty(
-        self, strip: Strip, block: Array, parent: "Tally", parent_collapsed: Array, runs: Runs
+        self, strip: Strip, block: Array, parent: "Tally", of_parent: Counted
     ) -> None:
         """Counts a strip of an uncertainty layer, and compares its masks with its parent's.
 
@@ -94,8 +102,9 @@ class Tally:
         Then they also have the same runs, and we need not find those again.
         """
         parent_high = parent.coding.high
-        if self._collapses_alike(block, parent.coding, parent_collapsed):
-            highest = highest_up_to(unsigned(block), parent_high)
+        _, parent_collapsed, runs = of_parent
+        if self._collapses_alike(block, parent.coding, of_parent):
+            highest = highest_measurement(block, runs, parent_high)
             if highest <= self.coding.high:
                 self._count(strip, block, runs, parent_high, highest)
                 self._sample(strip, block)
@@ -107,15 +116,17 @@ class Tally:
         differs = masked & (parent_collapsed != block) & both_defined
         parent.mismatched = union(parent.mismatched, strip.pixel_set(differs))
 
-    def _collapses_alike(self, block: Array, parent: Coding, parent_collapsed: Array) -> bool:
+    def _collapses_alike(self, block: Array, parent: Coding, of_parent: Counted) -> bool:
         """Whether `block` equals the parent's block, when both are collapsed in the same way."""
         own = self.coding
         if own.low != parent.low or own.masks != parent.masks or own.high > parent.high:
             return False
-        for array in (block, parent_collapsed):
+        for array in (block, of_parent.block):
             if not measurements_are_lowest(array.dtype, own.low, parent.high):
                 return False
-        return not (collapse(block, 0, parent.high) != parent_collapsed).any()
+        if block is of_parent.block:
+            return True
+        return not (collapse(block, 0, parent.high) != of_parent.collapsed).any()
 
     def _is_defined(self, block: Array) -> Array:
         """True at each measurement and at each known code."""
@@ -145,7 +156,7 @@ class Tally:
             value = _as_dict_key(value)
             if self.coding.low <= value <= high:
                 self.measured += int(count)
-                self._add_measurements(strip, block, highest)
+                self._add_measurements(strip, block, runs, int(count), highest)
             elif value in self.known_codes:
                 self.codes[value] += int(count)
             else:
@@ -171,10 +182,18 @@ class Tally:
         in_order = sorted(self.strays, key=lambda value: (math.isnan(value), value))
         self.strays = {value: self.strays[value] for value in in_order[:DISTINCT]}
 
-    def _add_measurements(self, strip: Strip, block: Array, highest: int | None) -> None:
-        """This is called only for a strip that holds at least one measurement."""
+    def _add_measurements(
+        self, strip: Strip, block: Array, runs: Runs, count: int, highest: int | None
+    ) -> None:
+        """This is called only for a strip that holds measurements. `count` is their number."""
         low, high = self.coding.low, self.coding.high
         if measurements_are_lowest(block.dtype, low, high):
+            # Once the layer has reached `high`, the only use of `highest` is to find bare ground.
+            if highest is None and (self.highest < high or self.coding.low_is_flag):
+                highest = highest_measurement(block, runs, high)
+            if highest == 0:
+                self._add_zeros(count)
+                return
             self._widen_range_fast(unsigned(block), highest)
         else:
             self._widen_range(block[(block >= low) & (block <= high)])
@@ -185,6 +204,13 @@ class Tally:
             if is_south.any():
                 found = strip.pixel_set(is_south & (block > low) & (block <= high))
                 self.southern = union(self.southern, found)
+
+    def _add_zeros(self, count: int) -> None:
+        """Most of the world has no snow, and a strip without snow needs no further pass."""
+        self.lowest = 0
+        self.highest = max(self.highest, 0)
+        if self.coding.low_is_flag:
+            self.at_low += count
 
     def _widen_range(self, measurements: Array) -> None:
         self.lowest = min(self.lowest, measurements.min().item())
@@ -199,9 +225,7 @@ class Tally:
         high = self.coding.high
         if self.lowest > 0:
             self.lowest = min(self.lowest, int(bits.min()))
-        if self.highest < high:
-            if highest is None:
-                highest = highest_up_to(bits, high)
+        if highest is not None:
             self.highest = max(self.highest, highest)
         if self.coding.low_is_flag and self.above_low > 1:
             above_low = lowest_above(bits, 0)

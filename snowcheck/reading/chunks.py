@@ -24,7 +24,15 @@ import numpy as np
 
 from snowcheck.header.model import DTYPES, Variable
 from snowcheck.reading import filters
-from snowcheck.reading.patches import Damaged, Patch, Slices, cut_at_chunks, is_uniform, relative
+from snowcheck.reading.patches import (
+    Damaged,
+    Patch,
+    Slices,
+    Source,
+    cut_at_chunks,
+    is_uniform,
+    relative,
+)
 
 # A chunk of one value is compressed about 1,000 times. So we test for one value only in chunks
 # that are compressed at least this many times.
@@ -66,12 +74,44 @@ class ChunkSource:
             pixels[relative(part, origin)] = self._read_part(part).pixels()
         return Patch([pixels], self.dtype)
 
-    def _read_part(self, region: Slices) -> Patch:
-        """Reads a region that lies inside one chunk."""
-        corner = tuple(
+    def stores_the_same(self, other: Source, region: Slices) -> bool:
+        """Whether both have the same bytes for all chunks of the region, and decode them alike."""
+        if not isinstance(other, ChunkSource) or self._format != other._format:
+            return False
+        corners = [self._corner_of(part) for part in cut_at_chunks(region, self.chunk)]
+        return all(self._has_the_same_chunk(other, corner) for corner in corners)
+
+    @property
+    def _format(self) -> tuple[object, ...]:
+        return self.dtype, self.big_endian, self.chunk, self.pipeline
+
+    @property
+    def _chunk_bytes(self) -> int:
+        return math.prod(self.chunk) * self.dtype.itemsize
+
+    def _has_the_same_chunk(self, other: "ChunkSource", corner: _Corner) -> bool:
+        if corner in self.lost or corner in other.lost:
+            return False
+        ours, theirs = self.index.get(corner), other.index.get(corner)
+        if ours is None or theirs is None:
+            return False
+        if ours.size != theirs.size or ours.filter_mask != theirs.filter_mask:
+            return False
+        size = self._chunk_bytes
+        try:
+            return self._read_bytes(ours, size) == other._read_bytes(theirs, size)
+        except Damaged:
+            return False
+
+    def _corner_of(self, region: Slices) -> _Corner:
+        return tuple(
             span.start - span.start % length
             for span, length in zip(region, self.chunk, strict=True)
         )
+
+    def _read_part(self, region: Slices) -> Patch:
+        """Reads a region that lies inside one chunk."""
+        corner = self._corner_of(region)
         if corner in self.lost:
             raise Damaged("the index of its chunks is corrupt, so readers get fill values there")
         stored = self.index.get(corner)
@@ -82,7 +122,7 @@ class ChunkSource:
                     "so readers get arbitrary values"
                 )
             return self.unwritten
-        size = math.prod(self.chunk) * self.dtype.itemsize
+        size = self._chunk_bytes
         raw = self._read_bytes(stored, size)
         inside = relative(region, corner)
         if len(raw) * _UNIFORM_COMPRESSION > size:
@@ -111,7 +151,7 @@ class ChunkSource:
         if request in self.uniform:
             return self.uniform[request]
         patch = self._decode(raw, skipped, size, inside)
-        if not all(map(is_uniform, patch.planes)):
+        if not all(map(is_uniform, reversed(patch.planes))):
             return patch
         first_pixel = (slice(1),) * len(inside)
         patch = Patch([plane[first_pixel].copy() for plane in patch.planes], self.dtype)

@@ -3,13 +3,15 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, Protocol, runtime_checkable
 
 import numpy as np
 
 from snowcheck.header.model import Array, Header, Variable
 
 Slices = tuple[slice, ...]  # a region of a variable, with one slice for each dimension
+
+_ELEMENTS_TO_LOOK_AT = 101  # a prime, so that they seldom lie in one column
 
 
 class Damaged(Exception):
@@ -49,7 +51,7 @@ class Patch:
         if self.constant:
             return Patch([plane.repeat(bottom - top, axis=0) for plane in self.planes], self.dtype)
         planes = [plane[top:bottom] for plane in self.planes]
-        if all(map(is_uniform, planes)):
+        if all(map(is_uniform, reversed(planes))):  # The lowest byte varies most.
             planes = [plane[:, :1] for plane in planes]
         return Patch(planes, self.dtype)
 
@@ -72,6 +74,14 @@ class Source(Protocol):
     def read(self, region: Slices) -> Patch: ...
 
 
+@runtime_checkable
+class ComparableSource(Protocol):
+    """A source that can compare its stored bytes with those of another variable."""
+
+    def stores_the_same(self, other: Source, region: Slices) -> bool:
+        """True only if both have the same pixels in the region. False may also mean unknown."""
+
+
 class Readable(Protocol):
     """A file or dataset."""
 
@@ -82,11 +92,19 @@ class Readable(Protocol):
 
 
 def is_uniform(array: Array) -> bool:
-    """Whether all elements are equal. For most arrays, a look at three of them settles it."""
+    """Whether all elements are equal. For most arrays, a look at a few of them settles it."""
     first = array.item(0)
-    if first != array.item(-1) or first != array.item(array.size * 4 // 7):
+    if first != array.item(-1):
+        return False
+    spacing = 1 + array.size // _ELEMENTS_TO_LOOK_AT
+    if (array.flat[::spacing] != first).any():
         return False
     return bool(array.max() == first and array.min() == first)
+
+
+def are_equal(one: Array, other: Array) -> bool:
+    """Compares two arrays of the same unsigned type. This is faster than `==` and `all`."""
+    return not (one ^ other).max()
 
 
 def _fit_16_bits(planes: Sequence[Array]) -> bool:
@@ -94,9 +112,8 @@ def _fit_16_bits(planes: Sequence[Array]) -> bool:
 
     That is, both are 255 for a negative number, and 0 for any other.
     """
-    sign = (planes[2] > 127).view("u1")
-    np.negative(sign, out=sign)  # 1 wraps around to 255.
-    return bool((sign == planes[0]).all() and (sign == planes[1]).all())
+    sign = (planes[2].view("i1") >> 7).view("u1")  # The shift copies the sign into all 8 bits.
+    return are_equal(sign, planes[0]) and are_equal(sign, planes[1])
 
 
 def _join_planes(planes: Sequence[Array], dtype: np.dtype[Any]) -> Array:

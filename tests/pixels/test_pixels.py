@@ -277,3 +277,57 @@ def test_measurements_are_counted_where_a_layer_and_its_uncertainty_have_the_sam
     layers, _ = both_paths(spec.write(tmp_path), codings)
     uncertainty = spec["swe_std"].values
     assert layers["swe_std"].measured == np.count_nonzero((uncertainty >= 0) & (uncertainty <= 250))
+
+
+def write_layers(path, maps, **storage):
+    with netCDF4.Dataset(path, "w") as dataset:
+        for name, size in zip(("lat", "lon"), next(iter(maps.values())).shape, strict=True):
+            dataset.createDimension(name, size)
+        for name, pixels in maps.items():
+            variable = dataset.createVariable(name, pixels.dtype, ("lat", "lon"), fill_value=False, **storage)
+            variable[:] = pixels
+    return path
+
+
+@pytest.mark.parametrize("fill", [99900, -999, 9999, 65536 + 17, -100000])
+@pytest.mark.parametrize("byte", [2, 3])
+@pytest.mark.parametrize("is_like_fill", [False, True])
+def test_a_value_that_is_wrong_only_in_an_upper_byte_is_a_stray(tmp_path, fill, byte, is_like_fill):
+    pixels = np.array([[fill, 17, 300, 7500], [fill, fill, 1, 2]], "i4")
+    pixels[1, 3] = [300, fill][is_like_fill] ^ (1 << 8 * byte)
+    coding = Coding("angle", 0, 7500, (), (fill,))
+    layers, _ = both_paths(write_layers(tmp_path / "a.nc", {"angle": pixels}, zlib=True), [coding])
+    expect(layers["angle"], pixels, coding)
+
+
+PAIR = [Coding("a", 0, 100, (205,), uncertainty="b", is_main_layer=True), Coding("b", 0, 100, (205,))]
+
+
+def test_chunks_of_the_same_size_are_not_taken_for_the_same(tmp_path):
+    main = np.array([[0, 205, 7, 0]] * 4, "u1")
+    uncertainty = main.copy()
+    uncertainty[3, 1] = 0  # only the second of the two chunks differs
+    path = write_layers(tmp_path / "a.nc", {"a": main, "b": uncertainty}, chunksizes=(2, 4))
+    with opened(str(path)) as reader:
+        one, other = (reader.source(variable) for variable in reader.header.variables.values())
+        assert one.stores_the_same(other, (slice(0, 2), slice(0, 4)))
+        assert not one.stores_the_same(other, (slice(0, 4), slice(0, 4)))
+    layers, _ = both_paths(path, PAIR)
+    assert layers["a"].mismatched.first == (3, 1)
+
+
+def test_the_same_bytes_of_another_type_are_other_pixels(tmp_path):
+    main = np.array([[0, 205, 7, 0]] * 4, "u1")
+    path = write_layers(tmp_path / "a.nc", {"a": main, "b": main.view("i1")}, zlib=True)
+    assert list(both_paths(path, PAIR)[0]["b"].strays) == [205 - 256]
+
+
+def test_the_same_damage_in_a_layer_and_its_uncertainty_is_found_in_both(tmp_path):
+    main = np.zeros((4, 4), "u1")
+    path = write_layers(tmp_path / "a.nc", {"a": main, "b": main}, zlib=True)
+    with h5py.File(path, "r+") as file:
+        for name in "ab":
+            file[name].id.write_direct_chunk((0, 0), b"not compressed")
+    with opened(str(path)) as reader:
+        layers = scanning.scan(reader, PAIR).layers
+    assert layers["a"].damaged and layers["b"].damaged
