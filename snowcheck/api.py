@@ -174,6 +174,7 @@ def stamp(
     rules: StrPath | Iterable[StrPath] = (),
     config: StrPath | bool | None = None,
     strict: bool | None = None,
+    cache_dir: StrPath | None = None,
 ) -> StampResult:
     """Writes compliant metadata, then checks the result. No stored pixel value changes.
 
@@ -193,12 +194,13 @@ def stamp(
         names: with `convert`, the layer that each map is, as {"Band1": "swe"}.
         diff: only say what would change, and which findings would remain.
         rules, config, strict: as for `check`. The configuration also names the producer.
+        cache_dir: reuse what a check has measured in a path, and keep it for the stamped file.
 
     Faults that stamping must not hide remain in `result.report`. If the file cannot be stamped at
     all, this raises StampError and the file is as it was. Converting a source with several time
     steps gives one product for each day, and `result.days` holds their results.
     """
-    settings = _settings(config, rules, profile=profile, strict=strict)
+    settings = _settings(config, rules, profile=profile, strict=strict, cache_dir=cache_dir)
     from snowcheck.batch import stamping
 
     request = _request(
@@ -231,12 +233,20 @@ def stamp_files(
     strict: bool | None,
     jobs: int | None,
     timeout: float | None,
+    cache_dir: StrPath | None,
     progress: "Progress",
     **as_for_stamp: Any,
 ) -> "tuple[list[StampResult], BatchResult]":
     """Does for many files what `stamp` does for one. It serves the command, and is not public."""
     settings = _settings(
-        config, rules, profile=profile, strict=strict, jobs=jobs, timeout=timeout, progress=progress
+        config,
+        rules,
+        profile=profile,
+        strict=strict,
+        jobs=jobs,
+        timeout=timeout,
+        cache_dir=cache_dir,
+        progress=progress,
     )
     from snowcheck.batch.stamping import stamp_batch
     from snowcheck.release_files.discovery import discover

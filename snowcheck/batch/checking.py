@@ -1,5 +1,6 @@
 """Checks many files. The result is the same, in the same order, however it is run."""
 
+import functools
 import logging
 from collections.abc import Generator, Sequence
 from contextlib import closing
@@ -13,11 +14,13 @@ from snowcheck.checks.file import container
 from snowcheck.checks.rule import Depth
 from snowcheck.checks.series.grouping import coverages, group_series
 from snowcheck.checks.series.model import Batch, CheckedFile, Period
+from snowcheck.common.file_state import FileState
 from snowcheck.common.isotime import now
 from snowcheck.configuration.policy import Policy
 from snowcheck.configuration.settings import Settings
 from snowcheck.engine.across_files import judge_batch, report_in_batch
 from snowcheck.engine.inspection import by_name, inspect_path
+from snowcheck.engine.options import Options
 from snowcheck.release_files.discovery import FoundFiles
 from snowcheck.release_files.previous import read_previous
 from snowcheck.workers.calls import WorkerLost
@@ -97,19 +100,37 @@ def _from_cache_or_workers(
     paths: Sequence[str], settings: Settings
 ) -> Generator[tuple[str, CheckedFile], None, None]:
     options = settings.options
-    new_keys: dict[str, str | None] = {}  # of the files that the cache does not have
+    to_check: dict[str, FileState | None] = {}  # the files whose result the cache does not have
+    reused_measurements = 0
     with Cache(settings.cache_dir, options) as cache:
         for path in paths:
-            key = cache.key(path)
-            file = cache.get(key, path)
+            state = cache.state_of(path)
+            file = cache.result(path, state)
             if file:
                 yield path, file
             else:
-                new_keys[path] = key
-        for path, result in run_on_workers(settings, inspect_path, list(new_keys), options):
-            if isinstance(result, WorkerLost):
-                result = by_name(path, options, container.crashed.finding(result.message))
-            cache.put(new_keys[path], path, result)
-            yield path, result
-    reused = len(paths) - len(new_keys)
-    _log.info("%s of %s results from the cache", f"{reused:,}", f"{len(paths):,}")
+                to_check[path] = state
+
+        notebook_for = functools.partial(cache.notebook, reads_whole_file=options.checksums)
+        for path, answer in run_on_workers(
+            settings, inspect_path, list(to_check), options, notebook_for=notebook_for
+        ):
+            if isinstance(answer, WorkerLost):
+                yield path, by_name(path, options, container.crashed.finding(answer.message))
+                continue
+            file, notebook = answer
+            cache.keep_measurements(path, notebook)
+            cache.keep_result(path, to_check[path], file)
+            reused_measurements += notebook.has_reused
+            yield path, file
+        cache.drop_files_that_are_gone()
+
+    reused_results = len(paths) - len(to_check)
+    _log.info("%s of %s results from the cache", f"{reused_results:,}", f"{len(paths):,}")
+    log_reuse(reused_measurements, len(to_check), options)
+
+
+def log_reuse(reused: int, files: int, options: Options) -> None:
+    """Says for how many of the files that were opened no pixel had to be read."""
+    if files and options.depth is Depth.PIXELS:
+        _log.info("%s of %s measurements from the cache", f"{reused:,}", f"{files:,}")

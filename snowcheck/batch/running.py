@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from snowcheck.configuration.settings import Settings
+from snowcheck.engine.notebook import Notebook
 from snowcheck.pixels.cores import allowed_cores
 from snowcheck.pixels.sharing import ONE_CORE, Cores
 from snowcheck.workers.calls import Call, WorkerLost
@@ -22,17 +23,22 @@ def run_on_workers(
     paths: Sequence[str],
     *arguments: object,
     writes: bool = False,
+    notebook_for: Callable[[str], Notebook] | None = None,
 ) -> Iterator[tuple[str, _T | WorkerLost]]:
     """Calls `function(path, *arguments, cores)` for each path, in worker processes.
 
     Gives each path with its result as soon as it is done. With `writes`, a call gets more time.
+    With `notebook_for`, a call gets the notebook of its file as the second argument.
     """
     if not paths:
         return
 
     def call_for(path: str, cores: Cores) -> Call:
         timeout = settings.timeout or _timeout_by_size(path, writes)
-        return Call(function, (path, *arguments, cores), timeout)
+        notebooks = []
+        if notebook_for:
+            notebooks.append(notebook_for(path))
+        return Call(function, (path, *notebooks, *arguments, cores), timeout)
 
     if settings.scheduler:
         calls = (call_for(str(Path(path).absolute()), ONE_CORE) for path in paths)

@@ -13,6 +13,7 @@ from snowcheck.common.findings import Report
 from snowcheck.configuration.policy import Policy
 from snowcheck.configuration.settings import Settings
 from snowcheck.engine.inspection import by_name, inspect, inspect_path
+from snowcheck.engine.notebook import Notebook, no_notebook
 from snowcheck.engine.options import Options
 from snowcheck.pixels.cores import allowed_cores
 from snowcheck.pixels.sharing import Cores
@@ -25,31 +26,38 @@ _log = logging.getLogger(__name__)
 
 def check_path(path: str, settings: Settings) -> Report:
     with Cache(settings.cache_dir, settings.options) as cache:
-        key = cache.key(path)
-        file = cache.get(key, path)
+        state = cache.state_of(path)
+        file = cache.result(path, state)
         if file is None:
-            file = _inspect_safely(path, settings.options)
-            cache.put(key, path, file)
+            notebook = cache.notebook(path, reads_whole_file=False)
+            file, notebook = _inspect_safely(path, notebook, settings.options)
+            cache.keep_measurements(path, notebook)
+            cache.keep_result(path, state, file)
     return _report_for_the_user(file, settings)
 
 
-def _inspect_safely(path: str, options: Options) -> CheckedFile:
+def _inspect_safely(
+    path: str, notebook: Notebook, options: Options
+) -> tuple[CheckedFile, Notebook]:
     try:
-        return run_safely(inspect_path, path, options, Cores(allowed_cores()))
+        return run_safely(inspect_path, path, notebook, options, Cores(allowed_cores()))
     except WorkerLost as lost:
-        return by_name(path, options, container.crashed.finding(lost.message))
+        return by_name(path, options, container.crashed.finding(lost.message)), notebook
 
 
 def check_open(dataset: Any, settings: Settings) -> Report:
     """Checks an open netCDF4.Dataset."""
-    file = inspect(path_of(dataset), lambda: borrowed(dataset), settings.options)
+    file = inspect(path_of(dataset), lambda: borrowed(dataset), no_notebook(), settings.options)
     return _report_for_the_user(file, settings)
 
 
 def check_xarray(dataset: Any, settings: Settings) -> Report:
     from snowcheck.reading.xarrays import XarrayReader, name_of
 
-    file = inspect(name_of(dataset), lambda: nullcontext(XarrayReader(dataset)), settings.options)
+    def open_dataset() -> nullcontext[XarrayReader]:
+        return nullcontext(XarrayReader(dataset))
+
+    file = inspect(name_of(dataset), open_dataset, no_notebook(), settings.options)
     return _report_for_the_user(file, settings)
 
 

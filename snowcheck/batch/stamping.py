@@ -15,8 +15,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from snowcheck.batch.checking import log_reuse
 from snowcheck.batch.result import BatchResult
 from snowcheck.batch.running import run_on_workers
+from snowcheck.cache.store import Cache
 from snowcheck.checks.file import container
 from snowcheck.checks.series.model import Batch
 from snowcheck.common.errors import StampError, UsageError
@@ -27,6 +29,7 @@ from snowcheck.configuration.policy import Policy
 from snowcheck.configuration.settings import Settings
 from snowcheck.configuration.toml_file import find_config
 from snowcheck.engine.across_files import judge_batch
+from snowcheck.engine.notebook import Notebook
 from snowcheck.engine.options import Options
 from snowcheck.engine.order import RULES
 from snowcheck.pixels.cores import allowed_cores
@@ -58,7 +61,15 @@ _IN_PYTHON = {
 
 def stamp_file(path: str, request: Request, settings: Settings) -> StampResult:
     require_output_dir(request)
-    return _stamp_one(partial(run_safely, _stamp_path, path), request, settings)
+
+    def route(request: Request, options: Options, cores: Cores) -> list[StampResult]:
+        with Cache(settings.cache_dir, options) as cache:
+            notebook = cache.notebook(path, reads_whole_file=not request.diff)
+            results, notebook = run_safely(_stamp_path, path, notebook, request, options, cores)
+            cache.keep_measurements(path, notebook)
+        return results
+
+    return _stamp_one(route, request, settings)
 
 
 def stamp_open_dataset(dataset: Any, request: Request, settings: Settings) -> StampResult:
@@ -161,10 +172,7 @@ def stamp_batch(
     outcomes: dict[str, list[StampResult] | StampError] = {}
     outcomes.update(_refusals_in_advance(found.paths, request, settings))
     to_stamp = [path for path in found.paths if path not in outcomes]
-    with settings.progress(len(to_stamp)) as advance:
-        for path, outcome in _on_workers(_stamp_path, to_stamp, request, settings):
-            outcomes[path] = outcome
-            advance()
+    outcomes.update(_stamp_on_workers(to_stamp, request, settings))
 
     results = []
     for path in found.paths:
@@ -181,6 +189,29 @@ def stamp_batch(
         started=now(),
     )
     return results, checked
+
+
+def _stamp_on_workers(
+    paths: list[str], request: Request, settings: Settings
+) -> dict[str, list[StampResult] | StampError]:
+    outcomes: dict[str, list[StampResult] | StampError] = {}
+    reused_measurements = 0
+    with (
+        settings.progress(len(paths)) as advance,
+        Cache(settings.cache_dir, settings.options) as cache,
+    ):
+        notebook_for = partial(cache.notebook, reads_whole_file=not request.diff)
+        for path, answer in _on_workers(_stamp_path, paths, request, settings, notebook_for):
+            if isinstance(answer, StampError):
+                outcomes[path] = answer
+            else:
+                outcomes[path], notebook = answer
+                cache.keep_measurements(path, notebook)
+                reused_measurements += notebook.has_reused
+            advance()
+        cache.drop_files_that_are_gone()
+    log_reuse(reused_measurements, len(paths), settings.options)
+    return outcomes
 
 
 def _results_of(path: str, outcome: list[StampResult] | StampError) -> list[StampResult]:
@@ -251,33 +282,43 @@ def _identity_of(path: str | Path) -> tuple[int, int] | None:
 
 
 def _on_workers(
-    function: Callable[[str, Request, Options, Cores], Any],
+    function: Callable[..., Any],
     paths: list[str],
     request: Request,
     settings: Settings,
+    notebook_for: Callable[[str], Notebook] | None = None,
 ) -> Iterator[tuple[str, Any]]:
     """Gives each path with what `function` returned for it, or else with a StampError."""
-    arguments = (function, request, settings.options)
-    for path, outcome in run_on_workers(settings, _result_or_error, paths, *arguments, writes=True):
+    for path, outcome in run_on_workers(
+        settings,
+        partial(_result_or_error, function),
+        paths,
+        request,
+        settings.options,
+        writes=True,
+        notebook_for=notebook_for,
+    ):
         if isinstance(outcome, WorkerLost):
             yield path, StampError(outcome.message, container.crashed.id)
         else:
             yield path, outcome
 
 
-def _result_or_error(path: str, function: Callable[..., Any], *arguments: object) -> Any:
+def _result_or_error(function: Callable[..., Any], *arguments: object) -> Any:
     try:
-        return function(path, *arguments)
+        return function(*arguments)
     except StampError as error:
         return error
     except Exception as error:
         return StampError(repr(error), container.rule_failed.id)
 
 
-def _stamp_path(path: str, request: Request, options: Options, cores: Cores) -> list[StampResult]:
+def _stamp_path(
+    path: str, notebook: Notebook, request: Request, options: Options, cores: Cores
+) -> tuple[list[StampResult], Notebook]:
     from snowcheck.writer.routes.files import stamp_path
 
-    return stamp_path(path, request, options, cores)
+    return stamp_path(path, notebook, request, options, cores), notebook
 
 
 def _targets_of_path(path: str, request: Request, options: Options, _cores: Cores) -> list[Path]:

@@ -1,174 +1,173 @@
-"""Keeps the results in SQLite. Whatever goes wrong here costs time, and nothing else."""
+"""Keeps two things of each file: what was measured in it, and the result of its check.
 
-import fcntl
+A result holds while the file, the rule sets and the software are unchanged. A measurement holds
+longer: engine/measuring.py says what it depends on.
+"""
+
 import hashlib
-import json
-import logging
 import os
-import sqlite3
-import tempfile
-import time
 import zlib
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
-from snowcheck.cache.entry import from_entry, to_entry
+from snowcheck.cache import tidying
+from snowcheck.cache.database import Database
+from snowcheck.cache.packing import pack, unpack
 from snowcheck.checks.series.model import CheckedFile
-from snowcheck.common.resources import code_digest
+from snowcheck.common.file_state import FileState, state_of
+from snowcheck.common.resources import program_digest
+from snowcheck.engine.notebook import MeasuredFile, Notebook, no_notebook
 from snowcheck.engine.options import Options
 from snowcheck.engine.order import RULES
 from snowcheck.profiles.cf_vocabulary import name_table_digest
-from snowcheck.version import __version__
 
-_log = logging.getLogger(__name__)
+MOST_BYTES = 1_950_000_000
 
-# Each format has a file of its own, so releases can share a folder.
-FILE_NAME = "results-v1.sqlite"
+_MEASUREMENT = "measurement"  # the kind of that entry; the kind of a result is made of the options
 
 
-def default_folder() -> Path:
-    from platformdirs import user_cache_path
+@dataclass(frozen=True)
+class _Result:
+    """The figures of a day are the largest part, so only the measurement holds them."""
 
-    return user_cache_path("snowcheck")
+    state: FileState
+    file: CheckedFile
+    checksum_of_figures: int | None
 
 
 class Cache:
-    """Has one entry for each path and set of options.
-
-    An entry is used only while the file, the rule sets and the software are unchanged.
-    """
-
-    def __init__(self, folder: str | os.PathLike[str] | None, options: Options) -> None:
+    def __init__(
+        self, folder: str | os.PathLike[str] | None, options: Options, most_bytes: int = MOST_BYTES
+    ) -> None:
         """Without a folder it remembers nothing."""
-        self._problem: str | None = None
-        self._database: sqlite3.Connection | None = None
+        self._database: Database | None = None
         if folder is None:
             return
-        # The selection is no part of this: an entry holds the findings of all rules.
-        self._options = _digest(options.profile, int(options.depth), options.samples)
-        self._checksums = options.checksums
-        self._software = _digest(_software(), name_table_digest(), options.catalog.fingerprint)
-        self._path = Path(folder, FILE_NAME)
-        try:
-            self._open(with_locks=True)
-        except (sqlite3.Error, OSError) as error:
-            self._give_up(error)
-            self._open_again()
+        self._database = Database(Path(folder))
+        self._most_bytes = most_bytes
+        self._needs_sha256 = options.checksums
+        # The selection is no part of this: a result holds the findings of all rules.
+        self._result_kind = _digest(options.profile, int(options.depth), options.samples)
+        self._rules = _digest(name_table_digest(), options.catalog.fingerprint)
+        self._folder_ids: dict[bytes, int] = {}
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._close()
-        if self._problem:
-            _log.warning("went on without the cache, %s", self._problem)
-
-    def _close(self) -> None:
         if self._database:
-            with suppress(sqlite3.Error):
-                self._database.close()
-        self._database = None
+            self._database.close()
 
-    def _open_again(self) -> None:
-        """A damaged cache is gone by now, and a file system without locks is used without them.
-
-        Two runs may then damage the cache. That costs only time, because each entry has a checksum.
-        """
-        try:
-            self._open(with_locks=_has_record_locks(self._path.parent))
-        except (sqlite3.Error, OSError) as error:
-            self._give_up(error)
-
-    def _open(self, *, with_locks: bool) -> None:
-        self._path.parent.mkdir(parents=True, exist_ok=True)
-        address = self._path.absolute().as_uri()
-        if not with_locks:
-            address += "?nolock=1"
-        self._database = sqlite3.connect(address, timeout=0.5, isolation_level=None, uri=True)
-        # Each entry has a checksum, so it does no harm if a crash leaves one half written.
-        self._database.execute("PRAGMA synchronous = OFF")
-        self._database.execute("PRAGMA journal_mode = TRUNCATE")
-        self._database.execute(
-            "CREATE TABLE IF NOT EXISTS results (slot BLOB PRIMARY KEY, entry BLOB NOT NULL)"
-        )
-        self._problem = None
-
-    def _give_up(self, error: Exception) -> None:
-        self._problem = (
-            f"{self._path}: {error}. Name a writable folder on a local disk with --cache-dir"
-        )
-        self._close()
-        if type(error) is sqlite3.DatabaseError:  # damage; its subclasses say busy or read-only
-            with suppress(OSError):
-                self._path.unlink()
-
-    def key(self, path: str) -> str | None:
+    def state_of(self, path: str) -> FileState | None:
         """Stands for the file as it is now. Take it before the file is read.
 
         It is None if the result must not be cached, because a change to the file might not show.
         """
         if self._database is None:
             return None
-        try:
-            status = os.stat(path)
-        except (OSError, ValueError):
+        state = state_of(path)
+        if state is None or state.has_just_changed:
             return None
-        if _was_just_written(status):
-            return None
-        return _digest(
-            self._software, status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino
-        )
+        return state
 
-    def get(self, key: str | None, path: str) -> CheckedFile | None:
-        if key is None or self._database is None:
+    def result(self, path: str, state: FileState | None) -> CheckedFile | None:
+        if state is None:
             return None
-        slot = self._slot(path)
-        try:
-            query = self._database.execute("SELECT entry FROM results WHERE slot = ?", (slot,))
-            row = query.fetchone()
-        except sqlite3.Error as error:
-            self._give_up(error)
+        result: _Result | None = self._get(path, self._result_kind)
+        if result is None or result.state != state:
             return None
-        if row is None:
+        file = result.file
+        if self._needs_sha256 and not file.sha256:
             return None
-        try:
-            entry = json.loads(zlib.decompress(row[0]))
-            if entry["key"] != [slot, key]:
+        if result.checksum_of_figures is not None:
+            figures = self._figures(path)
+            if figures is None or zlib.crc32(figures) != result.checksum_of_figures:
                 return None
-            if self._checksums and not entry["sha256"]:
-                return None
-            return from_entry(entry, path)
-        except (zlib.error, ValueError, TypeError, LookupError):  # the entry is damaged
-            return None
+            file = _with_figures(file, figures)
+        return replace(file, report=replace(file.report, path=path))
 
-    def put(self, key: str | None, path: str, checked: CheckedFile) -> None:
-        if key is None or not _stays_true(checked):
+    def keep_result(self, path: str, state: FileState | None, file: CheckedFile) -> None:
+        if state is None or not _stays_true(file):
             return
-        if key != self.key(path):  # the file has changed while it was checked
+        if state != self.state_of(path):  # the file has changed while it was checked
             return
+        checksum = None
+        if file.facts.packed_figures is not None:
+            checksum = zlib.crc32(bytes(file.facts.packed_figures))
+        self._put(path, self._result_kind, _Result(state, _with_figures(file, None), checksum))
+
+    def notebook(self, path: str, *, reads_whole_file: bool) -> Notebook:
+        """For the worker that checks or stamps this file."""
+        if self._database is None or not self._database.is_open:
+            return no_notebook()
+        return Notebook(self._get(path, _MEASUREMENT), reads_whole_file)
+
+    def keep_measurements(self, path: str, notebook: Notebook) -> None:
+        """Takes what the worker has added to the notebook of this file."""
+        if notebook.news:
+            self._put(path, _MEASUREMENT, notebook.news)
+        for new_path, measured in notebook.written.items():
+            self._put(new_path, _MEASUREMENT, measured)
+
+    def drop_files_that_are_gone(self) -> None:
+        if self._database:
+            tidying.drop_files_that_are_gone(self._database)
+
+    def _figures(self, path: str) -> bytes | None:
+        measured: MeasuredFile | None = self._get(path, _MEASUREMENT)
+        if measured is None:
+            return None
+        return measured.measurement.figures
+
+    def _get(self, path: str, kind: str) -> Any:
         assert self._database is not None
-        slot = self._slot(path)
-        entry = {"key": [slot, key], **to_entry(checked)}
-        packed = zlib.compress(json.dumps(entry).encode(), level=1)
-        try:
-            self._database.execute("INSERT OR REPLACE INTO results VALUES (?, ?)", (slot, packed))
-        except sqlite3.Error as error:
-            self._give_up(error)
+        folder, name = _folder_and_name(path)
+        rows = self._database.query(
+            "SELECT entry FROM entries"
+            " WHERE folder = (SELECT id FROM folders WHERE path = ?) AND name = ? AND kind = ?",
+            *(folder, name, kind),
+        )
+        if not rows:
+            return None
+        return unpack(self._key(folder, name, kind), rows[0][0])
 
-    def _slot(self, path: str) -> str:
-        return _digest(self._options, os.path.abspath(path))
+    def _put(self, path: str | Path, kind: str, entry: _Result | MeasuredFile) -> None:
+        assert self._database is not None
+        folder, name = _folder_and_name(path)
+        packed = pack(self._key(folder, name, kind), entry)
+        row = (self._id_of(folder), name, kind, packed)
+        self._database.query("INSERT OR REPLACE INTO entries VALUES (?, ?, ?, ?)", *row)
+        tidying.drop_oldest(self._database, self._most_bytes)
+
+    def _key(self, folder: bytes, name: bytes, kind: str) -> str:
+        """An entry is used only under the key with which it was written."""
+        if kind == _MEASUREMENT:
+            return _digest(folder, name, kind, _software())
+        return _digest(folder, name, kind, _software(), self._rules)
+
+    def _id_of(self, folder: bytes) -> int | None:
+        assert self._database is not None
+        if folder not in self._folder_ids:
+            device = ""
+            with suppress(OSError):
+                device = tidying.device_of(folder)
+            self._database.query("INSERT OR IGNORE INTO folders (path) VALUES (?)", folder)
+            self._database.query("UPDATE folders SET device = ? WHERE path = ?", device, folder)
+            for (number,) in self._database.query("SELECT id FROM folders WHERE path = ?", folder):
+                self._folder_ids[folder] = number
+        return self._folder_ids.get(folder)
 
 
-def _was_just_written(status: os.stat_result) -> bool:
-    """A second write within one tick of the file system's clock would not change the times."""
-    has_fractions_of_seconds = status.st_ctime_ns % 10**9 != 0
-    tick = 2.0
-    if has_fractions_of_seconds:
-        tick = 0.02
-    return abs(time.time() - status.st_ctime) < tick
+def _folder_and_name(path: str | Path) -> tuple[bytes, bytes]:
+    return os.path.split(os.fsencode(os.path.abspath(path)))
+
+
+def _with_figures(file: CheckedFile, figures: bytes | None) -> CheckedFile:
+    return replace(file, facts=replace(file.facts, packed_figures=figures))
 
 
 def _stays_true(checked: CheckedFile) -> bool:
@@ -178,16 +177,6 @@ def _stays_true(checked: CheckedFile) -> bool:
     return not any(RULES[finding.rule].cannot_be_ignored for finding in checked.report.findings)
 
 
-def _has_record_locks(folder: Path) -> bool:
-    """SQLite needs these locks. NFS and Lustre may be mounted without them."""
-    with tempfile.TemporaryFile(dir=folder) as file:
-        try:
-            fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError:
-            return False
-    return True
-
-
 def _digest(*parts: object) -> str:
     return hashlib.blake2b(ascii(parts).encode(), digest_size=16).hexdigest()
 
@@ -195,5 +184,5 @@ def _digest(*parts: object) -> str:
 @cache
 def _software() -> str:
     """The versions, and the code itself: a checkout changes without a new version."""
-    versions = [metadata.version(name) for name in ("compliance-checker", "netCDF4", "cfunits")]
-    return _digest(__version__, versions, code_digest())
+    libraries = ("compliance-checker", "netCDF4", "cfunits", "numpy")
+    return _digest([metadata.version(name) for name in libraries], program_digest())

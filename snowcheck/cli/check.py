@@ -6,7 +6,13 @@ from typing import Any
 import click
 
 from snowcheck.api import check_release
-from snowcheck.cli.options import config_choice, file_option, require_paths, run_options
+from snowcheck.cli.options import (
+    cache_choice,
+    config_choice,
+    file_option,
+    require_paths,
+    run_options,
+)
 from snowcheck.cli.outputs import plan_outputs, write_outputs
 from snowcheck.cli.terminal import progress_bar, set_verbosity
 from snowcheck.reports.formats import FORMATS
@@ -85,13 +91,6 @@ Examples:
     help="One for each --format; or let its suffix choose.",
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
-@click.option(
-    "--cache-dir",
-    metavar="DIR",
-    envvar="SNOWCHECK_CACHE_DIR",
-    help="Default: the user's cache folder.",
-)
-@click.option("--no-cache", is_flag=True, help="Neither read nor write the cache.")
 @run_options
 def check(
     paths: tuple[str, ...],
@@ -107,20 +106,15 @@ def check(
     **as_in_the_library: Any,
 ) -> int:
     """Check files, all *.nc files below folders, and *.cdl files that are named."""
-    from snowcheck.cache.store import default_folder
-
     verbosity = set_verbosity(quiet, verbose)
     outputs = plan_outputs(formats, files)
     require_paths(paths, files_from)
-    cache_folder = None
-    if not no_cache:
-        cache_folder = cache_dir or default_folder()
     report = check_release(
         paths,
         files_from=files_from,
         config=config_choice(config_file, isolated),
         outputs=[output.path for output in outputs if output.path],
-        cache_dir=cache_folder,
+        cache_dir=cache_choice(cache_dir, no_cache),
         progress=partial(progress_bar, verbosity=verbosity),
         **as_in_the_library,
     )

@@ -73,6 +73,13 @@ run_options = _together(
         type=click.FloatRange(0, min_open=True),
         help="Give up on a file after this long. Default: by its size.",
     ),
+    click.option(
+        "--cache-dir",
+        metavar="DIR",
+        envvar="SNOWCHECK_CACHE_DIR",
+        help="Default: the user's cache folder.",
+    ),
+    click.option("--no-cache", is_flag=True, help="Neither read nor write the cache."),
     click.option("-q", "--quiet", is_flag=True, help="Show only what fails the run."),
     click.option(
         "-v",
@@ -86,6 +93,17 @@ run_options = _together(
 def config_choice(config_file: str | None, isolated: bool) -> str | bool:
     """The library's `config` argument: a file, True for the nearest one, or False for none."""
     return config_file or not isolated
+
+
+def cache_choice(cache_dir: str | None, no_cache: bool) -> str | None:
+    """The library's `cache_dir` argument."""
+    if no_cache:
+        return None
+    if cache_dir:
+        return cache_dir
+    from platformdirs import user_cache_dir
+
+    return user_cache_dir("snowcheck")
 
 
 def require_paths(paths: tuple[str, ...], files_from: str | None) -> None:

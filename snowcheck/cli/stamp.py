@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from snowcheck.api import stamp_files
-from snowcheck.cli.options import config_choice, require_paths, run_options
+from snowcheck.cli.options import cache_choice, config_choice, require_paths, run_options
 from snowcheck.cli.terminal import progress_bar, set_verbosity, write
 
 _EXAMPLES = """\b
@@ -88,6 +88,8 @@ def stamp(
     files_from: str | None,
     config_file: str | None,
     isolated: bool,
+    cache_dir: str | None,
+    no_cache: bool,
     diff: bool,
     exit_non_zero_on_change: bool,
     quiet: bool,
@@ -106,6 +108,7 @@ def stamp(
         paths,
         files_from=files_from,
         config=config_choice(config_file, isolated),
+        cache_dir=cache_choice(cache_dir, no_cache),
         diff=diff,
         progress=partial(progress_bar, verbosity=verbosity),
         **as_in_the_library,

@@ -21,9 +21,21 @@ _NO_CODE = ("__pycache__", "_data")  # _data holds rules/ and schemas/, which ar
 @cache
 def code_digest() -> str:
     """The SHA-256 of the code, rules and schemas. It is the same in a wheel and in its checkout."""
+    return _digest_of_files(with_rule_sets=True)
+
+
+@cache
+def program_digest() -> str:
+    """The same without the rule sets. An edit to one of those must not empty the whole cache."""
+    return _digest_of_files(with_rule_sets=False)
+
+
+def _digest_of_files(*, with_rule_sets: bool) -> str:
     digest = hashlib.sha256()
     for label, folder in (("snowcheck", PACKAGE), ("rules", RULES), ("schemas", SCHEMAS)):
         for name in sorted(_code_files(folder)):
+            if name.endswith(".yaml") and not with_rule_sets:
+                continue
             with open(os.path.join(folder, name), "rb") as file:
                 content = file.read()
             digest.update(f"{label}/{name} {len(content)}\n".encode())

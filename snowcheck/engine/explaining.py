@@ -9,7 +9,7 @@ An earlier fault explains a later one in three cases:
 Nothing is dropped here. Whether a finding is folded depends on the configuration.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from snowcheck.checks.fault import Fault
@@ -21,11 +21,13 @@ from snowcheck.header.edits import edited
 
 
 def with_causes(
-    earlier: list[Fault], found: list[Fault], rule: Rule, subject: Subject
+    earlier: list[Fault], found: list[Fault], by_fix: Mapping[FindingKey, list[Fault]]
 ) -> list[Fault]:
-    """The earlier faults, and then those that `rule` has found, each with its causes."""
+    """The earlier faults, and then those that a rule has found, each with its causes.
+
+    `by_fix` comes from `causes_by_fix`.
+    """
     faults = list(earlier)
-    by_fix = _causes_by_fix(earlier, found, rule, subject)
     for fault in found:
         causes = [*_named_causes(fault, earlier), *by_fix.get(fault.key, ())]
         if causes:
@@ -77,7 +79,7 @@ def _joined(first: Fault, second: Fault) -> tuple[Fault, Fault]:
     return first, second
 
 
-def _causes_by_fix(
+def causes_by_fix(
     earlier: Sequence[Fault], found: Sequence[Fault], rule: Rule, subject: Subject
 ) -> dict[FindingKey, list[Fault]]:
     """Runs the rule again with earlier faults fixed, to see which of its own faults go away."""

@@ -4,7 +4,6 @@ The steps are: read the name, choose the profile, read the header and the pixels
 """
 
 import hashlib
-import logging
 import os
 import stat
 from collections.abc import Callable
@@ -15,30 +14,35 @@ from typing import NamedTuple
 
 from snowcheck.checks.file import container
 from snowcheck.checks.file.global_attributes import date_created_of, is_in_the_future
-from snowcheck.checks.pixels.grid_1deg import grid_1deg_of
-from snowcheck.checks.pixels.layers import codings, summaries
+from snowcheck.checks.pixels.layers import summaries
 from snowcheck.checks.rule import Depth
 from snowcheck.checks.series.facts import facts_of
 from snowcheck.checks.series.model import CheckedFile
 from snowcheck.checks.subject import Subject
 from snowcheck.common.findings import Finding, Report, Skipped
 from snowcheck.engine.judge import rules_for, run_rules
+from snowcheck.engine.measuring import NOT_MEASURED, Measurement
+from snowcheck.engine.notebook import Notebook
 from snowcheck.engine.options import Options
 from snowcheck.engine.order import RULES
 from snowcheck.engine.samples import as_window, is_named_as_snow, is_snow_product, may_pass_over
-from snowcheck.pixels.scan import scan
 from snowcheck.pixels.sharing import ONE_CORE, Cores
 from snowcheck.reading.patches import Readable
 from snowcheck.reading.probe import Unreadable, is_pointer, regular_file
-
-_log = logging.getLogger(__name__)
 
 
 def is_cdl(path: str) -> bool:
     return path.lower().endswith(".cdl")
 
 
-def inspect_path(path: str, options: Options, cores: Cores = ONE_CORE) -> CheckedFile:
+def inspect_path(
+    path: str, notebook: Notebook, options: Options, cores: Cores = ONE_CORE
+) -> tuple[CheckedFile, Notebook]:
+    """Runs in a worker. The notebook comes back with what was measured."""
+    return _inspect_path(path, notebook, options, cores), notebook
+
+
+def _inspect_path(path: str, notebook: Notebook, options: Options, cores: Cores) -> CheckedFile:
     if options.depth is Depth.NAMES:
         return by_name(path, options)
     if may_pass_over(options) and is_pointer(path):
@@ -49,7 +53,7 @@ def inspect_path(path: str, options: Options, cores: Cores = ONE_CORE) -> Checke
     if is_cdl(path):
         file = _inspect_cdl(path, options)
     else:
-        file = inspect(path, lambda: opened(path), options, cores)
+        file = inspect(path, lambda: opened(path), notebook, options, cores)
     if status:
         file = replace(file, size=status.size)
     if not options.checksums or file.passed_over:
@@ -106,6 +110,7 @@ def _inspect_cdl(path: str, options: Options) -> CheckedFile:
 def inspect(
     path: str,
     open_file: Callable[[], AbstractContextManager[Readable]],
+    notebook: Notebook,
     options: Options,
     cores: Cores = ONE_CORE,
 ) -> CheckedFile:
@@ -118,8 +123,10 @@ def inspect(
                 return _passed_over(path)
             if options.samples:
                 subject = as_window(subject, options)
-            subject = with_pixels(subject, reader, options.depth, cores)
-        return _checked_file(path, subject, options)
+            measurement = NOT_MEASURED
+            if options.depth is Depth.PIXELS:
+                measurement = notebook.measure(subject, reader, cores)
+        return _checked_file(path, subject, measurement, options)
     except Exception as error:
         finding = _why_unchecked(error)
         is_other_data = finding.rule == container.not_netcdf.id
@@ -128,13 +135,16 @@ def inspect(
         return by_name(path, options, finding)
 
 
-def _checked_file(path: str, subject: Subject, options: Options) -> CheckedFile:
-    report = report_on(path, subject, options)
+def _checked_file(
+    path: str, subject: Subject, measurement: Measurement, options: Options
+) -> CheckedFile:
+    report = report_on(path, subject, measurement, options)
     file = CheckedFile(report, depends_on_today=_depends_on_today(subject))
     if subject.whole_grid:
         # Windows of one day share its tracking_id and differ in their grid, so none is compared.
         return file
-    return replace(file, named_day=subject.name.day, facts=facts_of(subject))
+    facts = facts_of(replace(subject, pixels=measurement.pixels), measurement.figures)
+    return replace(file, named_day=subject.name.day, facts=facts)
 
 
 def _why_unchecked(error: Exception) -> Finding:
@@ -143,30 +153,16 @@ def _why_unchecked(error: Exception) -> Finding:
     return container.rule_failed.finding(f"the file could not be checked: {error!r}")
 
 
-def with_pixels(
-    subject: Subject, reader: Readable, depth: Depth, cores: Cores = ONE_CORE
-) -> Subject:
-    """Reads every pixel once, if the depth asks for it, and adds what was measured."""
-    if depth is not Depth.PIXELS:
-        return subject
-    pixels = scan(reader, codings(subject), cores)
-    for name, reason in pixels.slow.items():
-        _log.info("%s: %s takes the slow path, because %s", subject.name.text, name, reason)
-    grid_1deg = None
-    if subject.profile.product:
-        grid_1deg = grid_1deg_of(subject.product, subject.header, pixels)
-    return replace(subject, pixels=pixels, grid_1deg=grid_1deg)
-
-
 def _depends_on_today(subject: Subject) -> bool:
     """The warning on a date in the future stops being true, although the file stays the same."""
     created = date_created_of(subject)
     return created is not None and is_in_the_future(created)
 
 
-def report_on(path: str, subject: Subject, options: Options) -> Report:
+def report_on(path: str, subject: Subject, measurement: Measurement, options: Options) -> Report:
     """All that the rules find. configuration/policy.py makes the user's report of it."""
-    judgement = run_rules(subject, options.depth)
+    subject = replace(subject, pixels=measurement.pixels)
+    judgement = run_rules(subject, options.depth, measurement.map_outcomes)
     findings = tuple(fault.as_finding() for fault in judgement.faults)
     return Report(
         path,

@@ -4,6 +4,7 @@ Every rule runs if it can, whatever other rules have found and whatever the user
 The configuration is applied later, by configuration/policy.py.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,12 +13,14 @@ from snowcheck.checks.fault import Fault
 from snowcheck.checks.rule import ERROR, WARNING, Depth, Rule
 from snowcheck.checks.subject import Subject
 from snowcheck.common.findings import Skipped
-from snowcheck.engine.explaining import with_causes
-from snowcheck.engine.order import FILE_RULES, RULES
-from snowcheck.engine.outcome import run_rule
+from snowcheck.engine.explaining import causes_by_fix, with_causes
+from snowcheck.engine.order import FILE_RULES, MAP_RULES, RULES
+from snowcheck.engine.outcome import Outcome, run_rule
 from snowcheck.engine.selection import EVERYTHING, Selection
 from snowcheck.header.edits import edited
 from snowcheck.layout.advice import advice_to_convert
+
+_MAPS_NOT_JUDGED = {rule.id: Outcome([]) for rule in MAP_RULES}
 
 
 @dataclass(frozen=True)
@@ -30,12 +33,16 @@ class Judgement:
 
 
 @np.errstate(all="ignore")
-def run_rules(subject: Subject, depth: Depth) -> Judgement:
+def run_rules(
+    subject: Subject, depth: Depth, map_outcomes: Mapping[str, Outcome] | None = None
+) -> Judgement:
+    """`map_outcomes` are those of the rules that have run already, in measuring the pixels."""
+    map_outcomes = map_outcomes or {}
     faults: list[Fault] = []
     ran = []
     skipped = []
     for rule in rules_for(subject, depth):
-        outcome = run_rule(rule, subject)
+        outcome = map_outcomes.get(rule.id) or run_rule(rule, subject)
         if outcome.skipped:
             skipped.append(outcome.skipped)
         if outcome.ran:
@@ -47,7 +54,10 @@ def run_rules(subject: Subject, depth: Depth) -> Judgement:
             for fault in outcome.faults
             if not _is_on_an_added_variable(fault, subject)
         ]
-        faults = with_causes(faults, found, rule, subject)
+        by_fix = {}
+        if rule.id not in map_outcomes:  # no fix of the header can change what a map shows
+            by_fix = causes_by_fix(faults, found, rule, subject)
+        faults = with_causes(faults, found, by_fix)
         for fault in found:
             if _is_read_as_fixed(fault, subject):
                 subject = replace(subject, header=edited(subject.header, fault.fix))
@@ -55,8 +65,12 @@ def run_rules(subject: Subject, depth: Depth) -> Judgement:
 
 
 def judge(subject: Subject, depth: Depth, selection: Selection = EVERYTHING) -> list[Fault]:
-    """The faults of the selected rules, with their fixes. The writer makes its plan from these."""
-    return [fault for fault in run_rules(subject, depth).faults if selection.reports(fault.rule)]
+    """The faults of the selected rules, with their fixes. The writer makes its plan from these.
+
+    The rules on the map are left out, because they have no fixes.
+    """
+    faults = run_rules(subject, depth, _MAPS_NOT_JUDGED).faults
+    return [fault for fault in faults if selection.reports(fault.rule)]
 
 
 def rules_for(subject: Subject, depth: Depth) -> list[Rule]:

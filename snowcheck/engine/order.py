@@ -58,12 +58,17 @@ _ON_A_FILE = (
     actual_range.rules,
     other.rules,
     values.rules,
+)
+# These run while the pixels are measured. They are the only rules that get the coarse maps, and
+# they get no attribute of the file. engine/measuring.py says why.
+_ON_THE_MAP = (
     placement.rules,
     snow.rules,
     companions.rules,
 )
 _ACROSS_FILES = (run.rules, consistency.rules, continuity.rules, completeness.rules, previous.rules)
 
-FILE_RULES = [rule for group in _ON_A_FILE for rule in group.members]
+MAP_RULES = [rule for group in _ON_THE_MAP for rule in group.members]
+FILE_RULES = [rule for group in _ON_A_FILE for rule in group.members] + MAP_RULES
 BATCH_RULES = [rule for group in _ACROSS_FILES for rule in group.members]
 RULES = {rule.id: rule for rule in (*FILE_RULES, *BATCH_RULES)}

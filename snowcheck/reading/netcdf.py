@@ -84,7 +84,7 @@ class Reader:
 
     def __init__(self, dataset: Any, descriptor: int | None = None) -> None:
         self.dataset = dataset
-        self._descriptor = descriptor
+        self.descriptor = descriptor
         self.resources = ExitStack()
 
     @cached_property
@@ -109,11 +109,11 @@ class Reader:
         from snowcheck.reading.chunks import NeedsSlowPath, chunk_source
 
         try:
-            if self._descriptor is None:
+            if self.descriptor is None:
                 raise NeedsSlowPath("the dataset is open already, and may have unsaved data")
             if not variable.chunks:
                 raise NeedsSlowPath("it is not stored in chunks")
-            return chunk_source(self._index, self._descriptor, variable)
+            return chunk_source(self._index, self.descriptor, variable)
         except NeedsSlowPath as reason:
             return PlainSource(self.dataset.variables[variable.name], variable.dtype, str(reason))
 
@@ -121,8 +121,8 @@ class Reader:
     def _index(self) -> Any:
         from snowcheck.reading.chunks import open_index
 
-        assert self._descriptor is not None
-        return self.resources.enter_context(open_index(self._descriptor))
+        assert self.descriptor is not None
+        return self.resources.enter_context(open_index(self.descriptor))
 
     def _labels(self, variable: Variable) -> tuple[str, ...]:
         try:
@@ -143,7 +143,7 @@ class Reader:
             return np.empty(variable.shape, variable.dtype)
         _require_readable(variable)
         stored = self.dataset.variables[variable.name]
-        if variable.chunks is None and self._descriptor is not None:
+        if variable.chunks is None and self.descriptor is not None:
             try:
                 return read_whole(stored, variable.dtype, variable.shape)
             except RuntimeError as error:

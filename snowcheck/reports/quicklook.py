@@ -10,7 +10,7 @@ import numpy as np
 from snowcheck.checks.pixels.layers import scanned_layers
 from snowcheck.checks.rule import Depth
 from snowcheck.checks.subject import Subject
-from snowcheck.engine.inspection import with_pixels
+from snowcheck.engine.measuring import with_pixels
 from snowcheck.engine.options import Options
 from snowcheck.header.model import Array
 from snowcheck.pixels.sharing import Cores

@@ -20,11 +20,12 @@ from snowcheck.checks.file import container
 from snowcheck.checks.rule import Depth
 from snowcheck.checks.subject import Subject
 from snowcheck.common.errors import StampError
-from snowcheck.engine.inspection import report_on, with_pixels
+from snowcheck.engine.inspection import report_on
 from snowcheck.engine.judge import judge
+from snowcheck.engine.measuring import NOT_MEASURED, Measurement, basis_of, measure
+from snowcheck.engine.notebook import Notebook, no_notebook
 from snowcheck.engine.options import Options
 from snowcheck.engine.selection import Selection
-from snowcheck.header.edits import SetAttribute
 from snowcheck.layout.advice import advice_to_convert
 from snowcheck.pixels.sharing import Cores
 from snowcheck.reading.netcdf import opened
@@ -35,7 +36,7 @@ from snowcheck.writer.output.files import target_of
 from snowcheck.writer.output.model import Output
 from snowcheck.writer.output.new_files import new_file, require_new
 from snowcheck.writer.planning.conversion import plan_conversion
-from snowcheck.writer.planning.metadata import Plan, plan_metadata, with_header
+from snowcheck.writer.planning.metadata import plan_metadata, with_header
 from snowcheck.writer.source import Source
 from snowcheck.writer.statements.conversion import (
     SettledSource,
@@ -54,11 +55,21 @@ from snowcheck.writer.verify import verify_converted, verify_stamped
 
 
 def stamp(
-    source: Source, output: Output, request: Request, options: Options, cores: Cores
+    source: Source,
+    output: Output,
+    request: Request,
+    options: Options,
+    cores: Cores,
+    notebook: Notebook | None = None,
 ) -> StampResult:
+    """With a `notebook`, it reuses the measurement of the source, and hands it on to the result."""
     assert source.reader is not None
+    notebook = notebook or no_notebook()
     subject = settle_stamping(source, request, options)
-    subject = _measured(subject, source.reader, options, cores)
+    measurement = NOT_MEASURED
+    if options.depth is Depth.PIXELS:
+        measurement = notebook.measure(subject, source.reader, cores)
+    subject = _with_measurement(subject, measurement)
     if subject.profile.product:
         for layer, variable in present_layers(subject):
             require_nothing_uncovered(source, variable, layer, request)
@@ -71,15 +82,20 @@ def stamp(
         to_fix = replace(to_fix, ignored=to_fix.ignored | {"layer.compression"})
     plan = plan_metadata(subject, request, replace(options, selection=to_fix))
 
+    measured_file = notebook.current  # the source, unless a new file is written
+
     def verify(written: Readable) -> Subject:
+        nonlocal measurement, measured_file
         verify_stamped(source, written, plan, read_maps=output.copies_maps)
         result = with_header(subject, written.header)
-        if _changes_a_fill_value(plan):
-            return with_pixels(result, written, options.depth, cores)
-        return result  # the pixels are the same, and so is what was measured in them
+        measurement = _after_edits(measurement, result, written, cores)
+        measured_file = notebook.describe_draft(measurement, written)
+        return result
 
     saved = output.save(plan, request, verify)
-    report = report_on(str(saved.path), saved.result, options)
+    if not request.diff and (plan.edits or saved.changes):
+        notebook.note_new_name(measured_file, saved.path)
+    report = report_on(str(saved.path), saved.result, measurement, options)
     report = replace(report, findings=report.findings + saved.findings)
     needs_converting = False
     if subject.profile.product and report.errors:
@@ -93,8 +109,15 @@ def stamp(
     )
 
 
-def convert(source: Source, request: Request, options: Options, cores: Cores) -> list[StampResult]:
-    """Gives one result for each day of the source."""
+def convert(
+    source: Source,
+    request: Request,
+    options: Options,
+    cores: Cores,
+    notebook: Notebook | None = None,
+) -> list[StampResult]:
+    """Gives one result for each day of the source. A `notebook` gets the measurement of each."""
+    notebook = notebook or no_notebook()
     settled = settle_conversion(source, request, options)
     targets = _targets_of(settled, request)
     for target in targets:
@@ -104,7 +127,8 @@ def convert(source: Source, request: Request, options: Options, cores: Cores) ->
     for step, target in zip(settled.steps, targets, strict=True):
         try:
             with as_stamp_errors():
-                results.append(_convert_day(settled, step, target, request, options, cores))
+                result = _convert_day(settled, step, target, request, options, cores, notebook)
+            results.append(result)
         except StampError as error:
             if not results or request.diff:
                 raise
@@ -133,13 +157,16 @@ def _convert_day(
     request: Request,
     options: Options,
     cores: Cores,
+    notebook: Notebook,
 ) -> StampResult:
     conversion = plan_conversion(settled, step)
     subject = under_product_name(settled.subject, step.day, options)
     with new_file(target, request) as draft:
         draft.write(conversion, cores.count)
         with opened(str(draft.path)) as reader:
-            subject = _measured(with_header(subject, reader.header), reader, options, cores)
+            subject = with_header(subject, reader.header)
+            measurement = measure(subject, reader, cores)
+        subject = _with_measurement(subject, measurement)
         for name, meaning in settled.meanings.items():
             require_packed_integers(settled.layout.maps[name], meaning.layer, subject, request)
 
@@ -149,7 +176,11 @@ def _convert_day(
         with opened(str(draft.path)) as reader:
             verify_converted(conversion, reader, cores.count)
             subject = with_header(subject, reader.header)
-        report = report_on(str(target), subject, options)
+            measurement = _after_edits(measurement, subject, reader, cores)
+            measured_file = notebook.describe_draft(measurement, reader)
+        report = report_on(str(target), subject, measurement, options)
+    if not request.diff:
+        notebook.note_new_name(measured_file, target)
 
     changes = plan.changes
     if settled.source.path is not None:
@@ -157,20 +188,22 @@ def _convert_day(
     return StampResult(target, changes, report, replaced=plan.replaced)
 
 
-def _measured(subject: Subject, reader: Readable, options: Options, cores: Cores) -> Subject:
+def _with_measurement(subject: Subject, measurement: Measurement) -> Subject:
     """The subject with the statistics of its pixels. One that cannot be read in full is refused."""
-    subject = with_pixels(subject, reader, options.depth, cores)
+    subject = replace(subject, pixels=measurement.pixels)
     for fault in judge(subject, Depth.PIXELS, Selection.of([container.netcdf_4.id])):
         if fault.rule != container.rule_failed.id:
             raise StampError(fault.message, fault.rule)
     return subject
 
 
-def _changes_a_fill_value(plan: Plan) -> bool:
-    return any(
-        isinstance(edit, SetAttribute) and edit.name in ("_FillValue", "missing_value")
-        for edit in plan.edits
-    )
+def _after_edits(
+    measurement: Measurement, result: Subject, written: Readable, cores: Cores
+) -> Measurement:
+    """The pixels are the same. But an edit such as a new fill value changes how they count."""
+    if measurement is NOT_MEASURED or measurement.basis == basis_of(result):
+        return measurement
+    return measure(result, written, cores)
 
 
 @contextmanager

@@ -17,7 +17,7 @@ import psutil
 import pytest
 from batches import series
 from products import COARSE, whole
-from snowcheck.cache.store import FILE_NAME
+from snowcheck.cache.database import FILE_NAME
 from snowcheck.pixels.cores import allowed_cores
 
 COMMAND = (sys.executable, "-m", "snowcheck")
@@ -57,7 +57,7 @@ def cached_rows():
         contextlib.suppress(sqlite3.Error),
         contextlib.closing(sqlite3.connect(f"file:{cache_file()}?mode=ro", uri=True)) as db,
     ):
-        return db.execute("SELECT count(*) FROM results").fetchone()[0]
+        return db.execute("SELECT count(*) FROM entries WHERE kind != 'measurement'").fetchone()[0]
     return 0
 
 
@@ -133,7 +133,7 @@ def test_a_troubled_cache_costs_time_and_nothing_else(batch, cli, trouble):
         if trouble == "garbage":
             cache_file().write_bytes(b"garbage" * 1000)
         elif trouble == "damaged rows":
-            database.execute("UPDATE results SET entry = (SELECT entry FROM results LIMIT 1)")
+            database.execute("UPDATE entries SET entry = (SELECT entry FROM entries LIMIT 1)")
         elif trouble == "busy":
             database.execute("BEGIN EXCLUSIVE")
         ran = cli(

@@ -17,6 +17,7 @@ from hypothesis import strategies as st
 from products import AVHRR, COARSE, ROOT, Var, attributes_of, brief, found_in, plain_bare, product, stored_pixels, whole
 from snowcheck.engine import judge
 from snowcheck.engine.inspection import inspect_path
+from snowcheck.engine.notebook import no_notebook
 from snowcheck.engine.options import Options, load_catalog
 from snowcheck.engine.order import RULES
 from snowcheck.engine.selection import Selection
@@ -275,7 +276,8 @@ def test_a_rule_that_raises_is_an_error_and_the_others_still_run(tmp_path, monke
     broken = replace(RULES["layer.flags"], check=lambda _: 1 / 0)
     monkeypatch.setattr(judge, "FILE_RULES", [broken if rule.id == broken.id else rule for rule in judge.FILE_RULES])
     path = product(COARSE).set({"id": "wrong"}).write(tmp_path)
-    report = inspect_path(str(path), Options(load_catalog(), selection=Selection.of(ignore=["file"]))).report
+    options = Options(load_catalog(), selection=Selection.of(ignore=["file"]))
+    report = inspect_path(str(path), no_notebook(), options)[0].report
     assert [finding.rule for finding in report.errors] == ["file.rule-failed", "global.id"]
 
 

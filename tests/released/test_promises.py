@@ -5,9 +5,7 @@
 
 import json
 import shutil
-import sqlite3
 import tarfile
-from contextlib import closing
 from pathlib import Path
 
 import jsonschema
@@ -84,10 +82,11 @@ def test_stored_settings_and_files_give_their_report_again(users_folder, cli, co
     assert now["batch"]["findings"][0] == then["batch"]["findings"][0]
 
 
-def test_a_stored_cache_opens_whole(users_folder, cli):
-    assert "cache" not in cli("check", "batch", "--cache-dir", "cache").err
-    with closing(sqlite3.connect(users_folder / "cache/results-v1.sqlite")) as database:
-        assert database.execute("SELECT count(*) FROM results").fetchone() == (6,)
+def test_a_stored_cache_is_passed_over_and_left_whole(users_folder, cli):
+    stored = users_folder / "cache/results-v1.sqlite"
+    before = stored.read_bytes()
+    assert cli("check", "batch", "--cache-dir", "cache").err == ""
+    assert stored.read_bytes() == before
 
 
 @pytest.mark.parametrize("commit", RELEASES)

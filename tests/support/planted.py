@@ -13,6 +13,7 @@ from snowcheck import Severity
 from snowcheck.configuration.model import Config, Waiver
 from snowcheck.configuration.policy import Policy
 from snowcheck.engine.inspection import inspect_path
+from snowcheck.engine.notebook import no_notebook
 from snowcheck.engine.options import Options, load_catalog
 from snowcheck.engine.order import RULES
 from snowcheck.engine.selection import Selection
@@ -115,7 +116,7 @@ def _options():
 
 def all_findings(path):
     """The report before any setting is applied."""
-    return inspect_path(str(path), _options()).report
+    return inspect_path(str(path), no_notebook(), _options())[0].report
 
 
 @dataclass(frozen=True)

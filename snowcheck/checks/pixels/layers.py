@@ -23,7 +23,7 @@ def codings(subject: Subject) -> list[Coding]:
             layer.measured.low,
             layer.measured.high,
             masks=tuple(code.value for code in layer.masks),
-            fills=_fill_values(layer, variable),
+            fills=tuple(dict.fromkeys(_fill_values(layer, variable))),
             low_is_flag=layer.masks != layer.flags,
             uncertainty=layer.uncertainty,
             is_main_layer=layer is main_layer,

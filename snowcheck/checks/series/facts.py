@@ -13,7 +13,7 @@ import numpy as np
 from snowcheck.checks.expected import present_layers
 from snowcheck.checks.file.global_attributes import DOI, UUID
 from snowcheck.checks.grid_fit import axis_values
-from snowcheck.checks.pixels.figures import DayFigures, figures_of
+from snowcheck.checks.pixels.figures import DayFigures
 from snowcheck.checks.subject import Subject
 from snowcheck.common import units
 from snowcheck.header.model import Value, Variable, format_for_message, format_value, label
@@ -63,7 +63,7 @@ class SeriesFacts:
 NO_FACTS = SeriesFacts()  # of a file that was not opened
 
 
-def facts_of(subject: Subject) -> SeriesFacts:
+def facts_of(subject: Subject, packed_figures: bytes | None) -> SeriesFacts:
     if not subject.profile.product:
         return SeriesFacts(_tracking_id(subject))
     facts = SeriesFacts(
@@ -76,7 +76,7 @@ def facts_of(subject: Subject) -> SeriesFacts:
     for axis in ("lat", "lon"):
         if subject.as_read.dimensions.get(axis) != subject.product.grid.size(axis):
             return facts  # A map on another grid cannot be compared with the others.
-    return _with_facts_of_map(facts, subject)
+    return _with_facts_of_map(replace(facts, packed_figures=packed_figures), subject)
 
 
 def _tracking_id(subject: Subject) -> str | None:
@@ -91,9 +91,6 @@ def _with_facts_of_map(facts: SeriesFacts, subject: Subject) -> SeriesFacts:
     statistics = subject.pixels.layers.get(layer.name)
     if statistics is None:
         return facts
-    if subject.grid_1deg:
-        figures = figures_of(subject.grid_1deg, subject.product)
-        facts = replace(facts, packed_figures=figures.pack())
     # Two days without snow can rightly be equal, so such a day gets no digest.
     if statistics.extremes is not None and statistics.extremes.high > layer.measured.low:
         facts = replace(facts, digest=statistics.digest)

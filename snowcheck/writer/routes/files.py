@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from snowcheck.common.errors import UsageError
+from snowcheck.engine.notebook import Notebook
 from snowcheck.engine.options import Options
 from snowcheck.pixels.sharing import Cores
 from snowcheck.reading.netcdf import borrowed, opened, path_of
@@ -19,11 +20,13 @@ from snowcheck.writer.output.files import FileOutput
 from snowcheck.writer.source import Source, source_of
 
 
-def stamp_path(path: str, request: Request, options: Options, cores: Cores) -> list[StampResult]:
+def stamp_path(
+    path: str, notebook: Notebook, request: Request, options: Options, cores: Cores
+) -> list[StampResult]:
     with _open_source(path) as (source, output):
         if request.convert:
-            return pipeline.convert(source, request, options, cores)
-        return [pipeline.stamp(source, output, request, options, cores)]
+            return pipeline.convert(source, request, options, cores, notebook)
+        return [pipeline.stamp(source, output, request, options, cores, notebook)]
 
 
 def targets_of_path(path: str, request: Request, options: Options) -> list[Path]:

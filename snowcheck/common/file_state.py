@@ -1,0 +1,41 @@
+"""Tells from a file's size and time stamps whether it has changed, without reading it."""
+
+import os
+import time
+from typing import NamedTuple, Self
+
+_SECOND = 10**9  # nanoseconds
+
+
+class FileState(NamedTuple):
+    """Times are in nanoseconds. A program can set `written` (mtime), but not `changed` (ctime)."""
+
+    inode: int
+    size: int
+    written: int
+    changed: int
+
+    @classmethod
+    def of(cls, status: os.stat_result) -> Self:
+        return cls(status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+
+    @property
+    def tick(self) -> int:
+        """A file system gives the same time stamp to all changes within so many nanoseconds."""
+        has_fractions_of_seconds = self.changed % _SECOND != 0
+        if has_fractions_of_seconds:
+            return _SECOND // 50
+        return 2 * _SECOND
+
+    @property
+    def has_just_changed(self) -> bool:
+        """If so, the next change might get the same time stamps, and would not show."""
+        return abs(time.time_ns() - self.changed) < self.tick
+
+
+def state_of(path: str | os.PathLike[str]) -> FileState | None:
+    """None if there is no such file."""
+    try:
+        return FileState.of(os.stat(path))
+    except (OSError, ValueError):
+        return None
