@@ -23,8 +23,10 @@ $(READY): pyproject.toml
 
 bench: $(READY)
 	$(BIN)/python -m compileall -q snowcheck  # as installing does
+	$(BIN)/python benchmarks/cycle.py
 	$(BIN)/python benchmarks/pixels.py
 	$(BIN)/python benchmarks/batches.py
+	$(BIN)/python benchmarks/hook.py
 	$(BIN)/python benchmarks/convert.py
 
 mutate: $(READY)

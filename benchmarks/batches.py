@@ -68,18 +68,26 @@ def time_names(folder):
 
 def time_cache(folder):
     listing = folder / "paths.txt"
-    paths = days_of("SWE", 4000)
+    paths = days_of("SWE", 1000)
     listing.write_text("\n".join(map(str, paths)))
     for options in ([], ["--header-only"]):
         first = run_check("--cache-dir", folder, "--files-from", listing, *options)
         second = run_check("--cache-dir", folder, "--files-from", listing, *options)
         print(
-            f"4,000 SWE days {' '.join(options)}: {first.seconds:.1f} s, "
+            f"1,000 SWE days {' '.join(options)}: {first.seconds:.1f} s, "
             f"cached {second.seconds:.2f} s, 1/{first.seconds / second.seconds:.0f}, "
             f"{second.megabytes:.0f} MB"
         )
-    few = run_check("--cache-dir", folder, *paths[:400])
-    print(f"400 of them, cached: {few.megabytes:.0f} MB")
+    few = run_check("--cache-dir", folder, *paths[:100])
+    print(f"100 of them, cached: {few.megabytes:.0f} MB")
+
+
+def measure_cache_size(folder):
+    """An entry is as large for MODIS as for AVHRR, because both keep the same coarse grid."""
+    for kind, count in (("SWE", 200), ("AVHRR", 50)):
+        run_check("--cache-dir", folder / kind, *days_of(kind, count))
+        size = sum(path.stat().st_size for path in (folder / kind).iterdir())
+        print(f"The cache has {size / count / 1000:.1f} kB for each {kind} file.")
 
 
 def main():
@@ -88,6 +96,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         time_names(Path(folder))
         time_cache(Path(folder))
+        measure_cache_size(Path(folder))
 
 
 if __name__ == "__main__":

@@ -107,13 +107,13 @@ def run_check(*arguments: object) -> Run:
     return run_snowcheck("check", *arguments)
 
 
-def run_snowcheck(*arguments: object) -> Run:
-    """Measures the whole process, with its start-up."""
+def run_snowcheck(*arguments: object, status: int = 0) -> Run:
+    """Measures the whole process, with its start-up. It must end with this exit status."""
     command = [sys.executable, "-m", "snowcheck", *map(str, arguments), "--isolated"]
     output = subprocess.check_output([sys.executable, "-c", _LAUNCHER, *command])
-    seconds, core_seconds, kilobytes, status = map(float, output.split())
-    if status:  # A run that finds an error may have left out work, so its time means nothing.
-        sys.exit(f"snowcheck ended with status {status:g}")
+    seconds, core_seconds, kilobytes, real_status = map(float, output.split())
+    if real_status != status:  # Then it may have left out work, so its time means nothing.
+        sys.exit(f"snowcheck ended with status {real_status:g}")
     return Run(seconds, core_seconds, kilobytes / 1000)
 
 

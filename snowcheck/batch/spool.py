@@ -13,7 +13,7 @@ from typing import IO
 from snowcheck.common.findings import LayerSummary
 from snowcheck.common.temporary import explaining_temporary_files
 
-_IN_MEMORY = 2**22  # bytes; a thousand days need no file
+_IN_MEMORY = 2**22  # bytes; about 400 days need no file
 
 
 class Spool:

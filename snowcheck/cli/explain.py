@@ -35,20 +35,29 @@ def profiles(
     epilog="\b\nExamples:\n  snowcheck rules pixels\n  snowcheck rules pixels.undefined-code"
 )
 @click.argument("name", metavar="[RULE]", required=False)
-def rules(name: str | None) -> None:
+@rule_options
+def rules(
+    name: str | None, rules: tuple[str, ...], config_file: str | None, isolated: bool
+) -> None:
     """Explain one rule, or list all rules whose id starts with RULE."""
+    from snowcheck.configuration.settings import catalog_of
+    from snowcheck.configuration.toml_file import load_config
     from snowcheck.engine.order import RULES
     from snowcheck.engine.selection import matching
-    from snowcheck.reports.reference import rule_line, rule_lines
+    from snowcheck.reports.reference import rule_line, rule_lines, threshold_lines
 
     if name:
         chosen = matching(name)
     else:
         chosen = sorted(RULES.values(), key=lambda rule: rule.id)
-    if len(chosen) == 1:
-        write(rule_lines(chosen[0]))
-    else:
+    if len(chosen) > 1:
         write(rule_line(rule) for rule in chosen)
+        return
+
+    (rule,) = chosen
+    write(rule_lines(rule))
+    catalog = catalog_of(load_config(config_choice(config_file, isolated)), rules)
+    write(threshold_lines(rule, catalog))
 
 
 @click.command(epilog="\b\nExample:\n  snowcheck template SWE-SSMIS_DMSP-fv4.0 > swe.cdl")

@@ -1,12 +1,16 @@
 """The text that `snowcheck rules` and `snowcheck profiles` print."""
 
+import re
+import textwrap
 from collections.abc import Iterator
 from dataclasses import asdict
+from typing import Any
 
 import yaml
 
 from snowcheck.checks.rule import Depth, Rule
 from snowcheck.common.wording import printable
+from snowcheck.profiles.catalog import Catalog
 from snowcheck.profiles.model import Product, Profile
 
 
@@ -20,6 +24,34 @@ def rule_lines(rule: Rule) -> Iterator[str]:
         yield "This rule needs the pixels, so it does not run with --header-only."
     if rule.cannot_be_ignored:
         yield "This rule cannot be ignored, waived or lowered."
+
+
+def threshold_lines(rule: Rule, catalog: Catalog) -> Iterator[str]:
+    """Each threshold that the rule names, with the values that apply and its explanation."""
+    declarations: dict[str, Any] = {}
+    for rule_set in catalog.rule_sets.values():
+        declarations |= rule_set.get("plausibility", {}).get("thresholds", {})
+    for name in dict.fromkeys(re.findall(r"`(\w+)`", rule.explanation)):
+        if name not in declarations:
+            continue
+        yield ""
+        yield printable(f"{name} is {_values_of(name, catalog)}.")
+        for line in textwrap.wrap(declarations[name]["explanation"], width=96):
+            yield printable(f"    {line}")
+
+
+def _values_of(threshold: str, catalog: Catalog) -> str:
+    """Such as "12 for swe, and otherwise 0"."""
+    families_by_value: dict[float, dict[str, None]] = {}
+    for profile in catalog.listing():
+        if profile.product:
+            value = profile.product.plausibility.thresholds[threshold]
+            families_by_value.setdefault(value, {})[profile.product.family] = None
+    *unusual, usual = sorted(families_by_value, key=lambda value: len(families_by_value[value]))
+    if not unusual:
+        return f"{usual:g}"
+    exceptions = [f"{value:g} for {' and '.join(families_by_value[value])}" for value in unusual]
+    return f"{', '.join(exceptions)}, and otherwise {usual:g}"
 
 
 def profile_row(profile: Profile) -> tuple[str, ...]:

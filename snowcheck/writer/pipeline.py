@@ -75,7 +75,8 @@ def stamp(
             require_nothing_uncovered(source, variable, layer, request)
             require_no_other_units(variable, layer, request)
             require_no_other_packing(variable, layer, request)
-            if variable.valid_range != layer.valid_range:  # which would say that it is packed
+            # The product's own valid_range would prove that the values are packed.
+            if variable.valid_range != layer.valid_range:
                 require_packed_integers(variable, layer, subject, request)
     to_fix = options.selection
     if not output.can_compress:
@@ -132,7 +133,7 @@ def convert(
         except StampError as error:
             if not results or request.diff:
                 raise
-            done = f"the days before it in the source are written, up to {results[-1].path}"
+            done = f"the earlier days were already written, up to {results[-1].path}"
             raise PartlyWritten(f"on {step.day}, {error}; {done}", error.rule, results) from error
     return results
 

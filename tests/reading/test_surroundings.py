@@ -50,7 +50,7 @@ def test_stamping_in_place_with_locks_turned_off_is_a_warning(tmp_path, cli, mon
 
 
 def restored(tmp_path, create):
-    """A sound file whose swe is stored anew by `create(file, pixels)`."""
+    """A correct file whose swe is written again by `create(file, pixels)`."""
     path = whole().write(tmp_path)
     with h5py.File(path, "r+", libver=("earliest", "v110")) as file:
         pixels, attributes = file["swe"][:], dict(file["swe"].attrs)
