@@ -89,6 +89,7 @@ def check_release(
     partial: bool = False,
     samples: bool = False,
     previous: StrPath | None = None,
+    baseline: StrPath | None = None,
     manifest: StrPath | None = None,
     outputs: StrPath | Iterable[StrPath] = (),
     jobs: int | None = None,
@@ -105,6 +106,7 @@ def check_release(
         release: whether to look for missing days. The default is True, unless `partial` or
             `samples` is set.
         period: the first and last day that are due, as a pair or as "FIRST/LAST"; or "documented".
+        baseline: the JSON report of an earlier run. The reports then say what has changed.
         outputs: the files that you will give to `ReleaseReport.write`. If one is an input or
             cannot be written, this raises UsageError before the run, and not after it.
         progress: takes the number of files, and gives a context manager. That gives the function
@@ -141,16 +143,20 @@ def check_release(
     to_write = planned_outputs(_several(outputs), manifest)
 
     list_file = _optional_path(files_from or None)
-    previous_report = None
-    if previous:
-        previous_report = Path(_path(previous))
+    previous_report = _stored_report(previous)
+    baseline_report = _stored_report(baseline)
     found = discover(_paths(paths), list_file, names_only=names_only, with_cdl=True)
-    inputs = inputs_of(found.paths, settings, list_file, previous_report)
+    inputs = inputs_of(found.paths, settings, list_file, previous_report, baseline_report)
     for output, option in to_write:
         require_no_input(output, inputs, option)
 
     result = check_batch(
-        found, settings, period=days_due, partial=partial, previous=previous_report
+        found,
+        settings,
+        period=days_due,
+        partial=partial,
+        previous=previous_report,
+        baseline=baseline_report,
     )
     if manifest is not None:
         write_manifest(Path(manifest), result.batch.files)
@@ -358,6 +364,12 @@ def _optional_path(path: StrPath | None) -> str | None:
     if path is None:
         return None
     return _path(path)
+
+
+def _stored_report(path: StrPath | None) -> Path | None:
+    if not path:
+        return None
+    return Path(_path(path))
 
 
 def _paths(one_or_more: Any) -> list[str]:

@@ -4,8 +4,11 @@ import functools
 import logging
 from collections.abc import Generator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
+from snowcheck.batch.changes import changes_since
+from snowcheck.batch.file_changes import compare_files, with_baseline_rules
 from snowcheck.batch.memory import SharedParts
 from snowcheck.batch.result import BatchResult
 from snowcheck.batch.running import run_on_workers
@@ -14,6 +17,7 @@ from snowcheck.checks.file import container
 from snowcheck.checks.rule import Depth
 from snowcheck.checks.series.grouping import coverages, group_series
 from snowcheck.checks.series.model import Batch, CheckedFile, Period
+from snowcheck.checks.series.run import unused_waiver
 from snowcheck.common.file_state import FileState
 from snowcheck.common.isotime import now
 from snowcheck.configuration.policy import Policy
@@ -21,6 +25,7 @@ from snowcheck.configuration.settings import Settings
 from snowcheck.engine.across_files import judge_batch, report_in_batch
 from snowcheck.engine.inspection import by_name, inspect_path
 from snowcheck.engine.options import Options
+from snowcheck.release_files.baseline import read_baseline
 from snowcheck.release_files.discovery import FoundFiles
 from snowcheck.release_files.previous import read_previous
 from snowcheck.workers.calls import WorkerLost
@@ -35,6 +40,7 @@ def check_batch(
     period: Period | None = None,
     partial: bool = False,
     previous: Path | None = None,
+    baseline: Path | None = None,
 ) -> BatchResult:
     """With a `period`, it looks for missing days. `partial` says that there are more files."""
     options = settings.options
@@ -48,6 +54,9 @@ def check_batch(
     earlier_release = None
     if previous:
         earlier_release = read_previous(previous, options.catalog)
+    earlier_run = None
+    if baseline:
+        earlier_run = read_baseline(baseline)
 
     every_file = _check_files(found.paths, settings)
     files = [file for file in every_file if not file.passed_over]
@@ -62,16 +71,25 @@ def check_batch(
         previous=earlier_release,
     )
     judgement = judge_batch(batch, options.depth)
+    file_changes = None
+    if earlier_run:
+        file_changes = compare_files(earlier_run, files)
+        judgement = with_baseline_rules(judgement, file_changes, files)
 
     policy = Policy(settings.config, options.selection)
     reports = tuple(policy.on_report(report_in_batch(file, judgement)) for file in files)
-    across_files = policy.on_batch(judgement.faults, [file.path for file in files])
-    findings = across_files.shown
-    if not partial:
-        findings += tuple(policy.unused_waivers(reports, judgement.ran_on_names))
+    across_files = policy.on_batch(judgement.faults, [file.path for file in files], files)
+    unused_waivers = policy.unused_waivers(reports, judgement.ran_on_names, partial)
+    across_files = replace(across_files, shown=(*across_files.shown, *unused_waivers))
+    changes = None
+    if earlier_run and file_changes:
+        ran = judgement.ran_on_names | judgement.ran_on_headers | judgement.ran_on_maps
+        if not partial:
+            ran |= {unused_waiver.id}
+        changes = changes_since(earlier_run, file_changes, reports, across_files, ran, options)
     return BatchResult(
         reports=reports,
-        findings=findings,
+        findings=across_files.shown,
         folded=across_files.folded,
         settings=settings,
         batch=batch,
@@ -79,6 +97,7 @@ def check_batch(
         lowered=frozenset(policy.lowered),
         started=started,
         previous=previous,
+        changes=changes,
     )
 
 

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from snowcheck.batch.spool import Spool, SpooledLayers
 from snowcheck.checks.series.facts import NO_FACTS, SeriesFacts
 from snowcheck.checks.series.model import CheckedFile
-from snowcheck.common.findings import Report
+from snowcheck.common.findings import Finding, Report
 
 _T = TypeVar("_T")
 
@@ -33,15 +33,21 @@ class SharedParts:
         layers = report.layers
         if layers:
             layers = SpooledLayers(layers, self._spool)
-        findings = tuple(self._shared(finding) for finding in report.findings)
-        return Report(
+        return replace(
+            report,
             path=path,
             profile=self._shared(report.profile),
-            findings=self._shared(findings),
+            findings=self._findings(report.findings),
             layers=layers,
             ran=self._shared(report.ran),
             skipped=self._shared(report.skipped),
         )
+
+    def _findings(self, findings: tuple[Finding, ...]) -> tuple[Finding, ...]:
+        """Findings that differ only in their fingerprints count as equal, but must not be mixed."""
+        own = tuple(self._shared((finding, finding.fingerprint))[0] for finding in findings)
+        fingerprints = tuple(finding.fingerprint for finding in own)
+        return self._shared((own, fingerprints))[0]
 
     def _facts(self, facts: SeriesFacts) -> SeriesFacts:
         if facts == NO_FACTS:

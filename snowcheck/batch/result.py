@@ -7,12 +7,15 @@ from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
+from snowcheck.batch.changes import Changes
 from snowcheck.checks.rule import Depth
+from snowcheck.checks.series.grouping import coverages
 from snowcheck.checks.series.model import Batch, Coverage
 from snowcheck.common.findings import Finding, Report, Severity, Skipped, Verdict, verdict_of
 from snowcheck.configuration.settings import Settings
 from snowcheck.engine.inspection import is_cdl
 from snowcheck.engine.order import RULES
+from snowcheck.profiles.model import Span
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +29,7 @@ class BatchResult:
     lowered: frozenset[str]  # the ids of the rules that the configuration made milder
     started: datetime
     previous: Path | None = None
+    changes: Changes | None = None  # since the run of --baseline
 
     @property
     def depth(self) -> Depth:
@@ -51,6 +55,18 @@ class BatchResult:
     @property
     def coverages(self) -> Sequence[Coverage]:
         return self.batch.coverages
+
+    @cached_property
+    def partly_covered(self) -> dict[str, Span]:
+        """The documented period of each series that has days which this run did not look for."""
+        if self.batch.period in (None, "documented"):
+            return {}
+        periods = {}
+        documented = coverages(self.batch.series, "documented")
+        for judged, whole in zip(self.coverages, documented, strict=True):
+            if any(not judged.span.first <= day <= judged.span.last for day in whole.missing):
+                periods[judged.name] = whole.span
+        return periods
 
     @property
     def left_out(self) -> tuple[str, ...]:

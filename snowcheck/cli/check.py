@@ -63,6 +63,11 @@ Examples:
     metavar="REPORT.json",
     help="Compare with the release of this JSON report.",
 )
+@file_option(
+    "--baseline",
+    metavar="REPORT.json",
+    help="Say what has changed since the run of this JSON report.",
+)
 @click.option(
     "--select",
     metavar="R",

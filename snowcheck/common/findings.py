@@ -57,6 +57,8 @@ class Finding:
     causes: tuple[FindingKey, ...] = field(default=(), repr=False)  # findings that can explain it
     # The findings that this one explains. They come back if it is waived, ignored or lowered.
     folded: tuple["Finding", ...] = field(default=(), repr=False, compare=False)
+    # It stays the same while the finding, and the pixels that it is about, stay the same.
+    fingerprint: str = field(default="", repr=False, compare=False)
 
     @property
     def key(self) -> FindingKey:
@@ -109,6 +111,9 @@ class Report:
     strict: bool = False  # whether warnings count against `ok`
     ran: frozenset[str] = field(default=frozenset(), repr=False)  # the ids of the rules that ran
     skipped: tuple[Skipped, ...] = ()  # the selected rules that could not run
+    # These tell a later run whether the file has changed. They are None for what was not read.
+    header_digest: str | None = field(default=None, repr=False, compare=False)
+    pixel_digest: str | None = field(default=None, repr=False, compare=False)
 
     @property
     def errors(self) -> tuple[Finding, ...]:

@@ -7,6 +7,7 @@ from snowcheck.checks.file import container
 from snowcheck.common import limits
 from snowcheck.common.findings import Finding, FindingKey, worst_first
 from snowcheck.common.wording import counted
+from snowcheck.engine.fingerprinting import with_a_fingerprint
 
 
 def explains(cause: Finding, finding: Finding) -> bool:
@@ -61,4 +62,4 @@ def within_limit(findings: Sequence[Finding]) -> tuple[Finding, ...]:
     more = container.more_findings.finding(
         message, severity=rest[0].severity, waived=rest[0].waived, count=len(rest)
     )
-    return (*kept, more)
+    return (*kept, with_a_fingerprint(more))

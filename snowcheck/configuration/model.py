@@ -22,6 +22,15 @@ class Waiver:
     rule_ids: frozenset[str]  # all the rules that `rule` stands for
     folder: Path  # a pattern with a slash is relative to this folder
     place: str  # the file and line where the waiver stands
+    fingerprint: str | None = None  # if given, the waiver covers only the finding that has it
+
+    @property
+    def is_for_one_file(self) -> bool:
+        return "*" not in self.files
+
+    def covers(self, finding: Finding) -> bool:
+        """Whether the waiver accepts this finding, in the files that it matches."""
+        return self.concerns(finding) and self.fingerprint in (None, finding.fingerprint)
 
     def concerns(self, finding: Finding) -> bool:
         """Whether the finding has the rule, variable and attribute of this waiver."""

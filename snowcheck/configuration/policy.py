@@ -9,11 +9,14 @@ from dataclasses import dataclass, replace
 
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.file import container
+from snowcheck.checks.series.model import CheckedFile
 from snowcheck.checks.series.run import unused_waiver
 from snowcheck.common.findings import Finding, Report, Severity, Skipped, standing, worst_first
+from snowcheck.common.fingerprints import fingerprint_of
 from snowcheck.common.wording import counted, listed
 from snowcheck.configuration.folding import explains, folded, within_limit
 from snowcheck.configuration.model import Config, Waiver
+from snowcheck.engine.fingerprinting import fingerprints_across_files, with_a_fingerprint
 from snowcheck.engine.order import RULES
 from snowcheck.engine.outcome import completed
 from snowcheck.engine.selection import Selection
@@ -34,6 +37,8 @@ class Policy:
         self._config = config
         self._selection = selection
         self._used_waivers: set[Waiver] = set()
+        # The waivers that would cover an open finding, if it had not changed its fingerprint.
+        self._outdated_waivers: set[Waiver] = set()
         # The files of a series mostly have equal results. They share one copy, to save memory.
         self._selected_rules: dict[frozenset[str], frozenset[str]] = {}
         self._selected_skips: dict[tuple[Skipped, ...], tuple[Skipped, ...]] = {}
@@ -46,6 +51,8 @@ class Policy:
 
     def on_report(self, report: Report) -> Report:
         """The report as the user gets it, made from all that the rules found in the file."""
+        if not all(finding.fingerprint for finding in report.findings):
+            report = replace(report, findings=tuple(map(with_a_fingerprint, report.findings)))
         selected = [finding for finding in report.findings if self._selection.reports(finding.rule)]
         configured = tuple(self._configured(finding, [report.path]) for finding in selected)
         findings = folded(configured)
@@ -63,39 +70,56 @@ class Policy:
             strict=self._config.strict,
         )
 
-    def on_batch(self, faults: Iterable[Fault], all_paths: Sequence[str]) -> BatchFindings:
-        """`all_paths` stand in for the files of a finding that names none."""
+    def on_batch(
+        self, faults: Iterable[Fault], all_paths: Sequence[str], files: Iterable[CheckedFile] = ()
+    ) -> BatchFindings:
+        """`all_paths` stand in for the files of a finding that names none.
+
+        The fingerprints are made here, because each part of a fault that is split needs its own.
+        """
+        parts = []
+        for fault in faults:
+            if self._selection.reports(fault.rule):
+                parts += self._parts(fault)
         shown = []
         explained = []
-        for fault in faults:
-            if not self._selection.reports(fault.rule):
-                continue
-            for part in self._parts(fault):
-                finding = self._configured(
-                    part.as_finding(), part.files or part.concerns or all_paths
-                )
-                if finding.waived is None and self._explained_files(part):
-                    explained.append(finding)
-                else:
-                    shown.append(finding)
+        fingerprints = fingerprints_across_files(parts, {file.path: file for file in files})
+        for part, fingerprint in zip(parts, fingerprints, strict=True):
+            finding = replace(part.as_finding(), fingerprint=fingerprint)
+            finding = self._configured(finding, part.files or part.concerns or all_paths)
+            if finding.waived is None and self._explained_files(part):
+                explained.append(finding)
+            else:
+                shown.append(finding)
         return BatchFindings(worst_first(shown), worst_first(explained))
 
     def unused_waivers(
-        self, reports: Sequence[Report], ran_on_names: frozenset[str]
+        self, reports: Sequence[Report], ran_on_names: frozenset[str], partial: bool
     ) -> Iterator[Finding]:
-        """The waivers that cover no finding, although their rule ran."""
+        """The waivers that have lapsed, and those that cover no finding although their rule ran.
+
+        In a `partial` run, the finding of a waiver may be in a file that was not checked.
+        """
         if not self._selection.reports(unused_waiver.id):
             return
         severity = self._config.severities.get(unused_waiver.id, unused_waiver.severity)
         for waiver in self._config.waivers:
             if waiver in self._used_waivers:
                 continue
-            if _had_its_chance(waiver, reports, self._selected(ran_on_names)):
-                message = (
-                    f"{waiver.place}: the waiver of {waiver.rule} for {waiver.files} is unused; "
-                    "it covers no finding"
+            if waiver in self._outdated_waivers and (waiver.is_for_one_file or not partial):
+                problem = (
+                    f"has lapsed; no finding has the fingerprint {waiver.fingerprint} any more, "
+                    "because the finding or its pixels have changed. Review it again"
                 )
-                yield unused_waiver.finding(message, severity=severity)
+            elif not partial and _had_its_chance(waiver, reports, self._selected(ran_on_names)):
+                problem = "is unused; it covers no finding"
+            else:
+                continue
+            message = f"{waiver.place}: the waiver of {waiver.rule} for {waiver.files} {problem}"
+            fingerprint = fingerprint_of(
+                waiver.rule, waiver.files, waiver.variable, waiver.attribute, waiver.fingerprint
+            )
+            yield unused_waiver.finding(message, severity=severity, fingerprint=fingerprint)
 
     def _selected(self, rules: frozenset[str]) -> frozenset[str]:
         if rules not in self._selected_rules:
@@ -119,6 +143,8 @@ class Policy:
             return replace(
                 finding, severity=severity, waived="; ".join(dict.fromkeys(reasons.values()))
             )
+        if finding.fingerprint:
+            self._note_outdated_waivers(finding, paths)
         if severity is finding.severity:
             return finding
         return replace(finding, severity=severity)
@@ -127,12 +153,18 @@ class Policy:
         """The reason for each of the paths that a waiver covers."""
         reasons: dict[str, str] = {}
         for waiver in self._config.waivers:
-            if not waiver.concerns(finding):
+            if not waiver.covers(finding):
                 continue
             for path in filter(waiver.matches, paths):
                 self._used_waivers.add(waiver)
                 reasons.setdefault(path, waiver.reason)
         return reasons
+
+    def _note_outdated_waivers(self, finding: Finding, paths: Sequence[str]) -> None:
+        for waiver in self._config.waivers:
+            is_for_another_finding = waiver.concerns(finding) and not waiver.covers(finding)
+            if is_for_another_finding and any(map(waiver.matches, paths)):
+                self._outdated_waivers.add(waiver)
 
     def _explained_files(self, fault: Fault) -> set[str]:
         """The files in which a finding of their own explains this fault across files."""
@@ -195,5 +227,6 @@ def _warn_of_skipped_rules(skipped: Sequence[Skipped]) -> list[Finding]:
         message = (
             f"{counted(len(rules), 'rule')} could not run, because {reason}: {listed(rules, 12)}"
         )
-        warnings.append(container.rules_skipped.finding(message))
+        fingerprint = fingerprint_of(container.rules_skipped.id, sorted(rules))
+        warnings.append(container.rules_skipped.finding(message, fingerprint=fingerprint))
     return warnings

@@ -108,6 +108,7 @@ def _waivers(entries: list[dict[str, str]], folder: Path, locate: Locate) -> tup
             rule_ids=frozenset(_ids_to_silence(entry["rule"], ("waivers", index, "rule"), locate)),
             folder=folder,
             place=locate(("waivers", index)),
+            fingerprint=entry.get("fingerprint"),
         )
         waivers.append(waiver)
     return tuple(waivers)

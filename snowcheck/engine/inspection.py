@@ -20,6 +20,7 @@ from snowcheck.checks.series.facts import facts_of
 from snowcheck.checks.series.model import CheckedFile
 from snowcheck.checks.subject import Subject
 from snowcheck.common.findings import Finding, Report, Skipped
+from snowcheck.engine.digests import header_digest, pixel_digest
 from snowcheck.engine.judge import rules_for, run_rules
 from snowcheck.engine.measuring import NOT_MEASURED, Measurement
 from snowcheck.engine.notebook import Notebook
@@ -163,7 +164,7 @@ def report_on(path: str, subject: Subject, measurement: Measurement, options: Op
     """All that the rules find. configuration/policy.py makes the user's report of it."""
     subject = replace(subject, pixels=measurement.pixels)
     judgement = run_rules(subject, options.depth, measurement.map_outcomes)
-    findings = tuple(fault.as_finding() for fault in judgement.faults)
+    findings = judgement.findings
     return Report(
         path,
         subject.profile.name,
@@ -171,6 +172,8 @@ def report_on(path: str, subject: Subject, measurement: Measurement, options: Op
         summaries(subject),
         ran=judgement.ran,
         skipped=judgement.skipped,
+        header_digest=header_digest(subject.as_read),
+        pixel_digest=pixel_digest(subject.pixels),
     )
 
 
@@ -178,7 +181,7 @@ def by_name(path: str, options: Options, why_unread: Finding | None = None) -> C
     """Checks the name alone. `why_unread` says why a file that was to be read could not be."""
     subject = options.identify(PurePath(path).name)
     judgement = run_rules(subject, Depth.NAMES)
-    findings = tuple(fault.as_finding() for fault in judgement.faults)
+    findings = judgement.findings
     skipped = judgement.skipped
     if why_unread:
         findings = (why_unread, *findings)

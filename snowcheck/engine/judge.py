@@ -12,8 +12,9 @@ import numpy as np
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.rule import ERROR, WARNING, Depth, Rule
 from snowcheck.checks.subject import Subject
-from snowcheck.common.findings import Skipped
+from snowcheck.common.findings import Finding, Skipped
 from snowcheck.engine.explaining import causes_by_fix, with_causes
+from snowcheck.engine.fingerprinting import fingerprints_in_file
 from snowcheck.engine.order import FILE_RULES, MAP_RULES, RULES
 from snowcheck.engine.outcome import Outcome, run_rule
 from snowcheck.engine.selection import EVERYTHING, Selection
@@ -30,6 +31,14 @@ class Judgement:
     faults: list[Fault]
     ran: frozenset[str]
     skipped: tuple[Skipped, ...]
+    fingerprints: list[str]  # one for each fault
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        return tuple(
+            replace(fault.as_finding(), fingerprint=fingerprint)
+            for fault, fingerprint in zip(self.faults, self.fingerprints, strict=True)
+        )
 
 
 @np.errstate(all="ignore")
@@ -41,6 +50,7 @@ def run_rules(
     faults: list[Fault] = []
     ran = []
     skipped = []
+    fingerprints = []
     for rule in rules_for(subject, depth):
         outcome = map_outcomes.get(rule.id) or run_rule(rule, subject)
         if outcome.skipped:
@@ -49,11 +59,9 @@ def run_rules(
             ran.append(rule.id)
         if not outcome.faults:
             continue
-        found = [
-            _with_deviation(fault, subject)
-            for fault in outcome.faults
-            if not _is_on_an_added_variable(fault, subject)
-        ]
+        found = [fault for fault in outcome.faults if not _is_on_an_added_variable(fault, subject)]
+        fingerprints += fingerprints_in_file(found, subject)
+        found = [_with_deviation(fault, subject) for fault in found]
         by_fix = {}
         if rule.id not in map_outcomes:  # no fix of the header can change what a map shows
             by_fix = causes_by_fix(faults, found, rule, subject)
@@ -61,7 +69,7 @@ def run_rules(
         for fault in found:
             if _is_read_as_fixed(fault, subject):
                 subject = replace(subject, header=edited(subject.header, fault.fix))
-    return Judgement(_with_advice(faults, subject), frozenset(ran), tuple(skipped))
+    return Judgement(_with_advice(faults, subject), frozenset(ran), tuple(skipped), fingerprints)
 
 
 def judge(subject: Subject, depth: Depth, selection: Selection = EVERYTHING) -> list[Fault]:

@@ -31,7 +31,7 @@ from snowcheck.checks.file import (
 )
 from snowcheck.checks.file import cdl as cdl_rules
 from snowcheck.checks.pixels import companions, placement, snow, values
-from snowcheck.checks.series import completeness, consistency, continuity, previous, run
+from snowcheck.checks.series import baseline, completeness, consistency, continuity, previous, run
 
 _ON_A_FILE = (
     container.rules,
@@ -66,7 +66,14 @@ _ON_THE_MAP = (
     snow.rules,
     companions.rules,
 )
-_ACROSS_FILES = (run.rules, consistency.rules, continuity.rules, completeness.rules, previous.rules)
+_ACROSS_FILES = (
+    run.rules,
+    consistency.rules,
+    continuity.rules,
+    completeness.rules,
+    previous.rules,
+    baseline.rules,
+)
 
 MAP_RULES = [rule for group in _ON_THE_MAP for rule in group.members]
 FILE_RULES = [rule for group in _ON_A_FILE for rule in group.members] + MAP_RULES

@@ -35,6 +35,7 @@ def inputs_of(
     settings: Settings,
     files_from: str | None,
     previous: Path | None,
+    baseline: Path | None,
 ) -> Inputs:
     own_rule_sets = [file.path for file in settings.options.catalog.files if file.path]
     paths: dict[str, Sequence[str | Path]] = {
@@ -46,6 +47,7 @@ def inputs_of(
     single_files = {
         "the list of --files-from": files_from,
         "the report of --previous": previous,
+        "the report of --baseline": baseline,
         "the configuration": settings.config.path,
         "the table of CF_STANDARD_NAME_TABLE": os.environ.get("CF_STANDARD_NAME_TABLE"),
     }

@@ -8,6 +8,7 @@ import json
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from snowcheck.batch.changes import Changes, FindingChange
 from snowcheck.batch.result import BatchResult
 from snowcheck.checks.pixels.pattern import pattern_text
 from snowcheck.checks.series.facts import SeriesFacts
@@ -23,6 +24,8 @@ def lines(result: BatchResult) -> Iterator[str]:
     yield f'{{"schema_version": {SCHEMA_VERSION}, "snowcheck": "{__version__}",'
     yield f' "run": {json.dumps(record_of(result))},'
     yield f' "summary": {json.dumps(_summary(result))},'
+    if result.changes:
+        yield from _baseline_lines(result.changes)
     yield ' "files": ['
     yield from _list_lines(_file_entries(result))
     yield ' ],\n "batch": {"findings": ['
@@ -31,6 +34,29 @@ def lines(result: BatchResult) -> Iterator[str]:
         yield ' ], "folded": ['
         yield from _list_lines(map(_entry_across_files, result.folded))
     yield " ]}}"
+
+
+def _baseline_lines(changes: Changes) -> Iterator[str]:
+    yield f' "baseline": {{"time": {json.dumps(changes.time)}, "remaining": {changes.remaining},'
+    findings = {"fixed": changes.fixed, "new": changes.new, "not_checked": changes.not_checked}
+    for key, finding_changes in findings.items():
+        yield f' "{key}": ['
+        yield from _list_lines(map(_change_entry, finding_changes))
+        yield " ],"
+    yield f' "replaced": {json.dumps(changes.replaced)},'
+    yield f' "added": {json.dumps(changes.added)},'
+    yield f' "removed": {json.dumps(changes.removed)}}},'
+
+
+def _change_entry(change: FindingChange) -> dict[str, Any]:
+    """`path` must not be the first key: by that, a reader knows the line of a file."""
+    if change.path is None:
+        entry = _entry_across_files(change.finding)
+    else:
+        entry = _finding_entry(change.finding) | {"path": change.path}
+    if change.was:
+        entry["was"] = change.was.message
+    return entry
 
 
 def _list_lines(items: Iterable[object]) -> Iterator[str]:
@@ -96,6 +122,7 @@ def _file_entry(report: Report, file: CheckedFile, with_checksum: bool) -> dict[
     if with_checksum:
         entry["sha256"] = file.sha256
     entry["profile"] = report.profile
+    entry["tracking_id"] = file.facts.tracking_id
     entry["findings"] = [_finding_entry(finding) for finding in report.findings]
     if report.skipped:
         entry["skipped"] = [
@@ -107,6 +134,9 @@ def _file_entry(report: Report, file: CheckedFile, with_checksum: bool) -> dict[
     }
     if report.layers:
         entry.update(_figures_and_digests(file.facts))
+    if report.header_digest:  # A later run needs these to see what was replaced (--baseline).
+        digests = entry.setdefault("digests", {})
+        digests.update(header=report.header_digest, pixels=report.pixel_digest)
     return entry
 
 
@@ -138,6 +168,8 @@ def _finding_entry(finding: Finding) -> dict[str, Any]:
         "mendable": finding.mendable,
         "waived": finding.waived,
     }
+    if finding.fingerprint:  # A finding from the report of an older snowcheck has none.
+        entry["fingerprint"] = finding.fingerprint
     if finding.line:
         entry["line"] = finding.line
     if finding.folded:

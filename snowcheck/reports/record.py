@@ -35,6 +35,7 @@ def record_of(result: BatchResult) -> dict[str, Any]:
         "timeout": result.settings.timeout,
         "period": _period_as_option(result.batch.period),
         "previous": _path_as_text(result.previous),
+        "baseline": _baseline_of(result),
         "select": list(result.settings.select),
         "ignore": list(result.settings.ignore),
         "severities": {rule_id: severity.value for rule_id, severity in severities},
@@ -74,8 +75,15 @@ def _waiver_entry(waiver: Waiver) -> dict[str, str | None]:
         "files": waiver.files,
         "variable": waiver.variable,
         "attribute": waiver.attribute,
+        "fingerprint": waiver.fingerprint,
         "reason": waiver.reason,
     }
+
+
+def _baseline_of(result: BatchResult) -> str | None:
+    if result.changes is None:
+        return None
+    return str(result.changes.baseline)
 
 
 def _path_as_text(path: Path | None) -> str | None:

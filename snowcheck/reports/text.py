@@ -10,12 +10,14 @@ from pathlib import PurePath
 from click import style
 
 from snowcheck.batch.result import BatchResult
+from snowcheck.checks.series import baseline, previous
 from snowcheck.checks.series.model import Coverage
-from snowcheck.checks.series.previous import not_compared
 from snowcheck.common.findings import Finding
 from snowcheck.common.wording import counted, listed, printable
 from snowcheck.reports.grouping import Group, group_findings, group_skipped_rules
+from snowcheck.reports.text_changes import change_lines, change_totals
 from snowcheck.reports.totals import VERDICTS, totals
+from snowcheck.reports.waivers import open_findings, waiver_lines
 
 _COLOURS = {
     "error": "red",
@@ -27,6 +29,7 @@ _COLOURS = {
 _VERDICT_COLOURS = {"failed": "red", "review": "yellow", "passed": "green"}
 _FILES_PER_HEADING = 3
 _FINDINGS_PER_RULE = 10  # for findings across files
+_WAIVERS_PER_RULE = 20
 
 
 def lines(result: BatchResult, verbosity: int = 0) -> Iterator[str]:
@@ -35,7 +38,12 @@ def lines(result: BatchResult, verbosity: int = 0) -> Iterator[str]:
     if verbosity > 0:
         yield from _folded_lines(result)
         yield from _skipped_lines(result)
+        yield from _waiver_lines(result)
     if verbosity >= 0:
+        if result.changes:
+            yield from change_lines(result.changes)
+            yield change_totals(result.changes)
+        yield from _documented_period_lines(result)
         if result.release:
             yield from map(_completeness_line, result.coverages)
         yield from _too_little_seen_lines(result)
@@ -82,7 +90,7 @@ def _is_shown(finding: Finding, result: BatchResult, verbosity: int) -> bool:
     if verbosity > 0:
         return True
     # This is only a note, but the user must learn that a comparison was not made.
-    if finding.rule == not_compared.id:
+    if finding.rule in (previous.not_compared.id, baseline.not_compared.id):
         return True
     return finding.level not in ("note", "waived")
 
@@ -154,6 +162,32 @@ def _skipped_lines(result: BatchResult) -> Iterator[str]:
         files = listed(group.paths, _FILES_PER_HEADING)
         yield printable(f"  in {files}, because {group.reason}: {', '.join(group.rules)}")
     yield ""
+
+
+def _waiver_lines(result: BatchResult) -> Iterator[str]:
+    """These lines are valid TOML, so they can be pasted all at once."""
+    counts: Counter[str] = Counter()
+    for finding, paths in open_findings(result):
+        if not counts:
+            yield _bold("# To accept a finding, paste its waiver into snowcheck.toml")
+        counts[finding.rule] += 1
+        if counts[finding.rule] <= _WAIVERS_PER_RULE:
+            yield f"# {printable(finding.brief or finding.message)}"
+            yield from waiver_lines(finding, paths)
+            yield ""
+    for rule, count in counts.items():
+        if count > _WAIVERS_PER_RULE:
+            rest = count - _WAIVERS_PER_RULE
+            yield f"# and {rest:,} more of {rule}; --format json gives all fingerprints"
+            yield ""
+
+
+def _documented_period_lines(result: BatchResult) -> Iterator[str]:
+    for name, period in result.partly_covered.items():
+        yield (
+            f"{name} was checked for only a part of its documented period, "
+            f"{period.first}/{period.last}; --period documented looks for all days"
+        )
 
 
 def _completeness_line(coverage: Coverage) -> str:

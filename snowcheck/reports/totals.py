@@ -37,6 +37,8 @@ def _remarks(result: BatchResult) -> Iterator[str]:
         yield f"{counted(len(result.failed), 'file')} at fault"
     if result.strict:
         yield "strict"
+    if result.partly_covered:
+        yield "only a part of the documented period"
     yield from _remarks_on_rules(result)
     if result.settings.options.samples:
         yield "samples"

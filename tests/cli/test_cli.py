@@ -66,7 +66,9 @@ def test_text_at_each_verbosity(faulty, cli):
     assert [line.split()[0] for line in usual if line] == [f"data/{faulty.name}", "error", "warning", "[*]", "Failed:"]
     assert usual[2].startswith("  warning layer.long-name [*]:") and "[*]" not in usual[1]
     assert usual[-1] == "Failed: 1 file, 1 error, 1 warning, 1 note (1 file at fault)"
-    assert (len(quiet), len(verbose)) == (len(usual) - 2, len(usual) + 1)
+    assert len(quiet) == len(usual) - 2
+    assert verbose[:3] == usual[:3] and verbose.count("[[waivers]]") == 2
+    assert len([line for line in verbose if line.startswith("  note")]) == 1
 
 
 def test_equal_findings_are_one_entry(tmp_path, cli):

@@ -66,7 +66,8 @@ def keys(value, path=""):
 
 
 def without_wording(findings):
-    return [finding | {"message": ""} for finding in findings]
+    """The fingerprint is a later addition."""
+    return [finding | {"message": "", "fingerprint": ""} for finding in findings]
 
 
 @pytest.mark.parametrize("commit", RELEASES)
@@ -79,7 +80,7 @@ def test_stored_settings_and_files_give_their_report_again(users_folder, cli, co
     for old, new in zip(then["files"], now["files"], strict=True):
         assert (new["path"], new["profile"], new["layers"]) == (old["path"], old["profile"], old["layers"])
         assert [f for f in without_wording(old["findings"]) if f not in without_wording(new["findings"])] == []
-    assert now["batch"]["findings"][0] == then["batch"]["findings"][0]
+    assert then["batch"]["findings"][0].items() <= now["batch"]["findings"][0].items()
 
 
 def test_a_stored_cache_is_passed_over_and_left_whole(users_folder, cli):
@@ -93,6 +94,14 @@ def test_a_stored_cache_is_passed_over_and_left_whole(users_folder, cli):
 def test_a_stored_report_fits_todays_schema(commit):
     schema = json.loads((ROOT / "schemas/report.schema.json").read_text())
     jsonschema.validate(json.loads((RELEASES[commit] / "report.json").read_text()), schema)
+
+
+@pytest.mark.parametrize("commit", RELEASES)
+def test_a_stored_report_serves_as_a_baseline(users_folder, cli, commit):
+    ran = cli("check", "batch", "--release", "--baseline", RELEASES[commit] / "report.json", "--format", "json")
+    changes = ran.json["baseline"]
+    assert changes["remaining"] and not any(changes[key] for key in ("fixed", "replaced", "added", "removed"))
+    assert ran.across["baseline.not-compared"]["severity"] == "note"
 
 
 def test_a_stored_report_still_serves_as_the_earlier_release(users_folder, cli):
