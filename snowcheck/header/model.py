@@ -204,9 +204,12 @@ class Variable(_HasAttributes):
 
     def unpack(self, stored: Sequence[float] | Array) -> Array:
         scale, offset = self.packing
+        is_unpacked = scale == 1 and offset == 0
+        if is_unpacked and isinstance(stored, np.ndarray) and stored.dtype == DTYPES["double"]:
+            return np.asarray(stored)  # Most coordinates need no work, and many rules ask for them.
         with np.errstate(all="ignore"):
             values: Array = np.asarray(stored, "f8")
-            if (scale, offset) == (1, 0):
+            if is_unpacked:
                 return values
             return values * scale + offset
 

@@ -2,31 +2,41 @@
 
 netCDF4 drops NUL characters from attributes, and replaces bytes that are not UTF-8. It does not
 say whether a text is stored as NC_STRING or as NC_CHAR, and it does not list filters that it does
-not know. The C library also reads text and small variables in half the time.
+not know. The C library also reads attributes and small variables in half the time.
 """
 
 import ctypes
-from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import netCDF4
 import numpy as np
 
 from snowcheck.common import limits
-from snowcheck.header.model import Array, Value, to_value
+from snowcheck.header.model import DTYPES, Array, Value, to_value
 from snowcheck.reading.probe import over_limit
 
 # These constants are from netcdf.h. A type with a number above NC_STRING is user-defined.
 _NC_GLOBAL = -1
 _NC_CHAR = 2
 _NC_STRING = 12
+_NUMBER_TYPES = {
+    1: "byte",
+    3: "short",
+    4: "int",
+    5: "float",
+    6: "double",
+    7: "ubyte",
+    8: "ushort",
+    9: "uint",
+    10: "int64",
+    11: "uint64",
+}
 
 _MOST_FILTERS = 32  # HDF5 allows no more for one variable.
 
 
-@dataclass(frozen=True, slots=True)
-class StoredAttribute:
+class StoredAttribute(NamedTuple):
     value: Value
     is_string: bool = False  # whether it is stored as NC_STRING
     has_nul: bool = False  # whether its text had NUL characters
@@ -51,9 +61,13 @@ def read_attribute(owner: Any, name: str) -> StoredAttribute:
     _require_short(name, length.value)
     if nc_type.value > _NC_STRING:
         return _read_user_defined(owner, name)
+    if nc_type.value in _NUMBER_TYPES:
+        dtype = DTYPES[_NUMBER_TYPES[nc_type.value]]
+        content = _read_bytes(owner, variable_id, name, length.value * dtype.itemsize)
+        return StoredAttribute(np.frombuffer(content, dtype))
     if nc_type.value == _NC_CHAR and name != "_FillValue":
-        return _read_characters(owner, variable_id, name, length.value)
-    return _read_strings_or_numbers(owner, name, is_string=nc_type.value == _NC_STRING)
+        return _as_text(_read_bytes(owner, variable_id, name, length.value))
+    return _read_with_netcdf4(owner, name, is_string=nc_type.value == _NC_STRING)
 
 
 def _read_user_defined(owner: Any, name: str) -> StoredAttribute:
@@ -63,16 +77,23 @@ def _read_user_defined(owner: Any, name: str) -> StoredAttribute:
         return StoredAttribute((), user_defined=True)
 
 
-def _read_characters(owner: Any, variable_id: int, name: str, length: int) -> StoredAttribute:
-    buffer = ctypes.create_string_buffer(length)
-    _require_success(_library().nc_get_att_text(owner._grpid, variable_id, name.encode(), buffer))
-    text = buffer.raw.replace(b"\0", b"")
+def _read_bytes(owner: Any, variable_id: int, name: str, size: int) -> bytearray:
+    """The characters or numbers of an attribute, in the byte order of this machine."""
+    content = bytearray(size)
+    if size:
+        start = ctypes.byref(ctypes.c_char.from_buffer(content))
+        _require_success(_library().nc_get_att(owner._grpid, variable_id, name.encode(), start))
+    return content
+
+
+def _as_text(content: bytearray) -> StoredAttribute:
+    text = content.replace(b"\0", b"")
     # An empty text is often stored as one NUL, so that does not count.
-    has_nul = 0 < len(text) < length
+    has_nul = 0 < len(text) < len(content)
     return StoredAttribute(text.decode("utf-8", "surrogateescape"), has_nul=has_nul)
 
 
-def _read_strings_or_numbers(owner: Any, name: str, is_string: bool) -> StoredAttribute:
+def _read_with_netcdf4(owner: Any, name: str, is_string: bool) -> StoredAttribute:
     value = owner.getncattr(name, encoding="latin-1")  # Latin-1 keeps every byte as it is.
     if isinstance(value, str):
         _require_short(name, len(value))

@@ -3,9 +3,9 @@
 import re
 import unicodedata
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,8 +32,7 @@ _UNDECODED = re.compile("[\udc80-\udcff]")
 _NOT_LATIN_1 = re.compile("[\udc80-\udc9f]")
 
 
-@dataclass(frozen=True, slots=True)
-class _Attribute:
+class _Attribute(NamedTuple):
     variable: Variable | None  # None for a global attribute
     name: str
     value: Value
