@@ -49,7 +49,7 @@ def cli() -> None:
 def main() -> None:
     # No linear algebra is done, and a thread for each core in each worker would only cost time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(20_000)  # imports and headers make many objects and few cycles
+    gc.set_threshold(100_000)  # imports and headers make many objects and few cycles
     atexit.register(gc.freeze)  # so that Python does not search for cycles when it exits
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     sys.exit(_run())

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-STARTED = "started"  # a worker sends this when it begins a call, and an Answer when it is done
+STARTED = "started"  # a new worker sends this when it begins its first call
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """What runs inside a worker process."""
 
+import gc
 import logging
 import os
 import pickle
@@ -14,7 +15,7 @@ from typing import NoReturn
 
 from snowcheck.common.errors import SnowcheckError
 from snowcheck.reading.locks import take_over_locking
-from snowcheck.workers.calls import STARTED, Answer
+from snowcheck.workers.calls import STARTED, Answer, Call
 
 STOP_SIGNALS = {signal.SIGINT, signal.SIGTERM}
 SECONDS_TO_TIDY_UP = 1  # a worker that is told to stop has this long to remove its draft
@@ -27,8 +28,13 @@ def serve(descriptor: int, parent: int) -> NoReturn:
     try:
         connection = Connection(descriptor)
         _prepare(parent)
+        is_new = True
         while connection.poll(_IDLE_SECONDS):
-            _answer_one_call(connection)
+            call = connection.recv()  # in a new interpreter, this also imports the function
+            if is_new:
+                connection.send(STARTED)
+                is_new = False
+            connection.send(_answer(call))
         status = 0
     except (EOFError, ConnectionError):  # the parent has gone
         status = 0
@@ -40,6 +46,7 @@ def serve(descriptor: int, parent: int) -> NoReturn:
 
 
 def _prepare(parent: int) -> None:
+    gc.freeze()  # A search for cycles would copy each page that we share with the parent.
     take_over_locking()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # we do no linear algebra
     # This thread starts while the stop signals are still blocked, so they all reach the main one.
@@ -65,10 +72,7 @@ def _end_with_parent(parent: int) -> None:
     os._exit(1)
 
 
-def _answer_one_call(connection: Connection) -> None:
-    call = connection.recv()  # in a new interpreter, this also imports the module of the function
-    connection.send(STARTED)
-
+def _answer(call: Call) -> Answer:
     kept = BufferingHandler(capacity=10_000)
     logger = logging.getLogger("snowcheck")
     logger.handlers = [kept]
@@ -82,7 +86,7 @@ def _answer_one_call(connection: Connection) -> None:
     except Exception as error:
         failure = _ready_to_send(error)
     logs = [(record.name, record.levelno, record.getMessage()) for record in kept.buffer]
-    connection.send(Answer(result, failure, logs))
+    return Answer(result, failure, logs)
 
 
 def _ready_to_send(error: Exception) -> Exception:

@@ -24,20 +24,17 @@ class Worker:
         self._send()
 
     def _send(self) -> None:
+        seconds = self._call.timeout
         if self.process is None:
             self.process = start_process()
-        self.deadline = time.monotonic() + self._call.timeout + _SECONDS_TO_START
-        with suppress(ConnectionError):  # the process has ended, which `answer` will notice
+            seconds += _SECONDS_TO_START
+        self.deadline = time.monotonic() + seconds
+        with suppress(ConnectionError):  # the process has ended, which `receive` will notice
             self.process.connection.send(self._call)
 
-    def answer(self) -> Answer | None:
-        """Gives the answer to the call, or None while the call is still running."""
+    def receive(self) -> Answer | None:
+        """Reads the message that has arrived. Gives None if the call is still running."""
         assert self.process is not None, "only after `begin`"
-        if not self.process.connection.poll():
-            if time.monotonic() > self.deadline:
-                self.stop()
-                return _lost(f"the worker timed out on this file after {self._call.timeout:.4g} s")
-            return None
         try:
             message: Answer | str = self.process.connection.recv()
         except (EOFError, OSError):
@@ -47,6 +44,10 @@ class Worker:
         assert message == STARTED
         self.deadline = time.monotonic() + self._call.timeout
         return None
+
+    def time_out(self) -> Answer:
+        self.stop()
+        return _lost(f"the worker timed out on this file after {self._call.timeout:.4g} s")
 
     def _after_a_crash(self) -> Answer | None:
         status = self.stop()
@@ -81,10 +82,12 @@ def next_answer(busy: Sequence[Worker]) -> tuple[Worker, Answer]:
         ready = wait(connections, max(0, min(_LONGEST_WAIT, seconds_left)))
         for worker in busy:
             assert worker.process is not None
-            if worker.process.connection in ready or time.monotonic() > worker.deadline:
-                answer = worker.answer()
+            if worker.process.connection in ready:
+                answer = worker.receive()
                 if answer is not None:
                     return worker, answer
+            elif time.monotonic() > worker.deadline and not worker.process.connection.poll():
+                return worker, worker.time_out()
 
 
 def stop_all(workers: Sequence[Worker]) -> None:
