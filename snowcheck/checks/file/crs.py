@@ -15,7 +15,7 @@ from snowcheck.checks.fault import Fault, forbidden_attribute, wrong_value
 from snowcheck.checks.grid_fit import HORIZONTAL_AXES, TOLERANCE, axis_values, is_on_grid
 from snowcheck.checks.rule import ERROR, NOTE, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
-from snowcheck.common.wkt import parse_wkt
+from snowcheck.common.wkt import USUAL_TEXTS_OF_WGS_84, WGS_84, parse_wkt
 from snowcheck.header.edits import AddVariable, Edit, SetAttribute
 from snowcheck.header.model import Array, Variable, format_for_message
 from snowcheck.profiles.model import Crs
@@ -43,9 +43,10 @@ def contradictions(mapping: Variable, crs: Crs) -> dict[str, str]:
             expected[name] = f"{format_for_message([right])}, for {crs.name}"
     if "earth_radius" in mapping.attributes:
         expected["earth_radius"] = f"none, as {crs.name} is no sphere"
+    is_wgs_84 = (crs.epsg, crs.semi_major_axis, crs.inverse_flattening) == WGS_84
     for name in _WKT:
         text = mapping.text(name)
-        if text is None:
+        if text is None or (is_wgs_84 and text in USUAL_TEXTS_OF_WGS_84):
             continue
         problem = _wkt_problem(text, crs)
         if problem:
