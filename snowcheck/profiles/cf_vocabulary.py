@@ -74,7 +74,8 @@ def _bundled_units() -> dict[str, str]:
     """An XML parser takes ten times as long, and we know how this one table is written."""
     content = _bundled_table().read_bytes()
     of_names = _pairs_in(content, rb'<entry id="([^"]+)">\s*<canonical_units>([^<]*)')
-    aliases = _pairs_in(content, rb'<alias id="([^"]+)">\s*<entry_id>([^<]*)')
+    after_the_names = content[content.rindex(b"</entry>") :]
+    aliases = _pairs_in(after_the_names, rb'<alias id="([^"]+)">\s*<entry_id>([^<]*)')
     return _with_aliases(of_names, aliases)
 
 

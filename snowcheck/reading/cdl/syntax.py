@@ -4,13 +4,12 @@ import codecs
 import re
 import unicodedata
 from collections.abc import Iterable
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import lark
 
 from snowcheck.common.wording import did_you_mean, quoted
+from snowcheck.reading.cdl.parser import cdl_parser
 from snowcheck.reading.probe import Unreadable
 
 # A branch of the tree, or one word of the text. A word is a `str` with a `type` and a `line`.
@@ -65,15 +64,9 @@ def decode(data: bytes) -> str:
     return data.removeprefix(codecs.BOM_UTF8).decode("utf-8", "surrogateescape")
 
 
-@cache
-def _parser() -> lark.Lark:
-    grammar = Path(__file__).with_name("grammar.lark").read_text("utf-8")
-    return lark.Lark(grammar, parser="lalr", maybe_placeholders=False)
-
-
 def parse(text: str) -> Node:
     try:
-        return _parser().parse(text)
+        return cdl_parser().parse(text)
     except lark.UnexpectedInput as error:
         raise _syntax_error(error, text) from None
 
@@ -94,7 +87,7 @@ def _syntax_error(error: Any, text: str) -> CdlError:
 def _expected_words(error: Any) -> str:
     allowed = getattr(error, "accepts", None) or getattr(error, "allowed", None) or ()
     words = set()
-    for terminal in _parser().terminals:
+    for terminal in cdl_parser().terminals:
         if terminal.name not in allowed:
             continue
         if terminal.name in _WORDS_FOR_TOKENS:
