@@ -37,15 +37,40 @@ CF version that it claims, which may be from 1.6 to 1.13. The same holds for a v
 product that no rule set knows.
 
 To break a requirement of CF is an error, starting with the CF version that introduced the
-requirement. To break a recommendation is at most a warning."""
+requirement. To break a recommendation is at most a warning. A file that claims no version gets an
+error for that, and may use whatever any version allows."""
 
 CF_NOTES = """\
-The section numbers are those of CF's conformance document, as it stood after version 1.12.
-Version 1.13 adds requirements on time and on cell methods. We took these from the changes that
-were agreed for 1.13, and not from its published text.
+The section numbers are those of the conformance document of CF 1.13. That document has no sections
+3.4 and 9, which we took from the text of CF. For versions 1.6 and 1.7 we used only the text.
 
 Standard names are looked up in the table that comes with compliance-checker, even if a file names
-another table."""
+another table. The conventions for unstructured grids (UGRID) are not checked."""
+
+CF_VERSIONS = [
+    ("1.7", "`actual_range` is true. WKT can be parsed. Parametric bounds have their own formula."),
+    ("1.9", "An origin of time has no leap second. The standard calendar has no negative years."),
+    ("1.11", "`units_metadata` fits. Packing uses float or double. Bounds add no description."),
+    (
+        "1.12",
+        "Text is UTF-8. Bounds run as their coordinate does, and have the right number of "
+        "vertices. The standard name `time` has units with `since`. Quantization is described.",
+    ),
+    (
+        "1.13",
+        "An origin of time has CF's format, and so no `UTC`. The calendar `utc` starts in 1972. "
+        "Anomalies and HEALPix grids are described.",
+    ),
+]
+
+CF_CONFLICTS = [
+    ("`axis` on an auxiliary coordinate", "The text allows it.", "A warning"),
+    ("`T` before the time of day, `Z` under 1.12, no seconds", "CF's examples do so.", "Accepted"),
+    ("`leap_seconds` under 1.13", "Appendix M withdraws it, but 3.1 still lists it.", "A warning"),
+    ("The calendar `no_leap` under 1.13", "Table 4.1 has this spelling.", "A warning"),
+    ("A `char` label with the name of its dimension", "Appendix H does so.", "A warning"),
+    ("`select` names a time with `bounds`", "Example 7.19 does so.", "A warning"),
+]
 
 
 def page(title, *paragraphs):
@@ -128,7 +153,7 @@ CF_SECTIONS = [
         "cf.data-type attribute.type attribute.encoding",
         "Text in variables that are large or compressed",
     ),
-    ("2.3", "Names", "cf.naming", ""),
+    ("2.3", "Names", "cf.naming", "The names of groups"),
     ("2.4", "Dimensions", "cf.dimensions", "The order that COARDS recommends"),
     ("2.5", "Variables", "cf.dimensions", ""),
     (
@@ -142,52 +167,87 @@ CF_SECTIONS = [
     ("2.6.3", "External variables", "cf.other", ""),
     ("2.7", "Groups", "cf.other file.groups", "Variables inside groups, and paths to them"),
     ("2.8", "Aggregation variables", "", "The whole section"),
-    ("3.1", "Units", "cf.units cf.units-metadata", ""),
+    (
+        "3.1",
+        "Units",
+        "cf.units cf.units-metadata",
+        "Whether a variable without a standard name needs units",
+    ),
     ("3.2", "Long name", "cf.standard-name", ""),
     (
         "3.3",
         "Standard name",
-        "cf.standard-name",
-        "Labels that are large or compressed",
+        "cf.standard-name cf.units",
+        "Labels that are large or compressed. Units with `since` on the name of a duration",
     ),
-    ("3.4", "Ancillary data", "cf.reference", ""),
+    ("3.4", "Ancillary data", "cf.reference", "The dimensions of ancillary variables"),
     ("3.5", "Flags", "cf.flags cf.attribute-type", ""),
     ("4", "Coordinate types", "cf.coordinates", ""),
-    ("4.3", "Vertical coordinates", "cf.coordinates", ""),
+    (
+        "4.3",
+        "Vertical coordinates",
+        "cf.coordinates",
+        "The direction that a standard name implies, except for depth, height and altitude",
+    ),
     (
         "4.3.3",
         "Parametric vertical coordinates, and appendix D",
         "cf.coordinates",
-        "Everything, except where the attributes may stand",
+        "The standard names, units and values of the terms. The value of `computed_standard_name`",
     ),
-    ("4.4.1", "Time units", "cf.units", ""),
-    ("4.4.2", "Calendar", "cf.calendar cf.units", ""),
-    ("4.4.3", "Leap seconds", "cf.units cf.units-metadata", ""),
-    ("4.4.5", "Explicitly defined calendar", "cf.calendar", ""),
+    ("4.4.2", "Time units", "cf.units", ""),
+    (
+        "4.4.3",
+        "Calendar",
+        "cf.calendar cf.units cf.units-metadata",
+        "The values of bounds, and of a large auxiliary time. Values in the year 0",
+    ),
+    ("4.4.4", "Explicitly defined calendar", "cf.calendar", ""),
     (
         "5",
         "Coordinate systems",
         "cf.coordinates cf.coordinate-values cf.reference",
-        "The recommended `axis` on horizontal coordinates",
+        "The recommended `axis` on horizontal coordinates. The dimensions of coordinates in ragged "
+        "arrays. Latitude and longitude beside a grid mapping, which CF required before 1.8",
     ),
-    ("5.6", "Grid mappings", "cf.grid-mapping cf.reference", ""),
-    ("5.8", "Domain variables", "", "The whole section"),
-    ("6.1", "Labels", "cf.coordinates", ""),
+    (
+        "5.6",
+        "Grid mappings, and appendix F",
+        "cf.grid-mapping cf.reference",
+        "The ranges of parameters. Whether the parameters agree with each other and with the WKT. "
+        "The names of datums. The values and the recommended order of a large HEALPix index",
+    ),
+    (
+        "5.8",
+        "Domain variables",
+        "cf.reference cf.cells",
+        "Everything, except that named variables exist and that cell measures fit",
+    ),
+    ("6.1", "Labels", "cf.coordinates", "Names and identifiers of taxa"),
     (
         "7.1",
         "Cell bounds",
-        "cf.cells cf.bounds cf.reference",
-        "Fill values among the vertices of a large curvilinear grid",
+        "cf.cells cf.bounds cf.reference cf.coordinates",
+        "The values of large auxiliary bounds. The order of vertices, and shared edges. The number "
+        "of vertices of an auxiliary time or height with several dimensions. Whether the formula "
+        "of bounds matches that of their coordinate. The advice to leave out inherited attributes",
     ),
-    ("7.2", "Cell measures", "cf.cells", ""),
+    ("7.2", "Cell measures", "cf.cells", "Measures in other files"),
     (
         "7.3",
         "Cell methods",
         "cf.cells",
         "The recommendation that every axis has a method and bounds",
     ),
-    ("7.4", "Climatologies", "cf.cells cf.reference", ""),
-    ("7.5", "Geometries", "", "The whole section"),
+    ("7.4", "Climatologies", "cf.cells cf.reference", "Whether a time lies inside its period"),
+    (
+        "7.5",
+        "Anomalies",
+        "cf.cells",
+        "Which other coordinates the norm shares with the anomaly. Which axes its `cell_methods` "
+        "name. The coordinates of a norm over `area`. The fill value of a norm without data",
+    ),
+    ("7.6", "Geometries", "", "The whole section"),
     ("8.1", "Packing", "cf.packing cf.attribute-type", ""),
     ("8.2", "Gathering", "cf.other", ""),
     ("8.3", "Subsampling", "", "The whole section"),
@@ -196,7 +256,7 @@ CF_SECTIONS = [
         "9",
         "Discrete sampling geometries",
         "cf.other",
-        "Everything, except `featureType` and `cf_role`",
+        "Everything, except `featureType`, `cf_role` and that ids are unique",
     ),
 ]
 
@@ -208,7 +268,18 @@ def cf_page():
         names = [f"`{RULES[rule_id].id}`" for rule_id in rule_ids.split()]
         rows.append((number, topic, ", ".join(names) or "none", not_checked))
     sections = table(("Section", "Topic", "Rules", "Not checked"), rows)
-    return page("CF, section by section", CF_INTRODUCTION, sections, CF_NOTES)
+    return page(
+        "CF, section by section",
+        CF_INTRODUCTION,
+        sections,
+        CF_NOTES,
+        "## What each version added",
+        "These are the main requirements that are errors only from a certain version on.",
+        table(("From", "Requirement"), CF_VERSIONS),
+        "## Where CF contradicts itself",
+        "In these cases, one part of CF forbids what another part allows. None is an error.",
+        table(("Case", "What allows it", "Result"), CF_CONFLICTS),
+    )
 
 
 PAGES = {"rules.md": rules_page, "cf.md": cf_page, "profiles.md": profiles_page}

@@ -12,10 +12,11 @@ from importlib import metadata
 from typing import Any
 
 from snowcheck.common.silence import silenced_warnings
+from snowcheck.common.time_origin import parse_origin
 
 REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 
-_BEFORE_THE_ORIGIN = re.compile(r"\s(since|after|from|ref|@)\s", re.IGNORECASE)
+_BEFORE_THE_ORIGIN = re.compile(r"((?<=\s)(?:since|after|from|ref)(?=\s)|@)", re.IGNORECASE)
 _LONGEST = 200  # UDUNITS parses by recursion, in C
 
 
@@ -109,6 +110,7 @@ class TimeUnits:
         return self.is_complete and convertible(self.unit, "s")
 
 
+@lru_cache(maxsize=512)
 def parse_time_units(text: str) -> TimeUnits | None:
     """Splits "UNIT since DATE". Gives None if the text is not meant as that."""
     parts = _BEFORE_THE_ORIGIN.split(text, maxsplit=1)
@@ -116,46 +118,40 @@ def parse_time_units(text: str) -> TimeUnits | None:
         return None
     unit, word, origin = parts
     time_units = TimeUnits(unit.strip(), word.lower(), origin.strip())
-    if word == "@" and not time_units.measures_time:  # "K @ 273.15" is the degree Celsius
+    # The other words also shift other units. "K @ 273.15" is the degree Celsius.
+    if time_units.word != "since" and not time_units.measures_time:
         return None
     return time_units
 
 
 def is_reference_time(text: str) -> bool:
-    """Whether the text has the one form that all programs read: "UNIT since DATE"."""
+    """Whether the text has the form "UNIT since DATE"."""
     parts = parse_time_units(text)
-    return parts is not None and parts.word == "since" and parts.is_complete
+    return parts is not None and parts.is_complete
 
 
 @lru_cache(maxsize=512)
 def _time_axis(text: str, calendar: str) -> tuple[Any, float] | None:
-    """The origin, and the number of seconds in one unit."""
+    """The origin in UTC, and the number of seconds in one unit."""
     import cftime
 
     parts = parse_time_units(text)
-    if parts is None or not is_reference_time(text) or len(text) > _LONGEST:
+    if parts is None or not parts.is_complete or len(text) > _LONGEST:
+        return None
+    origin = parse_origin(parts.origin)
+    seconds_per_unit = factor(parts.unit, "s")
+    if origin is None or seconds_per_unit is None:
         return None
     if calendar in ("utc", "tai"):  # they have its days, and differ from it by less than a minute
         calendar = "proleptic_gregorian"
+    day = f"{origin.year}-{origin.month}-{origin.day}"
+    clock = f"{origin.hour}:{origin.minute}:{origin.second:f}"
     try:
-        seconds_per_unit = factor(parts.unit, "s")
-        if seconds_per_unit is None:
-            return None
         with silenced_warnings():
-            origin = cftime.num2date(0, f"seconds since {_with_minutes(parts.origin)}", calendar)
-        return origin, seconds_per_unit
+            local = cftime.num2date(0, f"seconds since {day} {clock}", calendar)
+            return local - timedelta(minutes=origin.offset_minutes), seconds_per_unit
     except (ValueError, TypeError, OverflowError):
         return None
-
-
-def _with_minutes(origin: str) -> str:
-    """Spells out a time of day such as '12' or '1230'. UDUNITS reads it, but cftime drops it."""
-    origin = " ".join(origin.split())
-    match = re.fullmatch(r"(\S+-\d+-\d+)[ T](\d\d?)(\d\d)?(\d\d)?(?![\d:])(.*)", origin)
-    if not match:
-        return origin
-    day, hour, minute, second, zone = match.groups()
-    return f"{day} {hour}:{minute or '00'}:{second or '00'}{zone}"
 
 
 def readable_time(text: str, calendar: str = "standard") -> bool:
@@ -183,14 +179,23 @@ def decode_time(value: float, text: str, calendar: str = "standard") -> datetime
         return None
 
 
+@lru_cache(maxsize=512)
 def encode_time(moment: datetime, text: str, calendar: str = "standard") -> float | None:
-    import cftime
-
     axis = _time_axis(text, calendar)
     if axis is None:
         return None
     origin, seconds_per_unit = axis
-    since = cftime.datetime(*moment.timetuple()[:6], calendar=calendar) - origin
+    with silenced_warnings():
+        in_the_calendar = origin.replace(
+            year=moment.year,
+            month=moment.month,
+            day=moment.day,
+            hour=moment.hour,
+            minute=moment.minute,
+            second=moment.second,
+            microsecond=0,
+        )
+        since = in_the_calendar - origin
     return float(since.total_seconds() / seconds_per_unit)
 
 

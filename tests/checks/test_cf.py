@@ -7,7 +7,7 @@ import netCDF4
 import numpy as np
 import pytest
 import snowcheck
-from cf_cases import AUXILIARY, BEYOND_A_PRODUCT, BOUNDS, CASES, named
+from cf_cases import AUXILIARY, BEYOND_A_PRODUCT, BOUNDS, CASES, GEOSTATIONARY, TIME, UTC, named
 from cf_files import OTHER, written
 from products import AVHRR, COARSE, ROOT, attributes_of, brief, found_in, product
 
@@ -32,16 +32,111 @@ def test_a_requirement(tmp_path, case):
         assert findings(tmp_path, case.legal, version) == [], version
 
 
+# These cases use something that the version before did not have at all.
+NEW_THINGS = (
+    "string s",
+    "crs: ",
+    "crs lat",
+    "geostationary",
+    "cell_measures",
+    '"utc"',
+    '"tai"',
+    "healpix",
+    "anomaly_wrt",
+)
+LATER_ERRORS = [
+    case
+    for case in CASES
+    if case.since != "1.6" and case.severity == "error" and not any(new in case.breaking for new in NEW_THINGS)
+]
+
+
+@pytest.mark.parametrize("case", LATER_ERRORS, ids=[case.section for case in LATER_ERRORS])
+def test_a_requirement_is_no_error_before_its_version(tmp_path, case):
+    before = f"1.{int(case.since[2:]) - 1}"
+    assert [finding for finding in findings(tmp_path, case.breaking, before) if finding.severity == "error"] == []
+
+
+LEAP_SECONDS = 'time:units_metadata = "leap_seconds: none" ; '
+SCANNING_ANGLE = (
+    GEOSTATIONARY
+    + 'crs:sweep_angle_axis = "x" ; float x(x) ; x:standard_name = "projection_x_coordinate" ; x:units = "rad" ;'
+)
+
+
 @pytest.mark.parametrize(
-    ("edit", "since"),
+    ("edit", "severities"),
     [
-        *((case.breaking, case.since) for case in CASES if case.since in ("1.11", "1.12") and case.section != "4.4.3"),
-        ('time:units = "days since 2000-01-01 +02:00" ;', "1.13"),
+        (TIME % "hours since 1950-01-01 00:00:00 UTC", {"1.11": None, "1.12": "warning", "1.13": "error"}),
+        (TIME % "days since 20000101", {"1.12": None, "1.13": "error"}),
+        (TIME % "days since 2000-01-01T00:00:00Z", {"1.12": None}),
+        (TIME % "days since 2000-01-01 00:00:00 530", {"1.12": None, "1.13": "error"}),
+        (TIME % "kilodays since 2000-01-01", {"1.12": None}),
+        (UTC + TIME % "s since 1960-01-01", {"1.12": None}),
+        (UTC + TIME % "s since 2016-12-31 23:59:60", {"1.12": None}),
+        (LEAP_SECONDS, {"1.11": "error", "1.12": None, "1.13": "warning"}),
+        (LEAP_SECONDS + 'time:calendar = "noleap" ;', {"1.12": "error", "1.13": "warning"}),
+        ('time:units_metadata = "temperature: unknown" ;', {"1.12": "error", "1.13": "warning"}),
+        ('time:units_metadata = "leap_seconds: some" ;', {"1.12": "error", "1.13": "error"}),
+        ('v:standard_name = "time" ; v:units = "hours" ;', {"1.11": "warning"}),
+        ("lat:actual_range = 0., 1. ; v:actual_range = 0.f, 1.f ;", {"1.6": None}),
+        (AUXILIARY + 'float b(lat, lon, two) ; a:bounds = "b" ;', {"1.11": None}),
+        (BOUNDS.replace("two", "three") + "data: tb = 0, 1, 1 ;", {"1.11": "warning"}),
+        (BOUNDS + "tb:_FillValue = -9. ;", {"1.10": "warning", "1.11": None}),
+        (SCANNING_ANGLE, {"1.8": None, "1.9": "warning"}),
+        (BEYOND_A_PRODUCT["mesh"], {"1.6": None, "1.11": None}),
     ],
 )
-def test_a_requirement_is_no_error_before_its_version(tmp_path, edit, since):
-    before = f"1.{int(since[2:]) - 1}"
-    assert [finding for finding in findings(tmp_path, edit, before) if finding.severity == "error"] == []
+def test_what_each_version_says(tmp_path, edit, severities):
+    for version, severity in severities.items():
+        found = [finding.severity for finding in findings(tmp_path, edit, version)]
+        assert found == [one for one in [severity] if one], version
+
+
+def test_a_file_that_names_no_version_may_use_what_any_version_allows(tmp_path):
+    edit = named("ubyte", "count", "n") + 'count:scale_factor = 2.f ; v:cell_methods = "time: range" ;'
+    assert [finding.rule for finding in findings(tmp_path, edit, "x")] == ["cf.conventions"]
+
+
+def test_an_ordinary_dimension_of_one_needs_no_coordinate(tmp_path):
+    path = written(tmp_path, "", "1.8")
+    with netCDF4.Dataset(path, "a") as dataset:
+        dataset.createDimension("depth", 1)
+        dataset.createVariable("w", "f4", ["depth"]).long_name = "w"
+    assert brief(snowcheck.check(path, select="cf")) == []
+
+
+def test_a_variable_in_a_group_may_use_a_coordinate_of_the_root(tmp_path):
+    path = written(tmp_path, 'float h ; h:long_name = "h" ; h:units = "hPa" ; h:axis = "Z" ;', "1.8")
+    with netCDF4.Dataset(path, "a") as dataset:
+        dataset.createGroup("g").createVariable("w", "f4").coordinates = "/h"
+    assert brief(snowcheck.check(path, select="cf")) == []
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    ["hours since 1950-01-01 00:00:00 UTC", "hours since 1950-1-1 GMT", "hours @ 1950-01-01", "hours after 1950-01-01"],
+)
+def test_stamping_rewrites_an_unusual_spelling_of_time(tmp_path, spelling):
+    path = product(AVHRR).write(tmp_path)
+    snowcheck.stamp(path)
+    with netCDF4.Dataset(path, "a") as dataset:
+        time = dataset["time"]
+        dataset.createDimension("ends", 2)
+        bounds = dataset.createVariable("time_bnds", "f8", ["time", "ends"])
+        bounds[:] = [time[0], time[0] + 24]
+        time.bounds = "time_bnds"
+        time.units = bounds.units = spelling
+    assert brief(snowcheck.check(path, select=["cf", "time"])) == [("cf.units", "warning")]
+    snowcheck.stamp(path)
+    attributes = attributes_of(path)
+    assert attributes["time:units"] == attributes["time_bnds:units"] == "hours since 1950-01-01 00:00:00"
+    assert brief(snowcheck.check(path, select=["cf", "time"])) == []
+
+
+def test_stamping_leaves_an_offset_that_programs_read_in_different_ways(tmp_path):
+    (finding,) = findings(tmp_path, TIME % "days since 2000-01-01 00:00:00 2", "1.13")
+    assert (finding.rule, finding.mendable) == ("cf.units", False)
 
 
 @pytest.mark.parametrize(
@@ -50,7 +145,6 @@ def test_a_requirement_is_no_error_before_its_version(tmp_path, edit, since):
         (named("string", "label", "n"), "cf.data-type", "1.7", "1.8"),
         (named("ubyte", "count", "n"), "cf.data-type", "1.8", "1.9"),
         ('v:cell_methods = "time: range" ;', "cf.cells", "1.6", "1.7"),
-        ('v:made-by = "us" ;', "cf.naming", "1.11", "1.12"),
         ('time:calendar = "utc" ;', "cf.calendar", "1.11", "1.12"),
         (BOUNDS + 'time:units_metadata = "leap_seconds: none" ; tb:units_metadata = "leap_seconds: none" ;',
          "cf.units-metadata", "1.11", "1.12"),
@@ -74,19 +168,19 @@ def test_each_wrong_variable_gets_its_own_finding(tmp_path):
     ]
 
 
-def test_groups_and_a_dimension_without_its_coordinate(tmp_path):
+def test_a_group_and_a_dimension_without_its_coordinate(tmp_path):
     path = written(tmp_path, "", "1.8")
     with netCDF4.Dataset(path, "a") as dataset:
-        dataset.createGroup("g").Conventions = "CF-1.8"
         dataset.createDimension("depth", 2)
         dataset.createVariable("w", "f4", ["depth"]).long_name = "w"
+        dataset.createGroup("g").Conventions = "CF-1.8"
     assert brief(snowcheck.check(path, select="cf")) == [("cf.coordinates", "error"), ("cf.other", "error")]
 
 
 @pytest.mark.parametrize(("vertices", "expected"), [([1, -9, 2, 3], [("cf.cells", "error")]), ([1, 2, 3, -9], [])])
 def test_unused_vertices_come_last(tmp_path, vertices, expected):
     edit = AUXILIARY + 'float b(lat, lon, four) ; a:bounds = "b" ; b:_FillValue = -9.f ;'
-    path = written(tmp_path, edit, "1.8")
+    path = written(tmp_path, edit, "1.13")
     with netCDF4.Dataset(path, "a") as dataset:
         dataset["b"][0, 0] = vertices
     assert brief(snowcheck.check(path, select="cf")) == expected

@@ -1,4 +1,4 @@
-"""One case for each requirement in CF's conformance document.
+"""One case for each requirement in CF's conformance document, under its section in version 1.13.
 
 A case has an edit that breaks the requirement, and the most similar edit that is legal. An edit is
 CDL that is added to BASE.
@@ -45,6 +45,44 @@ OWN_CALENDAR = 'time:calendar = "mine" ; time:month_lengths = 30, 30, 30, 30, 30
 FLAGS = 'f:flag_values = 1b, 2b ; f:flag_meanings = "a b" ; '
 MASKS = 'f:flag_masks = 1b, 2b ; f:flag_meanings = "a b" ; '
 UTC = 'time:calendar = "utc" ; '
+TIMES = 'double n(n) ; n:long_name = "n" ; n:calendar = "%s" ; n:units = "%s" ; data: n = %s ;'
+SIGMA = 'float z(z) ; z:standard_name = "atmosphere_sigma_coordinate" ; z:formula_terms = "sigma: z ps: v" ; '
+MAPPED = PROJECTED + CRS + 'w:grid_mapping = "crs" ; '
+ALBERS = CRS + (
+    'crs:grid_mapping_name = "albers_conical_equal_area" ; '
+    "crs:longitude_of_central_meridian = 0. ; crs:latitude_of_projection_origin = 45. ; "
+)
+GEOSTATIONARY = CRS + (
+    'crs:grid_mapping_name = "geostationary" ; '
+    "crs:longitude_of_projection_origin = 0. ; crs:perspective_point_height = 3.6e7 ; "
+)
+HEALPIX = CRS + 'crs:grid_mapping_name = "healpix" ; crs:indexing_scheme = "%s" ; '
+POLYGONS = (
+    'float a(lat) ; a:long_name = "a" ; a:units = "degrees_%s" ; a:_FillValue = -9.f ; v:coordinates = "a" ; '
+    'float b(lat, three) ; a:bounds = "b" ; data: a = %s ; b = %s ;'
+)
+ONE_PERIOD = (
+    'double epoch ; epoch:standard_name = "time" ; epoch:units = "days since 1990-01-01" ; '
+    'double e(two) ; epoch:climatology = "e" ; v:coordinates = "epoch" ; '
+)
+ANOMALY = (
+    'v:cell_methods = "time: mean time: anomaly_wrt norm" ; v:ancillary_variables = "norm" ; v:coordinates = "epoch" ; '
+    'int norm ; norm:coordinates = "epoch" ; norm:cell_methods = "epoch: mean" ; '
+    'double epoch ; epoch:standard_name = "time" ; epoch:units = "days since 1990-01-01" ; '
+    'double e(two) ; epoch:bounds = "e" ; '
+)
+# Each time has its own norm. The dimension n is that of the climatological months.
+MONTHLY_ANOMALY = (
+    'v:cell_methods = "time: anomaly_wrt norm" ; v:ancillary_variables = "norm" ; '
+    'int norm(time) ; norm:coordinates = "month" ; norm:cell_methods = "n: mean within years n: mean over years" ; '
+    'int month(time) ; month:long_name = "month" ; month:select = "n" ; '
+    'double n(n) ; n:standard_name = "time" ; n:units = "days since 1990-01-01" ; n:calendar = "standard" ; '
+    'double c(n, two) ; n:climatology = "c" ; '
+)
+TWO_ROLES = (
+    'int station(n) ; station:long_name = "s" ; station:cf_role = "timeseries_id" ; '
+    'int cast(p) ; cast:long_name = "c" ; cast:cf_role = "profile_id" ; '
+)
 WKT = r"GEOGCS[\"a\",DATUM[\"b\",SPHEROID[\"c\",6378137,298.257]],PRIMEM[\"d\",0],UNIT[\"degree\",0.0174533]]"
 
 
@@ -88,6 +126,8 @@ CASES = [
         pair(named("int", r"\2nd", "n"), named("int", "second", "n"), severity="warning"),
         pair(named("int", "V", "n"), named("int", "W", "n"), severity="warning"),
         pair(r'v:made\ by = "us" ;', 'v:made_by = "us" ;', severity="warning"),
+        pair_from('v:made%sby = "us" ;', "-", "_", since="1.12", severity="warning"),
+        pair_from(':made%sby = "us" ;', ".", "_", since="1.12", severity="warning"),
     ),
     *section(
         "2.4",
@@ -95,7 +135,12 @@ CASES = [
         pair(named("int", "w", "n, n"), named("int", "w", "n, two")),
         pair(named("int", "w", "lon, lat"), named("int", "w", "n, lat, lon"), severity="warning"),
     ),
-    *section("2.5", "cf.dimensions", pair(named("string", "n", "n"), named("string", "label", "n"), since="1.12")),
+    *section(
+        "2.5",
+        "cf.dimensions",
+        pair(named("string", "n", "n"), named("string", "label", "n"), since="1.12"),
+        pair(named("char", "n", "n, four"), named("char", "label", "n, four"), severity="warning"),
+    ),
     *section(
         "2.5.1",
         "cf.missing-data",
@@ -116,13 +161,15 @@ CASES = [
     *section(
         "2.5.1",
         "cf.actual-range",
-        pair_from("lat:actual_range = %s ;", "10., 20.", "10.f, 20.f"),
-        pair_from("lat:actual_range = %s ;", "10.f, 30.f", "10.f, 20.f"),
-        pair("v:valid_max = 1.f ; v:actual_range = 0.f, 2.f ;", "v:valid_max = 1.f ;"),
+        pair_from("lat:actual_range = %s ;", "10., 20.", "10.f, 20.f", since="1.7"),
+        pair_from("lat:actual_range = %s ;", "10.f, 30.f", "10.f, 20.f", since="1.7"),
+        pair("v:valid_max = 1.f ; v:actual_range = 0.f, 2.f ;", "v:valid_max = 1.f ;", since="1.7"),
     ),
     *section("2.5.1", "attribute.type", pair_from("lat:actual_range = %s ;", "10.f", "10.f, 20.f")),
     *section(
-        "2.5.1", "pixels.actual-range", pair("v:_FillValue = 9.f ; v:actual_range = 0.f, 2.f ;", "v:_FillValue = 9.f ;")
+        "2.5.1",
+        "pixels.actual-range",
+        pair("v:_FillValue = 9.f ; v:actual_range = 0.f, 2.f ;", "v:_FillValue = 9.f ;", since="1.7"),
     ),
     *section("2.6.1", "cf.conventions", pair_from(':Conventions = "%s" ;', "COARDS", "ACDD-1.3, CF-1.8")),
     *section(
@@ -133,6 +180,7 @@ CASES = [
         "3.1",
         "cf.units",
         pair_from('v:standard_name = "%s" ;', "surface_altitude", "surface_snow_area_fraction"),
+        pair_from('v:standard_name = "%s" ;', "solar_zenith_angle", "mole_fraction_of_ozone_in_air"),
         pair_from('v:units = "%s" ;', "buckets", "kg m-2"),
         pair_from('v:units = "%s" ;', "psu", "1e-3"),
         pair_from('v:units = "%s" ;', "level", "1", severity="warning"),
@@ -167,6 +215,18 @@ CASES = [
         ),
         pair_from(FLAGS + 'f:standard_name = "area_type" ; f:flag_meanings = "snow %s" ;', "slush", "land"),
         pair_from('char r(four) ; r:standard_name = "region" ; data: r = "%s" ;', "mars", "asia"),
+    ),
+    *section(
+        "3.3",
+        "cf.units",
+        pair_from('v:standard_name = "%s" ; v:units = "hours" ;', "time", "forecast_period", since="1.12"),
+        pair_from('v:standard_name = "time%s" ; v:units = "s" ;', "", " standard_error", since="1.12"),
+        pair_from(
+            'v:standard_name = "forecast_reference_time" ; v:units = "s" ; v:cell_methods = "area: %s" ;',
+            "mean",
+            "range",
+            since="1.12",
+        ),
     ),
     *section("3.4", "cf.reference", pair_from('v:ancillary_variables = "%s" ;', "g", "f")),
     *section(
@@ -208,35 +268,68 @@ CASES = [
         pair_from(HEIGHT + 'z:positive = "%s" ;', "north", "UP"),
         pair(HEIGHT, HEIGHT + 'z:units = "hPa" ;'),
         pair_from(HEIGHT + 'z:standard_name = "depth" ; z:positive = "%s" ;', "up", "down", severity="warning"),
-        pair('v:formula_terms = "a: f" ;', ""),
-        pair('v:computed_standard_name = "altitude" ;', ""),
     ),
     *section(
-        "4.4.1",
+        "4.3.3",
+        "cf.coordinates",
+        pair('v:formula_terms = "a: f" ;', ""),
+        pair('v:computed_standard_name = "altitude" ;', "", since="1.7"),
+        pair(SIGMA + 'z:standard_name = "model_level_number" ;', SIGMA),
+        pair_from(SIGMA + 'z:formula_terms = "%s" ;', "sigma z", "SIGMA: z"),
+        pair_from(SIGMA + 'z:formula_terms = "%s: v" ;', "orog", "ps"),
+        pair_from(SIGMA + 'z:formula_terms = "ps: %s" ;', "absent", "v"),
+        pair_from(
+            SIGMA + 'float zb(z, two) ; z:bounds = "zb" ; %s', "", 'zb:formula_terms = "sigma: zb" ;', since="1.7"
+        ),
+    ),
+    *section(
+        "4.4.2",
         "cf.units",
         pair_from(TIME, "days", "d since 2000-1-1T00:00:00Z"),
         pair_from(TIME, "months since 2000-01-01", "weeks since 2000-01-01", severity="warning"),
-        pair_from(TIME, "days after 2000-01-01", "days since 2000-01-01 0:0:0.0 UTC", severity="warning"),
+        pair_from(TIME, "days after 2000-01-01", "days since 2000-01-01 0:0:0.0", severity="warning"),
+        pair_from(TIME, "days since 2000-01-01 00:00 EST", "days since 2000-01-01 00:00 +0"),
+        pair_from(TIME, "days since 2000-01-01_00:00", "days since 2000-01-01T00:00"),
+        pair_from(TIME, "days since 2000", "days since 2000-1-1", since="1.13"),
+        pair_from(TIME, "days since 2000-01", "days since +2000-1-1", since="1.13"),
+        pair_from(TIME, "days since 20000101", "days since 2000-01-01", since="1.13"),
+        pair_from(TIME, "days since 2000-01-01Z", "days since 2000-01-01 00:00:00 Z", since="1.13"),
+        pair_from(TIME, "days since 2000-01-01 12", "days since 2000-01-01 12:00", since="1.13"),
+        pair_from(TIME % "days since 2000-01-01 00:00:00 %s", "UTC", "+0:00", since="1.13"),
+        pair_from(TIME % "days since 2000-01-01 00:00:00 %s", "5:30", "+00", since="1.13"),
+        pair_from(TIME % "days since 2000-01-01 00:00:00%s", "+0000", "+00:00", since="1.13"),
+        pair_from(TIME % "days since 2000-01-01 00:00:00%s", "-0", "+0", since="1.13"),
+        pair_from(TIME % "%s since 2000-01-01", "kilodays", "milliseconds", since="1.13", severity="warning"),
+        pair_from(TIME % "%s since 2000-01-01", "mh", "min", since="1.13", severity="warning"),
+        pair_from(TIME % "%s since 2000-01-01", "yr", "common_years", severity="warning"),
         pair_from(TIME, "days since 2000-01-01 +02:00", "days since 2000-01-01 00:00 +00:00", since="1.13"),
         pair_from(TIME, "days since 2000-01-01 00:00 -6:00", "days since 2000-01-01", since="1.13", severity="warning"),
     ),
     *section(
-        "4.4.2",
+        "4.4.3",
         "cf.calendar",
         pair('v:calendar = "standard" ;', BOUNDS + 'tb:calendar = "standard" ;'),
         pair_from('time:calendar = "%s" ;', "lunar", "NOLEAP"),
         pair(OWN_CALENDAR + 'time:calendar = "noleap" ;', OWN_CALENDAR, since="1.12"),
         pair_from('time:calendar = "%s" ;', "gregorian", "none", since="1.9", severity="warning"),
+        pair_from('time:calendar = "%s" ;', "no_leap", "noleap", since="1.13", severity="warning"),
+        pair_from(TIMES % ("utc", "s since 1972-01-01", "%s, 9"), -1, 0, since="1.13"),
+        pair_from(TIMES % ("tai", "days since 1959-01-01", "%s, 9"), -366, -365, since="1.12"),
+        pair_from(TIMES % ("julian", "days since 1-1-1", "%s, 9"), -367, -366, since="1.9"),
+        pair_from(TIMES % ("%s", "s since 2000-01-01", "0, 9e9"), "utc", "tai", since="1.12"),
     ),
     *section(
-        "4.4.2",
+        "4.4.3",
         "cf.units",
         pair_from('time:units = "hours since 1950-02-30" ; time:calendar = "%s" ;', "standard", "360_day"),
         pair_from(TIME, "days since 1582-10-10", "days since 1582-10-15"),
         pair_from(TIME, "days since 0000-01-01", "days since 0001-01-01", severity="warning"),
         pair_from(UTC + TIME, "s since 1960-01-01", "s since 1972-01-01", since="1.13"),
         pair_from(UTC + TIME, "s since 1990-01-01 00:00 +01", "s since 1990-01-01 00:00Z", since="1.13"),
-        pair_from(UTC + TIME, "days since 1990-01-01", "s since 1990-01-01", since="1.13", severity="warning"),
+        pair_from(UTC + TIME, "days since 1990-01-01", "ms since 1990-01-01", since="1.13", severity="warning"),
+        pair_from('time:units = "days since -4712-01-01" ; time:calendar = "%s" ;', "julian", "noleap", since="1.9"),
+        pair_from(OWN_CALENDAR + "time:leap_year = 4 ;" + TIME % "days since 4-%s-31", 3, 2),
+        pair_from(TIMES % ("standard", "days since 1-1-1", "%s"), "7e5, 8e5", "1, 2", since="1.12", severity="warning"),
         pair_from(
             named("int", "n", "n") + 'n:calendar = "standard" ; n:units = "days since %s-01-01" ; data: n = 0, 999 ;',
             1582,
@@ -247,21 +340,12 @@ CASES = [
     *section(
         "4.4.3",
         "cf.units",
-        pair_from(TIME, "s since 2016-12-31 23:59:60", "s since 2016-12-31 23:59:59.5"),
-        pair_from(UTC + TIME, "s since 2017-12-31 23:59:60", "s since 2016-12-31 23:59:60", since="1.12"),
+        pair_from(TIME, "s since 2016-12-31 23:59:60", "s since 2016-12-31 23:59:59.5", since="1.9"),
+        pair_from(UTC + TIME, "s since 2017-12-31 23:59:60", "s since 2017-12-31 23:59:59", since="1.12"),
+        pair_from(UTC + TIME % "s since 2016-12-31 23:59:%s", 60, 59, since="1.13", severity="warning"),
     ),
     *section(
-        "4.4.3",
-        "cf.units-metadata",
-        pair(
-            'time:calendar = "noleap" ; time:units_metadata = "leap_seconds: none" ;',
-            'time:calendar = "noleap" ;',
-            since="1.11",
-        ),
-        pair('time:units_metadata = "temperature: unknown" ;', "", since="1.11"),
-    ),
-    *section(
-        "4.4.5",
+        "4.4.4",
         "cf.calendar",
         pair("v:leap_year = 2000 ;", OWN_CALENDAR + "time:leap_year = 2000 ;"),
         pair(OWN_CALENDAR + "time:month_lengths = 30, 30 ;", OWN_CALENDAR),
@@ -285,7 +369,10 @@ CASES = [
             AUXILIARY,
             severity="warning",
         ),
-        pair(PROJECTED, PROJECTED + CRS + 'w:grid_mapping = "crs" ;'),
+        pair(PROJECTED, MAPPED),
+        pair_from(MAPPED + named("float", "a", "y, x") + 'a:units = "m2" ; %s', "", 'w:cell_measures = "area: a" ;'),
+        pair_from(MAPPED + named("float", "a", "y, x") + "%s", "", 'w:ancillary_variables = "a" ;'),
+        pair_from(MAPPED + SIGMA + named("float", "a", "y, x") + 'z:formula_terms = "ps: %s" ;', "v", "a"),
     ),
     *section("5.6", "cf.reference", pair('v:grid_mapping = "crs" ;', CRS)),
     *section(
@@ -305,6 +392,20 @@ CASES = [
         pair_from(CRS + 'crs:crs_wkt = "%s" ;', WKT[:-9], WKT, since="1.7"),
         pair(CRS + DATUM, CRS + DATUM + 'crs:geographic_crs_name = "d" ;', since="1.7"),
         pair(CRS + 'crs:projected_crs_name = "e" ;', CRS, since="1.7"),
+        pair(
+            CRS + 'crs:geoid_name = "a" ; crs:geopotential_datum_name = "b" ;',
+            CRS + 'crs:geoid_name = "a" ;',
+            since="1.7",
+        ),
+        pair(ALBERS, ALBERS + "crs:standard_parallel = 40., 50. ;"),
+        pair_from(ALBERS + f'crs:crs_wkt = "{WKT}" ; %s', "", "crs:standard_parallel = 40. ;", severity="warning"),
+        pair(GEOSTATIONARY, GEOSTATIONARY + 'crs:fixed_angle_axis = "x" ;', since="1.7"),
+        pair_from(HEALPIX + "crs:refinement_level = 3 ;", "spiral", "ring", since="1.13"),
+        pair_from(HEALPIX, "nested", "zuniq", since="1.13"),
+        pair_from(HEALPIX + "crs:refinement_level = 3 ;", "nuniq", "nested", since="1.13"),
+        pair_from(HEALPIX % "ring" + "crs:refinement_level = %s ;", 30, 29, since="1.13"),
+        pair_from('%s n(n) ; n:standard_name = "healpix_index" ;', "float", "int", since="1.13"),
+        pair_from('int n(n) ; n:standard_name = "healpix_index" ; data: n = %s, 1 ;', -1, 0, since="1.13"),
         pair(CRS.replace("int crs", "int crs(n)"), CRS, severity="warning"),
         pair_from(
             POLAR + "crs:%s = 0. ;",
@@ -331,8 +432,8 @@ CASES = [
     *section(
         "7.1",
         "cf.cells",
-        pair(BOUNDS.replace("two", "three"), BOUNDS),
-        pair_from(AUXILIARY + 'float b(lat, lon, %s) ; a:bounds = "b" ;', "two", "four"),
+        pair(BOUNDS.replace("two", "three"), BOUNDS, since="1.12"),
+        pair_from(AUXILIARY + 'float b(lat, lon, %s) ; a:bounds = "b" ;', "two", "four", since="1.12"),
         pair_from(BOUNDS + 'tb:units = "days since %s-01-01" ;', 1999, 2000),
         pair_from(BOUNDS + 'tb:long_name = "t" ; %s', "", 'time:long_name = "t" ;', since="1.11"),
     ),
@@ -343,6 +444,11 @@ CASES = [
             'float b(lat, two) ; lat:bounds = "b" ; data: b = %s ;', "15, 5, 25, 15", "5, 15, 15, 25", since="1.12"
         ),
         pair_from(BOUNDS + "data: tb = %s ;", "1, 2", "0, 1", severity="warning"),
+        pair_from(POLYGONS % ("north", "%s, 1", "0, 1, 2, 0, 1, 2"), 3, 2, severity="warning"),
+        pair_from(POLYGONS % ("north", "90, 1", "%s, 0, 1, 2"), "10, 11, 12", "88, 88, 88", severity="warning"),
+        pair_from(POLYGONS % ("east", "%s, 1", "179, -179, 179, 0, 1, 2"), 185, 180, severity="warning"),
+        pair_from(POLYGONS % ("east", "%s, 1", "10, 11, 12, 0, 1, 2"), 191, 371, severity="warning"),
+        pair_from(POLYGONS % ("north", "%s, 1", "0, 1, 2, 0, 1, 2"), -8, -9, severity="warning"),
     ),
     *section(
         "7.2",
@@ -369,7 +475,6 @@ CASES = [
         ),
         pair_from(METHODS, "time: mean (interval: one day)", "time: mean (sampled (roughly) daily)"),
         pair_from(METHODS, "time: mean (interval: 1 bucket)", "time: mean (interval: 0.5 hr)"),
-        pair_from(METHODS, "time: anomaly_wrt g", "time: mean time: anomaly_wrt f", since="1.13"),
     ),
     *section("7.4", "cf.reference", pair('time:climatology = "c" ;', CLIMATOLOGY)),
     *section(
@@ -380,6 +485,51 @@ CASES = [
         pair(CLIMATOLOGY.replace("double", "char"), CLIMATOLOGY),
         pair_from(CLIMATOLOGY + 'c:calendar = "%s" ;', "noleap", "standard"),
         pair(CLIMATOLOGY + "c:missing_value = 0. ;", CLIMATOLOGY),
+        pair_from(ONE_PERIOD + "data: e = %s ;", "9, 0", "0, 9"),
+        pair_from(CLIMATOLOGY + 'c:long_name = "t" ; %s', "", 'time:long_name = "t" ;', since="1.13"),
+        pair(CLIMATOLOGY + BOUNDS, CLIMATOLOGY, severity="warning"),
+        pair_from(CLIMATOLOGY + METHODS % "time: mean within %s time: mean over years", "days", "years"),
+        pair_from(
+            named("int", "w", "n") + 'w:cell_methods = "n: sum within days n: sum over days" ; %s',
+            named("int", "n", "n"),
+            "",
+        ),
+    ),
+    *section(
+        "7.5",
+        "cf.cells",
+        *(
+            pair(ANOMALY + 'norm:long_name = "n" ; ' + breaking, ANOMALY, since="1.13")
+            for breaking in (
+                METHODS % "time: anomaly_wrt",
+                METHODS % "time: anomaly_wrt absent",
+                METHODS % "height: anomaly_wrt norm",
+                'v:ancillary_variables = "f" ;',
+                'v:standard_name = "cloud_area_fraction" ; norm:standard_name = "land_area_fraction" ;',
+                'v:standard_name = "air_pressure_anomaly" ; v:units = "Pa" ;',
+                'epoch:standard_name = "forecast_reference_time" ;',
+            )
+        ),
+        pair(ANOMALY.replace('norm:cell_methods = "epoch: mean" ;', ""), ANOMALY, since="1.13"),
+        pair(ANOMALY.replace('double e(two) ; epoch:bounds = "e" ;', ""), ANOMALY, since="1.13"),
+        pair(
+            ANOMALY.replace("int norm ", "int norm(time) "),
+            ANOMALY.replace("int norm ", "int norm(lat, lon) "),
+            since="1.13",
+        ),
+        pair_from(
+            ANOMALY
+            + named("int", "n", "n")
+            + named("int", "w", "n")
+            + 'w:ancillary_variables = "norm" ; w:cell_methods = "%s: anomaly_wrt norm" ;',
+            "n",
+            "area",
+            since="1.13",
+        ),
+        pair_from(MONTHLY_ANOMALY + "data: month = %s ;", 2, 1, since="1.13"),
+        pair(MONTHLY_ANOMALY.replace("int month", "float month"), MONTHLY_ANOMALY, since="1.13"),
+        pair(MONTHLY_ANOMALY.replace('double c(n, two) ; n:climatology = "c" ;', ""), MONTHLY_ANOMALY, since="1.13"),
+        pair(MONTHLY_ANOMALY.replace("n:climatology", "n:bounds"), MONTHLY_ANOMALY, since="1.13", severity="warning"),
     ),
     *section(
         "8.1",
@@ -418,14 +568,26 @@ CASES = [
         "cf.other",
         pair_from(':featureType = "%s" ;', "Grid", "timeSeries"),
         pair_from(named("int", "id", "n") + 'id:cf_role = "%s" ;', "station", "timeseries_id"),
+        pair_from(named("int", "id", "n") + 'id:cf_role = "%s" ;', "face_node", "face_node_connectivity"),
+        pair_from(TWO_ROLES + ':featureType = "%s" ;', "timeSeries", "TIMESERIESPROFILE", severity="warning"),
+        pair_from(named("int", "id", "n") + 'id:cf_role = "profile_id" ; data: id = 7, %s ;', 7, 8),
+        pair_from(named("int", "rows", "n") + 'rows:sample_dimension = "p" ; %s', "", ':featureType = "profile" ;'),
     ),
 ]
 
-# Parts of CF that a (time, lat, lon) product cannot use. They are not checked, and give no finding.
+# Parts of CF that a (time, lat, lon) product cannot use. Little of them is checked, and they give no finding.
 BEYOND_A_PRODUCT = {
     "parametric": 'float z(z) ; z:standard_name = "atmosphere_sigma_coordinate" ; z:axis = "Z" ; z:bounds = "zb" ; '
     'z:formula_terms = "sigma: z ps: v ptop: top" ; z:computed_standard_name = "air_pressure" ; '
     'float zb(z, two) ; zb:formula_terms = "sigma: zb ps: v ptop: top" ; float top ; top:long_name = "top" ;',
+    "aggregation": 'float w ; w:long_name = "w" ; w:aggregated_dimensions = "n lat" ; w:cell_methods = "n: mean" ; '
+    'w:aggregated_data = "map: m unique_values: u" ; int m(two, one) ; float u(one, p) ; '
+    'double n ; n:long_name = "n" ; n:axis = "X" ; n:aggregated_dimensions = "n" ; n:bounds = "nb" ; '
+    'double nb ; nb:aggregated_dimensions = "n two" ;',
+    "mesh": 'int m ; m:cf_role = "mesh_topology" ; m:topology_dimension = 2 ; m:face_coordinates = "fx" ; '
+    'float fx(n) ; fx:standard_name = "longitude" ; fx:units = "degrees_east" ; '
+    'int nodes(n, three) ; nodes:long_name = "nodes" ; nodes:cf_role = "face_node_connectivity" ; '
+    'int part(p) ; part:long_name = "part" ; part:cf_role = "location_index_set" ;',
     "domain": AREA + 'char d ; d:dimensions = "lat lon" ; d:cell_measures = "area: a" ; d:coordinates = "lat lon" ;',
     "geometry": 'int g ; g:geometry_type = "line" ; g:node_count = "k" ; g:node_coordinates = "gx gy" ; int k(one) ; '
     'float gx(n) ; gx:standard_name = "longitude" ; gx:units = "degrees_east" ; gx:axis = "X" ; '

@@ -9,6 +9,7 @@ import numpy as np
 from snowcheck.checks import needs
 from snowcheck.checks.causes import WRONG_TYPE, anywhere, on_the_variable
 from snowcheck.checks.cf.true_range import as_attribute, cf_range, product_layer, true_ranges
+from snowcheck.checks.expected import cf_version
 from snowcheck.checks.fault import Fault, forbidden_attribute, wrong_value
 from snowcheck.checks.rule import ERROR, NOTE, Depth, RuleGroup
 from snowcheck.checks.subject import Subject
@@ -33,7 +34,7 @@ _FLOAT_ROUNDING = 2e-7
 def range_form(subject: Subject) -> Iterator[Fault]:
     """actual_range runs from low to high, in the unpacked type and units, inside the valid range.
 
-    On a coordinate it is also compared with the values.
+    On a coordinate it is also compared with the values. CF defines the attribute from 1.7.
     """
     for variable in _numeric_variables(subject):
         found = variable.numbers(_NAME)
@@ -66,7 +67,11 @@ def range_of_pixels(subject: Subject) -> Iterator[Fault]:
 
 
 def _numeric_variables(subject: Subject) -> list[Variable]:
-    return [variable for variable in needs.variables(subject) if variable.numeric]
+    variables = needs.variables(subject)
+    if cf_version(subject) < (1, 7) and not subject.profile.product:
+        raise needs.NothingToCheck
+    # The values of an aggregation variable are in other files.
+    return [one for one in variables if one.numeric and "aggregated_data" not in one.attributes]
 
 
 def _suggest_range(subject: Subject, variable: Variable) -> Iterator[Fault]:
@@ -179,7 +184,7 @@ def _valid_range_as_read(subject: Subject, variable: Variable) -> Range[float]:
 
 
 def _tolerance(numbers: Array) -> np.float64:
-    return np.float64(1e-6 * np.abs(numbers.astype("f8")).max())
+    return np.float64(1e-6 * max(abs(number) for number in numbers.tolist()))
 
 
 def _lies_within(inner: Array, outer: Array) -> bool:

@@ -27,6 +27,21 @@ INHERITED_FROM_1_11 = (
 MODIFIERS = ("detection_minimum", "number_of_observations", "standard_error", "status_flag")
 DEPRECATED_MODIFIERS = ("number_of_observations", "status_flag")
 
+# Appendix D: the terms in the formula of each parametric vertical coordinate, in lower case.
+FORMULA_TERMS = {
+    "atmosphere_ln_pressure_coordinate": ("p0", "lev"),
+    "atmosphere_sigma_coordinate": ("sigma", "ps", "ptop"),
+    "atmosphere_hybrid_sigma_pressure_coordinate": ("a", "ap", "b", "ps", "p0"),
+    "atmosphere_hybrid_height_coordinate": ("a", "b", "orog"),
+    "atmosphere_sleve_coordinate": ("a", "b1", "b2", "ztop", "zsurf1", "zsurf2"),
+    "ocean_sigma_coordinate": ("sigma", "eta", "depth"),
+    "ocean_s_coordinate": ("s", "eta", "depth", "a", "b", "depth_c"),
+    "ocean_s_coordinate_g1": ("s", "c", "eta", "depth", "depth_c"),
+    "ocean_s_coordinate_g2": ("s", "c", "eta", "depth", "depth_c"),
+    "ocean_sigma_z_coordinate": ("sigma", "eta", "depth", "depth_c", "nsigma", "zlev"),
+    "ocean_double_sigma_coordinate": ("sigma", "depth", "z1", "z2", "a", "href", "k_c"),
+}
+
 # Appendix E: cell methods.
 METHODS: dict[str, Version] = {
     "point": (1, 0),
@@ -67,9 +82,11 @@ _HEIGHT = "perspective_point_height"
 _POLE_LONGITUDE = "straight_vertical_longitude_from_pole"
 
 GRID_MAPPINGS = {
-    "albers_conical_equal_area": GridMapping((1, 0), (_MERIDIAN, _LATITUDE)),
+    "albers_conical_equal_area": GridMapping((1, 0), (_MERIDIAN, _LATITUDE, _PARALLEL)),
     "azimuthal_equidistant": GridMapping((1, 0), (_LONGITUDE, _LATITUDE)),
-    "geostationary": GridMapping((1, 7), (_LONGITUDE, _HEIGHT)),
+    "geostationary": GridMapping(
+        (1, 7), (_LONGITUDE, _HEIGHT, "sweep_angle_axis or fixed_angle_axis")
+    ),
     "healpix": GridMapping((1, 13), ("indexing_scheme",)),
     "lambert_azimuthal_equal_area": GridMapping((1, 0), (_LONGITUDE, _LATITUDE)),
     "lambert_conformal_conic": GridMapping((1, 0), (_MERIDIAN, _LATITUDE, _PARALLEL)),
@@ -111,6 +128,7 @@ TEXT_PARAMETERS = (
     "geopotential_datum_name",
     "sweep_angle_axis",
     "fixed_angle_axis",
+    "indexing_scheme",
 )
 NUMERIC_PARAMETERS = (
     _LONGITUDE,

@@ -9,8 +9,13 @@ from functools import lru_cache
 
 from snowcheck.checks.causes import WRONG_DIMENSIONS
 from snowcheck.checks.cf import appendices
-from snowcheck.checks.cf.roles import allowed_dimensions, named_by, value_dimensions
-from snowcheck.checks.expected import cf_version
+from snowcheck.checks.cf.roles import (
+    allowed_dimensions,
+    auxiliary_coordinates,
+    named_by,
+    value_dimensions,
+)
+from snowcheck.checks.cf.versions import allowing_version
 from snowcheck.checks.fault import Fault, unfixable_attribute
 from snowcheck.checks.subject import Subject
 from snowcheck.common import units
@@ -34,10 +39,16 @@ _ENTRY = re.compile(
     re.VERBOSE,
 )
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")  # such as 1, -0.5 or 2e3
+# The orders in which the methods of a climatology may be applied (CF 7.4).
+_CLIMATOLOGIES = (
+    ("within years", "over years"),
+    ("within days", "over days"),
+    ("within days", "over days", "over years"),
+)
 
 
 @dataclass(frozen=True)
-class _Entry:
+class Entry:
     """One part of the attribute, such as 'lat: lon: mean where land (interval: 1 km)'."""
 
     names: tuple[str, ...]
@@ -45,12 +56,12 @@ class _Entry:
     norm: str | None  # the variable that an anomaly is relative to
     where: str | None
     over: str | None
-    period: str | None  # of a climatology
+    period: str  # of a climatology, such as "over years"; or empty
     comment: str | None
 
 
 @lru_cache(maxsize=256)
-def _parse(text: str) -> tuple[_Entry, ...] | None:
+def _parse(text: str) -> tuple[Entry, ...] | None:
     """The entries of the attribute, or None if it cannot be read."""
     entries = []
     start = 0
@@ -58,13 +69,13 @@ def _parse(text: str) -> tuple[_Entry, ...] | None:
         match = _ENTRY.match(text, start)
         if not match:
             return None
-        entry = _Entry(
+        entry = Entry(
             names=tuple(match["names"].replace(":", " ").split()),
             method=match["method"].lower(),
             norm=match["norm"],
             where=match["where"],
             over=match["over"],
-            period=match["period"],
+            period=" ".join((match["period"] or "").split()),
             comment=match["comment"],
         )
         entries.append(entry)
@@ -72,11 +83,13 @@ def _parse(text: str) -> tuple[_Entry, ...] | None:
     return tuple(entries)
 
 
+def entries_of(variable: Variable) -> tuple[Entry, ...]:
+    """The entries of its cell_methods. There are none if the attribute cannot be read."""
+    return _parse(variable.text("cell_methods") or "") or ()
+
+
 def methods_of(variable: Variable) -> list[str]:
-    entries = _parse(variable.text("cell_methods") or "")
-    if entries is None:
-        return []
-    return [entry.method for entry in entries]
+    return [entry.method for entry in entries_of(variable)]
 
 
 def check_cell_methods(subject: Subject, variable: Variable) -> Iterator[Fault]:
@@ -96,7 +109,14 @@ def _problems(subject: Subject, variable: Variable) -> Iterator[str]:
     header = subject.header
     axes = _axes_of(header, variable)
     climatological = {name for name in axes if header.get(name, "climatology") is not None}
+    # The norm of an anomaly may name a climatological time that it does not have (CF 7.5.2).
+    if allowing_version(subject) >= (1, 13):
+        for coordinate in auxiliary_coordinates(header, variable):
+            climatological.update(named_by(coordinate, "select"))
+        axes |= climatological
     for entry in entries:
+        if entry.period:  # only a coordinate could show that an axis is no climatological time
+            climatological.update(name for name in entry.names if name not in header.variables)
         for name in entry.names:
             if name not in axes and name != "area" and name not in canonical_units():
                 yield f"{quoted(name)} is not a dimension, a scalar coordinate or a standard name"
@@ -108,6 +128,11 @@ def _problems(subject: Subject, variable: Variable) -> Iterator[str]:
     repeated = _repeated_names(entries, among=axes - climatological)
     if repeated:
         yield f"{listed(repeated)} may appear in it only once"
+    for name in sorted(climatological):
+        periods = tuple(entry.period for entry in entries if entry.period and name in entry.names)
+        if periods and periods not in _CLIMATOLOGIES:
+            forms = "; ".join(", then ".join(form) for form in _CLIMATOLOGIES)
+            yield f"expected one of these for the climatological time {name}: {forms}"
 
 
 def _axes_of(header: Header, variable: Variable) -> set[str]:
@@ -125,7 +150,7 @@ def _has_one_value(variable: Variable) -> bool:
     return math.prod(variable.shape[:dimension_count]) == 1
 
 
-def _repeated_names(entries: tuple[_Entry, ...], among: set[str]) -> list[str]:
+def _repeated_names(entries: tuple[Entry, ...], among: set[str]) -> list[str]:
     counts: Counter[str] = Counter()
     for entry in entries:
         if not entry.norm:  # an anomaly may name an axis again
@@ -133,16 +158,16 @@ def _repeated_names(entries: tuple[_Entry, ...], among: set[str]) -> list[str]:
     return [name for name, count in counts.items() if count > 1 and name in among]
 
 
-def _method_problems(subject: Subject, entry: _Entry) -> Iterator[str]:
-    version = cf_version(subject)
+def _method_problems(subject: Subject, entry: Entry) -> Iterator[str]:
+    version = allowing_version(subject)
     known = [name for name, since in appendices.METHODS.items() if version >= since]
     if entry.method not in known:
         yield f"{quoted(entry.method)} is an invalid method{did_you_mean(entry.method, known)}"
-    if entry.method == "anomaly_wrt" and entry.norm not in subject.header.variables:
+    if entry.method == "anomaly_wrt" and entry.norm is None:
         yield "anomaly_wrt must be followed by the name of the variable that holds the norm"
 
 
-def _area_type_problems(header: Header, variable: Variable, entry: _Entry) -> Iterator[str]:
+def _area_type_problems(header: Header, variable: Variable, entry: Entry) -> Iterator[str]:
     for word in (entry.where, entry.over):
         if not word:
             continue
@@ -154,7 +179,7 @@ def _area_type_problems(header: Header, variable: Variable, entry: _Entry) -> It
             yield f"{quoted(word)} is neither an area type nor a coordinate of area types"
 
 
-def _interval_problems(entry: _Entry) -> Iterator[str]:
+def _interval_problems(entry: Entry) -> Iterator[str]:
     """The brackets hold text such as 'interval: 1 km interval: 2 km comment: free text'."""
     before_comment = (entry.comment or "").partition("comment:")[0]
     before_intervals, *intervals = before_comment.split("interval:")

@@ -1,22 +1,28 @@
 """CF chapters 4 to 6: coordinates, their axes, and labels."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from snowcheck.checks import needs
 from snowcheck.checks.causes import WRONG_DIMENSIONS, WRONG_GRID, on_the_variable
+from snowcheck.checks.cf.formula_terms import check_formula_terms
 from snowcheck.checks.cf.roles import (
     AXIS_LETTERS,
     allowed_dimensions,
+    auxiliary_coordinates,
     axis_of,
     deduced_axis,
+    dimension_coordinates,
     has_any_attribute,
+    is_ragged,
     named_by,
     roles_of,
     stated_axis,
     value_dimensions,
 )
+from snowcheck.checks.expected import cf_version
 from snowcheck.checks.fault import Fault, forbidden_attribute, unfixable_attribute
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
@@ -45,14 +51,14 @@ _PROJECTED = (
 def coordinate_values(subject: Subject) -> Iterator[Fault]:
     """A coordinate is strictly monotonic, and has no missing values or attributes for them.
 
-    On its bounds, such an attribute is a warning.
+    On its bounds, such an attribute is a warning before CF 1.11, which allowed it there.
     """
     for variable in needs.variables(subject):
         if not variable.is_coordinate or variable.values is None:
             continue
         yield from _forbid_missing_values(subject, variable, ERROR)
         bounds = subject.header.bounds_of(variable)
-        if bounds:
+        if bounds and cf_version(subject) < (1, 11):
             yield from _forbid_missing_values(subject, bounds, WARNING)
         problem = _problem_in_values(variable, variable.values)
         if problem:
@@ -76,12 +82,20 @@ def _forbid_missing_values(
 
 
 def _problem_in_values(variable: Variable, values: Array) -> str | None:
-    if not np.isfinite(values).all():
-        return f"coordinate {variable.name} holds NaN or infinity"
-    later, earlier = values[1:], values[:-1]
-    if not ((later > earlier).all() or (later < earlier).all()):
+    if not values.size:
+        return None
+    lowest, highest = sorted((values[0].item(), values[-1].item()))
+    if values[0] > values[-1]:
+        is_monotonic = (values[1:] < values[:-1]).all()
+    else:
+        is_monotonic = (values[1:] > values[:-1]).all()
+    if not (is_monotonic and math.isfinite(lowest) and math.isfinite(highest)):
+        if not np.isfinite(values).all():
+            return f"coordinate {variable.name} holds NaN or infinity"
         return f"coordinate {variable.name} is not strictly monotonic"
     low, high = variable.valid_range
+    if low <= lowest and highest <= high:
+        return None
     hidden = np.count_nonzero((values < low) | (values > high))
     if hidden:
         shown = format_for_message(variable.valid_range)
@@ -101,10 +115,11 @@ def coordinates(subject: Subject) -> Iterator[Fault]:
     for variable in needs.variables(subject):
         if variable.name in roles.bounds:
             continue
-        is_coordinate = variable in roles.coordinates
+        # We do not read the variables in groups, which may use any variable as a coordinate.
+        is_coordinate = variable in roles.coordinates or bool(header.groups)
         yield from _check_axis(header, variable, is_coordinate)
-        yield from _check_positive(variable, is_coordinate)
-        yield from _check_formula_terms(variable, is_coordinate)
+        yield from _check_positive(variable, variable in roles.coordinates)
+        yield from check_formula_terms(subject, variable, is_coordinate)
     for variable in roles.coordinates:
         yield from _check_horizontal_units(variable)
         yield from _check_name(variable)
@@ -160,16 +175,6 @@ def _needs_positive(coordinate: Variable) -> bool:
     return not units.convertible(coordinate.text("units") or "", "Pa")
 
 
-def _check_formula_terms(variable: Variable, is_coordinate: bool) -> Iterator[Fault]:
-    if "formula_terms" in variable.attributes:
-        if not (is_coordinate and "standard_name" in variable.attributes):
-            why = "only a parametric vertical coordinate may have it"
-            yield unfixable_attribute(variable, "formula_terms", why)
-    elif "computed_standard_name" in variable.attributes:
-        why = "only a variable with formula_terms may have it"
-        yield unfixable_attribute(variable, "computed_standard_name", why)
-
-
 def _check_horizontal_units(variable: Variable) -> Iterator[Fault]:
     name = variable.text("standard_name") or ""
     found = variable.text("units") or ""
@@ -194,27 +199,10 @@ def _check_name(variable: Variable) -> Iterator[Fault]:
         yield Fault(message, variable.name, severity=WARNING)
 
 
-def _dimension_coordinates(header: Header, variable: Variable) -> list[Variable]:
-    found = []
-    for name in variable.dimensions:
-        coordinate = header.variables.get(name)
-        if coordinate and coordinate.is_coordinate:
-            found.append(coordinate)
-    return found
-
-
-def _auxiliary_coordinates(header: Header, variable: Variable) -> list[Variable]:
-    found = []
-    for name in dict.fromkeys(named_by(variable, "coordinates")):
-        if name in header.variables and name != variable.name:
-            found.append(header.variables[name])
-    return found
-
-
 def _check_coordinates_of(header: Header, variable: Variable) -> Iterator[Fault]:
     """No two coordinates of a data variable share an axis, and they can place it on Earth."""
-    of_dimensions = _dimension_coordinates(header, variable)
-    attached = list(dict.fromkeys(of_dimensions + _auxiliary_coordinates(header, variable)))
+    of_dimensions = dimension_coordinates(header, variable)
+    attached = list(dict.fromkeys(of_dimensions + auxiliary_coordinates(header, variable)))
     for axis in AXIS_LETTERS:
         names = [coordinate.name for coordinate in attached if stated_axis(coordinate) == axis]
         if len(names) > 1:
@@ -222,7 +210,7 @@ def _check_coordinates_of(header: Header, variable: Variable) -> Iterator[Fault]
             yield Fault(f"{variable.name} {problem}", variable.name)
 
     projected = [one for one in of_dimensions if one.text("standard_name") in _PROJECTED]
-    if len(projected) < 2:
+    if len(projected) < 2 or variable.name in roles_of(header).companions:
         return
     if has_any_attribute(variable, ("grid_mapping", "coordinate_interpolation")):
         return
@@ -233,12 +221,9 @@ def _check_coordinates_of(header: Header, variable: Variable) -> Iterator[Fault]
 
 
 def _check_auxiliary_dimensions(header: Header, variable: Variable) -> Iterator[Fault]:
-    auxiliaries = _auxiliary_coordinates(header, variable)
-    if not auxiliaries:
+    auxiliaries = auxiliary_coordinates(header, variable)
+    if not auxiliaries or is_ragged(header):
         return
-    for other in header.variables.values():
-        if has_any_attribute(other, ("sample_dimension", "instance_dimension")):
-            return  # ragged arrays tie their coordinates to the data in another way
     for auxiliary in auxiliaries:
         problem = _auxiliary_problem(header, variable, auxiliary)
         if problem:
@@ -266,9 +251,9 @@ def _check_dimensions_have_coordinates(header: Header) -> Iterator[Fault]:
     roles = roles_of(header)
     with_coordinate: set[str] = set()
     for coordinate in roles.coordinates:
-        with_coordinate.update(coordinate.dimensions)
-    for name in header.dimensions:
-        if name in with_coordinate or name.lower() not in _SPACE_AND_TIME_NAMES:
+        with_coordinate.update(value_dimensions(coordinate))
+    for name, size in header.dimensions.items():
+        if size <= 1 or name in with_coordinate or name.lower() not in _SPACE_AND_TIME_NAMES:
             continue
         users = [
             variable.name

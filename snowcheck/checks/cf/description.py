@@ -9,6 +9,7 @@ import numpy as np
 from snowcheck.checks import needs
 from snowcheck.checks.causes import on_the_variable
 from snowcheck.checks.cf import appendices
+from snowcheck.checks.cf.anomalies import norm_names
 from snowcheck.checks.cf.roles import described_variables, roles_of
 from snowcheck.checks.cf.units import check_units, check_units_metadata
 from snowcheck.checks.expected import cf_version
@@ -47,6 +48,8 @@ def standard_name(subject: Subject) -> Iterator[Fault]:
 def _check_standard_name(
     subject: Subject, variable: Variable, name: str, modifiers: list[str]
 ) -> Iterator[Fault]:
+    if name == "healpix_index" and cf_version(subject) >= (1, 13):
+        return  # CF itself defines this name, and older tables lack it
     if name not in canonical_units():
         hint = _suggest_name(name[:200], name_table_digest())
         why = f"{quoted(name)} is not in the standard name table v{name_table_version()}{hint}"
@@ -74,6 +77,8 @@ def _check_permitted_words(variable: Variable, name: str) -> Iterator[Fault]:
 def _needs_a_name(subject: Subject, variable: Variable) -> bool:
     if variable.name in roles_of(subject.as_read).bounds:
         return False  # another rule reports bounds that do not fit their coordinate
+    if variable.name in norm_names(subject.header):
+        return False  # the norm of an anomaly is the same quantity as the anomaly
     roles = roles_of(subject.header)
     return variable in roles.data or variable in roles.coordinates
 
@@ -88,14 +93,15 @@ def _suggest_name(name: str, _table_digest: str | None) -> str:
 def valid_units(subject: Subject) -> Iterator[Fault]:
     """Units are known to UDUNITS, and fit the standard name, its modifier and the cell methods.
 
-    The units of time count from a moment that exists in its calendar. What CF only advises against
-    is a warning.
+    The units of time count from a moment that exists in its calendar. From CF 1.13 it must be
+    written in CF's format, which has no names of time zones such as UTC. Under 1.12 such a name
+    is a warning, and so is all that CF only advises against. Stamping corrects the spelling.
     """
     for variable in described_variables(subject):
         yield from check_units(subject, variable)
 
 
-@rules.add("cf.units-metadata", ERROR, "CF 3.1.2 and 4.4.3")
+@rules.add("cf.units-metadata", ERROR, "CF 3.1.2; CF-1.12 4.4.3")
 def units_metadata(subject: Subject) -> Iterator[Fault]:
     """Only temperatures (from CF 1.11) and times (in 1.12) have units_metadata, and its value fits.
 
@@ -118,7 +124,7 @@ def flags(subject: Subject) -> Iterator[Fault]:
     for variable in needs.variables(subject):
         yield from _check_meanings(variable)
         values = variable.numbers("flag_values")
-        if values is not None and np.unique(values).size < values.size:
+        if values is not None and len(set(values.tolist())) < values.size:
             yield unfixable_attribute(variable, "flag_values", "no value may be repeated")
         masks = variable.numbers("flag_masks")
         if masks is not None:

@@ -7,7 +7,9 @@ import numpy as np
 
 from snowcheck.checks import needs
 from snowcheck.checks.cf import appendices
-from snowcheck.checks.cf.roles import allowed_dimensions, named_by, required_from
+from snowcheck.checks.cf.healpix import check_healpix
+from snowcheck.checks.cf.roles import allowed_dimensions, named_by
+from snowcheck.checks.cf.versions import allowing_version, required_from
 from snowcheck.checks.expected import cf_version
 from snowcheck.checks.fault import Fault, unfixable_attribute
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
@@ -26,7 +28,8 @@ _EXTENDED_FORM = re.compile(r"([^\s:]+:(\s+[^\s:]+(?![^\s]))+\s*)+")
 def grid_mapping(subject: Subject) -> Iterator[Fault]:
     """A grid mapping is known to CF, has the right parameters, and is tied to coordinates.
 
-    One with dimensions, or with a deprecated parameter, is a warning.
+    One with dimensions, or with a deprecated parameter, is a warning. So is a missing parameter, if
+    crs_wkt describes the mapping too.
     """
     variables = needs.variables(subject)
     names = [variable.name for variable in variables if "grid_mapping_name" in variable.attributes]
@@ -42,6 +45,9 @@ def grid_mapping(subject: Subject) -> Iterator[Fault]:
             yield from _check_parameter_types(mapping)
             yield from _check_recommendations(subject, mapping)
             yield from _check_datum(subject, mapping)
+    if cf_version(subject) >= (1, 13):
+        for variable in variables:
+            yield from check_healpix(variable)
 
 
 def _mapping_names(text: str) -> list[str]:
@@ -53,7 +59,7 @@ def _check_attribute(subject: Subject, variable: Variable, text: str) -> Iterato
     words = text.split()
     if ":" not in text and len(words) == 1:
         return
-    if cf_version(subject) < (1, 7) or not _EXTENDED_FORM.fullmatch(text):
+    if allowing_version(subject) < (1, 7) or not _EXTENDED_FORM.fullmatch(text):
         why = "expected one name, or from CF-1.7 'mapping: coordinates ...'"
         yield unfixable_attribute(variable, "grid_mapping", why)
         return
@@ -67,17 +73,21 @@ def _check_attribute(subject: Subject, variable: Variable, text: str) -> Iterato
 
 
 def _check_required_parameters(subject: Subject, mapping: Variable) -> Iterator[Fault]:
-    version = cf_version(subject)
+    version = allowing_version(subject)
     known = [name for name, entry in appendices.GRID_MAPPINGS.items() if version >= entry.since]
     name = mapping.text("grid_mapping_name") or ""
     if name not in known:
         why = "expected a name from CF's appendix F" + did_you_mean(name, known, 0.8)
         yield unfixable_attribute(mapping, "grid_mapping_name", why)
         return
+    severity = ERROR
+    if "crs_wkt" in mapping.attributes:
+        severity = WARNING  # beside WKT, CF 5.6.1 only recommends the parameters
     for required in appendices.GRID_MAPPINGS[name].required:
         choices = required.split(" or ")
         if mapping.attributes.keys().isdisjoint(choices):
-            yield unfixable_attribute(mapping, choices[0], f"{name} needs {required}")
+            why = f"{name} needs {required}"
+            yield unfixable_attribute(mapping, choices[0], why, severity=severity)
 
 
 def _check_parameter_types(mapping: Variable) -> Iterator[Fault]:
@@ -111,6 +121,9 @@ def _check_datum(subject: Subject, mapping: Variable) -> Iterator[Fault]:
     elif not present and "projected_crs_name" in mapping.attributes:
         why = "it needs geographic_crs_name beside it"
         yield unfixable_attribute(mapping, "projected_crs_name", why, severity=severity)
+    if "geoid_name" in mapping.attributes and "geopotential_datum_name" in mapping.attributes:
+        why = "it may not be used together with geopotential_datum_name"
+        yield unfixable_attribute(mapping, "geoid_name", why, severity=severity)
     wkt = mapping.text("crs_wkt")
     if wkt and parse_wkt(wkt) is None:
         why = "it cannot be parsed as WKT"

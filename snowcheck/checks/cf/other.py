@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from snowcheck.checks.cf.adapter import feature_faults
-from snowcheck.checks.cf.roles import named_by, required_from
+from snowcheck.checks.cf.features import check_features
+from snowcheck.checks.cf.roles import named_by
+from snowcheck.checks.cf.versions import required_from
 from snowcheck.checks.fault import Fault, unfixable_attribute
 from snowcheck.checks.rule import ERROR, RuleGroup
 from snowcheck.checks.subject import Subject
@@ -21,8 +22,9 @@ def other(subject: Subject) -> Iterator[Fault]:
     """External variables, groups and gathered dimensions are used as CF says.
 
     An external variable is not in the file. Only the root group has Conventions or
-    external_variables. The dimensions that `compress` names exist. compliance-checker checks the
-    featureType and cf_role of a discrete sampling geometry.
+    external_variables. The dimensions that `compress` names exist. featureType and cf_role have
+    values that CF or UGRID defines, and the ids of features differ. More variables with a cf_role
+    than the featureType needs are a warning.
     """
     yield from _check_external_variables(subject)
     yield from _check_groups(subject)
@@ -31,7 +33,7 @@ def other(subject: Subject) -> Iterator[Fault]:
             problem = _gathering_problem(subject.header, variable)
             if problem:
                 yield unfixable_attribute(variable, "compress", problem, source="CF 8.2")
-    yield from feature_faults(subject.header)
+    yield from check_features(subject.header)
 
 
 def _check_external_variables(subject: Subject) -> Iterator[Fault]:

@@ -8,6 +8,7 @@ import numpy as np
 from snowcheck.checks import needs
 from snowcheck.checks.causes import WRONG_TYPE
 from snowcheck.checks.cf.roles import named_by
+from snowcheck.checks.cf.versions import allowing_version
 from snowcheck.checks.expected import cf_version
 from snowcheck.checks.fault import Fault, unfixable_attribute
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
@@ -60,12 +61,14 @@ def packing(subject: Subject) -> Iterator[Fault]:
             message = f"{variable.name} has {found}; expected one type"
             yield Fault(message, variable.name, "add_offset")
         else:
-            yield from _check_packing_type(variable, types[0], cf_version(subject))
+            yield from _check_packing_type(subject, variable, types[0])
 
 
-def _check_packing_type(variable: Variable, packing_type: str, version: Version) -> Iterator[Fault]:
+def _check_packing_type(subject: Subject, variable: Variable, packing_type: str) -> Iterator[Fault]:
     found = f"{variable.type} packed with {packing_type}"
-    if not _may_pack(packing_type, variable.type, version):
+    version = cf_version(subject)
+    versions = (version, allowing_version(subject))
+    if not any(_may_pack(packing_type, variable.type, one) for one in versions):
         major, minor = version
         message = f"{variable.name} is {found}, which CF-{major}.{minor} does not allow"
         yield Fault(message, variable.name, found=found)

@@ -5,14 +5,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from snowcheck.checks import needs
-from snowcheck.checks.expected import cf_version
-from snowcheck.checks.rule import ERROR, WARNING
 from snowcheck.checks.subject import Subject
 from snowcheck.common import units
-from snowcheck.common.findings import Severity
 from snowcheck.header.model import Header, Variable
 from snowcheck.profiles.axes import DEGREES
-from snowcheck.profiles.model import Version
 
 AXIS_LETTERS = ("X", "Y", "Z", "T")
 
@@ -20,24 +16,35 @@ AXIS_LETTERS = ("X", "Y", "Z", "T")
 _CONTAINER_ATTRIBUTES = (
     "grid_mapping_name",
     "geometry_type",
-    "dimensions",
     "computational_precision",
-    "algorithm",
+    "topology_dimension",
 )
+# These are common words, so they make only a variable without dimensions a container.
+_SCALAR_CONTAINER_ATTRIBUTES = ("dimensions", "algorithm")
 # The attributes below hold the names of other variables, and so give those a role.
 _NAMING_BOUNDS = ("bounds", "climatology", "bounds_tie_points")
-_NAMING_COORDINATES = ("coordinates", "node_coordinates", "coordinate_interpolation")
+_NAMING_COORDINATES = (
+    "coordinates",
+    "coordinate_interpolation",
+    "node_coordinates",
+    "edge_coordinates",
+    "face_coordinates",
+    "volume_coordinates",
+)
 _NAMING_CONTAINERS = (
     "grid_mapping",
     "quantization",
     "geometry",
-    # The index variables of geometries and subsampling also need no description of their own.
+    # The index variables of geometries, subsampling and aggregation need no description either.
     "node_count",
     "part_node_count",
     "interior_ring",
     "tie_point_mapping",
     "interpolation_parameters",
+    "aggregated_data",
 )
+_NAMING_COMPANIONS = ("cell_measures", "formula_terms", "ancillary_variables")
+_NAMING = frozenset(_NAMING_BOUNDS + _NAMING_COORDINATES + _NAMING_CONTAINERS + _NAMING_COMPANIONS)
 _AXIS_OF_STANDARD_NAME = {
     "longitude": "X",
     "grid_longitude": "X",
@@ -55,19 +62,21 @@ class Roles:
     coordinates: tuple[Variable, ...]  # coordinate variables, and scalar and auxiliary ones
     times: tuple[Variable, ...]  # the coordinates that give a time
     bounds: frozenset[str]  # of cells and of climatologies
+    companions: frozenset[str]  # data that belong to other data, and lie on the grid of those
 
 
 @lru_cache(maxsize=2)  # many rules ask about the same file, one after the other
 def roles_of(header: Header) -> Roles:
-    bounds = _all_named_by(header, _NAMING_BOUNDS)
-    named_coordinates = _all_named_by(header, _NAMING_COORDINATES)
-    containers = _all_named_by(header, _NAMING_CONTAINERS)
+    named = _named_variables(header)
+    bounds = _all_named_by(named, _NAMING_BOUNDS)
+    named_coordinates = _all_named_by(named, _NAMING_COORDINATES)
+    containers = _all_named_by(named, _NAMING_CONTAINERS)
     data = []
     coordinates = []
     for variable in header.variables.values():
-        if variable.is_coordinate:
+        if variable.is_coordinate or dimensions_of(variable) == (variable.name,):
             coordinates.append(variable)
-        elif variable.name in bounds or has_any_attribute(variable, _CONTAINER_ATTRIBUTES):
+        elif variable.name in bounds or _is_a_container(variable):
             continue
         elif variable.name in containers and not variable.dimensions:
             continue  # even if `coordinates` names it, as xarray does with a grid mapping
@@ -80,16 +89,36 @@ def roles_of(header: Header) -> Roles:
         coordinates=tuple(coordinates),
         times=tuple(variable for variable in coordinates if axis_of(variable) == "T"),
         bounds=frozenset(bounds - {variable.name for variable in coordinates}),
+        companions=frozenset(_all_named_by(named, _NAMING_COMPANIONS)),
     )
 
 
-def _all_named_by(header: Header, attributes: tuple[str, ...]) -> set[str]:
-    names = set()
+def _named_variables(header: Header) -> dict[str, set[str]]:
+    """For each attribute that names variables, all that it names anywhere in the file."""
+    named: dict[str, set[str]] = {}
     for variable in header.variables.values():
-        for attribute in attributes:
-            if attribute in variable.attributes:
-                names.update(named_by(variable, attribute))
+        for attribute in _NAMING.intersection(variable.attributes):
+            words = (variable.text(attribute) or "").split()
+            if attribute in ("cell_measures", "formula_terms", "aggregated_data"):
+                names = [word for word in words if not word.endswith(":")]  # "area: cell_area"
+            else:
+                names = named_by(variable, attribute)
+            # A path such as /lat names a variable of the root group too.
+            named.setdefault(attribute, set()).update(name.removeprefix("/") for name in names)
+    return named
+
+
+def _all_named_by(named: dict[str, set[str]], attributes: tuple[str, ...]) -> set[str]:
+    names: set[str] = set()
+    for attribute in attributes:
+        names.update(named.get(attribute, ()))
     return names
+
+
+def _is_a_container(variable: Variable) -> bool:
+    if has_any_attribute(variable, _CONTAINER_ATTRIBUTES):
+        return True
+    return not variable.dimensions and has_any_attribute(variable, _SCALAR_CONTAINER_ATTRIBUTES)
 
 
 def described_variables(subject: Subject) -> list[Variable]:
@@ -154,11 +183,18 @@ def axis_of(variable: Variable) -> str | None:
     return _AXIS_OF_STANDARD_NAME.get(variable.text("standard_name") or "")
 
 
+def dimensions_of(variable: Variable) -> tuple[str, ...]:
+    """An aggregation variable (CF 2.8) is stored as a scalar, and names its dimensions."""
+    if "aggregated_dimensions" in variable.attributes:
+        return tuple(named_by(variable, "aggregated_dimensions"))
+    return variable.dimensions
+
+
 def value_dimensions(variable: Variable) -> tuple[str, ...]:
     """The dimensions, without the last one of a char variable, which is the length of its texts."""
     if variable.type == "char":
         return variable.dimensions[:-1]
-    return variable.dimensions
+    return dimensions_of(variable)
 
 
 def allowed_dimensions(header: Header, variable: Variable) -> set[str]:
@@ -166,17 +202,57 @@ def allowed_dimensions(header: Header, variable: Variable) -> set[str]:
 
     These are its own dimensions, and those that were gathered into one of them (CF 8.2).
     """
-    allowed = set(variable.dimensions)
+    allowed = set(dimensions_of(variable))
     if not allowed:  # a domain variable names its dimensions in an attribute
         allowed.update(named_by(variable, "dimensions"))
-    for dimension in variable.dimensions:
+    for dimension in dimensions_of(variable):
         if dimension in header.variables:
             allowed.update(named_by(header.variables[dimension], "compress"))
     return allowed
 
 
-def required_from(subject: Subject, version: Version) -> Severity:
-    """An error from this version of CF on. Before it, CF was less clear, so it is a warning."""
-    if cf_version(subject) >= version:
-        return ERROR
-    return WARNING
+def dimension_coordinates(header: Header, variable: Variable) -> list[Variable]:
+    found = []
+    for name in dimensions_of(variable):
+        coordinate = header.variables.get(name)
+        if coordinate and dimensions_of(coordinate) == (name,):
+            found.append(coordinate)
+    return found
+
+
+def auxiliary_coordinates(header: Header, variable: Variable) -> list[Variable]:
+    """The other variables that the attribute `coordinates` names. Scalars are among them."""
+    found = []
+    for name in dict.fromkeys(named_by(variable, "coordinates")):
+        if name in header.variables and name != variable.name:
+            found.append(header.variables[name])
+    return found
+
+
+def named_pairs(variable: Variable, attribute: str) -> list[tuple[str, str]] | None:
+    """Reads an attribute such as 'a: first b: second'. Gives None if it has another form."""
+    words = (variable.text(attribute) or "").split()
+    keys = words[::2]
+    names = words[1::2]
+    if len(keys) != len(names) or not all(key.endswith(":") for key in keys):
+        return None
+    return [(key.removesuffix(":"), name) for key, name in zip(keys, names, strict=True)]
+
+
+def is_ragged(header: Header) -> bool:
+    """Ragged arrays (CF 9.3) tie their coordinates to the data in their own way."""
+    markers = ("sample_dimension", "instance_dimension")
+    return any(has_any_attribute(variable, markers) for variable in header.variables.values())
+
+
+@lru_cache(maxsize=1)  # the rules on the calendar and on the units ask for the same time
+def known_values(variable: Variable) -> tuple[float, ...]:
+    """The unpacked values that were read with the header, without the missing ones."""
+    if variable.values is None:
+        return ()
+    missing = (*variable.missing, variable.default_fill)
+    low, high = variable.valid_range
+    scale, offset = variable.packing
+    stored = variable.values.ravel().tolist()
+    valid = [value for value in stored if low <= value <= high and value not in missing]
+    return tuple(value * scale + offset for value in valid)

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,12 +12,13 @@ from snowcheck.checks import needs
 from snowcheck.checks.causes import WRONG_DIMENSIONS, WRONG_TYPE, Causes, anywhere, on_the_variable
 from snowcheck.checks.cf.roles import (
     axis_of,
+    dimensions_of,
     has_any_attribute,
     named_by,
-    required_from,
     roles_of,
     value_dimensions,
 )
+from snowcheck.checks.cf.versions import allowing_version, required_from
 from snowcheck.checks.expected import AXES, cf_version
 from snowcheck.checks.fault import Fault, forbidden_attribute, unfixable_attribute
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
@@ -39,7 +41,6 @@ _TYPE_ALLOWED_SINCE = {
     "uint64": (1, 9),
 }
 _NAME = re.compile(r"[A-Za-z]\w*", re.ASCII)  # a letter, then letters, digits and underscores
-_ATTRIBUTE_NAME_FROM_1_12 = re.compile(r"[A-Za-z][\w.-]*", re.ASCII)  # also periods and hyphens
 _ADDED_BY_SOFTWARE = ("_", "DODS")  # libraries and OPeNDAP add attributes that start like this
 _NOT_UTF8 = re.compile("[\udc80-\udcff]")  # how Python keeps bytes that it could not decode
 _WRONG_COORDINATE = on_the_variable("grid.coordinates", "time.steps")
@@ -53,12 +54,13 @@ def data_type(subject: Subject) -> Iterator[Fault]:
     user-defined types. From 1.12, text is UTF-8 in normal form C.
     """
     version = cf_version(subject)
+    allowing = allowing_version(subject)
     for variable in needs.variables(subject):
         name = variable.name
         major, minor = _TYPE_ALLOWED_SINCE.get(variable.type, (1, 0))
         if variable.type in ("enum", "compound", "vlen"):
             yield Fault(f"{name} has a user-defined ({variable.type}) type, which CF lacks", name)
-        elif version < (major, minor):
+        elif allowing < (major, minor):
             why = f"which CF allows only from {major}.{minor}"
             yield Fault(f"{name} has the type {variable.type}, {why}", name, found=variable.type)
         elif version >= (1, 12):
@@ -126,9 +128,9 @@ def _causes_of_absence(subject: Subject, absent: list[str]) -> Causes:
 
 
 def _fits_as_bounds(bounds: Variable, parent: Variable) -> bool:
-    if not bounds.numeric or not bounds.dimensions:
+    if not bounds.numeric or not dimensions_of(bounds):
         return False
-    return bounds.dimensions[:-1] == parent.dimensions
+    return dimensions_of(bounds)[:-1] == dimensions_of(parent)
 
 
 @rules.add("cf.attribute-type", ERROR, "CF 2.5.1, 3.5 and 8.1", explained_by=WRONG_TYPE)
@@ -164,33 +166,32 @@ def _wrong_attribute_type(variable: Variable, name: str, found: Array) -> Fault:
 
 @rules.add("cf.naming", WARNING, "CF 2.3")
 def naming(subject: Subject) -> Iterator[Fault]:
-    """Names are letters, digits and underscores, and those of variables differ by more than case.
-
-    From CF 1.12 the name of an attribute may also hold periods and hyphens.
-    """
+    """Names are letters, digits and underscores. Those of variables differ by more than case."""
     header = subject.header
     advice = "should start with a letter, and hold only letters, digits and underscores"
     for name in header.dimensions:
-        if not _NAME.fullmatch(name) and name not in header.variables:
+        if not _is_a_plain_name(name) and name not in header.variables:
             yield Fault(f"the name of the dimension {quoted(name)} {advice}")
 
     first_spellings: dict[str, str] = {}
     for name in header.variables:
-        if not _NAME.fullmatch(name):
+        if not _is_a_plain_name(name):
             yield Fault(f"the name of the variable {quoted(name)} {advice}", name)
             continue
         first = first_spellings.setdefault(name.casefold(), name)
         if first != name:
             yield Fault(f"the variables {first} and {name} differ only in case", name)
 
-    pattern = _NAME
-    if cf_version(subject) >= (1, 12):
-        pattern = _ATTRIBUTE_NAME_FROM_1_12
     for owner, attributes in header.owners():
         for name in attributes:
-            if not pattern.fullmatch(name) and not name.startswith(_ADDED_BY_SOFTWARE):
+            if not _is_a_plain_name(name) and not name.startswith(_ADDED_BY_SOFTWARE):
                 message = f"the name of the attribute {quoted(label(owner, name))} {advice}"
                 yield Fault(message, owner, name)
+
+
+@lru_cache(maxsize=1024)  # the files of a batch have the same attributes
+def _is_a_plain_name(name: str) -> bool:
+    return _NAME.fullmatch(name) is not None
 
 
 @rules.add(
@@ -202,7 +203,7 @@ def naming(subject: Subject) -> Iterator[Fault]:
 def dimensions(subject: Subject) -> Iterator[Fault]:
     """A variable's dimensions are in the order T, Z, Y, X.
 
-    It is an error to have a dimension twice. From CF 1.12 it is also an error if a text variable
+    It is an error to have a dimension twice. From CF 1.12 it is also an error if a string variable
     has the same name as its only dimension.
     """
     axes = {}
@@ -217,7 +218,10 @@ def dimensions(subject: Subject) -> Iterator[Fault]:
             yield Fault(f"{shown} has a dimension twice", variable.name, severity=ERROR)
         elif variable.type in ("char", "string") and value_dimensions(variable) == (variable.name,):
             message = f"{shown} holds text, so it may not have the name of its dimension"
-            yield Fault(message, variable.name, severity=required_from(subject, (1, 12)))
+            severity = required_from(subject, (1, 12))
+            if variable.type == "char":
+                severity = WARNING  # with its length it has two dimensions, as in CF's appendix H
+            yield Fault(message, variable.name, severity=severity)
         elif order != sorted(order, key="TZYX".index):
             found = ", ".join(order)
             message = f"{shown} has its dimensions in the order {found}; expected T, Z, Y, X"

@@ -65,10 +65,19 @@ def _accepted_extremes(subject: Subject, variable: Variable) -> list[Extremes]:
             return []  # the statistics do not cover all values
         return _layer_extremes(subject, layer, variable, statistics)
     if variable.values is not None:
-        return [valid_extremes(variable, iter([variable.values]))]
+        return [_extremes_of_values(variable, variable.values)]
     if variable.name in subject.pixels.extremes:
         return [subject.pixels.extremes[variable.name]]
     return []
+
+
+def _extremes_of_values(variable: Variable, values: Array) -> Extremes:
+    """Mostly the lowest and the highest value are valid. That spares us a look at all others."""
+    if values.size:
+        ends = (values.min().item(), values.max().item())
+        if variable.default_fill not in ends and _extremes_of_valid(variable, ends) == ends:
+            return ends
+    return valid_extremes(variable, iter([values]))
 
 
 def _layer_extremes(

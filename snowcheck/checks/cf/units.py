@@ -6,14 +6,15 @@ from collections.abc import Iterator
 from snowcheck.checks.cf import appendices
 from snowcheck.checks.cf.cell_methods import methods_of
 from snowcheck.checks.cf.roles import roles_of, standard_name_of
-from snowcheck.checks.cf.time import fault_in_time_units, reference_time
+from snowcheck.checks.cf.time_units import fault_in_time_units, reference_time
+from snowcheck.checks.cf.versions import required_from
 from snowcheck.checks.expected import cf_version
 from snowcheck.checks.fault import Fault, forbidden_attribute, unfixable_attribute, wrong_value
 from snowcheck.checks.rule import WARNING
 from snowcheck.checks.subject import Subject
 from snowcheck.common import units
 from snowcheck.common.wording import quoted
-from snowcheck.header.model import Variable, format_for_message
+from snowcheck.header.model import Header, Variable, format_for_message
 from snowcheck.header.times import calendar_of
 from snowcheck.profiles.cf_vocabulary import canonical_units
 
@@ -21,8 +22,9 @@ _DEPRECATED_UNITS = ("level", "layer", "sigma_level")
 _VOLUME_FRACTION = re.compile(r"\bpp[mbtq]?v\b")  # ppv, ppmv, ppbv, pptv or ppqv
 # The cfunits library accepts these units, but UDUNITS itself does not.
 _NOT_IN_UDUNITS = re.compile(r"\b(psu|practical_salinity_unit|calendar_(year|month))")
-# A letter that does not follow a digit. There is none in 1, 1e-3 or %.
-_UNIT_LETTER = re.compile(r"(?<![0-9])[A-Za-z]")
+_ANGLE = re.compile(r"degree|rad|sr")  # UDUNITS takes an angle for a plain number
+_NAMES_OF_MOMENTS = ("time", "forecast_reference_time")
+_PROJECTED = ("projection_x_coordinate", "projection_y_coordinate")
 
 _METADATA = "units_metadata"
 _NO_LEAP_SECONDS = "leap_seconds: none"
@@ -48,9 +50,36 @@ def check_units(subject: Subject, variable: Variable) -> Iterator[Fault]:
         why = "UDUNITS does not know these units"
         yield forbidden_attribute(subject, variable.name, "units", why, mendable=False)
         return
+    if _is_a_scanning_angle(subject.header, variable):
+        if cf_version(subject) >= (1, 9):
+            why = "for a scanning angle, use projection_x_angular_coordinate or its like for y"
+            yield unfixable_attribute(variable, "standard_name", why, severity=WARNING)
+        return
     conflict = _conflict_with_standard_name(subject, variable, found)
     if conflict:
         yield unfixable_attribute(variable, "units", conflict)
+    elif variable.numeric and _is_a_moment(variable) and not reference_time(found):
+        # CF 1.12 was the first to say that a duration is not equivalent to a moment.
+        why = "its standard name means a date and time, so expected 'UNIT since DATE'"
+        severity = required_from(subject, (1, 12))
+        yield unfixable_attribute(variable, "units", why, severity=severity, source="CF 3.3")
+
+
+def _is_a_scanning_angle(header: Header, variable: Variable) -> bool:
+    """The geostationary projection used to give its angles the standard names of distances."""
+    if variable.text("standard_name") not in _PROJECTED:
+        return False
+    mappings = [other.text("grid_mapping_name") for other in header.variables.values()]
+    return "geostationary" in mappings and units.convertible(variable.text("units") or "", "rad")
+
+
+def _is_a_moment(variable: Variable) -> bool:
+    """Whether the standard name says so. The error or the spread of a moment is a duration."""
+    name, modifier = standard_name_of(variable)
+    if name not in _NAMES_OF_MOMENTS or modifier is not None:
+        return False
+    of_durations = (*appendices.DIFFERENCE_METHODS, *appendices.SQUARING_METHODS, "anomaly_wrt")
+    return not any(method in of_durations for method in methods_of(variable))
 
 
 def _is_in_udunits(text: str) -> bool:
@@ -67,6 +96,9 @@ def _expected_units(variable: Variable) -> str | None:
     expected = canonical_units().get(name)
     if not expected:
         return None
+    time_units = units.parse_time_units(expected)
+    if time_units:  # a table may give "s since 1972-01-01", where any other origin is right too
+        expected = time_units.unit
     for method in methods_of(variable):
         if method in appendices.SQUARING_METHODS:
             expected = f"({expected})^2"
@@ -81,7 +113,7 @@ def _conflict_with_standard_name(subject: Subject, variable: Variable, found: st
     if not expected or not units.valid(expected) or not variable.numeric:
         return None
     if not found:
-        if _UNIT_LETTER.search(expected):
+        if _ANGLE.search(expected) or not units.convertible(expected, "1"):
             return f"{name} needs units like {quoted(expected)}"
         return None  # a plain number needs no units
     time_units = reference_time(found)
@@ -114,15 +146,15 @@ def _check_leap_seconds(subject: Subject, time: Variable) -> Iterator[Fault]:
     elif version < (1, 12):
         why = "CF-1.11 allows it only on temperatures"
         yield forbidden_attribute(subject, time.name, _METADATA, why)
+    elif version >= (1, 13) and _with_single_spaces(found) in _LEAP_SECONDS + _TEMPERATURE:
+        why = "CF-1.13 no longer uses it on time"
+        yield forbidden_attribute(subject, time.name, _METADATA, why, severity=WARNING)
     elif not may_have_leap_seconds:
         why = f"the calendar {quoted(calendar)} may not have it"
         yield forbidden_attribute(subject, time.name, _METADATA, why)
     elif _with_single_spaces(found) not in _LEAP_SECONDS:
         expected = f"one of {format_for_message(_LEAP_SECONDS)}"
         yield wrong_value(subject, time.name, _METADATA, _UNKNOWN_LEAP_SECONDS, expected=expected)
-    elif version >= (1, 13):
-        why = "CF-1.13 no longer uses it on time"
-        yield forbidden_attribute(subject, time.name, _METADATA, why, severity=WARNING)
 
 
 def _leap_seconds_not_stated(subject: Subject, time: Variable) -> Fault:
