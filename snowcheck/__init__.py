@@ -8,6 +8,7 @@ import logging
 from snowcheck.api import check, check_release, stamp, write
 from snowcheck.common.errors import ComplianceError, SnowcheckError, StampError, UsageError
 from snowcheck.common.findings import Finding, LayerSummary, Report, Severity, Skipped
+from snowcheck.delivery.model import Delivery
 from snowcheck.reports.release import ReleaseReport
 from snowcheck.version import __version__
 from snowcheck.writer.model import Change, StampResult
@@ -15,6 +16,7 @@ from snowcheck.writer.model import Change, StampResult
 __all__ = [
     "Change",
     "ComplianceError",
+    "Delivery",
     "Finding",
     "LayerSummary",
     "ReleaseReport",

@@ -91,6 +91,7 @@ def check_release(
     previous: StrPath | None = None,
     baseline: StrPath | None = None,
     manifest: StrPath | None = None,
+    checksums: bool = False,
     outputs: StrPath | Iterable[StrPath] = (),
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -107,6 +108,7 @@ def check_release(
             `samples` is set.
         period: the first and last day that are due, as a pair or as "FIRST/LAST"; or "documented".
         baseline: the JSON report of an earlier run. The reports then say what has changed.
+        checksums: compute each file's SHA-256, so that `describe` need not read it again.
         outputs: the files that you will give to `ReleaseReport.write`. If one is an input or
             cannot be written, this raises UsageError before the run, and not after it.
         progress: takes the number of files, and gives a context manager. That gives the function
@@ -122,7 +124,7 @@ def check_release(
         header_only=header_only,
         names_only=names_only,
         samples=samples,
-        checksums=manifest is not None,
+        checksums=checksums or manifest is not None,
         jobs=jobs,
         scheduler=scheduler,
         timeout=timeout,

@@ -9,6 +9,7 @@ import sys
 import click
 
 from snowcheck.cli.check import check
+from snowcheck.cli.describe import describe
 from snowcheck.cli.explain import demo, profiles, rules, template, validate
 from snowcheck.cli.stamp import stamp
 from snowcheck.common.errors import UsageError, require_posix
@@ -27,7 +28,7 @@ Exit status: 0 no error; 1 findings; 2 the run could not be done.
 
 
 @click.group(
-    commands=[check, stamp, profiles, rules, template, validate, demo],
+    commands=[check, stamp, describe, profiles, rules, template, validate, demo],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog=_EXAMPLES,
 )

@@ -9,7 +9,7 @@ import click
 Decorator = Callable[[Any], Any]
 
 
-def _together(*decorators: Decorator) -> Decorator:
+def together(*decorators: Decorator) -> Decorator:
     def apply(command: Any) -> Any:
         for decorator in reversed(decorators):
             command = decorator(command)
@@ -35,7 +35,7 @@ class _FileOption(click.Option):
 
 file_option = partial(click.option, cls=_FileOption)
 
-rule_options = _together(
+rule_options = together(
     click.option("--rules", metavar="DIR", multiple=True, help="Add the rule sets in this folder."),
     file_option(
         "--config",
@@ -46,7 +46,7 @@ rule_options = _together(
     click.option("--isolated", is_flag=True, help="Use no configuration file."),
 )
 
-run_options = _together(
+run_options = together(
     click.argument("paths", metavar="PATH...", nargs=-1),
     file_option(
         "--files-from",

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from pathlib import Path
+from typing import Any
 
 from snowcheck.common.findings import Finding, Severity
 from snowcheck.engine.order import RULES
@@ -66,3 +67,12 @@ class Config:
     severities: Mapping[str, Severity] = field(default_factory=dict)  # by rule id
     identity: Mapping[str, str] = field(default_factory=dict)
     waivers: tuple[Waiver, ...] = ()
+    records: tuple[Mapping[str, Any], ...] = ()
+
+    def record_for(self, doi: str) -> dict[str, Any]:
+        """The facts for the INSPIRE record of a DOI. Its own entry wins over one without a DOI."""
+        facts: dict[str, Any] = {}
+        for entry in sorted(self.records, key=lambda entry: "doi" in entry):
+            if entry.get("doi", doi).lower() == doi.lower():
+                facts.update(entry)
+        return facts

@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -85,6 +86,7 @@ def _build_config(path: Path, data: dict[str, Any], locate: Locate) -> Config:
         severities=_severities(data.get("severity", {}), locate),
         identity=data.get("identity", {}),
         waivers=_waivers(data.get("waivers", []), path.parent, locate),
+        records=_records(data.get("records", []), locate),
     )
 
 
@@ -112,6 +114,19 @@ def _waivers(entries: list[dict[str, str]], folder: Path, locate: Locate) -> tup
         )
         waivers.append(waiver)
     return tuple(waivers)
+
+
+def _records(entries: list[dict[str, Any]], locate: Locate) -> tuple[dict[str, Any], ...]:
+    """A date may stand in quotes or not."""
+    for index, entry in enumerate(entries):
+        if "published" not in entry:
+            continue
+        try:
+            entry["published"] = date.fromisoformat(str(entry["published"]))
+        except ValueError:
+            keys = ("records", index, "published")
+            raise complaint(locate, keys, "expected a real day as YYYY-MM-DD") from None
+    return tuple(entries)
 
 
 def _rule_ids(entry: str, keys: Keys, locate: Locate) -> list[str]:

@@ -1,21 +1,34 @@
 """The files that a run reads, and the test that no output replaces one of them."""
 
 import os
+from array import array
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from snowcheck.checks.rule import Depth
 from snowcheck.common.drafts import is_stream
 from snowcheck.common.errors import UsageError
+from snowcheck.common.file_state import state_of
 from snowcheck.common.resources import RULES
 from snowcheck.configuration.settings import Settings, StrPath
 from snowcheck.reading.probe import HDF5
+
+_CHECKED = "one of the files to check"
 
 
 @dataclass(frozen=True)
 class Inputs:
     folder: str  # the working directory of the run; the caller may change it before writing
     paths: Mapping[str, Sequence[str | Path]]  # by what a message calls them
+    states: Sequence[int] = ()  # a hash of the state of each file to check, before the run
+
+    def changed_files(self) -> list[str]:
+        """The checked files that have changed since the run began."""
+        paths = self.paths[_CHECKED]
+        now = _states_of(paths, self.folder)
+        compared = zip(paths, self.states, now, strict=True)
+        return [str(path) for path, before, after in compared if before != after]
 
     def role_of(self, output: Path) -> str | None:
         """Says which input the file is, also under another name or through a link."""
@@ -39,7 +52,7 @@ def inputs_of(
 ) -> Inputs:
     own_rule_sets = [file.path for file in settings.options.catalog.files if file.path]
     paths: dict[str, Sequence[str | Path]] = {
-        "one of the files to check": checked,
+        _CHECKED: checked,
         "a rule set": [*own_rule_sets, *RULES.glob("*.yaml")],
     }
     if files_from == "-":
@@ -58,7 +71,13 @@ def inputs_of(
         folder = os.getcwd()
     except FileNotFoundError:  # it was removed, so only absolute paths can be in use
         folder = ""
-    return Inputs(folder, paths)
+    if settings.options.depth is Depth.NAMES:
+        return Inputs(folder, paths)
+    return Inputs(folder, paths, _states_of(checked, folder))
+
+
+def _states_of(paths: Sequence[str | Path], folder: str) -> Sequence[int]:
+    return array("q", (hash(state_of(os.path.join(folder, path))) for path in paths))
 
 
 def planned_outputs(reports: Iterable[StrPath], manifest: StrPath | None) -> list[tuple[Path, str]]:

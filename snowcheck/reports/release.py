@@ -2,12 +2,15 @@
 
 import os
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from snowcheck.common.drafts import write_whole
 from snowcheck.common.errors import ComplianceError, UsageError
 from snowcheck.common.findings import Finding, Report, Verdict
+from snowcheck.delivery.model import Delivery
 from snowcheck.reports.formats import FORMATS, format_of
 
 if TYPE_CHECKING:
@@ -94,6 +97,43 @@ class ReleaseReport:
         require_no_input(path, self._inputs)
         lines = self.lines(format or format_of(path), verbosity=verbosity)
         write_whole(path, (f"{line}\n".encode(errors="backslashreplace") for line in lines))
+
+    def describe(self, output_dir: str | os.PathLike[str], quicklooks: bool = False) -> Delivery:
+        """Writes into a folder what the archive needs, as `snowcheck describe` does.
+
+        That is the page, the JSON report, the manifest, an ISO 19139 record for each data set, and
+        the tables of the user guide. With `quicklooks`, it also draws a PNG of each day. If the
+        release has failed, only the reports are written.
+
+        If a file has changed since the check, this raises UsageError.
+        """
+        from snowcheck.checks.rule import Depth
+        from snowcheck.delivery import folder as names
+        from snowcheck.delivery.deliver import deliver, require_whole_files
+        from snowcheck.release_files.inputs import require_no_input
+
+        options = self._result.settings.options
+        require_whole_files(options.depth is Depth.NAMES, options.samples)
+        folder = Path(output_dir)
+        for path in names.prepare(folder):
+            require_no_input(path, self._inputs, "--output-dir:")
+        page, json_report = folder / names.PAGE, folder / names.JSON_REPORT
+        outdated = names.mark_as_outdated(folder)
+        self.write(json_report)
+        self.write(page)
+        started = Delivery(folder, (page, json_report), outdated=tuple(outdated))
+        if not self.ok:
+            return started
+
+        try:
+            delivery, with_checksums = deliver(self._result, self._inputs, started, quicklooks)
+            if not options.checksums:
+                ReleaseReport(with_checksums, self._inputs).write(json_report)
+        except BaseException:  # Half a delivery must not look like a whole one.
+            with suppress(OSError):
+                names.mark_as_outdated(folder)
+            raise
+        return replace(delivery, outdated=tuple(names.remove_outdated(folder, quicklooks)))
 
     def __str__(self) -> str:
         from click import unstyle

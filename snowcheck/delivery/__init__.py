@@ -1,0 +1,1 @@
+"""Writes what an archive needs besides the files: records, tables, a manifest and pictures."""
