@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import jsonschema
 import pytest
 import rule_coverage
-from forked import run_command
+from forked import run_command, start_server
 from hypothesis import HealthCheck, settings
 from products import ROOT
 
@@ -51,8 +51,13 @@ class Ran:
         return {finding["rule"]: finding for finding in self.json["batch"]["findings"]}
 
 
+@pytest.fixture(scope="session")
+def _command_server():
+    start_server()
+
+
 @pytest.fixture
-def cli(tmp_path):
+def cli(tmp_path, _command_server):
     """Runs the real command, in the test's own folder."""
 
     def run(*arguments, cwd=tmp_path, input=b"", **fresh_process):

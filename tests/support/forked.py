@@ -1,21 +1,29 @@
-"""Runs the real command in a process forked from one that has done the imports. That saves a second a run."""
+"""Runs the real command in a process forked from one that is warmed up. That saves a second a run."""
 
 import multiprocessing
+import multiprocessing.forkserver
 import os
 import sys
 import tempfile
+from functools import cache
 from pathlib import Path
 
-_CONTEXT = multiprocessing.get_context("forkserver")
-_CONTEXT.set_forkserver_preload(
-    [
-        "snowcheck.cli",
-        "snowcheck.batch.checking",
-        "snowcheck.writer.routes.files",
-        "compliance_checker.cf.cf",
-        "jsonschema",
-    ]
-)
+import pytest
+
+
+@cache
+def _context():
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["warm_up", "forked"])
+    with pytest.MonkeyPatch.context() as patch:  # The server does not get our sys.path.
+        patch.setenv("PYTHONPATH", str(Path(__file__).parent), prepend=os.pathsep)
+        multiprocessing.forkserver.ensure_running()
+    return context
+
+
+def start_server():
+    """Call this before a test changes the environment, because the server keeps what it finds there."""
+    _context()
 
 
 def run_command(arguments, cwd, input=b""):
@@ -23,7 +31,7 @@ def run_command(arguments, cwd, input=b""):
     with tempfile.TemporaryDirectory() as folder:
         streams = [Path(folder, name) for name in ("in", "out", "err")]
         streams[0].write_bytes(input)
-        process = _CONTEXT.Process(target=_command, args=(arguments, cwd, dict(os.environ), streams))
+        process = _context().Process(target=_command, args=(arguments, cwd, dict(os.environ), streams))
         process.start()
         process.join(200)
         process.kill()
