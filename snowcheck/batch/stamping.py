@@ -65,9 +65,11 @@ def stamp_file(path: str, request: Request, settings: Settings) -> StampResult:
     def route(request: Request, options: Options, cores: Cores) -> list[StampResult]:
         with Cache(settings.cache_dir, options) as cache:
             notebook = cache.notebook(path, reads_whole_file=not request.diff)
-            results, notebook = run_safely(_stamp_path, path, notebook, request, options, cores)
+            outcome, notebook = run_safely(_stamp_path, path, notebook, request, options, cores)
             cache.keep_measurements(path, notebook)
-        return results
+        if isinstance(outcome, StampError):
+            raise outcome
+        return outcome
 
     return _stamp_one(route, request, settings)
 
@@ -315,10 +317,14 @@ def _result_or_error(function: Callable[..., Any], *arguments: object) -> Any:
 
 def _stamp_path(
     path: str, notebook: Notebook, request: Request, options: Options, cores: Cores
-) -> tuple[list[StampResult], Notebook]:
+) -> tuple[list[StampResult] | StampError, Notebook]:
+    """Even after a refusal the notebook comes back, so that a second try need not read again."""
     from snowcheck.writer.routes.files import stamp_path
 
-    return stamp_path(path, notebook, request, options, cores), notebook
+    try:
+        return stamp_path(path, notebook, request, options, cores), notebook
+    except StampError as error:
+        return error, notebook
 
 
 def _targets_of_path(path: str, request: Request, options: Options, _cores: Cores) -> list[Path]:

@@ -69,7 +69,7 @@ class Database:
         address = self._path.absolute().as_uri()
         if not with_locks:
             address += "?nolock=1"
-        self._connection = sqlite3.connect(address, timeout=0.5, isolation_level=None, uri=True)
+        self._connection = sqlite3.connect(address, timeout=1, isolation_level=None, uri=True)
         for statement in _SET_UP + _TABLES:
             self._connection.execute(statement)
         self._problem = None
@@ -85,9 +85,10 @@ class Database:
             self._give_up(error)
 
     def _give_up(self, error: Exception) -> None:
-        self._problem = (
-            f"{self._path}: {error}. Name a writable folder on a local disk with --cache-dir"
-        )
+        advice = "Name a writable folder on a local disk with --cache-dir"
+        if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY:
+            advice = "Another program is using it"
+        self._problem = f"{self._path}: {error}. {advice}"
         self._disconnect()
         if type(error) is sqlite3.DatabaseError:  # damage; its subclasses say busy or read-only
             with suppress(OSError):

@@ -28,6 +28,7 @@ from snowcheck.profiles.cf_vocabulary import name_table_digest
 MOST_BYTES = 1_950_000_000
 
 _MEASUREMENT = "measurement"  # the kind of that entry; the kind of a result is made of the options
+_OF_FILE = "folder = (SELECT id FROM folders WHERE path = ?) AND name = ?"
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class _Result:
 
     state: FileState
     file: CheckedFile
-    checksum_of_figures: int | None
+    checksum_of_figures: int | None  # by which we find them there
 
 
 class Cache:
@@ -54,6 +55,7 @@ class Cache:
         self._result_kind = _digest(options.profile, int(options.depth), options.samples)
         self._rules = _digest(name_table_digest(), options.catalog.fingerprint)
         self._folder_ids: dict[bytes, int] = {}
+        self._real_folders: dict[bytes, bytes] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -84,8 +86,8 @@ class Cache:
         if self._needs_sha256 and not file.sha256:
             return None
         if result.checksum_of_figures is not None:
-            figures = self._figures(path)
-            if figures is None or zlib.crc32(figures) != result.checksum_of_figures:
+            figures = self._figures(path, result.checksum_of_figures)
+            if figures is None:
                 return None
             file = _with_figures(file, figures)
         return replace(file, report=replace(file.report, path=path))
@@ -108,40 +110,53 @@ class Cache:
 
     def keep_measurements(self, path: str, notebook: Notebook) -> None:
         """Takes what the worker has added to the notebook of this file."""
-        if notebook.news:
-            self._put(path, _MEASUREMENT, notebook.news)
-        for new_path, measured in notebook.written.items():
+        if notebook.cache_was_wrong:
+            self._forget(path)
+        if notebook.source and notebook.source_has_news:
+            self._put(path, _MEASUREMENT, notebook.source)
+        for new_path, measured in notebook.new_files.items():
             self._put(new_path, _MEASUREMENT, measured)
 
     def drop_files_that_are_gone(self) -> None:
         if self._database:
             tidying.drop_files_that_are_gone(self._database)
 
-    def _figures(self, path: str) -> bytes | None:
+    def _figures(self, path: str, checksum: int) -> bytes | None:
         measured: MeasuredFile | None = self._get(path, _MEASUREMENT)
         if measured is None:
             return None
-        return measured.measurement.figures
+        for measurement in measured.measurements:
+            if measurement.figures and zlib.crc32(measurement.figures) == checksum:
+                return measurement.figures
+        return None
+
+    def _forget(self, path: str) -> None:
+        assert self._database is not None
+        self._database.query(f"DELETE FROM entries WHERE {_OF_FILE}", *self._place_of(path))
 
     def _get(self, path: str, kind: str) -> Any:
         assert self._database is not None
-        folder, name = _folder_and_name(path)
-        rows = self._database.query(
-            "SELECT entry FROM entries"
-            " WHERE folder = (SELECT id FROM folders WHERE path = ?) AND name = ? AND kind = ?",
-            *(folder, name, kind),
-        )
+        folder, name = self._place_of(path)
+        statement = f"SELECT entry FROM entries WHERE {_OF_FILE} AND kind = ?"
+        rows = self._database.query(statement, folder, name, kind)
         if not rows:
             return None
         return unpack(self._key(folder, name, kind), rows[0][0])
 
     def _put(self, path: str | Path, kind: str, entry: _Result | MeasuredFile) -> None:
         assert self._database is not None
-        folder, name = _folder_and_name(path)
+        folder, name = self._place_of(path)
         packed = pack(self._key(folder, name, kind), entry)
         row = (self._id_of(folder), name, kind, packed)
         self._database.query("INSERT OR REPLACE INTO entries VALUES (?, ?, ?, ?)", *row)
         tidying.drop_oldest(self._database, self._most_bytes)
+
+    def _place_of(self, path: str | Path) -> tuple[bytes, bytes]:
+        """The real folder, so that all ways to it share the entries. A link keeps its own name."""
+        folder, name = os.path.split(os.fsencode(path))
+        if folder not in self._real_folders:
+            self._real_folders[folder] = os.path.realpath(folder)
+        return self._real_folders[folder], name
 
     def _key(self, folder: bytes, name: bytes, kind: str) -> str:
         """An entry is used only under the key with which it was written."""
@@ -162,10 +177,6 @@ class Cache:
         return self._folder_ids.get(folder)
 
 
-def _folder_and_name(path: str | Path) -> tuple[bytes, bytes]:
-    return os.path.split(os.fsencode(os.path.abspath(path)))
-
-
 def _with_figures(file: CheckedFile, figures: bytes | None) -> CheckedFile:
     return replace(file, facts=replace(file.facts, packed_figures=figures))
 
@@ -184,5 +195,5 @@ def _digest(*parts: object) -> str:
 @cache
 def _software() -> str:
     """The versions, and the code itself: a checkout changes without a new version."""
-    libraries = ("compliance-checker", "netCDF4", "cfunits", "numpy")
+    libraries = ("compliance-checker", "netCDF4", "cfunits", "numpy", "h5py", "deflate")
     return _digest([metadata.version(name) for name in libraries], program_digest())

@@ -78,10 +78,10 @@ def _listing_if_changed(folder: _Folder) -> _Listing | None:
     time_stamp = None
     if os.path.isdir(folder.path):
         state = FileState.of(os.stat(folder.path))
-        if state.changed == folder.listed:
+        if state.ctime == folder.listed:
             return None
         if not state.has_just_changed:
-            time_stamp = state.changed
+            time_stamp = state.ctime
         names = frozenset(os.listdir(folder.path))
     if not names and device_of(folder.path) != folder.device:
         return None  # The disk is not mounted now, so its files may well come back.

@@ -8,12 +8,10 @@ _SECOND = 10**9  # nanoseconds
 
 
 class FileState(NamedTuple):
-    """Times are in nanoseconds. A program can set `written` (mtime), but not `changed` (ctime)."""
-
     inode: int
     size: int
-    written: int
-    changed: int
+    mtime: int  # in nanoseconds: the last write. A program can set this time.
+    ctime: int  # the last change of any kind, such as a write or a rename. No program can set it.
 
     @classmethod
     def of(cls, status: os.stat_result) -> Self:
@@ -22,7 +20,7 @@ class FileState(NamedTuple):
     @property
     def tick(self) -> int:
         """A file system gives the same time stamp to all changes within so many nanoseconds."""
-        has_fractions_of_seconds = self.changed % _SECOND != 0
+        has_fractions_of_seconds = self.ctime % _SECOND != 0
         if has_fractions_of_seconds:
             return _SECOND // 50
         return 2 * _SECOND
@@ -30,7 +28,7 @@ class FileState(NamedTuple):
     @property
     def has_just_changed(self) -> bool:
         """If so, the next change might get the same time stamps, and would not show."""
-        return abs(time.time_ns() - self.changed) < self.tick
+        return abs(time.time_ns() - self.ctime) < self.tick
 
 
 def state_of(path: str | os.PathLike[str]) -> FileState | None:

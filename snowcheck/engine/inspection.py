@@ -22,7 +22,7 @@ from snowcheck.checks.subject import Subject
 from snowcheck.common.findings import Finding, Report, Skipped
 from snowcheck.engine.digests import header_digest, pixel_digest
 from snowcheck.engine.judge import rules_for, run_rules
-from snowcheck.engine.measuring import NOT_MEASURED, Measurement
+from snowcheck.engine.measuring import Measurement
 from snowcheck.engine.notebook import Notebook
 from snowcheck.engine.options import Options
 from snowcheck.engine.order import RULES
@@ -105,7 +105,8 @@ def _inspect_cdl(path: str, options: Options) -> CheckedFile:
         return CheckedFile(Report(path, None, (_why_unchecked(error),)))
     if subject and may_pass_over(options) and not is_snow_product(subject, options):
         return _passed_over(path)
-    return CheckedFile(report)
+    depends_on_today = subject is not None and _depends_on_today(subject)
+    return CheckedFile(report, depends_on_today=depends_on_today)
 
 
 def inspect(
@@ -124,10 +125,8 @@ def inspect(
                 return _passed_over(path)
             if options.samples:
                 subject = as_window(subject, options)
-            measurement = NOT_MEASURED
-            if options.depth is Depth.PIXELS:
-                measurement = notebook.measure(subject, reader, cores)
-        return _checked_file(path, subject, measurement, options)
+            notebook.measure(subject, reader, options.depth, cores)
+        return _checked_file(path, subject, notebook.measurement, options)
     except Exception as error:
         finding = _why_unchecked(error)
         is_other_data = finding.rule == container.not_netcdf.id

@@ -1,7 +1,9 @@
 """A profile with only the facts that measuring the pixels may depend on.
 
 These are the grid, the codes and ranges of the layers, and what a real map can look like. All else
-is empty. So a new DOI, gap, deviation or default leaves a bare profile as it was.
+is empty. So a new DOI, gap, deviation or default leaves a bare profile as it was. A new field
+of Product or Layer stays in a bare profile until it is named here. That is safe, but a change to it
+then makes snowcheck read the pixels again.
 """
 
 from dataclasses import replace
@@ -62,6 +64,7 @@ def _bare_product(product: Product) -> Product:
         calendar=_NO_CALENDAR,
         twins=(),
         constant=(),
+        plausibility=replace(product.plausibility, daily_change={}),
     )
 
 
@@ -71,6 +74,7 @@ def _bare_layer(layer: Layer) -> Layer:
         long_name="",
         type="",
         valid_range=layer.measured,
+        flags=tuple(replace(code, colour="", also=()) for code in layer.flags),
         documented_range=None,
         standard_name=None,
         name_table=0,

@@ -22,7 +22,7 @@ from snowcheck.checks.subject import Subject
 from snowcheck.common.errors import StampError
 from snowcheck.engine.inspection import report_on
 from snowcheck.engine.judge import judge
-from snowcheck.engine.measuring import NOT_MEASURED, Measurement, basis_of, measure
+from snowcheck.engine.measuring import Measurement
 from snowcheck.engine.notebook import Notebook, no_notebook
 from snowcheck.engine.options import Options
 from snowcheck.engine.selection import Selection
@@ -66,10 +66,8 @@ def stamp(
     assert source.reader is not None
     notebook = notebook or no_notebook()
     subject = settle_stamping(source, request, options)
-    measurement = NOT_MEASURED
-    if options.depth is Depth.PIXELS:
-        measurement = notebook.measure(subject, source.reader, cores)
-    subject = _with_measurement(subject, measurement)
+    notebook.measure(subject, source.reader, options.depth, cores)
+    subject = _with_measurement(subject, notebook.measurement)
     if subject.profile.product:
         for layer, variable in present_layers(subject):
             require_nothing_uncovered(source, variable, layer, request)
@@ -83,20 +81,16 @@ def stamp(
         to_fix = replace(to_fix, ignored=to_fix.ignored | {"layer.compression"})
     plan = plan_metadata(subject, request, replace(options, selection=to_fix))
 
-    measured_file = notebook.current  # the source, unless a new file is written
-
     def verify(written: Readable) -> Subject:
-        nonlocal measurement, measured_file
         verify_stamped(source, written, plan, read_maps=output.copies_maps)
         result = with_header(subject, written.header)
-        measurement = _after_edits(measurement, result, written, cores)
-        measured_file = notebook.describe_draft(measurement, written)
+        notebook.hand_on(result, written, cores)
         return result
 
     saved = output.save(plan, request, verify)
     if not request.diff and (plan.edits or saved.changes):
-        notebook.note_new_name(measured_file, saved.path)
-    report = report_on(str(saved.path), saved.result, measurement, options)
+        notebook.note_new_name(saved.path)
+    report = report_on(str(saved.path), saved.result, notebook.measurement, options)
     report = replace(report, findings=report.findings + saved.findings)
     needs_converting = False
     if subject.profile.product and report.errors:
@@ -166,8 +160,8 @@ def _convert_day(
         draft.write(conversion, cores.count)
         with opened(str(draft.path)) as reader:
             subject = with_header(subject, reader.header)
-            measurement = measure(subject, reader, cores)
-        subject = _with_measurement(subject, measurement)
+            notebook.read_pixels(subject, reader, cores)
+        subject = _with_measurement(subject, notebook.measurement)
         for name, meaning in settled.meanings.items():
             require_packed_integers(settled.layout.maps[name], meaning.layer, subject, request)
 
@@ -177,11 +171,10 @@ def _convert_day(
         with opened(str(draft.path)) as reader:
             verify_converted(conversion, reader, cores.count)
             subject = with_header(subject, reader.header)
-            measurement = _after_edits(measurement, subject, reader, cores)
-            measured_file = notebook.describe_draft(measurement, reader)
-        report = report_on(str(target), subject, measurement, options)
+            notebook.hand_on(subject, reader, cores)
+        report = report_on(str(target), subject, notebook.measurement, options)
     if not request.diff:
-        notebook.note_new_name(measured_file, target)
+        notebook.note_new_name(target)
 
     changes = plan.changes
     if settled.source.path is not None:
@@ -196,15 +189,6 @@ def _with_measurement(subject: Subject, measurement: Measurement) -> Subject:
         if fault.rule != container.rule_failed.id:
             raise StampError(fault.message, fault.rule)
     return subject
-
-
-def _after_edits(
-    measurement: Measurement, result: Subject, written: Readable, cores: Cores
-) -> Measurement:
-    """The pixels are the same. But an edit such as a new fill value changes how they count."""
-    if measurement is NOT_MEASURED or measurement.basis == basis_of(result):
-        return measurement
-    return measure(result, written, cores)
 
 
 @contextmanager

@@ -101,6 +101,7 @@ RULE_SET_EDITS = {
     "default": ("swe", {"defaults": {"comment": "Another comment."}}, False),
     "long name": ("swe", {"layers": {"value": {"long_name": "Water in the snow"}}}, False),
     "another product": ("modis", {"plausibility": {"much_snow": 7}}, False),
+    "colour": ("swe", {"codes": {-10: {"colour": "#000000"}}}, False),
     "threshold": ("swe", {"plausibility": {"least_peak": 400}}, True),
     "range": ("swe", {"layers": {"value": {"measured": [0, 60]}}}, True),
 }
@@ -136,7 +137,7 @@ def test_a_release_is_checked_stamped_and_summed_with_one_reading(release, cli):
     assert [files_read(ran.err) for ran in runs] == [2, 0, 0, 0]
     assert all("2 of 2 measurements" in ran.err for ran in runs[1:])
     assert runs[-1].results == cli(*steps[-1], "--no-cache").results
-    assert files_read(cli("stamp", "files", "--no-cache", "-v").err) == 2
+    assert files_read(cli("stamp", "files", "--set", "lon:add_offset=180", "-v").err) == 2
 
 
 @pytest.mark.parametrize("convert", [False, True])
@@ -169,15 +170,54 @@ def silent_damage(path):
         yield damage
 
 
-def test_silent_damage_gets_into_no_stamped_file_and_no_manifest(release):
+@pytest.mark.parametrize("finder", ["stamp", "manifest"])
+def test_silent_damage_is_found_by_who_reads_the_whole_file_and_is_not_forgotten(release, finder):
     path = release.paths[0]
     with silent_damage(path) as damage:
         release.files_read()
         damage()
-    with pytest.raises(snowcheck.StampError, match="damaged"):
-        release.stamp(path, attributes={"comment": "Reprocessed."})
-    assert release.files_read(manifest=release.folder / "sums.txt") == 1
+    if finder == "stamp":
+        with pytest.raises(snowcheck.StampError, match="damaged"):
+            release.stamp(path, attributes={"comment": "Reprocessed."})
+    else:
+        assert release.files_read(manifest=release.folder / "sums.txt") == 1
+        assert "pixels.damaged" in json.dumps(release.last_report)
+    assert release.files_read() == 1
     assert "pixels.damaged" in json.dumps(release.last_report)
+
+
+def test_one_run_with_other_settings_does_not_cost_the_measurement(release):
+    release.files_read()
+    release.files_read(profile="cci-2.3")
+    assert release.files_read() == 0
+    release.rule_sets = {"swe": {"plausibility": {"least_peak": 400}}}
+    assert release.files_read() == 2
+    release.rule_sets = {"swe": {}}
+    assert release.files_read() == 0
+
+
+def test_a_refused_stamp_keeps_what_it_has_measured(release):
+    shutil.copytree(release.files, release.folder / "taken")
+    with pytest.raises(snowcheck.StampError, match="already exists"):
+        release.stamp(release.paths[0], output_dir=release.folder / "taken")
+    assert release.files_read() == 1
+
+
+def test_every_way_to_a_folder_leads_to_its_entries(release):
+    release.files_read()
+    (release.files / "inner").mkdir()
+    (release.folder / "link").symlink_to(release.files / "inner")
+    release.files = release.folder / "link/.."
+    assert release.files_read() == 0
+
+
+def test_a_template_with_a_date_in_the_future_is_judged_again(release, cli):
+    text = cli("template", COARSE).out.replace("\n}", '\n:date_created = "29990101T000000Z" ;\n}')
+    (release.folder / "future.cdl").write_text(re.sub(r'.*:date_created = "(?!2999).*', "", text))
+    time.sleep(0.025)
+    (warning,) = snowcheck.check(release.folder / "future.cdl", cache_dir=release.cache).warnings
+    assert "in the future" in warning.message
+    assert release.entries() == []
 
 
 def test_a_file_that_is_written_right_after_stamping_is_read_again(release):
@@ -185,8 +225,9 @@ def test_a_file_that_is_written_right_after_stamping_is_read_again(release):
     path = release.paths[0]
     release.files_read()
     with silent_damage(path) as damage, Cache(release.cache, Options(load_catalog())) as cache:
-        notebook = Notebook()
-        notebook.note_new_name(cache.notebook(str(path), reads_whole_file=True).known, path)
+        notebook = cache.notebook(str(path), reads_whole_file=True)
+        notebook.draft = notebook.source
+        notebook.note_new_name(path)
         cache.keep_measurements(str(path), notebook)
         damage()
     assert release.files_read() == 1
@@ -222,9 +263,9 @@ def test_the_entries_of_a_disk_that_is_not_mounted_stay(release):
 def test_a_full_cache_drops_its_oldest_entries(release):
     release.files_read()
     with Cache(release.cache, Options(load_catalog()), most_bytes=100_000) as cache:
-        measured = cache.notebook(str(release.paths[0]), reads_whole_file=False).known
+        measured = cache.notebook(str(release.paths[0]), reads_whole_file=False).source
         for number in range(200):
-            cache.keep_measurements(f"{number}.nc", Notebook(news=measured))
+            cache.keep_measurements(f"{number}.nc", Notebook(measured, source_has_news=True))
     names = {name for name, _ in release.entries()}
     assert b"199.nc" in names and b"0.nc" not in names
     assert (release.cache / FILE_NAME).stat().st_size <= 100_000

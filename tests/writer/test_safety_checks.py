@@ -121,6 +121,14 @@ def test_a_file_that_changed_meanwhile_is_not_replaced(tmp_path, monkeypatch):
     assert path.read_bytes() == content
 
 
+def test_a_source_that_changes_after_it_was_measured_gives_no_copy(tmp_path, monkeypatch):
+    path = whole().write(tmp_path)
+    after(monkeypatch, files, "_write_copy", lambda *_: os.utime(path, (0, 0)))
+    with pytest.raises(snowcheck.StampError, match="another program changed the file"):
+        snowcheck.stamp(path, output_dir=tmp_path / "new")
+    assert os.listdir(tmp_path / "new") == []
+
+
 @pytest.mark.parametrize("dtype", ["i4", "f4"])
 @pytest.mark.parametrize(("fits", "too_much"), [(32767, 32768), (-32768, -32769)])
 def test_the_first_value_beyond_the_type_is_refused(tmp_path, dtype, fits, too_much):

@@ -65,6 +65,7 @@ class FileOutput:
         if request.output_dir is not None:
             target.parent.mkdir(parents=True, exist_ok=True)
             with self._verified_draft(target.parent, plan, verify) as (draft, result):
+                safely.require_unchanged(self.source, self.as_read)
                 safely.move(draft, target, request.overwrite_before)
             return Saved(target, result, moves)
 

@@ -63,9 +63,14 @@ def finish(draft: Path, descriptor: int, original: Path) -> None:
 
 
 def replace(draft: Path, target: Path, as_read: os.stat_result) -> None:
-    if _state(target.stat()) != _state(as_read):
-        raise StampError("another program changed the file while it was being stamped")
+    require_unchanged(target, as_read)
     put_in_place(draft, target)
+
+
+def require_unchanged(source: Path, as_read: os.stat_result) -> None:
+    """Otherwise the draft may hold other pixels than those that were measured."""
+    if _state(source.stat()) != _state(as_read):
+        raise StampError("another program changed the file while it was being stamped")
 
 
 def _state(status: os.stat_result) -> tuple[int, int, int]:
