@@ -34,6 +34,8 @@ def serve(descriptor: int, parent: int) -> NoReturn:
             if is_new:
                 connection.send(STARTED)
                 is_new = False
+            else:
+                gc.collect(0)  # frees the cycles that the last call has left, and is quick
             connection.send(_answer(call))
         status = 0
     except (EOFError, ConnectionError):  # the parent has gone

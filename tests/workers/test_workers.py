@@ -1,6 +1,7 @@
 """Calls in other processes: crashes, hangs, stops, and the places from which we are called."""
 
 import contextlib
+import gc
 import logging
 import os
 import signal
@@ -8,6 +9,7 @@ import subprocess
 import sys
 import threading
 import time
+import weakref
 from pathlib import Path
 
 import psutil
@@ -16,6 +18,7 @@ from products import COARSE, product
 from snowcheck.common.drafts import draft_in
 from snowcheck.common.errors import StampError
 from snowcheck.workers.calls import Call, WorkerLost
+from snowcheck.workers.pool import run_here
 from snowcheck.workers.single import run_in_a_worker
 
 # Each script runs twice. Beside another thread, a worker is a new interpreter and not a fork.
@@ -189,3 +192,23 @@ if os.fork() == 0:
 os.wait()
 """
     assert script(tmp_path, code, "alone").communicate()[0] == "True\n"
+
+
+class Cycle:
+    left_behind = None
+
+
+def leave_a_cycle():
+    gc.disable()
+    cycle = Cycle()
+    cycle.itself = cycle
+    Cycle.left_behind = weakref.ref(cycle)
+
+
+def the_cycle_is_freed():
+    return Cycle.left_behind() is None
+
+
+def test_a_worker_frees_the_cycles_of_one_call_before_the_next():
+    calls = [Call(leave_a_cycle, ()), Call(the_cycle_is_freed, ())]
+    assert [answer.unpack() for _, answer in run_here(calls, 1)] == [None, True]
