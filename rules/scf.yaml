@@ -60,7 +60,11 @@ plausibility:
   saturated: 1    # most snow covers its pixel fully, and CryoClim has only 0 and 100
   least_peak: 75  # percent; chosen in trials, without a source
   season:
-    extent: {slack: 4}  # optical sensors see thin and wet snow that NSIDC's microwaves miss
+    # Optical sensors see thin and wet snow that NSIDC's microwaves miss, above all in December.
+    # That month's least extent is from the Rutgers Global Snow Lab: since 1979, without Greenland.
+    extent:
+      least: [38, 38, 34, 26, 16, 4, 0.2, 0.2, 0.2, 9, 24, 35.6]
+      slack: 4
   # These limits were chosen in trials and have no source.
   daily_change:
     pattern: {factor: 1.5, amount: 8}      # million km2, moved between blocks of 10 degrees

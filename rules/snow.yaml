@@ -279,6 +279,33 @@ plausibility:
         The estimate of the northern snow is reliable if well seen bands hold more than this share
         of the land in the snow belt. The value was chosen in trials and has no source.
 
+    # The land that was seen, against snow-climate.txt.gz. A cell counts with its whole area if any
+    # point in it was seen.
+    least_land_seen:
+      default: 0.15
+      kind: positive number
+      explanation: >-
+        The area of cells, in million km2, on which a finding must rest. It is about five cells.
+        In December, one day of AATSR often sees no more of the sunlit snow of North America.
+    all_bare:
+      default: 0.95
+      kind: share
+      explanation: >-
+        A region lacks snow if this share is bare, of the cells that were seen and should have snow.
+        Microwaves miss much of the snow of December, and so maps made from NSIDC reach 0.85.
+    mostly_bare:
+      default: 0.6
+      kind: share
+      explanation: >-
+        If the bare cells cover much_snow, this share is enough. The value was chosen in trials and
+        has no source.
+    unexpected_snow:
+      default: 0.1
+      kind: share
+      explanation: >-
+        A region has too much snow if this share is snowy, of the cells that were seen and never
+        have snow. The value was chosen in trials and has no source.
+
     # The uncertainty and the viewing geometry.
     uncertainty_copied:
       default: 0.8
@@ -351,24 +378,6 @@ plausibility:
       explanation: >-
         After this many days, allow the full variation that was seen between years. The value was
         chosen in trials and has no source.
-    sudden_factor:
-      default: 10
-      kind: positive number
-      explanation: >-
-        In winter, the snow of a region may not grow or shrink by this factor within sudden_days,
-        even if little of it was seen. The value was chosen in trials and has no source.
-    sudden_days:
-      default: 2
-      kind: zero or more
-      explanation: >-
-        sudden_factor applies to days that are at most this many days apart. The value was chosen in
-        trials and has no source.
-    winter_extent:
-      default: 0.5
-      kind: share
-      explanation: >-
-        It is winter when the least extent observed for the date is more than this share of that of
-        the snowiest month. The value was chosen in trials and has no source.
     block_degrees:
       default: 10
       kind: whole number
@@ -423,6 +432,37 @@ plausibility:
       explanation: >-
         A release differs from the earlier one if the median ratio of their figures is above this
         factor, or below its inverse. PUG table 4.1 has 20 to 30 % as the target for a single pixel.
+    pattern_change:
+      default: 0.08
+      kind: positive number
+      explanation: >-
+        The share of a day's snow that may always come or go between two releases. In January, IMS
+        changes by about 0.03 from one day to the next.
+    pattern_change_throughout:
+      default: 0.12
+      kind: positive number
+      explanation: >-
+        The share of the snow that may come or go on the median day. The same January day of IMS in
+        two years differs by 0.12 to 0.21, and that of NSIDC's water equivalent by 0.14 or more.
+    pattern_area:
+      default: 1
+      kind: zero or more
+      explanation: >-
+        The area of snow, in million km2, that may come or go between two releases if all land was
+        seen. It shrinks with the square root of the land seen. The value was chosen in trials and
+        has no source.
+    pattern_outlier:
+      default: 2.5
+      kind: zero or more
+      explanation: >-
+        A day stands out if it has changed this many times as much as the median day. The value was
+        chosen in trials and has no source.
+    swaths_moved:
+      default: 0.25
+      kind: share
+      explanation: >-
+        The share of the land seen that may lie outside the other release's orbits, in both releases
+        at once. The value was chosen in trials and has no source.
 
   # The figures of each day are kept for these regions, and for both hemispheres.
   regions:

@@ -8,6 +8,7 @@ They look only at the file, and never at the findings of other rules.
 """
 
 from collections.abc import Iterator
+from datetime import date
 
 from snowcheck.checks.expected import present_layers
 from snowcheck.checks.grid_fit import axis_values
@@ -101,6 +102,12 @@ def time(subject: Subject) -> Variable:
     if not units.readable_time(variable.text("units") or ""):
         raise CannotRun("the units of time cannot be read")
     return variable
+
+
+def day(subject: Subject) -> date:
+    if subject.day is None:
+        raise CannotRun("the day of the file is not known")
+    return subject.day
 
 
 def pixels(subject: Subject) -> Iterator[tuple[Layer, Variable, LayerStatistics]]:

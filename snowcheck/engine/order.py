@@ -30,7 +30,7 @@ from snowcheck.checks.file import (
     time_coverage,
 )
 from snowcheck.checks.file import cdl as cdl_rules
-from snowcheck.checks.pixels import companions, placement, snow, values
+from snowcheck.checks.pixels import companions, placement, regional_snow, snow, values
 from snowcheck.checks.series import baseline, completeness, consistency, continuity, previous, run
 
 _ON_A_FILE = (
@@ -64,6 +64,7 @@ _ON_A_FILE = (
 _ON_THE_MAP = (
     placement.rules,
     snow.rules,
+    regional_snow.rules,
     companions.rules,
 )
 _ACROSS_FILES = (

@@ -11,6 +11,7 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from snowcheck.checks.pixels.figures import levels_of
+from snowcheck.checks.pixels.pattern import levels_in
 from snowcheck.checks.series.model import EarlierDay, EarlierRecord, record_key
 from snowcheck.common import limits
 from snowcheck.common.errors import UsageError
@@ -136,7 +137,20 @@ def _earlier_day(entry: Mapping[str, Any], product: Product) -> EarlierDay:
     masks = []
     for name, digest in digests.get("masks", {}).items():
         masks.append((sys.intern(name), sys.intern(digest)))  # most days have the same ones
-    return EarlierDay(pixels, shares, north, digests.get("map"), tuple(masks))
+    return EarlierDay(pixels, shares, north, digests.get("map"), tuple(masks), _pattern(entry))
+
+
+def _pattern(entry: Mapping[str, Any]) -> str:
+    """It stays packed, to save memory. Unpacking it once shows damage before the run starts."""
+    pattern = entry.get("pattern")
+    if pattern is None:
+        return ""
+    try:
+        levels_in(pattern)
+    except (ValueError, TypeError) as error:
+        name = PurePath(entry["path"]).name
+        raise _BadReport(f"has a damaged pattern for {name}") from error
+    return str(pattern)
 
 
 def _require_number(

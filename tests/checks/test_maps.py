@@ -37,7 +37,7 @@ def binary(value, error):
         (snow_times(0), "1993-01-01", ["pixels.season"]),
         (snow_times(0), "1993-08-01", []),
         (in_box(100, south=45), "1993-08-01", ["pixels.season"]),
-        (in_box(254, west=-20), MARCH, ["pixels.coverage"]),
+        (in_box(253, west=-20), MARCH, ["pixels.coverage"]),
     ],
 )
 def test_snow_cover(tmp_path, change, day, rules):

@@ -95,7 +95,7 @@ def test_a_rule_set_decides_between_odd_days_and_a_step(tmp_path, cli, doubled, 
 
 
 def test_snow_cover_is_compared_where_both_days_saw_the_ground(tmp_path, cli):
-    changes = {in_box(205, west=0, south=35): [1], in_box(205, east=0, south=35): [2], in_box(0, west=60): [3]}
+    changes = {in_box(205, west=0, south=35): [1], in_box(205, east=0, south=35): [2], in_box(0, north=50): [3]}
     write_days(tmp_path, changes, 5, CRYOCLIM)
     assert blamed(cli("check", ".", "--format", "json")) == [("batch.odd-day", "1993-02-04")]
 
@@ -174,7 +174,7 @@ def test_a_release_that_differs_throughout(against_previous, change, rule, words
 def test_a_report_without_figures_gives_what_it_can_and_the_run_says_what_it_lacked(against_previous, tmp_path, cli):
     report = json.loads((tmp_path / "old.json").read_text())
     for file in report["files"]:
-        del file["figures"], file["digests"]
+        del file["figures"], file["digests"], file["pattern"]
     (tmp_path / "older.json").write_text(json.dumps(report, indent=2), "utf-16")
     found = against_previous(in_box(-20, south=40, north=50), days=range(4), report="older.json")
     assert set(found) == {"previous.not-compared", "previous.lost-days", "previous.masks", "previous.level"}

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from functools import cache
 from typing import Any, Self
 
@@ -11,11 +12,13 @@ import numpy as np
 from snowcheck.checks.pixels.grid_1deg import (
     AREAS,
     Grid1Deg,
+    is_snow_cover,
     millimetres_per_value,
     rows_and_columns,
 )
 from snowcheck.checks.pixels.grid_2deg import pack_grid_2deg, packed_size
 from snowcheck.checks.pixels.northern_snow import northern_estimate
+from snowcheck.checks.pixels.seen_land import is_enough_seen
 from snowcheck.checks.pixels.snow_cells import SnowCells, snow_cells_of
 from snowcheck.header.model import Array
 from snowcheck.profiles.model import Product
@@ -84,6 +87,13 @@ def levels_of(regions: Mapping[str, Mapping[str, Any]]) -> dict[str, float]:
         if north.get(key) is not None:
             levels[quantity] = float(north[key])
     return levels
+
+
+def can_be_judged(figures: DayFigures, day: date, product: Product) -> bool:
+    """Whether the map shows enough land for the rules to judge its snow."""
+    if is_snow_cover(product.main_layer):
+        return is_enough_seen(figures.cells, day, product.plausibility.thresholds)
+    return FILLED["mass"] in figures.regions[NORTH.name]
 
 
 def _classes(grid: Grid1Deg) -> dict[str, Array]:

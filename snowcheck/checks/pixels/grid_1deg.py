@@ -59,7 +59,7 @@ class Grid1Deg:
     @cached_property
     def cover(self) -> Array:
         """The share of each point that lies under snow."""
-        if millimetres_per_value(self.layer) is None:
+        if is_snow_cover(self.layer):
             return self.amount / np.float32(self.layer.measured.high)
         return self.snow.astype("f4")
 
@@ -138,6 +138,11 @@ def millimetres_per_value(layer: Layer) -> float | None:
     if factor is None:
         return None
     return factor * layer.scale_factor
+
+
+def is_snow_cover(layer: Layer) -> bool:
+    """Whether the layer gives the share of each pixel that has snow, and not a depth of water."""
+    return millimetres_per_value(layer) is None
 
 
 def _is_measurement(values: Array, layer: Layer) -> Array:

@@ -18,7 +18,9 @@ from snowcheck.profiles.plausibility import Thresholds
 
 @dataclass(frozen=True)
 class Estimate:
-    totals: Mapping[str, float]  # "extent", and also "mass" for a depth of water
+    # "extent", and also "mass" for a depth of water. If it is not reliable, these are only the
+    # snow that was seen.
+    totals: Mapping[str, float]
     is_reliable: bool  # whether enough of the snow belt was seen
 
 
@@ -34,6 +36,9 @@ def northern_estimate(grid: Grid1Deg, thresholds: Thresholds) -> Estimate:
     bands = np.arange(land.size)
     is_well_seen = seen > thresholds["band_seen"] * land
     nearest_well_seen = np.maximum.accumulate(np.where(is_well_seen, bands, 0))
+    in_belt = bands * degrees >= thresholds["snow_belt_north_of"]
+    needed = land[in_belt].sum() * thresholds["snow_belt_seen"]
+    is_reliable = bool(land[in_belt & is_well_seen].sum() > needed)
 
     seen_snow = {"extent": _sum_by_band(grid.cover, degrees)}
     millimetres = millimetres_per_value(grid.layer)
@@ -41,13 +46,11 @@ def northern_estimate(grid: Grid1Deg, thresholds: Thresholds) -> Estimate:
         seen_snow["mass"] = _sum_by_band(grid.amount, degrees) * millimetres
     totals = {}
     for quantity, snow in seen_snow.items():
-        snow_per_area = np.divide(snow, seen, out=np.zeros_like(seen), where=is_well_seen)
-        unseen_snow = snow_per_area[nearest_well_seen] @ (land - seen)
-        totals[quantity] = float(snow.sum() + unseen_snow)
-
-    in_belt = bands * degrees >= thresholds["snow_belt_north_of"]
-    needed = land[in_belt].sum() * thresholds["snow_belt_seen"]
-    return Estimate(totals, is_reliable=bool(land[in_belt & is_well_seen].sum() > needed))
+        totals[quantity] = float(snow.sum())
+        if is_reliable:
+            snow_per_area = np.divide(snow, seen, out=np.zeros_like(seen), where=is_well_seen)
+            totals[quantity] += float(snow_per_area[nearest_well_seen] @ (land - seen))
+    return Estimate(totals, is_reliable)
 
 
 def _sum_by_band(points: Array, degrees: int) -> Array:

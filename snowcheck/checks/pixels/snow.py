@@ -12,7 +12,8 @@ from snowcheck.checks.causes import INCOMPLETE_MAP, MISPLACED_MAP, anywhere
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.pixels.grid_1deg import Grid1Deg, area, reference_land
 from snowcheck.checks.pixels.northern_snow import northern_estimate
-from snowcheck.checks.rule import WARNING, Depth, RuleGroup
+from snowcheck.checks.pixels.snow_cells import missing_orbit_codes
+from snowcheck.checks.rule import NOTE, WARNING, Depth, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wording import counted, format_number
 from snowcheck.header.model import Array, format_value
@@ -68,35 +69,53 @@ def coverage(subject: Subject) -> Iterator[Fault]:
     """Most of the land has a retrieval, or lies under cloud, night or a static mask.
 
     The rule takes the land north of `retrieved_north_of`. At most the share `land_in_fill` of it
-    may be fill. At most `land_unretrieved` may be fill or have a code for an error or a missing
-    acquisition; in a single region, that limit is `region_unretrieved`. At most `land_masked` may
-    be masked as water, ice or mountain. Only the first limit that is passed is reported. A missing
-    acquisition has the code `missing_orbit_code`.
+    may be fill. At most `land_unretrieved` may be fill or have a code for an error; in a single
+    region, that limit is `region_unretrieved`. At most `land_masked` may be masked as water, ice or
+    mountain. Only the first limit that is passed is reported.
+
+    Days with missing orbits are released on purpose. So if a limit on the retrieval is passed only
+    with the land that has the code `missing_orbit_code`, the finding is a note.
     """
     grid = needs.upright_map(subject)
     thresholds = subject.thresholds
     not_gaps = [code.value for code in grid.layer.masks if not code.gap]
-    unretrieved = ~(grid.seen | grid.has_code(not_gaps))
+    in_gaps = ~(grid.seen | grid.has_code(not_gaps))
+    unretrieved = in_gaps & ~grid.has_code(missing_orbit_codes(grid.layer, thresholds))
     all_land = Region("the land", thresholds["retrieved_north_of"], 90)
     if all_land.south == 0:
         all_land = replace(all_land, name="the northern land")
-    no_retrieval = "has fill or a code for no retrieval"
-    tests = [
-        ("has fill", ~grid.not_fill, all_land, thresholds["land_in_fill"]),
-        (no_retrieval, unretrieved, all_land, thresholds["land_unretrieved"]),
-        ("is masked as water, ice or mountain", grid.masked, all_land, thresholds["land_masked"]),
-    ]
+    limits_on_gaps = [(all_land, thresholds["land_unretrieved"])]
     for region in subject.product.plausibility.regions:
         south = max(all_land.south, region.south)
         land = replace(region, name=f"the land in {region.title}", south=south)
-        tests.append((no_retrieval, unretrieved, land, thresholds["region_unretrieved"]))
+        limits_on_gaps.append((land, thresholds["region_unretrieved"]))
+    no_retrieval = "has fill or a code for no retrieval"
+    masked = "is masked as water, ice or mountain"
+    tests = [
+        ("has fill", ~grid.not_fill, [(all_land, thresholds["land_in_fill"])]),
+        (no_retrieval, unretrieved, limits_on_gaps[:1]),
+        (masked, grid.masked, [(all_land, thresholds["land_masked"])]),
+        (no_retrieval, unretrieved, limits_on_gaps[1:]),
+    ]
     name = grid.layer.name
-    for problem, points, region, limit in tests:
+    for problem, points, limits in tests:
+        excess = _first_excess(points, limits)
+        if excess:
+            yield Fault(f"{name} {problem} {excess}", name)
+            return
+    excess = _first_excess(in_gaps, limits_on_gaps)
+    if excess:
+        message = f"{name} lacks some orbits, and so has no retrieval {excess}"
+        yield Fault(message, name, severity=NOTE, source="PUG 1.4")
+
+
+def _first_excess(points: Array, limits: list[tuple[Region, float]]) -> str | None:
+    """Describes the first region in which the points take more than their share of the land."""
+    for region, limit in limits:
         share = _share_of(reference_land(), points, region)
         if share > limit:
-            found = f"{name} {problem} on {share:.0%} of {region.name}"
-            yield Fault(f"{found}; expected at most {limit:.0%}", name)
-            return
+            return f"on {share:.0%} of {region.name}; expected at most {limit:.0%}"
+    return None
 
 
 def _share_of(ground: Array, points: Array, region: Region) -> float:
@@ -209,16 +228,15 @@ def season(subject: Subject) -> Iterator[Fault]:
     The northern mass and extent must lie within the limits that the table `season` gives for the
     date. Land under cloud, night or a gap gets the mean snow of its band of latitude, which is
     `band_degrees` wide. A band is well seen if more than the share `band_seen` of its land was
-    seen; another band takes the mean of the nearest well seen band south of it. Too little snow is
-    reported only if well seen bands hold more than the share `snow_belt_seen` of the land north of
-    `snow_belt_north_of`.
+    seen; another band takes the mean of the nearest well seen band south of it. That needs well
+    seen bands on more than the share `snow_belt_seen` of the land north of `snow_belt_north_of`.
+    Otherwise only the snow that was seen counts, and it is reported only if it is too much.
     """
     grid = needs.upright_map(subject)
-    if subject.day is None:
-        raise needs.CannotRun("the day of the file is not known")
+    day = needs.day(subject)
     problem = _problem_in_tropics(grid, subject.thresholds)
     if problem is None:
-        problem = _problem_in_north(grid, subject.day, subject.product.plausibility)
+        problem = _problem_in_north(grid, day, subject.product.plausibility)
     if problem:
         yield Fault(f"{grid.layer.name} {problem}", grid.layer.name)
 

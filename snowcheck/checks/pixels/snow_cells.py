@@ -11,11 +11,11 @@ from typing import Self
 
 import numpy as np
 
-from snowcheck.checks.pixels.grid_1deg import KM_PER_DEGREE, Grid1Deg, millimetres_per_value
+from snowcheck.checks.pixels.grid_1deg import KM_PER_DEGREE, Grid1Deg, is_snow_cover
 from snowcheck.header.model import Array
 from snowcheck.profiles.land import is_land
 from snowcheck.profiles.model import Layer
-from snowcheck.profiles.plausibility import Region, Thresholds
+from snowcheck.profiles.plausibility import NORTH, Region, Thresholds
 
 CELL_DEGREES = 2
 _SIDE = 4  # points along one side of a cell
@@ -58,7 +58,7 @@ class SnowCells:
 
 @cache
 def land_cells() -> LandCells:
-    points = _sum_by_cell(is_land()[_NORTH])
+    points = _by_cell(is_land()[_NORTH]).sum(axis=2)
     rows, columns = np.nonzero(points)
     latitudes = 90 - (rows + 0.5) * CELL_DEGREES
     longitudes = (columns + 0.5) * CELL_DEGREES - 180
@@ -74,20 +74,53 @@ def cells_in(region: Region) -> Array:
     return np.asarray(region.has_latitude(cells.latitudes) & region.has_longitude(cells.longitudes))
 
 
+@cache
+def areas_in(regions: tuple[Region, ...]) -> Array:
+    """One row for each region, with the area of each cell that lies in it and 0 for the others."""
+    return np.array([land_cells().areas * cells_in(region) for region in regions], "f4")
+
+
+@cache
+def block_numbers(degrees: int) -> Array:
+    """For each cell, the number of its block, if the north is cut into blocks of this size."""
+    cells = land_cells()
+    block_rows = cells.rows * CELL_DEGREES // min(degrees, 360)
+    block_columns = cells.columns * CELL_DEGREES // min(degrees, 360)
+    return np.asarray(block_rows * (block_columns.max() + 1) + block_columns)
+
+
+def describe_place(region: Region, chosen: Array) -> str:
+    """Where some cells of a region lie: 'in Europe at lat 50 to 62, lon 30 to 58'."""
+    cells = land_cells()
+    latitudes = cells.latitudes[chosen]
+    # Longitudes count from the region's western edge, so that they can cross the date line.
+    east_of_edge = (cells.longitudes[chosen] - region.west) % 360
+    half = CELL_DEGREES / 2
+    west = (region.west + east_of_edge.min() + 180) % 360 - 180 - half
+    east = (region.west + east_of_edge.max() + 180) % 360 - 180 + half
+    name = region.title
+    if region == NORTH:
+        name = "the Northern Hemisphere"
+    return (
+        f"in {name} at lat {latitudes.min() - half:g} to {latitudes.max() + half:g}, "
+        f"lon {west:g} to {east:g}"
+    )
+
+
 def snow_cells_of(grid: Grid1Deg, thresholds: Thresholds) -> SnowCells:
     layer = grid.layer
-    values = grid.values_half_deg[_NORTH]
-    land = is_land()[_NORTH]
+    positions, land = _points()
+    values = grid.values_half_deg.take(positions)
     is_seen = land & (values >= layer.measured.low) & (values <= layer.measured.high)
-    seen = _sum_on_land(is_seen)
-    snowy = _sum_on_land(is_seen & (values > layer.measured.low))
+    seen = _count(is_seen)
+    snowy = _count(is_seen & (values > layer.measured.low))
 
-    total = _sum_on_land(np.where(is_seen, values, 0))
+    total = np.where(is_seen, values, 0).sum(axis=0, dtype="f4")
     mean = total / (np.maximum(seen, 1) * float(layer.measured.high))
-    levels = np.rint(TOP_LEVEL * mean ** (1 / _exponent(layer)))
+    levels = np.floor(TOP_LEVEL * mean ** (1 / _exponent(layer)) + _rounding_offsets())
     levels[seen == 0] = UNSEEN
     for code in missing_orbit_codes(layer, thresholds):
-        levels[_sum_on_land(land & (values == code)) == land_cells().points] = NOT_ACQUIRED
+        levels[_count(land & (values == code)) == land_cells().points] = NOT_ACQUIRED
     return SnowCells(seen, snowy, levels.astype("u1"))
 
 
@@ -97,28 +130,43 @@ def missing_orbit_codes(layer: Layer, thresholds: Thresholds) -> list[int]:
     return [code for code in codes if code == thresholds["missing_orbit_code"]]
 
 
-def share_of_range(levels: Array, layer: Layer) -> Array:
-    """The mean value that each level stands for, as a share of the layer's highest value."""
-    return np.asarray((levels / TOP_LEVEL) ** _exponent(layer))
+def mean_snow(levels: Array, layer: Layer) -> Array:
+    """The mean value of each cell as a share of the layer's highest value, or NaN if unseen."""
+    by_level = np.full(NOT_ACQUIRED + 1, np.nan, "f4")
+    by_level[:UNSEEN] = (np.arange(UNSEEN) / TOP_LEVEL) ** _exponent(layer)
+    return np.asarray(by_level.take(levels))
 
 
 def _exponent(layer: Layer) -> int:
     """Most depths are far below the top of their range, so the low levels lie closer together."""
-    if millimetres_per_value(layer):
-        return 2
-    return 1
+    if is_snow_cover(layer):
+        return 1
+    return 2
 
 
-def _sum_on_land(points: Array) -> Array:
+def _by_cell(north: Array) -> Array:
+    """The northern half of the half-degree grid as 45 x 180 cells, with the 16 points of each."""
+    return north.reshape(45, _SIDE, 180, _SIDE).swapaxes(1, 2).reshape(45, 180, _SIDE * _SIDE)
+
+
+@cache
+def _points() -> tuple[Array, Array]:
+    """Where each point is in the flat half-degree grid, and whether it is land.
+
+    Both have 16 rows, and a column for each of the `land_cells`.
+    """
     cells = land_cells()
-    return np.asarray(_sum_by_cell(points)[cells.rows, cells.columns])
+    land = is_land()[_NORTH]
+    positions = _by_cell(np.arange(land.size).reshape(land.shape))[cells.rows, cells.columns]
+    positions = np.ascontiguousarray(positions.T)
+    return positions, land.take(positions)
 
 
-def _sum_by_cell(points: Array) -> Array:
-    # Adding slices is several times faster than a sum over the axes of a reshaped array.
-    if points.dtype == bool:
-        points = points.view("u1")
-    else:
-        points = points.astype("f4")
-    by_row = sum(points[start::_SIDE] for start in range(_SIDE))
-    return np.asarray(sum(np.asarray(by_row)[:, start::_SIDE] for start in range(_SIDE)))
+@cache
+def _rounding_offsets() -> Array:
+    """Each cell rounds up at another point, so that the rounding errors cancel out in a total."""
+    return np.asarray(np.arange(land_cells().areas.size) * 37 % 100 / 100)
+
+
+def _count(points: Array) -> Array:
+    return np.asarray(points.view("u1").sum(axis=0, dtype="u1"))

@@ -147,13 +147,15 @@ def _total(pair: _Pair, quantity: str, *, by_region: bool) -> Difference:
     totals_before = (inside @ (pair.reference.quantities[quantity] * pair.areas)).tolist()
     totals_after = (inside @ (pair.other.quantities[quantity] * pair.areas)).tolist()
     seasonal_factor = _seasonal_factor(pair, quantity)
-    limits = _limits_on_total(pair, quantity)
+    daily = pair.plausibility.daily_change[quantity]
+    factor = daily.factor * _variation_between_years(pair, quantity)
+    limit = ChangeLimit(factor, _allowed_amount(pair, daily))
     differences = []
     for region, before, after in zip(regions, totals_before, totals_after, strict=True):
         # The snow may stay as it was, follow the season, or do anything between the two.
         low, high = sorted((before, before * seasonal_factor))
         expected = min(max(after, low), high)
-        score = max(_score(expected, after, limit) for limit in limits)
+        score = _score(expected, after, limit)
         name = f"snow {quantity}"
         if region != NORTH:
             name += f" in {region.title}"
@@ -162,19 +164,6 @@ def _total(pair: _Pair, quantity: str, *, by_region: bool) -> Difference:
     if differences[0].is_too_large:
         return differences[0]
     return max(differences, key=lambda difference: difference.score)
-
-
-def _limits_on_total(pair: _Pair, quantity: str) -> list[ChangeLimit]:
-    """A total has changed too much if it passes any of these limits."""
-    thresholds = pair.plausibility.thresholds
-    daily = pair.plausibility.daily_change[quantity]
-    factor = daily.factor * _variation_between_years(pair, quantity)
-    limits = [ChangeLimit(factor, _allowed_amount(pair, daily))]
-    if pair.days_apart <= thresholds["sudden_days"] and _is_winter(pair):
-        # In winter, no region gains or loses nearly all its snow overnight. So for a very large
-        # factor, a smaller amount is enough.
-        limits.append(ChangeLimit(thresholds["sudden_factor"], daily.amount * pair.share_seen))
-    return limits
 
 
 def _seasonal_factor(pair: _Pair, quantity: str) -> float:
@@ -198,14 +187,6 @@ def _variation_between_years(pair: _Pair, quantity: str) -> float:
     full_variation = max(first.high / first.low, second.high / second.low)
     share = min(1, pair.days_apart / pair.plausibility.thresholds["season_days"])
     return math.pow(full_variation, share)
-
-
-def _is_winter(pair: _Pair) -> bool:
-    envelope = pair.plausibility.season.get("extent")
-    if envelope is None:
-        return False
-    winter_extent = max(envelope.least) * pair.plausibility.thresholds["winter_extent"]
-    return envelope.observed(pair.other.day).low > winter_extent
 
 
 def _pattern(pair: _Pair) -> Iterator[Difference]:

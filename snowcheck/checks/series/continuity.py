@@ -1,12 +1,13 @@
 """Finds the days of a series that do not fit their neighbours.
 
 comparison.py says whether two days fit each other. If they do not, there is a jump between them,
-but the jump does not say which of the two is wrong. This module decides that in four steps:
+but the jump does not say which of the two is wrong. This module decides that in five steps:
 
 1. Cut the series into pieces at every jump.
 2. Take out single days that explain a jump.
 3. Accept the chain of pieces that has the most days, with a penalty for each jump in the chain.
 4. Report the days outside the chain as odd days, and the jumps in the chain as steps.
+5. For snow cover, compare each remaining day with the clear views around it (clear_views.py).
 
 For example, the masses 10 10 10 20 10 10 give the pieces [10 10 10], [20] and [10 10]. The first
 and the last piece fit each other and have five days together, so the day with 20 is odd.
@@ -20,9 +21,11 @@ from itertools import pairwise
 
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.pixels.figures import DayFigures
+from snowcheck.checks.pixels.grid_1deg import is_snow_cover
 from snowcheck.checks.pixels.snow import OBSERVED
 from snowcheck.checks.rule import WARNING, Depth, RuleGroup
 from snowcheck.checks.series import own_findings
+from snowcheck.checks.series.clear_views import ClearViews, days_that_do_not_fit
 from snowcheck.checks.series.comparison import (
     DayMap,
     Difference,
@@ -60,8 +63,7 @@ def odd_day(batch: Batch) -> Iterator[Fault]:
     mean cover and uncertainty on snow above `trace`. Up to `comparable_days` apart, it compares
     only the northern total. There is a jump if a change passes both the factor and the amount in
     the table `daily_change`. These limits follow the season, the days between the maps and the
-    land seen (`season_days`, `gap_exponent`, `least_share_seen`). In winter (`winter_extent`), a
-    change by `sudden_factor` within `sudden_days` needs a smaller amount.
+    land seen (`season_days`, `gap_exponent`, `least_share_seen`).
 
     The series is cut into pieces at the jumps. A single day is odd if the series fits well without
     it (`clear_fit`). Then the rule accepts the chain of pieces with the most days. Each piece is
@@ -69,6 +71,12 @@ def odd_day(batch: Batch) -> Iterator[Fault]:
     `step_penalty_days`. The days outside the chain are odd, and a jump in it is a batch.step. At an
     end of the series, more than `odd_days_at_end` days are a step too; at the start, they must also
     be at least `first_level_share` of the first accepted piece.
+
+    Under cloud, two days of snow cover share little land. So each accepted day is also compared
+    with the nearest clear view of each northern cell of two degrees, up to `near_days` before it
+    and after it. It is odd if the snow that it lacks or adds against both views passes the limits
+    for the extent. It is also odd if the views have `much_snow` in a region, the day saw
+    `least_land_seen` of that, and the share `all_bare` of it is gone.
 
     A day with a finding on its own map does not decide which of the other days are right.
     """
@@ -167,13 +175,37 @@ def _findings_near(file: CheckedFile, doubtful: Days) -> OwnFindings:
 
 
 def _odd_days_and_steps(comparer: _Comparer, days: Days) -> Iterator[Fault]:
-    """The four steps that the top of this file describes."""
+    """The steps that the top of this file describes."""
+    faults = []
     pieces = _cut(days, comparer.is_jump)
-    if len(pieces) == 1:
-        return
-    pieces = _without_single_odd_days(comparer, pieces)
-    chain = _best_chain(comparer, pieces)
-    yield from _report(comparer, days, chain)
+    if len(pieces) > 1:
+        pieces = _without_single_odd_days(comparer, pieces)
+        chain = _best_chain(comparer, pieces)
+        faults = list(_report(comparer, days, chain))
+    yield from faults
+    if is_snow_cover(comparer.product.main_layer):
+        for level in _accepted_levels(days, faults):
+            yield from _odd_against_clear_views(comparer, level)
+
+
+def _accepted_levels(days: Days, faults: Sequence[Fault]) -> list[Days]:
+    """The days that are not odd, cut at the steps."""
+    odd: set[str] = set()
+    after_a_step: set[str] = set()
+    for fault in faults:
+        if fault.rule == step.id:
+            after_a_step.update(fault.files)
+        else:
+            odd.update(fault.files)
+    accepted = [file for file in days if file.path not in odd]
+    return _cut(accepted, lambda _, after: after.path in after_a_step)
+
+
+def _odd_against_clear_views(comparer: _Comparer, days: Days) -> Iterator[Fault]:
+    file_on = {file.day: file for file in days}
+    views = ClearViews(lambda day: _figures(file_on[day]).cells.levels, comparer.product.main_layer)
+    for day, reason in days_that_do_not_fit(list(file_on), views, comparer.product.plausibility):
+        yield _fault_of_days(comparer, [file_on[day]], file_on[day], reason)
 
 
 def _without_single_odd_days(comparer: _Comparer, pieces: list[Days]) -> list[Days]:
@@ -308,7 +340,10 @@ def _odd_days_fault(comparer: _Comparer, odd_days: Days, neighbours: Days) -> Fa
             pairs.append((neighbour, odd_days[-1]))
     neighbour, example = max(pairs, key=lambda pair: comparer.difference(*pair).score)
     reason = comparer.difference(neighbour, example).describe(neighbour.day)
+    return _fault_of_days(comparer, odd_days, example, reason)
 
+
+def _fault_of_days(comparer: _Comparer, odd_days: Days, example: CheckedFile, reason: str) -> Fault:
     def describe(files: Sequence[CheckedFile]) -> str:
         problem = "a day does not fit its neighbours"
         if len(files) > 1:

@@ -7,7 +7,7 @@ from datetime import date
 from functools import cached_property
 from typing import Literal
 
-from snowcheck.checks.pixels.figures import levels_of
+from snowcheck.checks.pixels.figures import can_be_judged
 from snowcheck.checks.series.facts import NO_FACTS, Pairs, SeriesFacts
 from snowcheck.common.findings import Report
 from snowcheck.profiles.model import Product, Span
@@ -91,7 +91,7 @@ class Coverage:
         days = set()
         for file in self.files:
             figures = file.facts.figures
-            if figures and "extent" not in levels_of(figures.regions):
+            if figures and not can_be_judged(figures, file.day, self.product):
                 days.add(file.day)
         return frozenset(days)
 
@@ -124,6 +124,7 @@ class EarlierDay:
     north: Mapping[str, float]  # see `levels_of`
     digest: str | None
     masks: Pairs  # the static ones
+    pattern: str  # as pixels/pattern.py writes it; empty if the report has none
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,9 @@ from snowcheck.common.findings import Severity
 OwnFindings = tuple[FileFinding, ...]
 
 _WRONG_MASKS = MISPLACED_MAP + INCOMPLETE_MAP + anywhere("pixels.water", "pixels.damaged")
-_WRONG_SNOW = _WRONG_MASKS + anywhere("pixels.fraction", "pixels.snow-values", "pixels.season")
+_WRONG_SNOW = _WRONG_MASKS + anywhere(
+    "pixels.fraction", "pixels.snow-values", "pixels.season", "pixels.regional-snow"
+)
 _WRONG_MAP = _WRONG_SNOW + anywhere("pixels.uncertainty-copy", "pixels.uncertainty")
 
 

@@ -1,6 +1,6 @@
 """The rules that compare a release with an earlier one, of which only the report is needed."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -10,7 +10,14 @@ from snowcheck.checks.needs import CannotRun
 from snowcheck.checks.rule import NOTE, WARNING, Depth, RuleGroup
 from snowcheck.checks.series import own_findings
 from snowcheck.checks.series.days import documented_gaps, on_absent_days, on_each_day
-from snowcheck.checks.series.model import Batch, CheckedFile, Coverage, EarlierRecord, record_key
+from snowcheck.checks.series.model import (
+    Batch,
+    CheckedFile,
+    Coverage,
+    EarlierRecord,
+    by_day,
+    record_key,
+)
 from snowcheck.checks.series.own_findings import OwnFindings
 from snowcheck.checks.series.release_pair import (
     ReleasePair,
@@ -18,6 +25,7 @@ from snowcheck.checks.series.release_pair import (
     changed_masks,
     release_pairs,
 )
+from snowcheck.checks.series.release_patterns import days_with_another_pattern
 from snowcheck.common.wording import counted
 
 rules = RuleGroup[Batch](previous_only=True, depth=Depth.PIXELS)
@@ -62,9 +70,16 @@ def _why_only_in_part(pair: ReleasePair) -> str | None:
             "were not compared, and masks were compared only by their size; check the earlier "
             "release again to get a full report"
         )
+    reasons = []
     if not pair.has_same_grid:
-        return "their grids differ, so masks and pixels were not compared"
-    return None
+        reasons.append("their grids differ, so masks and pixels were not compared")
+    has_maps = any(file.facts.packed_figures for file, _ in pair.days)
+    if has_maps and not any(earlier.pattern for _, earlier in pair.days):
+        reasons.append(
+            "the earlier report lacks the pattern of each day, so where the snow lies was not "
+            "compared; check the earlier release again to get a full report"
+        )
+    return "; ".join(reasons) or None
 
 
 @rules.add(
@@ -113,9 +128,49 @@ def level(batch: Batch) -> Iterator[Fault]:
     The rule takes the days on which either release has at least `much_snow` million km2 of snow.
     On each, it divides the new northern figure by the earlier one. The median of these ratios must
     lie between 1 / `release_change` and `release_change`. A few odd days do not move the median.
+
+    The extent of snow cover is compared on the land that both releases saw, as in previous.pattern.
     """
     for pair in release_pairs(batch):
         yield from _judge_trusted_days_first(pair, changed_level, own_findings.on_map)
+
+
+@rules.add("previous.pattern", WARNING, _SOURCE)
+def pattern(batch: Batch) -> Iterator[Fault]:
+    """With --previous: each day has its snow where the earlier release had it on that day.
+
+    The map of another year does not. The rule compares cells of two degrees north of 24 N. For a
+    cell that the earlier day did not see, it takes the earlier release's nearest clear view within
+    `near_days`. It judges the days on which the cells with snow cover `much_snow` million km2.
+
+    It first takes out the median ratio between the releases. Then it adds up the gains and the
+    losses in blocks of `block_degrees`. A day is reported if they are more than the share
+    `pattern_change` of its snow, and stand for more than `pattern_area` million km2. They must also
+    be `pattern_outlier` times those of the median day. If the median day passes the share
+    `pattern_change_throughout`, that share is the limit for all days.
+
+    A day is also reported if, in each release, more than the share `swaths_moved` of the land that
+    was seen lies outside the orbits of the other.
+    """
+    for pair in release_pairs(batch):
+        product = pair.coverage.product
+        files = [file for file, _ in pair.days]
+        reasons = days_with_another_pattern(files, pair.earlier, product)
+        if reasons:
+            describe = partial(_describe_patterns, pair, reasons)
+            name = product.main_layer.name
+            yield on_each_day(describe, list(reasons), own_findings.on_snow, variable=name)
+
+
+def _describe_patterns(
+    pair: ReleasePair, reasons: Mapping[CheckedFile, str], files: Sequence[CheckedFile]
+) -> str:
+    example = min(files, key=by_day)
+    return (
+        f"in {pair.coverage.name}, the map differs from the same day of {pair.earlier_name}, "
+        f"on {len(files):,} of {counted(len(pair.days), 'day')} "
+        f"(on {example.day} {reasons[example]})"
+    )
 
 
 @rules.add("previous.masks", WARNING, _SOURCE)

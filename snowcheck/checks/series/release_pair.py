@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.pixels.figures import levels_of
+from snowcheck.checks.pixels.grid_1deg import is_snow_cover
 from snowcheck.checks.series.days import across_files, on_days
 from snowcheck.checks.series.masks import latitudes_that_differ
 from snowcheck.checks.series.model import (
@@ -18,6 +19,7 @@ from snowcheck.checks.series.model import (
     EarlierRecord,
     record_key,
 )
+from snowcheck.checks.series.release_patterns import EarlierPatterns
 from snowcheck.common.wording import counted, listed
 from snowcheck.profiles.model import Product
 
@@ -58,8 +60,9 @@ def release_pairs(batch: Batch) -> Iterator[ReleasePair]:
 def changed_level(pair: ReleasePair) -> Fault | None:
     product = pair.coverage.product
     ratios: dict[str, dict[CheckedFile, float]] = {}
+    patterns = EarlierPatterns(pair.earlier, product)
     for file, earlier in pair.days:
-        for name, ratio in _ratios_of_day(product, file, earlier).items():
+        for name, ratio in _ratios_of_day(product, file, earlier, patterns).items():
             ratios.setdefault(name, {})[file] = ratio
     limit = product.plausibility.thresholds["release_change"]
     changed = {}
@@ -79,19 +82,29 @@ def changed_level(pair: ReleasePair) -> Fault | None:
     return on_days(problem, files, variable=product.main_layer.name)
 
 
-def _ratios_of_day(product: Product, file: CheckedFile, earlier: EarlierDay) -> dict[str, float]:
+def _ratios_of_day(
+    product: Product, file: CheckedFile, earlier: EarlierDay, patterns: EarlierPatterns
+) -> dict[str, float]:
     """Each new figure divided by the earlier one. A day with little snow gives none."""
     figures = file.facts.figures
     if figures is None:
         return {}
     levels = levels_of(figures.regions)
     extent = max(levels.get("extent", 0), earlier.north.get("extent", 0))
+    # A narrow swath gives no northern extent, so snow cover is compared where both releases saw it.
+    on_same_land = None
+    if is_snow_cover(product.main_layer):
+        on_same_land = patterns.paired_with(file)
+    if on_same_land:
+        extent = on_same_land.snowy_area
     if extent < product.plausibility.thresholds["much_snow"]:
         return {}
     ratios = {}
     for quantity, name in _LEVEL_NAMES.items():
         if quantity in levels and earlier.north.get(quantity):
             ratios[name] = levels[quantity] / earlier.north[quantity]
+    if on_same_land and on_same_land.ratio is not None:
+        ratios[_LEVEL_NAMES["extent"]] = on_same_land.ratio
     # An old report has no figures. But if bare ground is a class of its own, as in SWE, the
     # report's share of measurements is the share of snow.
     layer = product.main_layer

@@ -1,0 +1,79 @@
+"""Whether the land that a snow cover map saw has the snow that it has in every year."""
+
+import calendar
+from collections.abc import Iterator
+
+from snowcheck.checks import needs
+from snowcheck.checks.causes import MISPLACED_MAP, anywhere
+from snowcheck.checks.fault import Fault
+from snowcheck.checks.pixels.grid_1deg import is_snow_cover
+from snowcheck.checks.pixels.seen_land import (
+    Evidence,
+    is_enough_seen,
+    lacking_snow,
+    unexpected_snow,
+)
+from snowcheck.checks.pixels.snow import OBSERVED
+from snowcheck.checks.pixels.snow_cells import (
+    SnowCells,
+    describe_place,
+    land_cells,
+    snow_cells_of,
+)
+from snowcheck.checks.rule import WARNING, Depth, RuleGroup
+from snowcheck.checks.subject import Subject
+from snowcheck.common.wording import format_number
+
+rules = RuleGroup[Subject](depth=Depth.PIXELS, products_only=True)
+
+
+@rules.add(
+    "pixels.regional-snow",
+    WARNING,
+    OBSERVED,
+    explained_by=MISPLACED_MAP + anywhere("pixels.snow-values", "pixels.season"),
+)
+def regional_snow(subject: Subject) -> Iterator[Fault]:
+    """A snow cover map has snow where there is always snow, and none where there never is.
+
+    A reference says for each half of a month which northern cells of two degrees always have snow,
+    and which never have. The rule judges only those of them in which the map saw land, in each of
+    the `regions` and in the whole north. A cell is bare if no point in it has any snow. It is snowy
+    if most of the points that were seen have snow, and at least two.
+
+    A region lacks snow if it saw `least_land_seen` million km2 of cells that always have snow, and
+    the share `all_bare` of them is bare. If the bare cells cover `much_snow`, the share
+    `mostly_bare` is enough. A region has too much snow if the share `unexpected_snow` of the cells
+    that never have snow is snowy, and those cover `least_land_seen`. If they cover `much_snow`, any
+    share is enough.
+
+    A day that saw less than `least_land_seen` of either kind of cell is counted as a day on which
+    too little was seen. That is not a finding.
+    """
+    if not is_snow_cover(subject.product.main_layer):
+        return
+    grid = needs.upright_map(subject)
+    day = needs.day(subject)
+    cells = snow_cells_of(grid, subject.thresholds)
+    plausibility = subject.product.plausibility
+    problems = (
+        ("is bare where there is always snow", lacking_snow(cells, day, plausibility)),
+        ("has snow where there is never any", unexpected_snow(cells, day, plausibility)),
+    )
+    for problem, found in problems:
+        if found:
+            places = "; ".join(_describe(evidence, cells) for evidence in found)
+            date = f"{day.day} {calendar.month_name[day.month]}"
+            yield Fault(f"{grid.layer.name} {problem} around {date}: {places}", grid.layer.name)
+    if not is_enough_seen(cells, day, subject.thresholds):
+        raise needs.CannotRun("too little land was seen to judge the snow", by_fault=False)
+
+
+def _describe(evidence: Evidence, cells: SnowCells) -> str:
+    place = describe_place(evidence.region, evidence.wrong)
+    land = land_cells()
+    clear_area = float((land.areas * cells.seen / land.points) @ evidence.seen)
+    return (
+        f"{place}, on {evidence.wrong_share:.0%} of the {format_number(clear_area)} million km2 of "
+        "such land that was seen"
+    )

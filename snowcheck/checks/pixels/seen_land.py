@@ -1,0 +1,106 @@
+"""Compares the land that a day saw with what that land has in every year at that time."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from snowcheck.checks.pixels.snow_cells import SnowCells, cells_in, land_cells
+from snowcheck.header.model import Array
+from snowcheck.profiles.plausibility import NORTH, Plausibility, Region, Thresholds
+from snowcheck.profiles.snow_climate import always_snow, never_snow
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What a day saw of the cells of one region that always have snow, or that never have."""
+
+    region: Region
+    seen: Array  # for each of the `land_cells`, whether it is such a cell and was seen
+    wrong: Array  # whether it also contradicts the reference
+
+    @property
+    def seen_area(self) -> float:
+        return float(land_cells().areas @ self.seen)
+
+    @property
+    def wrong_area(self) -> float:
+        return float(land_cells().areas @ self.wrong)
+
+    @property
+    def wrong_share(self) -> float:
+        return self.wrong_area / self.seen_area
+
+
+def lacking_snow(cells: SnowCells, day: date, plausibility: Plausibility) -> list[Evidence]:
+    """The regions that are bare where there is always snow.
+
+    Forest hides most of the snow from above. So a cell is bare only if it has no snow at all.
+    """
+    thresholds = plausibility.thresholds
+    seen = _on_land(always_snow(day)) & (cells.seen > 0)
+    found = []
+    for evidence in _by_region(seen, cells.snowy == 0, plausibility):
+        is_all_bare = evidence.wrong_share >= thresholds["all_bare"]
+        is_mostly_bare = evidence.wrong_share >= thresholds["mostly_bare"]
+        is_enough = evidence.seen_area >= thresholds["least_land_seen"]
+        is_large = evidence.wrong_area >= thresholds["much_snow"]
+        if (is_all_bare and is_enough) or (is_mostly_bare and is_large):
+            found.append(evidence)
+    return _without_repeats(found)
+
+
+def unexpected_snow(cells: SnowCells, day: date, plausibility: Plausibility) -> list[Evidence]:
+    """The regions that are snowy where there is never snow.
+
+    A retrieval takes single pixels of cloud or salt for snow. So a cell is snowy only if it has
+    several points with snow, and those are most of the points that were seen.
+    """
+    thresholds = plausibility.thresholds
+    seen = _on_land(never_snow(day)) & (cells.seen > 0)
+    is_snowy = (cells.snowy > 1) & (2 * cells.snowy > cells.seen)
+    found = []
+    for evidence in _by_region(seen, is_snowy, plausibility):
+        is_common = evidence.wrong_share >= thresholds["unexpected_snow"]
+        is_enough = evidence.wrong_area >= thresholds["least_land_seen"]
+        is_large = evidence.wrong_area >= thresholds["much_snow"]
+        if (is_common and is_enough) or is_large:
+            found.append(evidence)
+    return _without_repeats(found)
+
+
+def is_enough_seen(cells: SnowCells, day: date, thresholds: Thresholds) -> bool:
+    """Whether the day saw enough to tell if it has no snow at all, or snow everywhere.
+
+    In summer, hardly any land always has snow. Then only the land that never has snow counts.
+    """
+    areas = land_cells().areas
+    for reference in (always_snow(day), never_snow(day)):
+        is_certain = _on_land(reference)
+        if areas @ is_certain < thresholds["much_snow"]:
+            continue
+        if areas @ (is_certain & (cells.seen > 0)) < thresholds["least_land_seen"]:
+            return False
+    return True
+
+
+def _on_land(reference: Array) -> Array:
+    cells = land_cells()
+    return np.asarray(reference[cells.rows, cells.columns])
+
+
+def _by_region(seen: Array, contradicts: Array, plausibility: Plausibility) -> list[Evidence]:
+    """The evidence of each region in which some cell contradicts the reference."""
+    evidence = []
+    for region in (*plausibility.regions, NORTH):
+        seen_in_region = seen & cells_in(region)
+        wrong = seen_in_region & contradicts
+        if wrong.any():
+            evidence.append(Evidence(region, seen_in_region, wrong))
+    return evidence
+
+
+def _without_repeats(found: list[Evidence]) -> list[Evidence]:
+    """The whole north is named only if none of its regions is."""
+    regions = [evidence for evidence in found if evidence.region != NORTH]
+    return regions or found
