@@ -23,7 +23,7 @@ from snowcheck.common.isotime import now
 from snowcheck.configuration.policy import Policy
 from snowcheck.configuration.settings import Settings
 from snowcheck.engine.across_files import judge_batch, report_in_batch
-from snowcheck.engine.inspection import by_name, inspect_path
+from snowcheck.engine.inspection import by_name, inspect_path, is_cdl
 from snowcheck.engine.options import Options
 from snowcheck.release_files.baseline import read_baseline
 from snowcheck.release_files.discovery import FoundFiles
@@ -121,7 +121,10 @@ def _from_cache_or_workers(
     options = settings.options
     to_check: dict[str, FileState | None] = {}  # the files whose result the cache does not have
     reused_measurements = 0
-    with Cache(settings.cache_dir, options) as cache:
+    cache_dir = settings.cache_dir
+    if all(is_cdl(path) for path in paths):
+        cache_dir = None  # A text is checked in less time than it takes to open the cache.
+    with Cache(cache_dir, options) as cache:
         for path in paths:
             state = cache.state_of(path)
             file = cache.result(path, state)

@@ -10,7 +10,6 @@ import zlib
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
-from importlib import metadata
 from pathlib import Path
 from typing import Any, Self
 
@@ -195,5 +194,7 @@ def _digest(*parts: object) -> str:
 @cache
 def _software() -> str:
     """The versions, and the code itself: a checkout changes without a new version."""
+    from importlib import metadata  # It is slow to import, and a hook has no use for it.
+
     libraries = ("compliance-checker", "netCDF4", "cfunits", "numpy", "h5py", "deflate")
     return _digest([metadata.version(name) for name in libraries], program_digest())

@@ -23,8 +23,10 @@ def axis_values(header: Header, axis: str) -> Array | None:
     return variable.unpack(variable.values)
 
 
+@lru_cache(maxsize=8)
 def cell_edges(grid: Grid, axis: str, descending: bool) -> Array:
     edges = np.linspace(*grid.extent(axis), grid.size(axis) + 1)
+    edges.flags.writeable = False  # all callers share it
     if descending:
         return edges[::-1]
     return edges

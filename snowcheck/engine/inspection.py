@@ -48,12 +48,12 @@ def _inspect_path(path: str, notebook: Notebook, options: Options, cores: Cores)
         return by_name(path, options)
     if may_pass_over(options) and is_pointer(path):
         return _passed_over(path)
-    from snowcheck.reading.netcdf import opened  # a run on names alone never loads netCDF4
-
     status = _status(path)
     if is_cdl(path):
         file = _inspect_cdl(path, options)
     else:
+        from snowcheck.reading.netcdf import opened  # a run on names or CDL never loads netCDF4
+
         file = inspect(path, lambda: opened(path), notebook, options, cores)
     if status:
         file = replace(file, size=status.size)

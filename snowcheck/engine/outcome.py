@@ -1,6 +1,7 @@
 """Runs one rule, and turns whatever happens into faults or a reason for skipping it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.file import container
@@ -12,8 +13,7 @@ from snowcheck.common.findings import Skipped
 from snowcheck.engine.order import RULES
 
 
-@dataclass(frozen=True)
-class Outcome:
+class Outcome(NamedTuple):
     faults: list[Fault]
     skipped: Skipped | None = None  # if the rule could not do all of its work
     ran: bool = False  # if it did all of its work, and had something to look at

@@ -61,8 +61,6 @@ class ReleaseReport:
         """
         from click import unstyle
 
-        from snowcheck.reports import as_json, junit, text
-
         if format not in FORMATS:
             raise UsageError(f"unknown format {format!r}; expected one of {', '.join(FORMATS)}")
         if format == "html":
@@ -70,9 +68,15 @@ class ReleaseReport:
 
             return html.lines(self._result)
         if format == "json":
+            from snowcheck.reports import as_json
+
             return as_json.lines(self._result)
         if format == "junit":
+            from snowcheck.reports import junit
+
             return junit.lines(self._result)
+        from snowcheck.reports import text
+
         lines = text.lines(self._result, verbosity)
         if colour:
             return lines
