@@ -7,7 +7,7 @@ import numpy as np
 
 from snowcheck.common.fingerprints import fingerprint_of
 from snowcheck.header.model import Header, Value
-from snowcheck.pixels.statistics import LayerStatistics, Pixels
+from snowcheck.pixels.statistics import Pixels
 
 
 def header_digest(header: Header) -> str:
@@ -36,10 +36,4 @@ def pixel_digest(pixels: Pixels, layer_names: Iterable[str] | None = None) -> st
         names.intersection_update(layer_names)
     if not names:
         return None
-    return fingerprint_of([(name, _of_layer(pixels.layers[name])) for name in sorted(names)])
-
-
-def _of_layer(statistics: LayerStatistics) -> object:
-    counts = sorted((repr(float(value)), count) for value, count in statistics.codes.items())
-    extremes = [float(end) for end in statistics.extremes or ()]
-    return statistics.digest, statistics.measured, statistics.at_low, extremes, counts
+    return fingerprint_of([(name, pixels.layers[name].checksum) for name in sorted(names)])

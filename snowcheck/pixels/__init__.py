@@ -8,7 +8,7 @@ A MODIS day has 648 million pixels in each layer, so the work is done piece by p
 3. A strip becomes runs of equal values, and the runs are counted (runs.py). A layer without codes
    takes a shorter way, through its byte planes (planes.py).
 4. tally.py adds up the counts of all strips. For the main layer it also makes digests, which tell
-   whether two maps are the same (digests.py).
+   whether two maps are the same (digests.py). Every layer gets a checksum (checksums.py).
 
 Three kinds of pixel are told apart. A *measurement* lies in the layer's range, such as 0 to 100 %.
 A *code* is a mask, such as cloud or water, or a fill value. Any other value is a *stray*.

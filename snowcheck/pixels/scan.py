@@ -241,11 +241,14 @@ def _tally_strips(frame: Frame, tile: Slices, patches: list[tuple[Tally, Patch]]
     for strip in frame.strips(tile, strip_pixels):
         top, bottom = strip.top - tile_top, strip.bottom - tile_top
         rows = patch.rows(top, bottom)
+        tally.add_to_checksum(strip, rows)
         if not uncertainties and tally.try_byte_planes(strip, rows):
             continue
         counted = tally.add(strip, rows.narrowed())
         for uncertainty_tally, uncertainty_patch in uncertainties:
-            block = counted.block
+            uncertainty_rows, block = rows, counted.block
             if uncertainty_patch is not patch:
-                block = uncertainty_patch.rows(top, bottom).narrowed()
+                uncertainty_rows = uncertainty_patch.rows(top, bottom)
+                block = uncertainty_rows.narrowed()
+            uncertainty_tally.add_to_checksum(strip, uncertainty_rows)
             uncertainty_tally.add_uncertainty(strip, block, tally, counted)

@@ -59,6 +59,7 @@ class LayerStatistics:
     southern: PixelSet | None = None  # measurements above `low` that are south of the equator
     digest: str | None = None  # digests.py explains this field and the next
     mask_digests: Mapping[int, tuple[int, ...]] = field(default_factory=dict)
+    checksum: str = ""  # of all pixels that could be read; see checksums.py
     # The pixel at the centre of each half-degree cell, north up.
     grid_half_deg: Array | None = field(default=None, compare=False)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from snowcheck.common.ranges import Range
 from snowcheck.header.model import Array
+from snowcheck.pixels.checksums import ByteSums, checksum_of
 from snowcheck.pixels.digests import DigestSums
 from snowcheck.pixels.planes import count_fill_and_widen_range, fill_bytes_of
 from snowcheck.pixels.runs import (
@@ -61,8 +62,11 @@ class Tally:
         self.southern: PixelSet | None = None
         self.damaged: list[tuple[Slices, str]] = []
         self.digest_sums: DigestSums | None = None
+        self.byte_sums: ByteSums | None = None
         if coding.is_main_layer:
             self.digest_sums = DigestSums(coding.masks, frame, dtype)
+        else:
+            self.byte_sums = ByteSums(coding, frame)
         self.grid_half_deg: Array | None = None
         if coding.keeps_grid_half_deg:
             self.grid_half_deg = np.zeros(GRID_HALF_DEG_SHAPE, dtype)
@@ -76,6 +80,11 @@ class Tally:
             self.digest_sums.add(strip, block, runs)
         self._sample(strip, block)
         return Counted(block, collapsed, runs)
+
+    def add_to_checksum(self, strip: Strip, patch: Patch) -> None:
+        """For the main layer, `add` does this."""
+        if self.byte_sums:
+            self.byte_sums.add(strip, patch)
 
     def try_byte_planes(self, strip: Strip, patch: Patch) -> bool:
         """Counts a strip as planes.py describes. If this gives False, the strip needs `add`."""
@@ -253,6 +262,8 @@ class Tally:
         self.damaged += other.damaged
         if self.digest_sums and other.digest_sums:
             self.digest_sums.merge(other.digest_sums)
+        if self.byte_sums and other.byte_sums:
+            self.byte_sums.merge(other.byte_sums)
         if self.grid_half_deg is not None and other.grid_half_deg is not None:
             # Only one core has set each cell. For the other cores it is still 0.
             bits = unsigned(self.grid_half_deg)
@@ -270,6 +281,9 @@ class Tally:
             mask_digests = self.digest_sums.mask_digests()
         if self.grid_half_deg is not None:
             grid_half_deg = self.frame.north_up(self.grid_half_deg)
+        sums = self.digest_sums or self.byte_sums
+        assert sums is not None
+        row_sums = self.frame.north_up(sums.row_sums)
         return LayerStatistics(
             pixels=math.prod(self.frame.shape),
             measured=self.measured,
@@ -284,6 +298,7 @@ class Tally:
             southern=self.southern,
             digest=digest,
             mask_digests=mask_digests,
+            checksum=checksum_of(row_sums, sums.column_sums, self.measured, grid_half_deg),
             grid_half_deg=grid_half_deg,
         )
 

@@ -61,7 +61,7 @@ def test_findings_and_files_are_followed_into_another_folder(tmp_path, cli):
 def test_other_pixels_need_another_tracking_id(tmp_path):
     release = Release(tmp_path, day(1), day(2), day(3))
     baseline = with_baseline(release)
-    release.put(with_pixel(day(1), 51))
+    release.put(with_pixel(day(1), 12, "swe_std"))
     release.put(with_pixel(day(2), 51).set({"tracking_id": str(uuid.uuid4())}))
     release.put(day(3).set({"history": "Some worms."}))  # not even the size changes
     report = release.check(baseline=baseline)

@@ -3,12 +3,17 @@
 import re
 import tomllib
 
+import numpy as np
 import pytest
 import snowcheck
+from products import Spec, Var
 from small_release import Release, as_json, day, with_a_blizzard, with_pixel
 from snowcheck.checks.fault import Fault
 from snowcheck.engine.fingerprinting import fingerprints_in_file
 from snowcheck.engine.options import Options, load_catalog
+from snowcheck.pixels.scan import scan
+from snowcheck.pixels.statistics import Coding
+from snowcheck.reading.netcdf import opened
 from snowcheck.reports.waivers import waiver_lines
 
 
@@ -45,6 +50,11 @@ def with_late_time(spec, hours):
         ("time.value", lambda s: with_late_time(s, 24), lambda s: with_late_time(s, 48)),
         ("pixels.undefined-code", lambda s: with_pixel(s, 777), lambda s: with_pixel(s, 777, column=561)),
         ("pixels.undefined-code", lambda s: with_pixel(s, 777), lambda s: with_pixel(with_pixel(s, 777), 50, row=301)),
+        (
+            "pixels.undefined-code",
+            lambda s: with_pixel(s, 777, "swe_std"),
+            lambda s: with_pixel(s, 777, "swe_std", column=561),
+        ),
     ],
 )
 def test_it_changes_with_the_finding_or_its_pixels(release, rule, one, other):
@@ -68,6 +78,31 @@ def test_it_stays_when_the_file_is_moved_rechunked_or_stamped(release, tmp_path)
     stamped = snowcheck.stamp(path, config=release.config, new_tracking_id=True)
     assert stamped.changes and fingerprints(stamped.report).items() <= first.items()
     assert len(fingerprints(stamped.report)) >= 3
+
+
+@pytest.mark.parametrize("dtype", ["u1", "i2", "u2", "i4", "f4"])
+def test_the_checksum_of_a_layer_follows_each_pixel_and_not_the_storage(tmp_path, dtype):
+    coding = Coding("angle", 0, 255 if dtype == "u1" else 9000, fills=(9999,))
+
+    def checksum(pixels, north_first=False, **storage):
+        step = -1 if north_first else 1
+        variables = {
+            "lat": Var("f8", ("lat",), {}, np.arange(40.0)[::step]),
+            "angle": Var(dtype, ("lat", "lon"), {}, pixels[::step], storage=storage),
+        }
+        with opened(str(Spec("a.nc", {"lat": 40, "lon": 60}, variables, {}).write(tmp_path))) as reader:
+            return scan(reader, [coding]).layers["angle"].checksum
+
+    pixels = np.random.default_rng(0).integers(0, 9000, (40, 60)).astype(dtype)
+    pixels[:20] = np.array(777).astype(dtype)  # so that some chunks have one value
+    first = checksum(pixels)
+    assert checksum(pixels, zlib=True, shuffle=True, chunksizes=(10, 25)) == first
+    assert checksum(pixels, north_first=True, zlib=True, shuffle=False, chunksizes=(7, 60)) == first
+    changed = [pixels[::-1], pixels[:, ::-1]]
+    for difference in (1, 255, 256)[: 1 + pixels.itemsize]:
+        changed.append(pixels.copy())
+        changed[-1][30:31, 30] += difference
+    assert len({first, *map(checksum, changed)}) == 1 + len(changed)
 
 
 def test_the_words_of_a_message_do_not_count_and_equal_faults_are_told_apart():
