@@ -8,7 +8,7 @@ rules = RuleGroup[Batch]()
 other_pixels = rules.declare(
     "baseline.other-pixels",
     WARNING,
-    "CCI Data Standards: a tracking_id stands for one file",
+    "snowcheck: a tracking_id stands for one file",
     "With --baseline: a file that has kept its version and its tracking_id has kept its pixels.\n\n"
     "Otherwise nobody can tell the new file from a copy of the old one. The rule compares a digest "
     "of all layers. `snowcheck stamp --new-tracking-id` gives the new file an id of its own.",
