@@ -292,7 +292,7 @@ plausibility:
       kind: share
       explanation: >-
         A region lacks snow if this share is bare, of the cells that were seen and should have snow.
-        Microwaves miss much of the snow of December, and so maps made from NSIDC reach 0.85.
+        The value was chosen in trials. It is high, because a thaw can clear all of a small view.
     mostly_bare:
       default: 0.6
       kind: share

@@ -27,7 +27,7 @@ from snowcheck.profiles.plausibility import NORTH, Plausibility, Region
 
 _MAPS_IN_MEMORY = 48
 _LEVELS = 16  # a level has four bits
-_NO_VIEW = 2**24 + UNSEEN
+_NO_VIEW = 2**24 + UNSEEN  # it is higher than any view, and its last four bits say "unseen"
 
 
 class ClearViews:
