@@ -68,6 +68,8 @@ class ChunkSource:
         parts = cut_at_chunks(region, self.chunk)
         if len(parts) == 1:
             return self._read_part(region)
+        if self.unwritten and not any(self._corner_of(part) in self.index for part in parts):
+            return self.unwritten  # None of these chunks was ever written.
         origin = [span.start for span in region]
         pixels = np.empty([span.stop - span.start for span in region], self.dtype)
         for part in parts:

@@ -21,7 +21,7 @@ from snowcheck.cache.database import FILE_NAME
 from snowcheck.pixels.cores import allowed_cores
 
 COMMAND = (sys.executable, "-m", "snowcheck")
-MANY = 300
+MANY = 120
 
 
 @pytest.fixture

@@ -45,13 +45,22 @@ def assert_the_laws_on(profile, first, second, folder):
     assert_the_first_two_laws(*reports)
 
 
-@pytest.mark.parametrize("fault", PLANTED, ids=lambda fault: fault.name)
-def test_no_second_fault_and_no_setting_hides_a_fault(fault, tmp_path):
-    """A fault in a map is paired with another one where it can be, since those hide each other most easily."""
-    partner = None
-    if fault in MAPS:
-        partner = partner_of(fault, MAPS)
-    assert_the_laws_on(fault.profile, fault, partner or partner_of(fault, PLANTED), tmp_path)
+HEADERS = [fault for fault in PLANTED if fault not in MAPS]
+GROUPS = {"maps": MAPS} | {f"headers-{number}": HEADERS[number::8] for number in range(8)}
+
+
+@pytest.mark.parametrize("group", GROUPS)
+def test_no_second_fault_and_no_setting_hides_a_fault(group, tmp_path):
+    """Each fault is in a pair. Faults in maps are paired with each other, since those hide each other most easily."""
+    unpaired = list(GROUPS[group])
+    while unpaired:
+        fault = unpaired.pop()
+        of_its_product = [other for other in unpaired if other.profile == fault.profile]
+        partner = partner_of(fault, of_its_product) or partner_of(fault, PLANTED)
+        print(f"{fault.name} with {partner.name}")  # pytest shows this if the pair fails
+        assert_the_laws_on(fault.profile, fault, partner, tmp_path)
+        if partner in unpaired:
+            unpaired.remove(partner)
 
 
 @pytest.mark.parametrize(
