@@ -61,14 +61,14 @@ NOT_MEASURED = Measurement("", Pixels(), {}, None)
 
 
 def measure(subject: Subject, reader: Readable, cores: Cores) -> Measurement:
-    scanned = with_pixels(subject, reader, Depth.PIXELS, cores)
-    bare = replace(_bare_subject(subject), pixels=scanned.pixels, grid_1deg=scanned.grid_1deg)
+    pixels = _scanned(subject, reader, cores)
+    bare = _with_maps(_bare_subject(subject), pixels)
     figures = None
     with np.errstate(all="ignore"):
         outcomes = {rule.id: run_rule(rule, bare) for rule in MAP_RULES if rule.check}
         if bare.grid_1deg:
             figures = figures_of(bare.grid_1deg, bare.product).pack()
-    return Measurement(basis_of(subject), _without_maps(scanned.pixels), outcomes, figures)
+    return Measurement(basis_of(subject), _without_maps(pixels), outcomes, figures)
 
 
 def with_pixels(
@@ -77,9 +77,17 @@ def with_pixels(
     """Reads every pixel once, if the depth asks for it. Adds the counts and the coarse maps."""
     if depth is not Depth.PIXELS:
         return subject
+    return _with_maps(subject, _scanned(subject, reader, cores))
+
+
+def _scanned(subject: Subject, reader: Readable, cores: Cores) -> Pixels:
     pixels = scan(reader, codings(subject), cores)
     for name, reason in pixels.slow.items():
         _log.info("%s: %s takes the slow path, because %s", subject.name.text, name, reason)
+    return pixels
+
+
+def _with_maps(subject: Subject, pixels: Pixels) -> Subject:
     grid_1deg = None
     if subject.profile.product:
         grid_1deg = grid_1deg_of(subject.product, subject.header, pixels)

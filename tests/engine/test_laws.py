@@ -69,6 +69,7 @@ def test_no_second_fault_and_no_setting_hides_a_fault(group, tmp_path):
         ("pixels.orientation-map-0", "pixels.coastline-map-14"),  # upside down, with the ocean as bare ground
         ("pixels.orientation-map-8", "pixels.coverage-map-18"),  # upside down, with one continent and no water
         ("pixels.coastline-map-12", "pixels.orientation-map-8"),  # a degree off, and upside down
+        ("pixels.uniform-map-10", "pixels.orientation-map-4"),  # one value everywhere, so that no turn can show
         ("pixels.uncertainty-copy-map-11", "pixels.coastline-map-12"),
     ],
 )
