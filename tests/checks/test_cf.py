@@ -7,7 +7,7 @@ import netCDF4
 import numpy as np
 import pytest
 import snowcheck
-from cf_cases import AUXILIARY, BEYOND_A_PRODUCT, BOUNDS, CASES, GEOSTATIONARY, TIME, UTC, named
+from cf_cases import AUXILIARY, BEYOND_A_PRODUCT, BOUNDS, CASES, CRS, GEOSTATIONARY, TIME, UTC, WKT, named
 from cf_files import OTHER, written
 from products import AVHRR, COARSE, ROOT, attributes_of, brief, found_in, product
 
@@ -57,6 +57,7 @@ def test_a_requirement_is_no_error_before_its_version(tmp_path, case):
     assert [finding for finding in findings(tmp_path, case.breaking, before) if finding.severity == "error"] == []
 
 
+PLAIN_WKT = WKT.replace("\\", "")  # WKT is written for CDL
 LEAP_SECONDS = 'time:units_metadata = "leap_seconds: none" ; '
 SCANNING_ANGLE = (
     GEOSTATIONARY
@@ -132,6 +133,45 @@ def test_stamping_rewrites_an_unusual_spelling_of_time(tmp_path, spelling):
     attributes = attributes_of(path)
     assert attributes["time:units"] == attributes["time_bnds:units"] == "hours since 1950-01-01 00:00:00"
     assert brief(snowcheck.check(path, select=["cf", "time"])) == []
+
+
+@pytest.mark.parametrize(
+    ("wkt", "is_legal"),
+    [
+        (PLAIN_WKT, True),
+        (PLAIN_WKT.replace("[", " (").replace("]", ")").replace(",", ",\n  "), True),
+        (PLAIN_WKT.replace('"a"', '"a ""b"" [c\\"'), True),
+        (PLAIN_WKT.replace('"', '\\"'), False),
+        (PLAIN_WKT.replace('"', '""'), False),
+        (PLAIN_WKT.replace('"', "'"), False),
+        (PLAIN_WKT.replace('"', ""), False),
+        (PLAIN_WKT + "]", False),
+        (PLAIN_WKT + " and more", False),
+    ],
+)
+def test_wkt_is_well_formed(tmp_path, wkt, is_legal):
+    path = written(tmp_path, CRS, "1.8")
+    with netCDF4.Dataset(path, "a") as dataset:
+        dataset["crs"].crs_wkt = wkt
+    found = brief(snowcheck.check(path, select="cf"))
+    assert found == [("cf.grid-mapping", "error")] * (not is_legal)
+
+
+def test_a_backslash_before_each_quote_in_the_wkt_of_a_product(tmp_path):
+    spec = product(COARSE)
+    wkt = spec["spatial_ref"].attrs["spatial_ref"]
+    path = spec.set({"spatial_ref:spatial_ref": wkt.replace('"', '\\"')}).write(tmp_path)
+    assert brief(snowcheck.check(path, header_only=True)) == [("grid.crs", "error")]
+
+
+def test_the_day_of_a_product_has_two_bounds_under_any_version(tmp_path):
+    path = product(COARSE).write(tmp_path)
+    with netCDF4.Dataset(path, "a") as dataset:
+        dataset.createDimension("three", 3)
+        bounds = dataset.createVariable("time_bnds", "f8", ["time", "three"])
+        bounds[:] = dataset["time"][0] + np.array([0, 12, 24])
+        dataset["time"].bounds = "time_bnds"
+    assert brief(snowcheck.check(path, header_only=True)) == [("time.bounds", "error")]
 
 
 def test_stamping_leaves_an_offset_that_programs_read_in_different_ways(tmp_path):

@@ -165,7 +165,7 @@ CASES = [
         pair_from("lat:actual_range = %s ;", "10.f, 30.f", "10.f, 20.f", since="1.7"),
         pair("v:valid_max = 1.f ; v:actual_range = 0.f, 2.f ;", "v:valid_max = 1.f ;", since="1.7"),
     ),
-    *section("2.5.1", "attribute.type", pair_from("lat:actual_range = %s ;", "10.f", "10.f, 20.f")),
+    *section("2.5.1", "attribute.type", pair_from("lat:actual_range = %s ;", "10.f", "10.f, 20.f", since="1.7")),
     *section(
         "2.5.1",
         "pixels.actual-range",

@@ -9,7 +9,7 @@ import numpy as np
 from snowcheck.checks import needs
 from snowcheck.checks.causes import WRONG_TYPE, anywhere, on_the_variable
 from snowcheck.checks.cf.true_range import as_attribute, cf_range, product_layer, true_ranges
-from snowcheck.checks.expected import cf_version
+from snowcheck.checks.cf.versions import defines_actual_range
 from snowcheck.checks.fault import Fault, forbidden_attribute, wrong_value
 from snowcheck.checks.rule import ERROR, NOTE, Depth, RuleGroup
 from snowcheck.checks.subject import Subject
@@ -68,7 +68,7 @@ def range_of_pixels(subject: Subject) -> Iterator[Fault]:
 
 def _numeric_variables(subject: Subject) -> list[Variable]:
     variables = needs.variables(subject)
-    if cf_version(subject) < (1, 7) and not subject.profile.product:
+    if not defines_actual_range(subject):
         raise needs.NothingToCheck
     # The values of an aggregation variable are in other files.
     return [one for one in variables if one.numeric and "aggregated_data" not in one.attributes]

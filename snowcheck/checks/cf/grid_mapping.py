@@ -14,7 +14,7 @@ from snowcheck.checks.expected import cf_version
 from snowcheck.checks.fault import Fault, unfixable_attribute
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
-from snowcheck.common.wkt import parse_wkt
+from snowcheck.common.wkt import USUAL_TEXTS_OF_WGS_84, parse_wkt
 from snowcheck.common.wording import did_you_mean, listed
 from snowcheck.header.model import Variable
 
@@ -125,6 +125,6 @@ def _check_datum(subject: Subject, mapping: Variable) -> Iterator[Fault]:
         why = "it may not be used together with geopotential_datum_name"
         yield unfixable_attribute(mapping, "geoid_name", why, severity=severity)
     wkt = mapping.text("crs_wkt")
-    if wkt and parse_wkt(wkt) is None:
+    if wkt and wkt not in USUAL_TEXTS_OF_WGS_84 and parse_wkt(wkt) is None:
         why = "it cannot be parsed as WKT"
         yield unfixable_attribute(mapping, "crs_wkt", why, severity=severity)

@@ -23,3 +23,8 @@ def allowing_version(subject: Subject) -> Version:
     if subject.profile.product or claimed_cf(subject.header.text("Conventions") or ""):
         return cf_version(subject)
     return NEWEST_CF
+
+
+def defines_actual_range(subject: Subject) -> bool:
+    """CF has the attribute from 1.7. The snow products have it whatever their version."""
+    return subject.profile.product is not None or cf_version(subject) >= (1, 7)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from snowcheck.checks import needs
+from snowcheck.checks.cf.versions import defines_actual_range
 from snowcheck.checks.expected import cf_version
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.file import attribute_kinds as kinds
@@ -132,6 +133,8 @@ def wrong_type(subject: Subject) -> Iterator[Fault]:
             if isinstance(value, tuple) and len(value) > 1 and cf_version(subject) >= (1, 12):
                 problem = "is an array of strings; expected one text"
                 yield attribute.fault_with_fix(problem, ", ".join(value))
+        elif attribute.name == "actual_range" and not defines_actual_range(subject):
+            continue
         elif _is_empty(value):
             yield from _faults_if_empty(attribute)
         elif attribute.variable and attribute.name in kinds.NUMBERS:

@@ -143,7 +143,11 @@ def bounds(subject: Subject) -> Iterator[Fault]:
     """
     time = needs.time(subject)
     cells = subject.header.bounds_of(time) or subject.header.variables.get("time_bnds")
-    if not cells or cells.values is None or cells.size != 2 or subject.day is None:
+    if not cells or cells.values is None or subject.day is None:
+        return
+    if cells.size != 2:
+        if cells.shape[:-1] == time.shape:  # otherwise cf.reference says that they do not fit
+            yield Fault(f"{cells.name} has {cells.size} values; expected 2", cells.name)
         return
     # Readers use the units of time for its bounds, even if the bounds have units of their own.
     text = time.text("units") or ""
