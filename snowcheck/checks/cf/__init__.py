@@ -1,1 +1,1 @@
-"""The CF conventions: our own rules, and the adapter to compliance-checker."""
+"""The rules on the CF conventions."""
