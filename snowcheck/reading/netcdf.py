@@ -266,6 +266,20 @@ def _is_a_label(variable: Variable) -> bool:
     return is_text and 0 < variable.size <= _SMALL
 
 
+def _of_small_cells(header: Header) -> set[str]:
+    """The names of small bounds, and of the coordinates that should lie within them."""
+    names = set()
+    for variable in header.variables.values():
+        for attribute in ("bounds", "climatology"):
+            bounds = header.variables.get(variable.text(attribute) or "")
+            if bounds is None or bounds.size > _SMALL:
+                continue
+            names.add(bounds.name)
+            if bounds.shape[:-1] == variable.shape:
+                names.add(variable.name)
+    return names
+
+
 def _small_variables(header: Header) -> Iterator[Variable]:
     """The variables whose numbers we read with the header: coordinates, bounds and short lists."""
     bounds_of_coordinates = set()
@@ -273,10 +287,10 @@ def _small_variables(header: Header) -> Iterator[Variable]:
         if variable.is_coordinate:
             bounds_of_coordinates.add((variable.text("bounds") or "").strip())
             bounds_of_coordinates.add(f"{variable.name}_bnds")
-    all_bounds = {variable.text("bounds") for variable in header.variables.values()}
+    of_small_cells = _of_small_cells(header)
     for variable in header.variables.values():
         is_bounds = variable.name in bounds_of_coordinates and variable.shape[1:] == (2,)
-        is_list = len(variable.shape) <= 1 or variable.name in all_bounds
+        is_list = len(variable.shape) <= 1 or variable.name in of_small_cells
         is_short_list = is_list and variable.size <= _SMALL
         if variable.numeric and (variable.is_coordinate or is_bounds or is_short_list):
             yield variable

@@ -61,6 +61,10 @@ POLYGONS = (
     'float a(lat) ; a:long_name = "a" ; a:units = "degrees_%s" ; a:_FillValue = -9.f ; v:coordinates = "a" ; '
     'float b(lat, three) ; a:bounds = "b" ; data: a = %s ; b = %s ;'
 )
+CURVED_GRID = (
+    'float a(time, lat) ; a:long_name = "a" ; a:units = "degrees_north" ; v:coordinates = "a" ; '
+    'float b(time, lat, four) ; a:bounds = "b" ; data: a = %s, 3 ; b = 0, 0, 2, 2, 2, 2, 4, 4 ;'
+)
 ONE_PERIOD = (
     'double epoch ; epoch:standard_name = "time" ; epoch:units = "days since 1990-01-01" ; '
     'double e(two) ; epoch:climatology = "e" ; v:coordinates = "epoch" ; '
@@ -444,6 +448,7 @@ CASES = [
             'float b(lat, two) ; lat:bounds = "b" ; data: b = %s ;', "15, 5, 25, 15", "5, 15, 15, 25", since="1.12"
         ),
         pair_from(BOUNDS + "data: tb = %s ;", "1, 2", "0, 1", severity="warning"),
+        pair_from(CURVED_GRID, 9, 1, severity="warning"),
         pair_from(POLYGONS % ("north", "%s, 1", "0, 1, 2, 0, 1, 2"), 3, 2, severity="warning"),
         pair_from(POLYGONS % ("north", "90, 1", "%s, 0, 1, 2"), "10, 11, 12", "88, 88, 88", severity="warning"),
         pair_from(POLYGONS % ("east", "%s, 1", "179, -179, 179, 0, 1, 2"), 185, 180, severity="warning"),
@@ -485,6 +490,7 @@ CASES = [
         pair(CLIMATOLOGY.replace("double", "char"), CLIMATOLOGY),
         pair_from(CLIMATOLOGY + 'c:calendar = "%s" ;', "noleap", "standard"),
         pair(CLIMATOLOGY + "c:missing_value = 0. ;", CLIMATOLOGY),
+        pair_from(CLIMATOLOGY + "data: c = %s ;", "9, 0", "0, 9"),
         pair_from(ONE_PERIOD + "data: e = %s ;", "9, 0", "0, 9"),
         pair_from(CLIMATOLOGY + 'c:long_name = "t" ; %s', "", 'time:long_name = "t" ;', since="1.13"),
         pair(CLIMATOLOGY + BOUNDS, CLIMATOLOGY, severity="warning"),
