@@ -68,6 +68,14 @@ class BatchResult:
                 periods[judged.name] = whole.span
         return periods
 
+    def documented_period(self, name: str) -> str:
+        """For a message on a series in `partly_covered`. A new version may have no end yet."""
+        period = self.partly_covered[name]
+        product = next(coverage.product for coverage in self.coverages if coverage.name == name)
+        if product.calendar.end is None:
+            return f"which starts on {period.first}"
+        return f"{period.first}/{period.last}"
+
     @property
     def left_out(self) -> tuple[str, ...]:
         """The ids of the rules that --select and --ignore turned off."""

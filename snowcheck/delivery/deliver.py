@@ -100,9 +100,9 @@ def _what_the_run_lacks(result: BatchResult, read: ReadFiles, quicklooks: bool) 
         yield "no pixel was checked"
     if not result.release:
         yield "the check did not look for missing days"
-    for name, period in result.partly_covered.items():
+    for name in result.partly_covered:
         yield (
-            f"{name} has only a part of its documented period, {period.first}/{period.last}; "
+            f"{name} has only a part of its documented period, {result.documented_period(name)}; "
             "the record and the tables give the period of the files"
         )
     days = {file.path for series in result.batch.series for file in series.files}

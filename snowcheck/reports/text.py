@@ -183,10 +183,10 @@ def _waiver_lines(result: BatchResult) -> Iterator[str]:
 
 
 def _documented_period_lines(result: BatchResult) -> Iterator[str]:
-    for name, period in result.partly_covered.items():
+    for name in result.partly_covered:
         yield (
             f"{name} was checked for only a part of its documented period, "
-            f"{period.first}/{period.last}; --period documented looks for all days"
+            f"{result.documented_period(name)}; --period documented looks for all days"
         )
 
 

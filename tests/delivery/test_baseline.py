@@ -141,3 +141,8 @@ def test_the_closing_lines_say_if_only_a_part_of_the_period_was_checked(tmp_path
     report = snowcheck.check_release(names, names_only=True, config=Release(tmp_path).config, **options)
     assert ("only a part of the documented period" in str(report)) == is_a_part
     assert ("documented period, 1993-01-01/1993-01-05" in "".join(report.lines())) == is_a_part
+
+
+def test_a_version_without_an_end_gets_none_in_the_closing_lines():
+    report = snowcheck.check_release("19930101-ESACCI-L3C_SNOW-SWE-SSMIS_DMSP-fv9.0.nc", names_only=True)
+    assert "documented period, which starts on 1979-01-02;" in "".join(report.lines())
