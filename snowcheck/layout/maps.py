@@ -1,7 +1,7 @@
 """Finds the maps in a file of any layout, and the name that each gets in the product."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from snowcheck.common.errors import StampError
 from snowcheck.common.wording import did_you_mean, listed, quoted
@@ -48,9 +48,20 @@ def find_layout(
 
     times = [time for time in find_times(header) if not _lies_along(time, lat, lon)]
     layout = Layout(lat, lon, next(iter(times), None), maps)
-    for variable in maps.values():
-        _require_one_map_a_step(variable, layout)
-    return layout
+    has_every_layer = all(layer.name in maps for layer in product.layers)
+    kept = {}
+    for name, variable in maps.items():
+        dimension = _further_dimension(variable, layout)
+        if dimension is None:
+            kept[name] = variable
+        elif product.layer(name) or not has_every_layer:
+            size = header.dimensions[dimension]
+            raise StampError(
+                f"{declaration(variable)} holds {size:,} maps along {dimension}, and no time "
+                "variable says which day each of them is; if they are layers, as the bands of an "
+                "image are, give each a variable of its own"
+            )
+    return replace(layout, maps=kept)
 
 
 def reserved_names(product: Product) -> set[str]:
@@ -98,15 +109,14 @@ def _require_valid_names(
             raise StampError(f"--map names {quoted(new_name)}, which is no layer{hint}")
 
 
-def _require_one_map_a_step(variable: Variable, layout: Layout) -> None:
+def _further_dimension(variable: Variable, layout: Layout) -> str | None:
+    """The dimension along which a variable has several maps for one time step."""
     known = (layout.lat.dimension, layout.lon.dimension, layout.time_dimension)
     for dimension, size in zip(variable.dimensions, variable.shape, strict=True):
         is_repeated = variable.dimensions.count(dimension) > 1
         if is_repeated or (dimension not in known and size != 1):
-            raise StampError(
-                f"{declaration(variable)} holds {size:,} maps along {dimension}, "
-                "and no time variable says which day each of them is"
-            )
+            return dimension
+    return None
 
 
 def declaration(variable: Variable) -> str:

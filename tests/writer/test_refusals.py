@@ -12,7 +12,7 @@ import pytest
 import snowcheck
 import xarray as xr
 from products import AVHRR, COARSE, IDENTITY, attributes_of, bare, product, whole
-from sources import DAY, FILL, LAT, MAPS, assert_product, convert, dataset, south_first
+from sources import DAY, FILL, LAT, LON, MAPS, assert_product, convert, dataset, south_first
 
 HOURS = "hours since 1993-02-01"
 MONTH = {"time_coverage_start": "19930201T000000Z", "time_coverage_end": "19930228T235959Z"}
@@ -60,7 +60,7 @@ def advice_in(message):
         ({"sensor": "MODIS", "platform": "Terra"}, "in.nc", "'MODIS' on 'Terra'"),
         ({"sensor": "AMSR2", "platform": "DMSP"}, "in.nc", "'AMSR2' on 'DMSP'"),
         ({"instrument": "amsr2"}, "in.nc", "says 'amsr2'"),
-        ({"sensor": "SSM/I"}, "in.nc", "sensor says 'SSM/I'"),
+        ({"Sensor": "SSM/I"}, "in.nc", "sensor says 'SSM/I'"),
         ({}, "ssmi_swe.nc", "use --profile SWE-SSMI-DMSP-fv1.0"),
         ({"swe:scalefactor": 0.1}, "in.nc", "swe:scalefactor says 0.1"),
         ({"swe:valid_max": np.array([450], "i2")}, "in.nc", "300 pixels"),
@@ -92,6 +92,146 @@ def test_each_advice_settles_its_refusal(tmp_path, converts, attributes, name, w
 )
 def test_statements_that_name_no_other_sensor_or_period(tmp_path, attributes):
     assert stamp(source(tmp_path, attributes), False).report.ok
+
+
+@pytest.mark.parametrize(
+    ("profile", "attributes", "name", "words"),
+    [
+        (COARSE, {"sensor": "SSM/I"}, "in.nc", "sensor says 'SSM/I'"),
+        (COARSE, {"Platform": "Nimbus-7"}, "in.nc", "platform says 'Nimbus-7'"),
+        (COARSE, {"satellite": "Aqua", "instrument_name": "AMSR-E"}, "in.nc", "'AMSR-E' on 'Aqua'"),
+        ("SWE-SMMR-NIMBUS7-fv1.0", {"platform": "F11"}, "in.nc", "platform says 'DMSP-F11'"),
+        (COARSE, {}, "nimbus7_swe.nc", "name says Nimbus-7"),
+        (AVHRR, {}, "avhrr_noaa12.nc", "name says AVHRR, NOAA-12"),
+        ("SCFV-AVHRR_METOPA-fv4.0", {}, "snow_metop_b.nc", "name says Metop-B"),
+    ],
+)
+def test_another_sensor_wherever_it_is_stated(tmp_path, profile, attributes, name, words):
+    spec = bare(COARSE if profile.startswith("SWE") else AVHRR).set(attributes)
+    with pytest.raises(snowcheck.StampError, match=words):
+        snowcheck.stamp(spec.write(tmp_path).rename(tmp_path / name), profile=profile)
+
+
+def test_a_satellite_in_the_name_or_in_short_that_is_the_right_one(tmp_path):
+    assert stamp(source(tmp_path, {"platform": "F11"}, "dmsp_f11_ssmis.nc"), False).report.ok
+
+
+@BOTH_WAYS
+@pytest.mark.parametrize(
+    "name", ["swe_19930201_19930202.nc", "swe_19930201T000000_19930202T000000.nc", "19930201_on_19930202.nc"]
+)
+def test_a_name_with_both_days_does_not_settle_24_o_clock(tmp_path, converts, name):
+    coverage = {"time_coverage_start": "19930201T000000Z", "time_coverage_end": "19930202T000000Z"}
+    path = bare(COARSE, "1993-02-02").set(coverage).write(tmp_path).rename(tmp_path / name)
+    if converts or "_on_" in name:
+        with pytest.raises(snowcheck.StampError, match=r"time says 1993-02-02.*--date"):
+            stamp(path, converts)
+    else:  # stamping never changes the time, so that stays an error
+        assert [finding.rule for finding in stamp(path, converts).report.errors] == ["time.value"]
+
+
+@pytest.mark.parametrize(
+    "name", ["swe_v20230704.nc", "swe_v199302_c2023-07-04.nc", "swe_19930131T2310_19930202T0040.nc"]
+)
+def test_a_version_or_the_orbits_in_a_name_are_no_other_day(tmp_path, name):
+    result = stamp(source(tmp_path, name=name), False, diff=True)
+    assert result.report.ok and result.path.name.startswith("19930201")
+
+
+def test_the_orbits_of_a_day_reach_into_its_neighbours(tmp_path):
+    def with_time(hour):
+        data = dataset().assign_coords(time=("time", [hour], {"units": HOURS, "bounds": "ends"}))
+        return data.assign(ends=(("time", "nv"), [[-0.8, 24.7]]))
+
+    assert_product(convert(with_time(12), tmp_path))
+    with pytest.raises(snowcheck.StampError, match=r"time says 1993-01-31 23:12.*--date"):
+        convert(with_time(-0.8), tmp_path)
+
+
+@pytest.mark.parametrize("open_it", [str, xr.open_dataset])
+def test_midnight_in_another_time_zone_asks_for_the_date(tmp_path, open_it):
+    data = dataset().assign_coords(time=("time", [0], {"units": f"{HOURS} 00:00:00 +02:00"}))
+    data.to_netcdf(tmp_path / "in.nc")
+    with pytest.raises(snowcheck.StampError, match=r"1993-01-31 22:00:00 in UTC, or 1993-02-01.*--date"):
+        convert(open_it(tmp_path / "in.nc"), tmp_path)
+    assert_product(convert(open_it(tmp_path / "in.nc"), tmp_path, date=DAY))
+
+
+def test_a_missing_value_as_text_or_as_a_global_attribute(tmp_path):
+    data = dataset().fillna(-999).astype("i2").assign_attrs(missing_value=-999)
+    data["swe"].attrs["missing_value"] = "-999"
+    assert_product(convert(data, tmp_path))
+    data["swe"].attrs["missing_value"] = "see the manual"
+    with pytest.raises(snowcheck.StampError, match="--set swe:missing_value="):
+        convert(data, tmp_path)
+    given = IDENTITY | {"swe:missing_value": "-999"}
+    assert_product(convert(data, tmp_path, attributes=given, overwrite=True))
+
+
+def test_a_global_missing_value_that_is_a_measurement(tmp_path):
+    with pytest.raises(snowcheck.StampError, match=r"global attribute nodata says that 499.* 300 pixels"):
+        convert(dataset().fillna(499).assign_attrs(nodata=499), tmp_path)
+    assert stamp(source(tmp_path, {"nodata": 499}), False).report.ok  # the layers have their own
+
+
+def test_the_valid_range_of_a_packed_layer_in_its_units(tmp_path):
+    data = dataset()
+    data["swe"].encoding = {"dtype": "i2", "scale_factor": 0.1, "_FillValue": FILL}
+    data["swe"].attrs["valid_range"] = np.array([0.0, 450.0])
+    assert_product(convert(data, tmp_path))
+    data["swe"][0, 700, 4] = 499
+    with pytest.raises(snowcheck.StampError, match=r"in 1 pixel;.*valid_range=0,4500"):
+        convert(data, tmp_path, overwrite=True)
+
+
+def test_a_stack_of_other_maps_is_left_out_but_bands_are_refused(tmp_path):
+    data = dataset().assign(brightness=dataset()["swe"].expand_dims(band=2))
+    result = convert(data, tmp_path)
+    assert_product(result)
+    assert "brightness(band, time, lat, lon)" in attributes_of(result.path)["history"]
+    with pytest.raises(snowcheck.StampError, match="give each a variable of its own"):
+        convert(data[["brightness"]], tmp_path)
+    with pytest.raises(snowcheck.StampError, match="no layer swe_std, and no other map"):
+        convert(data[["swe"]], tmp_path)
+
+
+def test_the_variables_of_an_open_file_state_what_the_file_does(tmp_path):
+    data = dataset().rename(swe="snow").assign_coords(lon=LON % 360).sortby("lon")
+    data.to_netcdf(tmp_path / "in.nc")
+    with netCDF4.Dataset(tmp_path / "in.nc") as file:
+        layers = {"swe": file["snow"], "swe_std": file["swe_std"]}
+        assert_product(write(layers, tmp_path))
+        with pytest.raises(snowcheck.StampError, match="time says 1993-02-01"):
+            write(layers, tmp_path, date="1993-02-02")
+        with pytest.raises(snowcheck.StampError, match="north_up says True"):
+            write(layers, tmp_path, north_up=True)
+
+
+@pytest.mark.parametrize("open_it", [netCDF4.Dataset, h5netcdf.File])
+def test_the_attributes_of_an_array_without_coordinates_count(tmp_path, open_it):
+    data = dataset()
+    data["swe"].encoding = {"dtype": "i2", "scale_factor": 0.5, "_FillValue": 999}
+    data["swe_std"].attrs["units"] = "cm"
+    data.to_netcdf(tmp_path / "in.nc")
+    with open_it(tmp_path / "in.nc") as file:
+        assert_product(write(MAPS | {"swe": file["swe"]}, tmp_path))
+        with pytest.raises(snowcheck.StampError, match="units says 'cm'"):
+            write(MAPS | {"swe_std": file["swe_std"]}, tmp_path)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_half_precision_gives_no_warning(tmp_path):
+    assert_product(write({name: dataset()[name].values.astype("f2") for name in MAPS}, tmp_path))
+
+
+def test_the_numbers_of_the_pixels_are_no_coordinate(tmp_path):
+    rule_set = 'format: 1\nname: swe\nversions: {"9.0": {extends: "4.0", source: a test, grid: {step: 1}}}'
+    (tmp_path / "swe.yaml").write_text(rule_set)
+    layers = {name: (("y", "x"), pixels[::4, ::4]) for name, pixels in MAPS.items()}
+    degrees = {"lat": ("y", np.arange(-89.5, 90)), "lon": ("x", np.arange(-179.5, 180))}
+    data = xr.Dataset(layers, degrees | {"y": np.arange(180), "x": np.arange(1, 361)})
+    result = convert(data, tmp_path, profile="SWE-SSMIS_DMSP-fv9.0", date=DAY, rules=tmp_path / "swe.yaml")
+    assert np.array_equal(xr.load_dataset(result.path)["swe"][0].fillna(FILL), MAPS["swe"][::4, ::4])
 
 
 def test_a_sensor_that_had_no_data_on_that_day(tmp_path):

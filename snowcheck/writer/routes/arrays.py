@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from snowcheck.common.errors import StampError, UsageError
 from snowcheck.common.wording import listed, quoted
 from snowcheck.engine.options import Options
 from snowcheck.header.edits import AddVariable, edited
-from snowcheck.header.model import DTYPES, Array, Header, Variable, type_name
+from snowcheck.header.model import DTYPES, Array, Header, Value, Variable, type_name
 from snowcheck.layout.axes import says_it_is
 from snowcheck.pixels.sharing import Cores
 from snowcheck.profiles.axes import grid_centres
@@ -25,8 +25,16 @@ from snowcheck.reading.probe import Unreadable
 from snowcheck.writer import pipeline
 from snowcheck.writer.model import Request, StampResult
 from snowcheck.writer.planning.headers import header_of
+from snowcheck.writer.routes.variables import are_of_one_file, source_of_variables, stored_array
 from snowcheck.writer.source import Source, Values, in_memory
 from snowcheck.writer.statements.day import says_that_midnight_ends
+
+
+class _PlainArray(NamedTuple):
+    """A map without coordinates."""
+
+    values: Any
+    attributes: Mapping[str, Value]
 
 
 def write_arrays(
@@ -41,6 +49,14 @@ def write_arrays(
     if set(arrays) != set(names):
         given = listed([quoted(str(name)) for name in arrays]) or "none"
         raise UsageError(f"{options.profile} has the layers {listed(names)}; got {given}")
+
+    if are_of_one_file(arrays):
+        with pipeline.as_stamp_errors(), source_of_variables(arrays) as (source, layer_names):
+            first = source.header.variables[next(iter(layer_names))]
+            dimensions = _sides_of(dict(zip(first.dimensions, first.shape, strict=True)))
+            source = _with_missing_coordinates(source, dimensions, product.grid, north_up)
+            source = replace(source, north_up=north_up)
+            return pipeline.convert(source, replace(request, names=layer_names), options, cores)
 
     labelled = {name: arrays[name] for name in names if _is_data_array(arrays[name])}
     plain = {name: _plain_array(name, arrays[name]) for name in names if name not in labelled}
@@ -90,11 +106,12 @@ def _is_dated_by_its_end(array: Any, day: date) -> bool:
         return False
 
 
-def _plain_array(name: str, given: Any) -> Any:
-    array = given
-    if not hasattr(given, "compute"):  # a Dask array is computed block by block
-        array = np.asanyarray(given)
-    _require_numbers(name, array)
+def _plain_array(name: str, given: Any) -> _PlainArray:
+    if hasattr(given, "compute") and not hasattr(given, "attrs"):
+        array = _PlainArray(given, {})  # a Dask array is computed block by block
+    else:
+        array = _PlainArray(*stored_array(given))
+    _require_numbers(name, array.values)
     return array
 
 
@@ -121,27 +138,27 @@ def _labelled_source(
     located = [name for name in arrays if _has_coordinates(arrays[name])]
     dimensions = ("lat", "lon")
     if located:
-        dimensions = _sides_of(arrays[located[0]])
+        dimensions = _sides_of(arrays[located[0]].sizes)
 
     members = []
     for name, array in arrays.items():
         member = array.to_dataset(name=name)
         if name not in located:  # its dimensions may have any names, such as dim_0 and dim_1
-            member = member.rename(dict(zip(_sides_of(array), dimensions, strict=True)))
+            member = member.rename(dict(zip(_sides_of(array.sizes), dimensions, strict=True)))
         members.append(member)
     with undecoded_source(merged(members, grid)) as source:
         yield replace(source, runs_eastward=len(located) < len(arrays)), dimensions
 
 
-def _sides_of(array: Any) -> tuple[str, str]:
-    """The two longest dimensions of a DataArray, in their order."""
-    longest = sorted(array.dims, key=array.sizes.get)[-2:]
-    rows, columns = (name for name in array.dims if name in longest)
+def _sides_of(sizes: Mapping[str, int]) -> tuple[str, str]:
+    """The two longest dimensions of an array, in their order."""
+    longest = sorted(sizes, key=sizes.__getitem__)[-2:]
+    rows, columns = (name for name in sizes if name in longest)
     return rows, columns
 
 
 def _has_coordinates(array: Any) -> bool:
-    sides = set(_sides_of(array))
+    sides = set(_sides_of(array.sizes))
     return any(sides.intersection(coordinate.dims) for coordinate in array.coords.values())
 
 
@@ -150,11 +167,11 @@ def _no_values(variable: Variable, _codes: Collection[float]) -> Values:
 
 
 def _with_plain_arrays(
-    source: Source, arrays: Mapping[str, Any], dimensions: tuple[str, str], grid: Grid
+    source: Source, arrays: Mapping[str, _PlainArray], dimensions: tuple[str, str], grid: Grid
 ) -> Source:
     shape = (grid.size("lat"), grid.size("lon"))
     header = source.header
-    for name, array in arrays.items():
+    for name, (array, attributes) in arrays.items():
         if array.shape not in (shape, (1, *shape)):
             raise StampError(f"{name} has the shape {array.shape}; expected {shape}, as (lat, lon)")
         other_shape = tuple(header.dimensions.get(side) for side in dimensions)
@@ -165,17 +182,21 @@ def _with_plain_arrays(
         stored_as = type_name(array.dtype)
         if stored_as not in DTYPES:  # such as half precision
             stored_as = "double"
-        header = edited(header, [AddVariable(Variable(name, stored_as, dimensions, shape))])
+        layer = Variable(name, stored_as, dimensions, shape, attributes)
+        header = edited(header, [AddVariable(layer)])
 
     def open_values(variable: Variable, codes: Collection[float]) -> Values:
         if variable.name not in arrays:
             return source.open_values(variable, codes)
-        array = arrays[variable.name]
+        array = arrays[variable.name].values
         if array.ndim == 3:
             array = array[0]
 
         def read(region: Slices) -> Array:
-            return in_memory(array[region])
+            values = in_memory(array[region])
+            if values.dtype.kind == "i":
+                return values.view(variable.dtype)  # which _Unsigned may have made unsigned
+            return values.astype(variable.dtype, copy=False)
 
         return Values(read, thread_safe=isinstance(array, np.ndarray))
 

@@ -49,6 +49,8 @@ def settle_conversion(source: Source, request: Request, options: Options) -> Set
     product = subject.product
     layout = place.settle_place(source, product, request)
     absent = missing_layers(layout, product)
+    if absent and all(product.layer(name) for name in layout.maps):
+        raise StampError(f"{absent}, and no other map; a product needs all its layers")
     if absent:
         raise StampError(f"{absent}; --map OLD=NEW (names=) says which map is which layer")
 

@@ -6,9 +6,8 @@ A source that may be a map of a longer period, such as a monthly mean, needs --d
 """
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from itertools import combinations
 
 from snowcheck.common import units
@@ -25,18 +24,18 @@ from snowcheck.writer.model import Request
 from snowcheck.writer.source import Source
 from snowcheck.writer.statements.header import stated_header
 from snowcheck.writer.statements.model import Statement, allowed_by_all, disagreement
-from snowcheck.writer.statements.times import counts_months, moment_in
+from snowcheck.writer.statements.periods import (
+    LONGEST_DAY,
+    ONE_DAY,
+    ONE_SECOND,
+    about_day,
+    about_period,
+    dates_in,
+    periods_in,
+)
+from snowcheck.writer.statements.times import counts_months, moment_in, zone_of
 
-# 20210215, 2021-02-15, 2021_02_15 or 2021.02.15, perhaps with the time of day after it.
-_DATE = re.compile(r"(?<!\d)([12]\d{3})([-_.]?)(\d\d)\2(\d\d)(?:\d\d){0,3}(?!\d)")
-_YEAR_AND_DAY = re.compile(r"(?<![A-Za-z\d])A([12]\d{6})(?!\d)")  # NASA's A2021046
-_BETWEEN_TWO_DATES = re.compile(r"(T?\d{4,6}Z?)?[-_]+(to[-_]+)?|to")
-_MONTH = re.compile(r"(?<!\d)([12]\d{3})[-_.]?(0[1-9]|1[0-2])(?![-_.]?\d)")  # 202102
 _SEVERAL_DAYS = re.compile(r"P(0+[YM])*(0*[1-9]\d*[YMW]|0*([2-9]|[1-9]\d+)D).*")  # P1M, P8D
-_LONGEST_DAY = timedelta(hours=36)  # the orbits of one day reach a little into the next
-_LONGEST_PERIOD = 366  # days; if two dates in a name are further apart, one is that of its making
-_ONE_DAY = timedelta(days=1)
-_ONE_SECOND = timedelta(seconds=1)
 _ASK = "use --date (date=) to say which day is right"
 
 
@@ -72,10 +71,18 @@ def _stated_day(source: Source, header: Header, product: Product) -> date | None
         return _day_of_time_without_units(header, product)
 
     # Stamping changes neither the time nor its bounds, so a fault in them stays an error.
-    for witnesses in (time, attributes):
-        if name and witnesses and len(allowed_by_all(name + witnesses)) == 1:
-            return min(allowed_by_all(name + witnesses))
+    witnesses = []
+    for statements in (time, attributes):
+        if _agree(name, statements):
+            witnesses += statements
+    if witnesses and len(allowed_by_all(name + witnesses)) == 1:
+        return min(allowed_by_all(name + witnesses))
     return _agreed_day(name + time + bounds + attributes)
+
+
+def _agree(some: list[Statement[date]], others: list[Statement[date]]) -> bool:
+    """Whether both say something, and there is a day that fits all that they say."""
+    return bool(some and others and allowed_by_all(some + others))
 
 
 def steps_to_convert(
@@ -108,7 +115,7 @@ def steps_to_convert(
             raise _several_steps(time, day)
         days.append(day)
     _require_span(source, time, days)
-    if not any(day + _ONE_DAY in days for day in days):
+    if not any(day + ONE_DAY in days for day in days):
         for statement in _long_durations(header, ["time_coverage_resolution"]):
             raise _not_one_day(statement, days[0])
     return [Step(index, day) for index, day in enumerate(days)]
@@ -123,8 +130,8 @@ def _day_of_only_step(source: Source, header: Header, layout: Layout, request: R
         # --date chooses between statements. It does not overrule a time that nothing contradicts.
         witnesses = statements + _by_given_coverage(request)
         is_stated = any(statement.allows == {request.day} for statement in witnesses)
-        if time and not is_stated:
-            given = _about_day("--date", request.day)
+        if time and not is_stated and request.day not in time[0].allows:
+            given = about_day("--date", request.day)
             remedy = (
                 f"if the time is wrong, add --set time_coverage_start={request.day:%Y%m%d}T000000Z"
             )
@@ -133,8 +140,9 @@ def _day_of_only_step(source: Source, header: Header, layout: Layout, request: R
 
     if not statements:
         raise no_day()
-    if name and time and allowed_by_all(name + time):
-        return min(allowed_by_all(name + time))
+    # A name with two dates may agree with the time by one, and with the attributes by the other.
+    if _agree(name, time) and not _agree(name, attributes):
+        return _agreed_day(name + time)
     return _agreed_day(statements)
 
 
@@ -164,7 +172,7 @@ def _require_map_of_one_day(source: Source, header: Header, product: Product, da
         if coverage and _long_durations(header, ["time_coverage_duration"]):
             raise _not_one_day(coverage[0], day)
         return
-    periods = coverage + _periods_in(name)
+    periods = coverage + periods_in(name)
     doubts = [period for period in periods if _may_stand_for(day, period)]
     doubts += [_about_units(time) for time in times if counts_months(time)]
     doubts += _long_durations(header, ["time_coverage_resolution"])
@@ -178,14 +186,14 @@ def _may_stand_for(day: date, period: Statement[date]) -> bool:
     """A period is dated by its start, its middle or its end. Another day was cut out of it."""
     first, last = min(period.allows), max(period.allows)
     middle = first + (last - first) / 2
-    return day in (first, last, last + _ONE_DAY) or abs(day - middle) <= 2 * _ONE_DAY
+    return day in (first, last, last + ONE_DAY) or abs(day - middle) <= 2 * ONE_DAY
 
 
 def _long_coverage(header: Header) -> list[Statement[date]]:
     start = moment_in(header.text("time_coverage_start"))
     end = moment_in(header.text("time_coverage_end"))
-    if start and end and end - start > _LONGEST_DAY:
-        return [_about_period("the time coverage", start, end)]
+    if start and end and end - start > LONGEST_DAY:
+        return [about_period("the time coverage", start, end)]
     return []
 
 
@@ -196,22 +204,6 @@ def _long_durations(header: Header, names: list[str]) -> list[Statement[date]]:
         if _SEVERAL_DAYS.fullmatch(text):
             statements.append(Statement(name, text))
     return statements
-
-
-def _periods_in(name: str) -> list[Statement[date]]:
-    """The periods in a file name, such as 20210201-20210228 or 202102."""
-    periods = []
-    for statement in _by_dates_in("the name", name):
-        first, last = min(statement.allows), max(statement.allows)
-        if 2 < len(statement.allows) <= _LONGEST_PERIOD and first + _ONE_DAY in statement.allows:
-            periods.append(statement)
-        if first == last:
-            return []  # the name gives the day itself
-    for year, month in _MONTH.findall(name):
-        first = date(int(year), int(month), 1)
-        last = (first + 31 * _ONE_DAY).replace(day=1) - _ONE_DAY
-        periods.append(Statement("the name", f"the month {year}-{month}", _days_from(first, last)))
-    return periods
 
 
 def _about_units(time: Variable) -> Statement[date]:
@@ -228,7 +220,7 @@ def says_that_midnight_ends(header: Header, day: date) -> bool:
     """Whether the bounds or the coverage of a file say that its time is 24:00 of this day."""
     for time in find_times(header):
         for index in range(time.size):
-            if moment_at(time, index) == midnight(day + _ONE_DAY):
+            if moment_at(time, index) == midnight(day + ONE_DAY):
                 _, bounds = _by_time(header, time, index)
                 statements = bounds or _by_attributes(header)
                 return bool(statements) and allowed_by_all(statements) == {day}
@@ -271,7 +263,11 @@ def _require_span(source: Source, time: Variable, days: list[date]) -> None:
     steps = Statement(time.name, f"{min(days)} to {max(days)}", frozenset(days))
     for statement in _by_name(source) + _by_attributes(source.header):
         if min(statement.allows) not in steps.allows and not steps.allows <= statement.allows:
-            raise disagreement(statement, steps, "--date (date=) converts one step by its time")
+            remedy = (
+                "to convert every step, correct the one that is wrong in the source; "
+                "--date (date=) converts one step by its time"
+            )
+            raise disagreement(statement, steps, remedy)
 
 
 def _about_step(
@@ -295,8 +291,8 @@ def _about_step(
         for statement in bounds:
             if len(statement.allows) > 1 and (is_wanted or request.day in statement.allows):
                 raise StampError(
-                    f"{statement}, but a product is of one day; "
-                    f"if the bounds are wrong, use --set {variable.name}:bounds="
+                    f"{statement}, but a product is of one day; if the map is of the day of its "
+                    f"time all the same, leave the bounds out with --set {variable.name}:bounds="
                 )
         statements += time + bounds
     return statements
@@ -313,34 +309,43 @@ def _by_time(
     if moment is not None:
         day = moment.date()
         if ends is not None and ends[0] < moment == ends[1] == midnight(day):
-            day -= _ONE_DAY  # the bounds say that this midnight is 24:00 of the day before
-        time.append(Statement(variable.name, str(moment), frozenset([day])))
+            day -= ONE_DAY  # the bounds say that this midnight is 24:00 of the day before
+        time.append(_about_time(variable, moment, day))
     if ends is not None:
-        bounds.append(_about_period(str(variable.text("bounds")), *ends))
+        bounds.append(about_period(str(variable.text("bounds")), *ends))
     return time, bounds
+
+
+def _about_time(variable: Variable, moment: datetime, day: date) -> Statement[date]:
+    """East of Greenwich, the midnight that starts a day is still on the day before in UTC."""
+    local = moment + zone_of(variable)
+    if variable.size == 1 and local > moment and local == midnight(local.date()):
+        says = f"{moment} in UTC, or {local} in the time zone of its units"
+        return Statement(variable.name, says, frozenset([day, local.date()]))
+    return Statement(variable.name, str(moment), frozenset([day]))
 
 
 def _by_name(source: Source) -> list[Statement[date]]:
     if source.path is None:
         return []
-    return list(_by_dates_in("the name", source.path.name))
+    return list(dates_in("the name", source.path.name))
 
 
 def _by_attributes(header: Header) -> list[Statement[date]]:
     statements: list[Statement[date]] = []
     identifier = (header.text("id") or "").strip()
     if "ESACCI" in identifier or identifier.endswith(".nc"):  # a DOI or a UUID holds no date
-        statements += _by_dates_in("id", identifier)
+        statements += dates_in("id", identifier)
 
     start = moment_in(header.text("time_coverage_start"))
     end = moment_in(header.text("time_coverage_end"))
     if start and end and start <= end:
-        statements.append(_about_period("the time coverage", start, end))
+        statements.append(about_period("the time coverage", start, end))
         return statements
     if start:
-        statements.append(_about_day("time_coverage_start", start.date()))
+        statements.append(about_day("time_coverage_start", start.date()))
     if end:
-        days = frozenset([(end - _ONE_SECOND).date(), end.date()])
+        days = frozenset([(end - ONE_SECOND).date(), end.date()])
         statements.append(Statement("time_coverage_end", str(end), days))
     return statements
 
@@ -349,43 +354,7 @@ def _by_given_coverage(request: Request) -> list[Statement[date]]:
     start = moment_in(given_attributes(request).get((None, "time_coverage_start")))
     if start is None:
         return []
-    return [_about_day("--set time_coverage_start", start.date())]
-
-
-def _by_dates_in(who: str, text: str) -> Iterator[Statement[date]]:
-    """A name may hold the day of its making too. Two dates side by side are a period."""
-    found = []
-    for match in _DATE.finditer(text):
-        moment = moment_in(f"{match[1]}-{match[3]}-{match[4]}")
-        if moment is not None:
-            found.append((moment.date(), match))
-    days = [day for day, _ in found]
-    for digits in _YEAR_AND_DAY.findall(text):
-        if 1 <= int(digits[4:]) <= 366:
-            days.append(date(int(digits[:4]), 1, 1) + timedelta(int(digits[4:]) - 1))
-    if len(found) == 2 and days[0] < days[1]:
-        between = text[found[0][1].end() : found[1][1].start()]
-        if _BETWEEN_TWO_DATES.fullmatch(between):
-            yield Statement(who, f"{days[0]} to {days[1]}", _days_from(days[0], days[1]))
-            return
-    if days:
-        yield Statement(who, " or ".join(map(str, days)), frozenset(days))
-
-
-def _about_day(who: str, day: date) -> Statement[date]:
-    return Statement(who, str(day), frozenset([day]))
-
-
-def _about_period(who: str, start: datetime, end: datetime) -> Statement[date]:
-    """A period that ends at midnight does not reach into the next day."""
-    last = start
-    if end > start:
-        last = end - _ONE_SECOND
-    return Statement(who, f"{start} to {end}", _days_from(start.date(), last.date()))
-
-
-def _days_from(first: date, last: date) -> frozenset[date]:
-    return frozenset(first + timedelta(number) for number in range((last - first).days + 1))
+    return [about_day("--set time_coverage_start", start.date())]
 
 
 def _day_of_time_without_units(header: Header, product: Product) -> date | None:
@@ -396,6 +365,6 @@ def _day_of_time_without_units(header: Header, product: Product) -> date | None:
     moment = time_of(time, product.grid.time_units)
     if moment is None or moment != midnight(moment.date()):
         return None
-    if product.calendar.start <= moment.date() <= date.today() + _ONE_DAY:
+    if product.calendar.start <= moment.date() <= date.today() + ONE_DAY:
         return moment.date()
     return None

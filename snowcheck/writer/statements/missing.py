@@ -1,9 +1,10 @@
 """Which pixels of a layer are missing.
 
 That is stated by _FillValue, missing_value and the valid range, also under misspelt names, and by
-NaN, a mask and NetCDF's default fill. A code of the product, such as water, stays a code even where
-the source tells readers to hide it. A measurement is in doubt if the source hides it, and only
-`--set LAYER:missing_value=` or `--set LAYER:valid_range=` settles that.
+NaN, a mask and NetCDF's default fill. A global attribute counts for a layer that has none of its
+own. A code of the product, such as water, stays a code even where the source tells readers to hide
+it. A measurement is in doubt if the source hides it, and only `--set LAYER:missing_value=` or
+`--set LAYER:valid_range=` settles that.
 """
 
 import math
@@ -76,11 +77,14 @@ def settle_missing(
     source: Source, variable: Variable, layer: Layer, packing: Packing, request: Request
 ) -> MissingPixels:
     """For a layer that is converted."""
-    if "missing_value" in variable.attributes and variable.numbers("missing_value") is None:
-        found = format_for_message(variable.attributes["missing_value"])
-        raise StampError(f"{variable.name}:missing_value is {found}; expected a number")
     pixels = _SourceLayer(source, variable, layer, packing)
     given = _given(layer, request)
+    own_mark = variable.attributes.get("missing_value")
+    if own_mark is not None and not _holds_only_numbers(own_mark) and "missing_value" not in given:
+        raise StampError(
+            f"{variable.name}:missing_value is {format_for_message(own_mark)}; expected a number, "
+            f"so give the value of the missing pixels with --set {layer.name}:missing_value="
+        )
     codes = [pixels.in_source(code.value) for code in layer.masks]
     # Under another packing, a fill value falls on a code or a measurement only by chance.
     is_repacked = not np.allclose(packing, packing_of(layer), rtol=1e-6, atol=0)
@@ -88,7 +92,7 @@ def settle_missing(
     given_marks = _in_type(numbers_in(given.get("missing_value", "")), variable)
     marks = list(given_marks)
     are_measurements = "missing_value" in given and not given_marks
-    for name, stated in _stated_marks(variable).items():
+    for name, stated in _stated_marks(pixels).items():
         for mark in stated:
             if is_repacked and name in _MARKS:
                 marks.append(mark)
@@ -143,7 +147,7 @@ def require_nothing_uncovered(
     pixels = _SourceLayer(source, variable, layer, packing)
     given = _given(layer, request)
     if "missing_value" not in given:
-        for name, stated in _stated_marks(variable).items():
+        for name, stated in _stated_marks(pixels).items():
             # Under their right names these attributes stay as they are, and so do their errors.
             for mark in stated:
                 if (
@@ -161,13 +165,36 @@ def _given(layer: Layer, request: Request) -> dict[str, Value]:
     return {name: value for (owner, name), value in given.items() if owner == layer.name}
 
 
-def _stated_marks(variable: Variable) -> dict[str, list[float]]:
-    """The values that stand for a missing pixel, by the attribute that says so."""
+def _stated_marks(pixels: _SourceLayer) -> dict[str, list[float]]:
+    """The values that stand for a missing pixel, by the attribute that says so.
+
+    A global attribute has a colon before its name, as in CDL.
+    """
+    variable = pixels.variable
     marks = {}
     for name, value in find_attributes(variable.attributes, NAMES_OF_MARKS).items():
-        numbers = [number for number in _numbers(value, variable) if not math.isnan(number)]
-        marks[name] = _in_type(numbers, variable)
+        marks[name] = _marks_in(value, variable)
+    if not any(marks.values()):
+        for name, value in find_attributes(pixels.source.header.attributes, NAMES_OF_MARKS).items():
+            if _holds_only_numbers(value):
+                marks[f":{name}"] = _marks_in(value, variable)
     return marks
+
+
+def _marks_in(value: Value, variable: Variable) -> list[float]:
+    numbers = [number for number in _numbers(value, variable) if not math.isnan(number)]
+    return _in_type(numbers, variable)
+
+
+def _holds_only_numbers(value: Value) -> bool:
+    """Numbers may be stored as text, such as "-999" or "NaN"."""
+    if isinstance(value, np.ndarray):
+        return True
+    try:
+        np.array(str(value).replace(",", " ").split(), "f8")
+    except ValueError:
+        return False
+    return True
 
 
 def _numbers(value: Value, variable: Variable) -> list[float]:
@@ -189,9 +216,11 @@ def _require_unused_mark(pixels: _SourceLayer, attribute: str, mark: float) -> N
     count = pixels.count(lambda values: values == mark)
     if count:
         name = f"{pixels.layer.name}:missing_value"
+        who, where = f"{pixels.variable.name}:{attribute}", ""
+        if attribute.startswith(":"):
+            who, where = f"the global attribute {attribute[1:]}", f" in {pixels.variable.name}"
         hidden: Statement[bool] = Statement(
-            f"{pixels.variable.name}:{attribute}",
-            f"that {format_value([mark])} marks a missing pixel",
+            who, f"that {format_value([mark])} marks a missing pixel{where}"
         )
         shown: Statement[bool] = Statement(
             "the product", f"that it is a measurement, and it stands in {counted(count, 'pixel')}"
@@ -209,6 +238,7 @@ def _require_no_hidden_measurement(pixels: _SourceLayer, marks: list[float]) -> 
     valid = _range_in(attributes, variable)
     if _hides_no_measurement(valid, pixels):
         return
+    valid = _as_stored(valid, pixels)
     flags = [pixels.in_source(code.value) for code in layer.flags]
 
     def is_hidden_measurement(values: Array) -> Array:
@@ -252,6 +282,19 @@ def _hides_no_measurement(valid: Range[float], pixels: _SourceLayer) -> bool:
     if lowest in [code.value for code in layer.flags]:  # bare ground is a code too
         lowest += 1
     return stated[0] <= lowest and stated[1] >= highest
+
+
+def _as_stored(valid: Range[float], pixels: _SourceLayer) -> Range[float]:
+    """CF wants the range of a packed layer in stored numbers, but many files give it in units.
+
+    That is plain to see if, as stored numbers, it would leave only the very lowest measurements.
+    """
+    layer, (scale, offset) = pixels.layer, pixels.packing
+    highest = layer.measured.high * layer.scale_factor + layer.add_offset
+    if scale > 0 and valid.high * scale + offset <= highest / 8 and valid.high >= highest / 2:
+        low, high = (round((end - offset) / scale, 3) for end in valid)
+        return Range(low, high)
+    return valid
 
 
 def _range_in(attributes: dict[str, Value], variable: Variable) -> Range[float]:

@@ -88,6 +88,9 @@ def _find_axis(header: Header, grid: Grid, axis: str) -> Axis:
 def _is_coordinate(variable: Variable, grid: Grid, axis: str) -> bool:
     if axes.says_it_is(variable, axis):
         return True
+    for first in (0, 1):
+        if np.array_equal(degrees_of(variable), first + np.arange(variable.size)):
+            return False  # the numbers of the pixels, which span a grid of one degree by chance
     return variable.is_coordinate and axes.spans_the_grid(variable, grid, axis)
 
 

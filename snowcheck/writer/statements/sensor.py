@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from difflib import SequenceMatcher
+from itertools import pairwise
 
 from snowcheck.common.errors import StampError
 from snowcheck.common.wording import listed
@@ -23,9 +24,14 @@ from snowcheck.profiles.vocabulary import expand, other_terms, term_key
 from snowcheck.writer.arguments import given_attributes
 from snowcheck.writer.model import Request
 from snowcheck.writer.source import Source
-from snowcheck.writer.statements.model import Statement, disagreement
+from snowcheck.writer.statements.model import Statement, disagreement, find_attributes
 
 _ATTRIBUTES = ("platform", "sensor")
+# These count if the attribute itself is absent. ACDD has `instrument`, and Satpy `platform_name`.
+_OTHER_NAMES = {
+    "platform": ("platform", "platform_name", "satellite", "satellite_name"),
+    "sensor": ("sensor", "sensor_name", "instrument", "instrument_name"),
+}
 # What stands in a template, and words such as "passive microwave" that name no instrument.
 _NO_NAME = re.compile(
     r"(?i:\W*|[<\[{$@%].*|x+|n/?a|nan|none|null|tb[acd]|to ?do|fixme|unknown|unspecified|undefined"
@@ -47,8 +53,7 @@ def require_own_sensor(
         if owner is None and name in _ATTRIBUTES
     ]
     header = edited(source.header, given)
-    if not header.text("sensor") and header.text("instrument"):  # which is its name in ACDD
-        header = edited(header, [SetAttribute(None, "sensor", header.text("instrument"))])
+    header = edited(header, list(_in_usual_form(header, products)))
     if len(given) == len(_ATTRIBUTES) and same_instrument(header, product):
         return
 
@@ -83,6 +88,26 @@ def require_own_sensor(
             remedy = "say which is right with --profile, and add --rename if the name is wrong"
             raise disagreement(witnesses[0], dissent, remedy)
         raise _other_sensor(dissent, source, product, options)
+
+
+def _in_usual_form(header: Header, products: Mapping[str, Product]) -> Iterator[SetAttribute]:
+    """`platform` and `sensor` as the header means them, under whichever name it has them."""
+    for name, other_names in _OTHER_NAMES.items():
+        spellings = [name, *find_attributes(header.attributes, other_names)]
+        texts = [header.text(spelling) for spelling in spellings if header.text(spelling)]
+        if texts:
+            yield SetAttribute(None, name, _in_full(texts[0] or "", name, products))
+
+
+def _in_full(text: str, attribute: str, products: Mapping[str, Product]) -> str:
+    """Gives 'DMSP-F17' for 'F17'."""
+    short = term_key(text)
+    if re.fullmatch(r"[a-z]\d+", short):
+        for product in products.values():
+            for term in product.accepted[attribute] + product.doubtful[attribute]:
+                if term_key(term.rpartition("-")[2]) == short:
+                    return term
+    return text
 
 
 def _other_sensor(
@@ -133,22 +158,40 @@ def _by_product_name(who: str, text: str, catalog: Catalog) -> Iterator[Statemen
 def _by_file_name(
     source: Source, products: Mapping[str, Product], catalog: Catalog
 ) -> list[Statement[str]]:
-    """The name of a product, or any name with a sensor among its words, such as smmr_1985.nc."""
+    """The name of a product, or any name with a sensor or a satellite, such as smmr_1985.nc."""
     if source.path is None:
         return []
     statements = list(_by_product_name("the name", source.path.name, catalog))
     if statements:
         return statements
-    words = {term_key(word) for word in re.split(r"[\W_]", source.path.name)}
-    sensors: dict[str, list[str]] = {}
-    for series, product in products.items():
-        for sensor in product.accepted["sensor"]:
-            if term_key(sensor) in words:
-                sensors.setdefault(sensor, []).append(series)
-    if not sensors:
+    terms: list[str] = []
+    allowed = []
+    for attribute in ("sensor", "platform"):
+        found = _terms_in(source.path.name, attribute, products)
+        if found:
+            terms += found
+            allowed.append(frozenset().union(*found.values()))
+    if not terms:
         return []
-    allowed = frozenset(series for of_sensor in sensors.values() for series in of_sensor)
-    return [Statement("the name", listed(list(sensors)), allowed)]
+    # A sensor and a satellite that never met name two products, as in modis_vs_noaa19.nc.
+    fitting = frozenset.intersection(*allowed) or frozenset.union(*allowed)
+    return [Statement("the name", listed(terms), fitting)]
+
+
+def _terms_in(name: str, attribute: str, products: Mapping[str, Product]) -> dict[str, set[str]]:
+    """The sensors or the satellites among the words of a name, each with its products."""
+    known: dict[str, str] = {}
+    series_of: dict[str, set[str]] = {}
+    for series, product in products.items():
+        for term in product.accepted[attribute] + product.doubtful[attribute]:
+            series_of.setdefault(known.setdefault(term_key(term), term), set()).add(series)
+
+    found = {}
+    for word, next_word in pairwise([*re.split(r"[\W_]+", name), ""]):
+        named = known.get(term_key(f"{word}-{next_word}")) or known.get(term_key(word))
+        if named:  # metop_b is Metop-B, and not any Metop
+            found[named] = series_of[named]
+    return found
 
 
 def _by_attributes(header: Header, products: Mapping[str, Product]) -> Iterator[Statement[str]]:

@@ -5,7 +5,7 @@ That is a text such as "2021-02-15", a number such as 20210215, or a time with m
 
 import re
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from snowcheck.writer.statements.model import find_attributes
 _FIRST_YEAR, _LAST_YEAR = 1900, 2199  # other digits are more likely the number of a run
 _DIGITS = re.compile(r"(\d{4})(\d\d)(\d\d)(\d\d){0,3}")
 _EPOCH = datetime(1970, 1, 1)
+_ZONE = re.compile(r":\d\d(\.\d+)? *\+(?P<hours>\d\d?):?(?P<minutes>\d\d)? *$")
 
 
 def with_readable_times(source: Source) -> Header:
@@ -39,6 +40,14 @@ def counts_months(time: Variable) -> bool:
     if parts is None:
         return False
     return (units.factor(parts.unit, "s") or 0) >= 28 * DAY
+
+
+def zone_of(time: Variable) -> timedelta:
+    """By how much the time zone in the units is ahead of UTC. Zero if it is not ahead."""
+    zone = _ZONE.search(time.text("units") or "")
+    if zone is None:
+        return timedelta(0)
+    return timedelta(hours=int(zone["hours"]), minutes=int(zone["minutes"] or 0))
 
 
 def moment_in(text: object) -> datetime | None:
