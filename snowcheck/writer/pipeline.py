@@ -36,7 +36,7 @@ from snowcheck.writer.output.files import target_of
 from snowcheck.writer.output.model import Output
 from snowcheck.writer.output.new_files import new_file, require_new
 from snowcheck.writer.planning.conversion import plan_conversion
-from snowcheck.writer.planning.metadata import plan_metadata, with_header
+from snowcheck.writer.planning.metadata import faults_at_a_glance, plan_metadata, with_header
 from snowcheck.writer.source import Source
 from snowcheck.writer.statements.conversion import (
     SettledSource,
@@ -185,7 +185,10 @@ def _convert_day(
 def _with_measurement(subject: Subject, measurement: Measurement) -> Subject:
     """The subject with the statistics of its pixels. One that cannot be read in full is refused."""
     subject = replace(subject, pixels=measurement.pixels)
-    for fault in judge(subject, Depth.PIXELS, Selection.of([container.netcdf_4.id])):
+    on_reading = Selection.of([container.netcdf_4.id])
+    if not faults_at_a_glance(subject, Depth.PIXELS, on_reading):
+        return subject
+    for fault in judge(subject, Depth.PIXELS, on_reading):
         if fault.rule != container.rule_failed.id:
             raise StampError(fault.message, fault.rule)
     return subject

@@ -18,8 +18,9 @@ from snowcheck.checks.subject import Provenance, Subject
 from snowcheck.common.errors import StampError
 from snowcheck.common.isotime import format_timestamp, now, source_date
 from snowcheck.common.wording import quoted
-from snowcheck.engine.judge import judge
+from snowcheck.engine.judge import judge, rules_for
 from snowcheck.engine.options import Options
+from snowcheck.engine.outcome import run_rule
 from snowcheck.engine.selection import Selection
 from snowcheck.header.edits import Edit, SetAttribute, edited
 from snowcheck.header.model import Header, Place, Value, same
@@ -85,6 +86,16 @@ def plan_metadata(
 
 def with_header(subject: Subject, header: Header) -> Subject:
     return replace(subject, header=header, as_read=header)
+
+
+@np.errstate(all="ignore")
+def faults_at_a_glance(subject: Subject, depth: Depth, selection: Selection) -> list[Fault]:
+    """Runs only the selected rules, which tells whether `judge` is needed.
+
+    `judge` is slow on a bare file, because it looks for the cause of each of its many faults.
+    """
+    rules = [rule for rule in rules_for(subject, depth) if selection.reports(rule.id)]
+    return [fault for rule in rules for fault in run_rule(rule, subject).faults]
 
 
 def _edited(subject: Subject, edits: Iterable[Edit]) -> Subject:
@@ -160,9 +171,12 @@ def _with_given_values(subject: Subject, given: Mapping[Place, Value]) -> Subjec
     if not given:
         return subject
     subject = _edited(subject, [SetAttribute(*place, value) for place, value in given.items()])
-    faults = judge(subject, Depth.HEADER, Selection.of(["attribute."]))
+    on_form = Selection.of(["attribute."])
+    found = faults_at_a_glance(subject, Depth.HEADER, on_form)
+    if not any(_place_of(edit) in given for fault in found for edit in fault.fix):
+        return subject
     edits = []
-    for fault in faults:
+    for fault in judge(subject, Depth.HEADER, on_form):
         for edit in fault.fix:
             # A value gets its right form even if it is wrong in another way too.
             keeps_the_value = isinstance(edit, SetAttribute) and edit.value is not None
