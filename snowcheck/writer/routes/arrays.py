@@ -107,10 +107,7 @@ def _is_dated_by_its_end(array: Any, day: date) -> bool:
 
 
 def _plain_array(name: str, given: Any) -> _PlainArray:
-    if hasattr(given, "compute") and not hasattr(given, "attrs"):
-        array = _PlainArray(given, {})  # a Dask array is computed block by block
-    else:
-        array = _PlainArray(*stored_array(given))
+    array = _PlainArray(*stored_array(given))
     _require_numbers(name, array.values)
     return array
 

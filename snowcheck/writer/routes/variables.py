@@ -8,7 +8,7 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from snowcheck.header.model import Array, Header, Value, to_value
+from snowcheck.header.model import Header, Value, to_value
 from snowcheck.layout.axes import says_it_is
 from snowcheck.reading.netcdf import LOCK, borrowed, raw
 from snowcheck.writer.source import Source, source_of
@@ -18,13 +18,16 @@ from snowcheck.writer.statements.model import find_attributes
 _OF_QUANTITY = ("units", "unit", "standard_name", "scale_factor", "add_offset", "_Unsigned")
 
 
-def stored_array(given: Any) -> tuple[Array, dict[str, Value]]:
+def stored_array(given: Any) -> tuple[Any, dict[str, Value]]:
     """The values of an array, and those of its attributes that say what the values mean."""
+    values = given
     if isinstance(given, netCDF4.Variable):
         with LOCK, raw(given):
             values, attributes = np.asarray(given[...]), given.__dict__
-    else:  # h5netcdf, h5py, Zarr and xarray.Variable have `attrs`
-        values, attributes = np.asanyarray(given), getattr(given, "attrs", {})
+    else:
+        attributes = getattr(given, "attrs", {})  # of h5netcdf, h5py, Zarr or xarray.Variable
+        if not hasattr(given, "compute"):  # a Dask array is computed block by block
+            values = np.asanyarray(given)
     names = (*_OF_QUANTITY, *NAMES_OF_MARKS, *NAMES_OF_RANGE)
     of_meaning = find_attributes({str(name): attributes[name] for name in attributes}, names)
     return values, {name: to_value(value) for name, value in of_meaning.items()}
