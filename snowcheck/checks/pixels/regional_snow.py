@@ -51,7 +51,7 @@ def regional_snow(subject: Subject) -> Iterator[Fault]:
     too little was seen. That is not a finding.
     """
     if not is_snow_cover(subject.product.main_layer):
-        return
+        raise needs.NothingToCheck
     grid = needs.upright_map(subject)
     day = needs.day(subject)
     cells = snow_cells_of(grid, subject.thresholds)
