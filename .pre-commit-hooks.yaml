@@ -30,10 +30,19 @@
   require_serial: true
 - id: snowcheck-rules
   name: snowcheck rule sets
-  description: Validates rule sets, which are the YAML files that describe products to snowcheck.
+  description: Validates the configuration, and the rule sets that describe products to snowcheck.
   entry: snowcheck validate --skip-other-yaml
   language: python
-  files: (^|/)[^/]*rules/[^/]+\.ya?ml$
+  files: &settings (^|/)([^/]*rules/[^/]+\.ya?ml|snowcheck\.toml|pyproject\.toml)$
   types: []
   types_or: [file, symlink]
   require_serial: true
+- id: snowcheck-templates
+  name: snowcheck CDL, after a change of the rules
+  description: Checks all CDL files again when a rule set or the configuration has changed.
+  entry: sh -c 'git ls-files -z -- ":(icase)*.cdl" | xargs -0 -r snowcheck check --partial "$@"' sh
+  language: python
+  files: *settings
+  types: []
+  types_or: [file, symlink]
+  pass_filenames: false

@@ -11,8 +11,6 @@ fixed:
   license: "ESA CCI Data Policy: free and open access"
   geospatial_vertical_min: 0
   geospatial_vertical_max: 0
-  time_coverage_duration: P1D
-  time_coverage_resolution: P1D
 
 # The first choice is the one that stamping writes.
 choices:

@@ -38,12 +38,18 @@ def expected_edges(grid: Grid, axis: str, values: Array) -> Array:
     return cell_edges(grid, axis, descending)
 
 
-def are_near(found: Array, expected: Array) -> bool:
-    return bool(np.abs(found - expected).max() <= TOLERANCE)
+def tolerance_for(step: float) -> float:
+    """On a very fine grid, the usual tolerance would be a large part of a pixel."""
+    return min(TOLERANCE, abs(float(step)) / 20)
+
+
+def are_near(found: Array, expected: Array, step: float) -> bool:
+    return bool(np.abs(found - expected).max() <= tolerance_for(step))
 
 
 def are_corners(values: Array, edges: Array) -> bool:
-    return are_near(values, edges[:-1]) or are_near(values, edges[1:])
+    step = edges[1] - edges[0]
+    return are_near(values, edges[:-1], step) or are_near(values, edges[1:], step)
 
 
 def cells_in(bounds: Variable | None, size: int) -> Array | None:
@@ -60,7 +66,8 @@ def misplaced_cells(cells: Array, edges: Array) -> Array:
     """
     lower_errors = np.minimum(cells[:, 0], cells[:, 1]) - np.minimum(edges[:-1], edges[1:])
     upper_errors = np.maximum(cells[:, 0], cells[:, 1]) - np.maximum(edges[:-1], edges[1:])
-    fits = (np.abs(lower_errors) <= TOLERANCE) & (np.abs(upper_errors) <= TOLERANCE)
+    tolerance = tolerance_for(edges[1] - edges[0])
+    fits = (np.abs(lower_errors) <= tolerance) & (np.abs(upper_errors) <= tolerance)
     return np.flatnonzero(~fits)
 
 
@@ -84,7 +91,7 @@ def _fits(variable: Variable, bounds: Variable | None, grid: Grid) -> bool:
         return False
     values = variable.unpack(variable.values)
     edges = expected_edges(grid, variable.name, values)
-    if are_near(values, (edges[:-1] + edges[1:]) / 2):
+    if are_near(values, (edges[:-1] + edges[1:]) / 2, grid.step):
         return True
     cells = cells_in(bounds, variable.size)
     if cells is None or not are_corners(values, edges):

@@ -63,7 +63,11 @@ def _run() -> int:
     except click.ClickException as error:
         error.show()
         return 2
-    except (UsageError, OSError) as error:
+    except UsageError as error:
+        for message in error.messages:
+            click.echo(f"snowcheck: error: {printable(message)}", err=True)
+        return 2
+    except OSError as error:
         click.echo(f"snowcheck: error: {printable(str(error))}", err=True)
         return 2
     except (click.Abort, KeyboardInterrupt):

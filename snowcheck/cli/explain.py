@@ -6,7 +6,6 @@ import click
 
 from snowcheck.cli.options import config_choice, rule_options
 from snowcheck.cli.terminal import write
-from snowcheck.common.errors import UsageError
 from snowcheck.common.wording import printable
 
 
@@ -76,7 +75,7 @@ def template(name: str, rules: tuple[str, ...], config_file: str | None, isolate
     write(template_lines(catalog.named(name), header))
 
 
-@click.command(epilog="\b\nExample:\n  snowcheck validate my-rules/modis-5.yaml")
+@click.command(epilog="\b\nExample:\n  snowcheck validate my-rules/ snowcheck.toml")
 @click.argument(
     "paths",
     metavar="PATH...",
@@ -90,28 +89,23 @@ def template(name: str, rules: tuple[str, ...], config_file: str | None, isolate
     help="Pass over files that are another tool's, as a hook should.",
 )
 def validate(paths: tuple[Path, ...], skip_other_yaml: bool) -> int:
-    """Validate rule sets.
+    """Validate rule sets and configurations.
 
-    A file is validated with the others in its folder, since it may build on them.
+    A rule set is validated with the others in its folder, since it may build on them. A file whose
+    name ends in .toml is a configuration. It is validated with the rule sets that it names.
     """
-    from snowcheck.engine.options import load_catalog
-    from snowcheck.profiles.loading import is_rule_set, rule_sets_beside
+    from snowcheck.configuration.validation import validate_settings
 
-    if skip_other_yaml:
-        paths = tuple(path for path in paths if path.is_dir() or is_rule_set(path))
-
-    places = list(paths)
-    for path in paths:
-        if path.is_file():
-            places += rule_sets_beside(path)
-    try:
-        load_catalog(places)
-    except UsageError as error:
-        write([printable(str(error))])
+    result = validate_settings(paths, skip_other_yaml)
+    write(printable(message) for message in result.mistakes)
+    write(printable(f"warning: {message}") for message in result.warnings)
+    if result.mistakes:
         return 1
-    if paths:
+    if result.has_configuration:
+        write(["The configuration is valid."])
+    if result.has_rule_sets:
         write(["The rule sets are valid."])
-    else:
+    if not result.has_configuration and not result.has_rule_sets:
         write(["None of these files is a rule set."])
     return 0
 

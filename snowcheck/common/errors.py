@@ -6,7 +6,17 @@ class SnowcheckError(Exception):
 
 
 class UsageError(SnowcheckError, ValueError):
-    """The run cannot be done: a bad argument, configuration or rule set."""
+    """The run cannot be done: a bad argument, configuration or rule set.
+
+    It has one message for each mistake that was found.
+    """
+
+    @property
+    def messages(self) -> list[str]:
+        return [str(message) for message in self.args]
+
+    def __str__(self) -> str:
+        return "\n".join(self.messages)
 
 
 class ComplianceError(SnowcheckError):

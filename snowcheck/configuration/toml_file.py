@@ -31,14 +31,14 @@ def find_config(start: Path) -> Config:
         if own_file.is_file():
             return read_config(own_file)
         shared_file = folder / "pyproject.toml"
-        if _mentions_snowcheck(shared_file):
+        if mentions_snowcheck(shared_file):
             config = read_config(shared_file)
             if config.path:
                 return config
     return Config()
 
 
-def _mentions_snowcheck(path: Path) -> bool:
+def mentions_snowcheck(path: Path) -> bool:
     """A pyproject.toml that is only for other tools is not parsed, so its faults stop no run."""
     if not path.is_file() or not os.access(path, os.R_OK):
         return False

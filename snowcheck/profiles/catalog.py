@@ -26,6 +26,22 @@ class RuleSetFile(NamedTuple):
     sha256: str
 
 
+class Level(NamedTuple):
+    """Some of the facts of a product, and where in the rule sets they stand."""
+
+    rule_set: str
+    keys: tuple[str, ...]
+    facts: Facts
+
+
+def product_strings(rule_set: Facts) -> list[str]:
+    """Those at the top of a family, and those that one of its versions brings."""
+    strings = list(rule_set.get("products", ()))
+    for release in rule_set.get("versions", {}).values():
+        strings += release.get("products", ())
+    return list(dict.fromkeys(strings))
+
+
 class Catalog:
     """Builds each profile from the rule sets when it is first needed, and then keeps it.
 
@@ -61,7 +77,7 @@ class Catalog:
         for name, rule_set in self.rule_sets.items():
             if "profile" in rule_set:
                 profile_name = rule_set["profile"]
-                profiles[profile_name] = build_profile(profile_name, self._facts(name))
+                profiles[profile_name] = build_profile(profile_name, self.facts(name))
         return profiles
 
     @property
@@ -80,14 +96,14 @@ class Catalog:
             for data_type, string in self._members(family):
                 spellings = products.setdefault(data_type, {})
                 spellings[string] = (family, string)
-                if "separator" in self._facts(family):
+                if "separator" in self.facts(family):
                     spellings[string.replace("_", "-")] = (family, string)
         return products
 
     @cached_property
     def projects(self) -> set[str]:
-        all_facts = [self._facts(name) for name in self.rule_sets]
-        return {facts["project"] for facts in all_facts if "project" in facts}
+        """The files of all other projects get a generic profile."""
+        return {self.rule_sets["snow"]["project"]}
 
     @cached_property
     def main_layers(self) -> set[str]:
@@ -100,11 +116,16 @@ class Catalog:
             for name in self.rule_sets:
                 yield from self.listing(name)
             return
-        versions = self._versions(family)
+        for data_type, string, version in self.releases_of(family):
+            yield self.profile(data_type, string, version)
+
+    def releases_of(self, family: str) -> Iterator[tuple[str, str, str]]:
+        """The data type, the product string and the version of each profile in `listing`."""
         for data_type, string in self._members(family):
+            versions = self._versions(family, string)
             released = [one for one in versions if not self._is_planned(family, string, one)]
             for version in released or versions[-1:]:
-                yield self.profile(data_type, string, version)
+                yield data_type, string, version
 
     def named(self, name: str) -> Profile:
         """As `find`, but raises UsageError for an unknown name."""
@@ -135,14 +156,10 @@ class Catalog:
 
     def _build(self, data_type: str, family: str, string: str, version: str) -> Profile:
         follows = self._version_to_follow(family, string, version)
+        facts = merge(*(level.facts for level in self.levels(data_type, family, string, version)))
+        deviations = []
         if follows is None:
-            release = self._release(family, version)
             deviations = self._deviations(data_type, family, string, version)
-        else:
-            # It takes the rules of that version, but not its DOI, its dates or its known defects.
-            release = _without(self._release(family, follows), _OF_ONE_VERSION)
-            deviations = []
-        facts = self._product_facts(data_type, family, string, release)
         product = build_product(
             facts,
             family=family,
@@ -157,7 +174,7 @@ class Catalog:
 
     def _version_to_follow(self, family: str, string: str, version: str) -> str | None:
         """The version whose rules apply to an unknown or planned one. None for a known version."""
-        versions = self._versions(family)
+        versions = self._versions(family, string)
         if self._is_planned(family, string, version):
             return versions[-1]
         earlier = [known for known in versions if version_key(known) <= version_key(version)]
@@ -167,21 +184,53 @@ class Catalog:
             return None
         return earlier[-1]
 
-    def _product_facts(self, data_type: str, family: str, string: str, release: Facts) -> Facts:
-        """Merges the facts from the most general to the most specific."""
-        of_family = self._facts(family)
+    def levels(self, data_type: str, family: str, string: str, version: str) -> list[Level]:
+        """All facts of a profile, from the most general to the most specific."""
         # A family gets these thresholds even if it does not extend "snow".
-        thresholds = {"plausibility": self.rule_sets["snow"]["plausibility"]}
-        return merge(
-            thresholds,
-            of_family,
-            of_family["data_types"][data_type],
-            self.rule_sets[family]["products"][string],
-            release,
-            release.get("data_types", {}).get(data_type, {}),
-            release.get("products", {}).get(string, {}),
-            release.get("released", {}).get(string, {}),
-        )
+        levels = [Level("snow", (), {"plausibility": self.rule_sets["snow"]["plausibility"]})]
+        ancestors = self.ancestors(family)[::-1]
+        for name in ancestors:
+            levels.append(Level(name, (), _without(self.rule_sets[name], _OF_ONE_RULE_SET)))
+        for name in ancestors:
+            levels.append(self._level(name, "data_types", data_type))
+        definition = self._definition(family, string)
+        levels.append(definition)
+
+        follows = self._version_to_follow(family, string, version)
+        versions = _chain(follows or version, self.rule_sets[family]["versions"])[::-1]
+        for inner_keys in ((), ("data_types", data_type), ("products", string)):
+            for one in versions:
+                level = self._level(family, "versions", one, *inner_keys)
+                # A version takes the rules of another one, but not its DOI or its end.
+                if one != version:
+                    level = level._replace(facts=_without(level.facts, _OF_ONE_VERSION))
+                levels.append(level)
+        if follows:
+            return [
+                level._replace(facts=_without(level.facts, _OF_ONE_VERSION)) for level in levels
+            ]
+        # A product's own DOI or end counts more than what its version gives to all products.
+        own = merge(definition.facts, levels[-1].facts)
+        levels.append(definition._replace(facts=_without(own, own.keys() - _OF_ONE_VERSION)))
+        return [*levels, self._level(family, "versions", version, "released", string)]
+
+    def _level(self, name: str, *keys: str) -> Level:
+        facts = self.rule_sets[name]
+        for key in keys:
+            facts = facts.get(key, {})
+        return Level(name, keys, facts)
+
+    def _definition(self, family: str, string: str) -> Level:
+        """What the family says of a product in all its versions."""
+        if string in self.rule_sets[family].get("products", ()):
+            return self._level(family, "products", string)
+        first_version = self._versions(family, string)[0]
+        level = self._level(family, "versions", first_version, "products", string)
+        return level._replace(facts=_without(level.facts, _OF_ONE_VERSION))
+
+    def ancestors(self, name: str) -> list[str]:
+        """A rule set, the one that it extends, and so on."""
+        return _chain(name, self.rule_sets)
 
     def _deviations(self, data_type: str, family: str, string: str, version: str) -> list[Facts]:
         deviations = []
@@ -201,48 +250,60 @@ class Catalog:
         """For each DOI, the release that it belongs to."""
         dois = {}
         for family, rule_set in self.rule_sets.items():
+            owners = list(rule_set.get("products", {}).items())
             for version, release in rule_set.get("versions", {}).items():
-                for data_type, doi in release.get("doi", {}).items():
-                    dois[doi] = f"{data_type} {family} {version}"
+                owners.append((version, release))
+                for string, product in release.get("products", {}).items():
+                    owners.append((f"{version} {string}", product))
+            for owner, facts in owners:
+                for data_type, doi in facts.get("doi", {}).items():
+                    dois[doi.lower()] = f"{data_type} {family} {owner}"
         return dois
 
-    def _facts(self, name: str) -> Facts:
+    def facts(self, name: str) -> Facts:
         """The facts of a rule set, with those that it inherits."""
-        if name in self._merged_facts:
-            return self._merged_facts[name]
-        rule_set = self.rule_sets[name]
-        inherited = {}
-        if "extends" in rule_set:
-            inherited = self._facts(rule_set["extends"])
-        self._merged_facts[name] = merge(inherited, _without(rule_set, _OF_ONE_RULE_SET))
+        if name not in self._merged_facts:
+            rule_sets = [self.rule_sets[one] for one in reversed(self.ancestors(name))]
+            self._merged_facts[name] = merge(
+                *(_without(one, _OF_ONE_RULE_SET) for one in rule_sets)
+            )
         return self._merged_facts[name]
 
-    def _release(self, family: str, version: str) -> Facts:
-        """The facts of a version, with those that it inherits."""
-        release: Facts = self.rule_sets[family]["versions"][version]
-        if "extends" not in release:
-            return release
-        inherited = self._release(family, release["extends"])
-        return merge(_without(inherited, _OF_ONE_VERSION), release)
-
-    def _versions(self, family: str) -> list[str]:
-        return sorted(self.rule_sets[family].get("versions", ()), key=version_key)
+    def _versions(self, family: str, string: str) -> list[str]:
+        """The versions that have a product. One that a version brings exists from then on."""
+        releases = self.rule_sets[family].get("versions", {})
+        versions = sorted(releases, key=version_key)
+        if string not in self.rule_sets[family].get("products", ()):
+            while string not in releases[versions[0]].get("products", ()):
+                versions.pop(0)
+        return versions
 
     def _members(self, family: str) -> list[tuple[str, str]]:
         """The data type and the product string of each product in the family."""
-        facts = self._facts(family)
+        facts = self.facts(family)
         data_types = facts.get("only_data_types") or facts.get("data_types") or ()
         members = []
-        for string in self.rule_sets[family].get("products", ()):
+        for string in product_strings(self.rule_sets[family]):
             for data_type in data_types:
                 members.append((data_type, string))
         return members
 
     def _is_planned(self, family: str, string: str, version: str) -> bool:
-        facts = self.rule_sets[family]["products"][string]
-        if version in self.rule_sets[family]["versions"]:
-            facts = facts | self._release(family, version).get("products", {}).get(string, {})
-        return bool(facts.get("planned"))
+        planned = self._definition(family, string).facts.get("planned")
+        for one in reversed(_chain(version, self.rule_sets[family]["versions"])):
+            facts = self._level(family, "versions", one, "products", string).facts
+            planned = facts.get("planned", planned)
+        return bool(planned)
+
+
+def _chain(name: str, by_name: Mapping[str, Facts]) -> list[str]:
+    """Follows `extends` from one rule set or version to the next."""
+    chain: list[str] = []
+    current: str | None = name
+    while current is not None and current in by_name and current not in chain:
+        chain.append(current)
+        current = by_name[current].get("extends")
+    return chain
 
 
 def _without(facts: Facts, keys: set[str]) -> Facts:

@@ -6,49 +6,54 @@ A rule set describes each layer under a role. `carries` lists the roles that a p
 from typing import Any
 
 from snowcheck.common.ranges import Range
-from snowcheck.common.wording import did_you_mean, quoted
 from snowcheck.profiles.model import Code, Layer
-
-_BITS = {"byte": 8, "short": 16, "int": 32}
 
 
 def build_layer(role: str, facts: dict[str, Any]) -> Layer:
-    """Raises a ValueError if the facts contradict each other."""
     all_layers = facts["layers"]
-    fields = _fields_of(role, all_layers)
-    parent_role = fields.pop("uncertainty_of", None)
-    if parent_role:
-        fields = _inherited_by_uncertainty(_fields_of(parent_role, all_layers)) | fields
+    fields = fields_of(role, all_layers)
     for other_role in facts["carries"]:
-        other = _fields_of(other_role, all_layers)
-        if other.get("uncertainty_of") == role:
-            fields["uncertainty"] = other["name"]
+        if all_layers[other_role].get("uncertainty_of") == role:
+            fields["uncertainty"] = all_layers[other_role]["name"]
 
-    codes = {int(value): code for value, code in facts.get("codes", {}).items()}
-    fields["flags"] = tuple(_build_code(value, codes, role) for value in fields.get("flags", ()))
+    if has_only_flags(fields):
+        # The pass over the pixels needs some measurements. It counts the lowest flag as one.
+        lowest = min(fields["flags"])
+        fields = {"units": "", **fields, "measured": [lowest, lowest], "only_flags": True}
+    codes = codes_of(fields, facts)
+    fields.pop("codes", None)
+    fields["flags"] = tuple(_build_code(value, codes[value]) for value in fields.get("flags", ()))
     fields["valid_range"] = Range(*fields["valid_range"])
     fields["measured"] = Range(*(fields.get("measured") or fields["valid_range"]))
     if "documented_range" in fields:
         fields["documented_range"] = Range(*fields["documented_range"])
-
-    # Taking each required field by name gives a KeyError that names the missing one.
-    layer = Layer(
-        name=fields.pop("name"),
-        long_name=fields.pop("long_name"),
-        type=fields.pop("type"),
-        fill=fields.pop("fill"),
-        units=fields.pop("units"),
-        **fields,
-    )
-    _verify_values_fit_type(layer)
-    _verify_ranges(layer)
-    return layer
+    return Layer(**fields)
 
 
-def _fields_of(role: str, all_layers: dict[str, Any]) -> dict[str, Any]:
-    if role not in all_layers:
-        raise ValueError(f"no layer has the role {quoted(role)}{did_you_mean(role, all_layers)}")
-    return dict(all_layers[role])
+def fields_of(role: str, all_layers: dict[str, Any]) -> dict[str, Any]:
+    """What the rule sets say about a layer, with what it takes from the one that it describes."""
+    fields = dict(all_layers[role])
+    parent_role = fields.pop("uncertainty_of", None)
+    if parent_role:
+        return _inherited_by_uncertainty(all_layers[parent_role]) | fields
+    return fields
+
+
+def has_only_flags(fields: dict[str, Any]) -> bool:
+    """Such a layer has flags and no `measured`. It has no units, or no room for a measurement."""
+    flags = fields.get("flags", ())
+    if not flags or "measured" in fields:
+        return False
+    if "units" not in fields or "valid_range" not in fields:
+        return True
+    low, high = fields["valid_range"]
+    return bool(len([value for value in flags if low <= value <= high]) == high - low + 1)
+
+
+def codes_of(fields: dict[str, Any], facts: dict[str, Any]) -> dict[int, Any]:
+    """A layer's own entry for a code takes the place of the product's."""
+    codes = facts.get("codes", {}) | fields.get("codes", {})
+    return {int(value): code for value, code in codes.items()}
 
 
 def _inherited_by_uncertainty(parent: dict[str, Any]) -> dict[str, Any]:
@@ -62,34 +67,7 @@ def _inherited_by_uncertainty(parent: dict[str, Any]) -> dict[str, Any]:
     return inherited
 
 
-def _build_code(value: int, codes: dict[int, Any], role: str) -> Code:
-    fields = dict(codes.get(value, {}))
-    if "meaning" not in fields:
-        raise ValueError(f"flag {value} of layer {quoted(role)} has no meaning under `codes`")
+def _build_code(value: int, entry: dict[str, Any]) -> Code:
+    fields = dict(entry)
     fields["also"] = tuple(fields.get("also", ()))
     return Code(value, **fields)
-
-
-def _verify_values_fit_type(layer: Layer) -> None:
-    bits = _BITS[layer.type.removeprefix("u")]
-    if layer.type.startswith("u"):
-        lowest = 0
-    else:
-        lowest = -(2 ** (bits - 1))
-    flags = [code.value for code in layer.flags]
-    for value in (layer.fill, *layer.valid_range, *layer.measured, *flags):
-        if not lowest <= value < lowest + 2**bits:
-            raise ValueError(f"{value} does not fit {layer.name}, a layer of type {layer.type}")
-
-
-def _verify_ranges(layer: Layer) -> None:
-    low, high = layer.measured
-    if low > high or layer.valid_range.low > layer.valid_range.high:
-        raise ValueError(f"a range of {layer.name} runs from high to low")
-    flags = [code.value for code in layer.flags]
-    if low <= layer.fill <= high or layer.fill in flags:
-        message = f"the fill value of {layer.name}, {layer.fill}, is a measurement or a flag"
-        raise ValueError(message)
-    for value in flags:
-        if low < value <= high:  # the lowest measurement may be a flag too, such as bare ground
-            raise ValueError(f"flag {value} of {layer.name} lies among its measurements")

@@ -1,7 +1,7 @@
 """Finds, validates and combines rule sets."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -10,9 +10,7 @@ from snowcheck.common import limits
 from snowcheck.common.errors import UsageError
 from snowcheck.common.resources import RULES
 from snowcheck.profiles.catalog import Catalog, RuleSetFile
-from snowcheck.profiles.resolve import Facts, merge
-from snowcheck.profiles.verifying import verify_profiles, verify_references
-from snowcheck.textfiles.schema import validate
+from snowcheck.profiles.verifying import combine, doubts_about, mistakes_in
 from snowcheck.textfiles.yamlfile import Document, read_yaml
 
 # A line at the top level of a YAML file, such as `name: "modis"`. It gives the key and the value.
@@ -24,25 +22,45 @@ def read_rule_sets(places: Iterable[str | PathLike[str]], rule_ids: Collection[s
 
     `rule_ids` are the rules that their deviations may name.
     """
-    paths = {}
-    for place in places:
-        for path in _yaml_files(Path(place)):
-            paths[path.resolve()] = path  # a file that is named twice is read once
-    documents = [read_yaml(path) for path in paths.values()]
+    documents = _valid_documents(places, rule_ids, only_snow=False)
     if not documents:
         return _built_in()
-    for document in documents:
-        validate(document.data, "rule-set", document.locate)
     files = tuple(
         RuleSetFile(document.data["name"], str(document.path), document.sha256)
         for document in documents
     )
-    catalog = Catalog(_combine(_built_in().rule_sets, documents), _built_in().files + files)
-    for document in documents:
-        verify_references(document, catalog, rule_ids)
-    for document in documents:
-        verify_profiles(document, catalog)
-    return catalog
+    return Catalog(combine(_built_in().rule_sets, documents), _built_in().files + files)
+
+
+def validate_rule_sets(places: Iterable[Path], rule_ids: Collection[str]) -> list[str]:
+    """Raises UsageError for their mistakes, or else gives the warnings.
+
+    A rule set for another project than snow is a mistake here, although it does not stop a run.
+    """
+    documents = _valid_documents(places, rule_ids, only_snow=True)
+    return list(doubts_about(documents, _built_in().rule_sets))
+
+
+def _valid_documents(
+    places: Iterable[str | PathLike[str]], rule_ids: Collection[str], only_snow: bool
+) -> list[Document]:
+    paths = {}
+    for place in places:
+        for path in _yaml_files(Path(place)):
+            paths[path.resolve()] = path  # a file that is named twice is read once
+    documents = []
+    mistakes = []
+    for path in paths.values():
+        try:
+            documents.append(read_yaml(path))
+        except UsageError as error:
+            mistakes += error.messages
+    # The other files may build on one that cannot be read, so they are not judged without it.
+    if documents and not mistakes:
+        mistakes = mistakes_in(documents, _built_in().rule_sets, rule_ids, only_snow)
+    if mistakes:
+        raise UsageError(*mistakes)
+    return documents
 
 
 def rule_sets_beside(path: Path) -> list[Path]:
@@ -76,7 +94,7 @@ def _built_in() -> Catalog:
     # Only the tests validate these files, so that a normal run need not import jsonschema.
     documents = [read_yaml(path) for path in _yaml_files(RULES)]
     files = [RuleSetFile(document.data["name"], None, document.sha256) for document in documents]
-    return Catalog(_combine({}, documents), tuple(files))
+    return Catalog(combine({}, documents), tuple(files))
 
 
 def _yaml_files(place: Path) -> list[Path]:
@@ -88,13 +106,3 @@ def _yaml_files(place: Path) -> list[Path]:
     if not paths:
         raise UsageError(f"{place}: holds no rule set (*.yaml)")
     return sorted(paths)
-
-
-def _combine(base: Mapping[str, Facts], documents: Sequence[Document]) -> dict[str, Facts]:
-    """Merges each document into the rule set of the same name. Its deviations are added."""
-    rule_sets = dict(base)
-    for document in documents:
-        before = rule_sets.get(document.data["name"], {})
-        deviations = [*before.get("deviations", ()), *document.data.get("deviations", ())]
-        rule_sets[document.data["name"]] = merge(before, document.data, {"deviations": deviations})
-    return rule_sets

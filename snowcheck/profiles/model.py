@@ -57,6 +57,7 @@ class Layer:
     scale_factor: float = 1.0
     add_offset: float = 0.0
     northern: bool = False
+    only_flags: bool = False  # if so, `measured` is just its lowest flag, and `units` may be empty
     uncertainty: str | None = None  # the layer that gives this one's uncertainty
     source: str = ""
 
@@ -169,7 +170,7 @@ class Product:
     version: str
     follows: str | None  # the version that stands in for an unknown one, or for a planned product
     doi: str | None
-    other_dois: Mapping[str, str]  # DOI -> the release that owns it
+    other_dois: Mapping[str, str]  # DOI in lower case -> the release that owns it
     cf: str
     terms: Mapping[str, tuple[str, ...]]  # platform and sensor, as stamping writes them
     accepted: Mapping[str, tuple[str, ...]]  # platform and sensor, all that a file may give

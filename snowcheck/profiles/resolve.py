@@ -45,7 +45,7 @@ def build_profile(
         standards_year=facts["standards_years"].get(facts["standards"]),
         levels=tuple(facts["levels"]),
         required=(*facts["required"], *facts.get("also_required", ())),
-        fixed=facts.get("fixed", {}),
+        fixed=_fixed(facts, product),
         choices={key: tuple(values) for key, values in facts.get("choices", {}).items()},
         defaults=_defaults(facts, product),
         inspire=_inspire_elements(facts),
@@ -57,6 +57,15 @@ def build_profile(
         deviations=tuple(_deviation(entry) for entry in deviations),
         product=product,
     )
+
+
+def _fixed(facts: Facts, product: Product | None) -> dict[str, str | float]:
+    """The global attributes with one right value. The durations follow from the product."""
+    fixed = dict(facts.get("fixed", {}))
+    if product:
+        fixed.setdefault("time_coverage_duration", "P1D")
+        fixed.setdefault("time_coverage_resolution", "P1D")
+    return fixed
 
 
 def _defaults(facts: Facts, product: Product | None) -> dict[str, str]:
@@ -104,7 +113,7 @@ def build_product(
         version=version,
         follows=follows,
         doi=doi,
-        other_dois={other: owner for other, owner in dois.items() if other != doi},
+        other_dois={other: owner for other, owner in dois.items() if other != (doi or "").lower()},
         cf=facts["cf"],
         terms=terms,
         accepted={key: own + _terms(facts.get(f"also_{key}", ())) for key, own in terms.items()},
@@ -136,7 +145,7 @@ def _deviation(entry: Facts) -> Deviation:
 def _calendar(facts: Facts) -> Calendar:
     rhythm = facts.get("rhythm", {})
     return Calendar(
-        start=_day(facts["start"]),
+        start=date.fromisoformat(facts["start"]),
         end=_optional_day(facts.get("end")),
         first=_optional_day(facts.get("first")),
         last=_optional_day(facts.get("last")),
@@ -149,17 +158,10 @@ def _calendar(facts: Facts) -> Calendar:
     )
 
 
-def _day(text: str) -> date:
-    try:
-        return date.fromisoformat(text)
-    except ValueError:
-        raise ValueError(f"{text} is not a real date") from None
-
-
 def _optional_day(text: str | None) -> date | None:
     if not text:
         return None
-    return _day(text)
+    return date.fromisoformat(text)
 
 
 def _span(text: str) -> Span:
@@ -167,9 +169,7 @@ def _span(text: str) -> Span:
     first, _, last = text.partition("/")
     if not last:
         last = first
-    if last < first:
-        raise ValueError(f"the gap {text} ends before it starts")
-    return Span(_day(first), _day(last))
+    return Span(date.fromisoformat(first), date.fromisoformat(last))
 
 
 def _summer(facts: Facts | None) -> Summer | None:
@@ -180,5 +180,5 @@ def _summer(facts: Facts | None) -> Summer | None:
 
 def _season(text: str) -> tuple[tuple[int, int], ...]:
     """Reads MM-DD/MM-DD. It uses a year without 29 February, so both days exist in every year."""
-    days = [_day(f"2001-{part}") for part in text.split("/")]
+    days = [date.fromisoformat(f"2001-{part}") for part in text.split("/")]
     return tuple((day.month, day.day) for day in days)

@@ -1,4 +1,4 @@
-"""Validates settings against a file in schemas/. An error says where the problem is."""
+"""Validates settings against a file in schemas/. An error says where each problem is."""
 
 import json
 from collections.abc import Callable, Iterator, Mapping
@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from snowcheck.common.errors import UsageError
 from snowcheck.common.resources import SCHEMAS
-from snowcheck.common.wording import did_you_mean, quoted
+from snowcheck.common.wording import did_you_mean, nearest, quoted
 
 if TYPE_CHECKING:
     from jsonschema import ValidationError
 
 Keys = tuple[str | int, ...]  # the keys and list positions that lead to a value
 Locate = Callable[[Keys], str]  # gives "file:line" for a value
+Schema = Mapping[str, Any]
 
 _TYPE_WORDS = {
     "array": "a list",
@@ -23,16 +24,18 @@ _TYPE_WORDS = {
     "object": "a table of keys and values",
     "string": "text",
 }
+_DEEPEST_TABLE = 3  # no key has its first place deeper in a schema than this
+_SIMILARITY = 0.55  # of a misspelt key and the right one
 
 
-class _Problem(NamedTuple):
+class Problem(NamedTuple):
     keys: Keys
     message: str
-    is_unknown_key: bool = False
+    meant: str | None = None  # the key that was probably meant
 
 
-def complaint(locate: Locate, keys: Keys, message: str) -> UsageError:
-    """An error such as "own.yaml:7: deviations[0].rule: message"."""
+def describe(locate: Locate, keys: Keys, message: str) -> str:
+    """A line such as "own.yaml:7: deviations[0].rule: message"."""
     place = ""
     for key in keys:
         if isinstance(key, int):
@@ -40,49 +43,99 @@ def complaint(locate: Locate, keys: Keys, message: str) -> UsageError:
         else:
             place += f".{key}"
     parts = [locate(keys), place.lstrip("."), message]
-    return UsageError(": ".join(part for part in parts if part))
+    return ": ".join(part for part in parts if part)
+
+
+def complaint(locate: Locate, keys: Keys, message: str) -> UsageError:
+    return UsageError(describe(locate, keys, message))
 
 
 def validate(document: object, schema_name: str, locate: Locate) -> None:
-    """Raises a UsageError for one problem in the document, if it has any."""
+    """Raises a UsageError with all the problems of the document, if it has any."""
+    problems = problems_in(document, schema_name)
+    if problems:
+        raise UsageError(*(describe(locate, one.keys, one.message) for one in problems))
+
+
+def problems_in(document: object, schema_name: str) -> list[Problem]:
     from jsonschema import Draft202012Validator
 
-    _refuse_newer_format(document, locate)
+    if isinstance(document, dict):
+        found = document.get("format")
+        if isinstance(found, int) and found > 1:
+            message = f"format {found} needs a newer snowcheck; this one reads 1"
+            return [Problem(("format",), message)]
+
     schema = json.loads((SCHEMAS / f"{schema_name}.schema.json").read_text("utf-8"))
-    problems: list[_Problem] = []
+    unknown_keys: list[Problem] = []
+    errors = []
     for error in Draft202012Validator(schema).iter_errors(document):
         if error.validator in ("additionalProperties", "unevaluatedProperties"):
-            problems += _unknown_keys(error, schema)
+            unknown_keys += _unknown_keys(error, schema)
         else:
-            problems.append(_Problem(tuple(error.absolute_path), _explain(error)))
-    if not problems:
-        return
+            errors.append(error)
+
     # A misspelt key also shows as a missing key. Report the misspelling, which is the cause.
-    unknown_keys = [problem for problem in problems if problem.is_unknown_key]
-    first = (unknown_keys or problems)[0]
-    raise complaint(locate, first.keys, first.message)
+    with_misspelling = {problem.keys[:-1] for problem in unknown_keys if problem.meant}
+    others: dict[Keys, Problem] = {}
+    for error in errors:
+        keys = tuple(error.absolute_path)
+        if error.validator in ("required", "oneOf") and keys in with_misspelling:
+            continue
+        if "propertyNames" in error.schema_path:
+            keys += (str(error.instance),)
+        problem = Problem(keys, _explain(error))
+        if error.validator == "required":
+            others[*keys, error.message] = problem  # a table may lack several keys
+        else:
+            others.setdefault(keys, problem)
+    return unknown_keys + list(others.values())
 
 
-def _refuse_newer_format(document: object, locate: Locate) -> None:
-    if not isinstance(document, dict):
-        return
-    found = document.get("format")
-    if isinstance(found, int) and found > 1:
-        message = f"format {found} needs a newer snowcheck; this one reads 1"
-        raise complaint(locate, ("format",), message)
-
-
-def _unknown_keys(error: "ValidationError", root: Mapping[str, Any]) -> Iterator[_Problem]:
+def _unknown_keys(error: "ValidationError", root: Schema) -> Iterator[Problem]:
     schema: Any = error.schema
     table: Any = error.instance
-    known = set(schema.get("properties", ()))
-    if "$ref" in schema:  # such as "#/$defs/layer"
-        definition = schema["$ref"].rpartition("/")[2]
-        known.update(root["$defs"][definition]["properties"])
+    known = _keyword("properties", schema, root)
     for key in table:
-        if key not in known:
-            message = f"unknown key {quoted(key)}{did_you_mean(key, known, 0.4)}"
-            yield _Problem((*error.absolute_path, key), message, is_unknown_key=True)
+        if key in known:
+            continue
+        keys = (*error.absolute_path, key)
+        places = _places_of(key, root)
+        if places:
+            message = f"unknown key {quoted(key)} in this place; it belongs {' or '.join(places)}"
+            yield Problem(keys, message + did_you_mean(key, known, 0.8), meant=key)
+        else:
+            message = f"unknown key {quoted(key)}{did_you_mean(key, known, _SIMILARITY)}"
+            yield Problem(keys, message, meant=nearest(key, known, _SIMILARITY))
+
+
+def _keyword(keyword: str, schema: Schema, root: Schema) -> dict[str, Any]:
+    """The table under a keyword, together with that of the definition that the schema refers to."""
+    entries = {}
+    if "$ref" in schema:  # such as "#/$defs/layer"
+        entries = _keyword(keyword, root["$defs"][schema["$ref"].rpartition("/")[2]], root)
+    if isinstance(schema.get(keyword), dict):
+        entries |= schema[keyword]
+    return entries
+
+
+def _places_of(key: str, root: Schema) -> list[str]:
+    """Where the schema allows a key. Of all such places, these are the nearest to the top."""
+    if key in _keyword("properties", root, root):
+        return ["at the top of the file"]
+    tables = {"": root}
+    for _ in range(_DEEPEST_TABLE):
+        inner_tables: dict[str, Schema] = {}
+        for path, table in tables.items():
+            for name, inner in _keyword("properties", table, root).items():
+                inner_tables[f"{path}.{name}"] = inner
+            inner_tables[f"{path}.<name>"] = _keyword("additionalProperties", table, root)
+            inner_tables[f"{path}[...]"] = _keyword("items", table, root)
+        tables = inner_tables
+        paths = [path for path in tables if key in _keyword("properties", tables[path], root)]
+        if paths:
+            return [f"under `{path.lstrip('.')}`" for path in paths]
+    return []
 
 
 def _explain(error: "ValidationError") -> str:
@@ -96,12 +149,12 @@ def _explain(error: "ValidationError") -> str:
         choices = schema["enum"]
         hint = did_you_mean(str(error.instance), choices)
         return f"{found} is not one of {', '.join(choices)}{hint}"
-    if error.validator in ("pattern", "oneOf"):
+    if error.validator in ("pattern", "oneOf", "anyOf") and "title" in schema:
         return f"expected {schema['title']}, found {found}"
     return error.message
 
 
-def _describe_type(schema: Mapping[str, Any]) -> str:
+def _describe_type(schema: Schema) -> str:
     types = schema["type"]
     if isinstance(types, str):
         types = [types]

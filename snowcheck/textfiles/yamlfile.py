@@ -30,12 +30,17 @@ class Document:
     data: Any
     lines: dict[Keys, int]
     sha256: str  # of the file
+    repeated_keys: tuple[tuple[int, str], ...]  # the line and the message for each
 
     def locate(self, keys: Keys) -> str:
-        """Gives "file:line" of a value. For a missing value, it is the line of its table."""
+        """Gives "file:line" of a value."""
+        return f"{self.path}:{self.line_of(keys)}"
+
+    def line_of(self, keys: Keys) -> int:
+        """For a missing value, it is the line of its table."""
         while keys and keys not in self.lines:
             keys = keys[:-1]
-        return f"{self.path}:{self.lines.get(keys, 1)}"
+        return self.lines.get(keys, 1)
 
 
 def read_yaml(path: Path) -> Document:
@@ -55,7 +60,7 @@ def read_yaml(path: Path) -> Document:
     builder = _Builder(path)
     data = builder.build(root, keys=(), depth=0)
     sha256 = hashlib.sha256(path.read_bytes()).hexdigest()
-    return Document(path, data, builder.lines, sha256)
+    return Document(path, data, builder.lines, sha256, tuple(builder.repeated_keys))
 
 
 def _line_of(mark: Any) -> int:
@@ -81,6 +86,7 @@ class _Builder:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.lines: dict[Keys, int] = {}
+        self.repeated_keys: list[tuple[int, str]] = []
         self.node_count = 0
         self.constructor = yaml.constructor.SafeConstructor()
 
@@ -120,9 +126,9 @@ class _Builder:
             keys_of_value = (*keys, key)
             if key in own:
                 message = f"duplicate key {quoted(key)}, first on line {self.lines[keys_of_value]}"
-                raise self._error(key_node, message)
+                self.repeated_keys.append((_line_of(key_node.start_mark), message))
             # In YAML, the key << copies the entries of another table into this one.
-            if key == "<<" and isinstance(value_node, yaml.MappingNode):
+            elif key == "<<" and isinstance(value_node, yaml.MappingNode):
                 inherited |= self.build(value_node, keys, depth + 1)
             else:
                 self.lines[keys_of_value] = _line_of(key_node.start_mark)

@@ -26,13 +26,14 @@ def test_the_hooks_in_a_repository_of_a_processor(tmp_path, cli):
     environment["PRE_COMMIT_HOME"] = str(tmp_path / ".git/pre-commit")
     subprocess.run(["git", "init", "--quiet"], cwd=tmp_path, env=environment, check=True)
 
-    def failures(configuration):
+    def failures(configuration, changed=None):
         (tmp_path / ".pre-commit-config.yaml").write_text(yaml.safe_dump(configuration))
         subprocess.run(["git", "add", "."], cwd=tmp_path, env=environment, check=True)
-        command = [sys.executable, "-m", "pre_commit", "run", "--all-files", "--color", "never"]
+        command = [sys.executable, "-m", "pre_commit", "run", "--color", "never"]
+        command += ["--files", changed] if changed else ["--all-files"]
         done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
         outputs = dict(re.findall(r"(?s)- hook id: (\S+)\n(.*?)(?=- hook id|\Z)", done.stdout))
-        assert done.returncode == bool(outputs) and "Skipped" not in done.stdout, done.stdout
+        assert done.returncode == bool(outputs) and (changed or "Skipped" not in done.stdout), done.stdout
         return outputs
 
     (template := tmp_path / "swe.cdl").write_text(cli("template", COARSE).out)
@@ -43,6 +44,14 @@ def test_the_hooks_in_a_repository_of_a_processor(tmp_path, cli):
     (tmp_path / "lint-rules/other.yaml").write_text("rules: {line-length: disable}")
     configuration = manual_configuration()
     assert failures(configuration) == {}
+
+    # Only a rule set changes, and the template no longer fits it.
+    (tmp_path / "snowcheck.toml").write_text('rules = ["lint-rules/own.yaml"]')
+    (tmp_path / "lint-rules/own.yaml").write_text("format: 1\nname: swe\nfixed: {license: Another one}")
+    assert "expected 'Another one'" in failures(configuration, "lint-rules/own.yaml")["snowcheck-templates"]
+    (tmp_path / "snowcheck.toml").write_text("strct = true")
+    assert "did you mean 'strict'?" in failures(configuration, "snowcheck.toml")["snowcheck-rules"]
+    (tmp_path / "snowcheck.toml").unlink()
 
     template.write_text(template.read_text().replace('swe:units = "mm"', 'swe:units = "m"'))
     window(whole(COARSE)).set({"swe:units": "m"}).write(annexed.parent)

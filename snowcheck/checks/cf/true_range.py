@@ -89,6 +89,8 @@ def _layer_extremes(
         # Another rule reports undefined values, so a range without them is accepted too.
         _extremes_of_valid(variable, [*measured, *statistics.codes]),
     ]
+    if layer.only_flags:
+        return accepted
     # The released files count only the measurements, and not the flags.
     if layer.flags:
         accepted.append(statistics.extremes)

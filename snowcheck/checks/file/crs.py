@@ -12,7 +12,7 @@ from snowcheck.checks import needs
 from snowcheck.checks.causes import WRONG_GRID
 from snowcheck.checks.expected import crs_attributes, geotransform, present_layers
 from snowcheck.checks.fault import Fault, forbidden_attribute, wrong_value
-from snowcheck.checks.grid_fit import HORIZONTAL_AXES, TOLERANCE, axis_values, is_on_grid
+from snowcheck.checks.grid_fit import HORIZONTAL_AXES, axis_values, is_on_grid, tolerance_for
 from snowcheck.checks.rule import ERROR, NOTE, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wkt import USUAL_TEXTS_OF_WGS_84, WGS_84, parse_wkt
@@ -210,8 +210,9 @@ def _is_north_up(subject: Subject, text: str) -> bool:
     if numbers.size != 6:
         return False
     # The first and the fourth number are the corner. An error in the others adds up across the map.
-    tolerances = np.full(6, 4 * TOLERANCE / subject.product.grid.size("lon"))
-    tolerances[[0, 3]] = TOLERANCE
+    tolerance = tolerance_for(subject.product.grid.step)
+    tolerances = np.full(6, 4 * tolerance / subject.product.grid.size("lon"))
+    tolerances[[0, 3]] = tolerance
     for grid in (subject.product.grid, subject.whole_grid):
         if grid and (np.abs(numbers - geotransform(grid)) <= tolerances).all():
             return True

@@ -10,7 +10,7 @@ from snowcheck.checks.causes import WRONG_GRID
 from snowcheck.checks.expected import Extent, extent_of, grid_extent
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.file.global_attributes import SOURCE, quantity, wrong_global_attribute
-from snowcheck.checks.grid_fit import TOLERANCE, is_on_grid
+from snowcheck.checks.grid_fit import TOLERANCE, is_on_grid, tolerance_for
 from snowcheck.checks.rule import ERROR, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.profiles.axes import DEGREES
@@ -108,7 +108,9 @@ def _faults_against(subject: Subject, extents: dict[str, list[Extent]]) -> Itera
 
 def _faults_on_axis(subject: Subject, axis: str, extents: list[Extent]) -> Iterator[Fault]:
     edge_tolerance = step_tolerance = TOLERANCE
-    if extents and extents[0].resolution and not subject.profile.product:
+    if subject.profile.product:
+        edge_tolerance = step_tolerance = tolerance_for(subject.product.grid.step)
+    elif extents and extents[0].resolution:
         # Other projects may give pixel corners, or rounded numbers.
         edge_tolerance = 0.51 * extents[0].resolution
         step_tolerance = 0.05 * extents[0].resolution
@@ -171,7 +173,7 @@ def _text_fits_step(text: str, step: float) -> bool:
         else:
             angles.append(value * _ANGLES.get(unit, 1))
     if angles:
-        return all(abs(angle - step) <= TOLERANCE for angle in angles)
+        return all(abs(angle - step) <= tolerance_for(step) for angle in angles)
     if lengths:
         return any(_is_about(length, step) for length in lengths)
     return True

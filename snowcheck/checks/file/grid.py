@@ -10,7 +10,8 @@ from snowcheck.checks import grid_fit, needs
 from snowcheck.checks.causes import WRONG_GRID, anywhere
 from snowcheck.checks.expected import AXES, bounds_variable
 from snowcheck.checks.fault import Fault, wrong_value
-from snowcheck.checks.grid_fit import HORIZONTAL_AXES, TOLERANCE, axis_values
+from snowcheck.checks.grid_fit import HORIZONTAL_AXES, axis_values, tolerance_for
+from snowcheck.checks.pixels.grid_1deg import covers_the_globe
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common import units
@@ -26,7 +27,7 @@ _DATE_LINE = ". The map crosses the date line, but a sample must lie on one side
 
 @rules.add("grid.size", ERROR, "PSD 3.1", of_layout=True)
 def size(subject: Subject) -> Iterator[Fault]:
-    """The grid is global, at the product's spacing."""
+    """The grid has the extent and the spacing of the product."""
     grid = subject.product.grid
     rows = subject.header.dimensions.get("lat")
     columns = subject.header.dimensions.get("lon")
@@ -38,7 +39,10 @@ def size(subject: Subject) -> Iterator[Fault]:
     message = f"the grid is {rows} x {columns} (lat x lon)"
     if rows <= right_rows and columns <= right_columns and _has_right_spacing(subject):
         message += ", a regional subset"
-    message += f"; expected {right_rows} x {right_columns}, global at {grid.step:g} degree"
+    area = f"{grid.south:g} to {grid.north:g} N and {grid.west:g} to {grid.east:g} E"
+    if covers_the_globe(grid):
+        area = "global"
+    message += f"; expected {right_rows} x {right_columns}, {area} at {grid.step:g} degree"
     if _crosses_the_date_line(grid, axis_values(subject.header, "lon")):
         message += _DATE_LINE
     wrong_axis = "lon"
@@ -97,7 +101,7 @@ def coordinates(subject: Subject) -> Iterator[Fault]:
 def _off_the_grid(grid: Grid, axis: str, values: Array) -> Fault:
     edges = grid_fit.expected_edges(grid, axis, values)
     centres = (edges[:-1] + edges[1:]) / 2
-    fits = np.abs(values - centres) <= TOLERANCE  # False for NaN too
+    fits = np.abs(values - centres) <= tolerance_for(grid.step)  # False for NaN too
     off = np.flatnonzero(~fits)
     first = off[0]
     message = (
@@ -227,7 +231,7 @@ def _faults_without_link(subject: Subject, axis: str, edges: Array) -> Iterator[
     if (
         cells is not None
         and unlinked.dimensions[0] == axis
-        and grid_fit.are_near(cells, expected_cells)
+        and grid_fit.are_near(cells, expected_cells, subject.product.grid.step)
     ):
         yield fault
         return

@@ -22,10 +22,18 @@ rules = RuleGroup[Subject](products_only=True)
 
 @rules.add("layer.units", ERROR, SOURCE)
 def layer_units(subject: Subject) -> Iterator[Fault]:
-    """Each layer has the product's units, in any spelling that UDUNITS takes to be the same."""
+    """Each layer has the product's units, in any spelling that UDUNITS takes to be the same.
+
+    A layer that has only flags needs no units.
+    """
     for layer, variable in needs.layers(subject):
         found = variable.text("units")
-        if not found or not units.equal(found, layer.units):
+        if not layer.units:
+            if found is not None and not units.equal(found, "1"):
+                yield forbidden_attribute(
+                    subject, layer.name, "units", "expected none, as the layer has only flags"
+                )
+        elif not found or not units.equal(found, layer.units):
             yield wrong_value(
                 subject,
                 layer.name,

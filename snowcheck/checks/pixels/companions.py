@@ -159,11 +159,13 @@ def empty_layer(subject: Subject) -> Iterator[Fault]:
     for layer, _, statistics in scanned_layers(subject):
         if layer.name in (main_layer.name, main_layer.uncertainty) or statistics.damaged:
             continue
+        if layer.only_flags and any(code.value in statistics.codes for code in layer.flags):
+            continue
         extremes = statistics.extremes
         has_many_pixels = statistics.measured > subject.thresholds["constant_geometry_pixels"]
         if extremes is None:
             problem = f"all its pixels are fill, though {main_layer.name} has measurements"
-        elif has_many_pixels and extremes.low == extremes.high:
+        elif has_many_pixels and extremes.low == extremes.high and not layer.only_flags:
             problem = f"all its {statistics.measured:,} values are {format_value([extremes.low])}"
         else:
             continue

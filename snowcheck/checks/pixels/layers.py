@@ -60,7 +60,10 @@ def summaries(subject: Subject) -> dict[str, LayerSummary]:
     found = {}
     for layer, variable, statistics in scanned_layers(subject):
         counts = _pixels_by_class(layer, statistics)
-        found[layer.name] = LayerSummary(statistics.pixels, counts, _range(variable, statistics))
+        measured = None
+        if not layer.only_flags:
+            measured = _range(variable, statistics)
+        found[layer.name] = LayerSummary(statistics.pixels, counts, measured)
     return found
 
 
