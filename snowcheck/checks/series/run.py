@@ -50,7 +50,9 @@ unused_waiver = rules.declare(
     "config.unused-waiver",
     WARNING,
     "the configuration",
-    "Every waiver covers at least one finding.",
+    "Every waiver covers at least one finding.\n\n"
+    "A waiver with a fingerprint has lapsed if its finding, or the pixels that the finding is "
+    "about, have changed.",
 )
 rules.declare(
     "stamp.failed",
