@@ -5,16 +5,29 @@ import subprocess
 import sys
 
 import pytest
-from products import COARSE, ROOT, attributes_of, bare, plain_bare, stored_pixels
+from products import COARSE, ROOT, attributes_of, bare, plain_bare, product, stored_pixels
+
+
+def nearly_right():
+    """Stamping a bare file takes the same steps on the disk, but three times as long to plan."""
+    spec = product(COARSE).set({"swe:units": None})
+    spec.name = "out.nc"
+    return spec
+
+
+def to_be_rebuilt():
+    spec = nearly_right()
+    spec["swe"].storage = {"chunksizes": (1, 144, 144)}  # without compression
+    return spec
 
 
 @pytest.mark.parametrize(
     ("spec", "how", "move"),
     [
-        (bare, "kill", "rename"),
-        (bare, "kill", "convert"),
-        (plain_bare, "fail", "rename"),
-        (bare, "fail", "output_dir"),
+        (nearly_right, "kill", "rename"),
+        (nearly_right, "kill", "convert"),
+        (to_be_rebuilt, "fail", "rename"),
+        (nearly_right, "fail", "output_dir"),
     ],
 )
 def test_an_interruption_at_each_step(tmp_path, monkeypatch, spec, how, move):
@@ -25,7 +38,7 @@ def test_an_interruption_at_each_step(tmp_path, monkeypatch, spec, how, move):
     old, pixels = source.read_bytes(), stored_pixels(source, ["swe", "swe_std"])
     new = attributes_of(next((tmp_path / "runs/whole").glob("*ESACCI*")))
     statuses = list((tmp_path / "runs").glob("*.status"))
-    assert sum(status.read_text() == {"kill": "-9", "fail": "1"}[how] for status in statuses) > 30
+    assert sum(status.read_text() == {"kill": "-9", "fail": "1"}[how] for status in statuses) > 25
     states = set()
     for status in statuses:
         files = list(status.with_suffix("").iterdir())

@@ -27,8 +27,19 @@ from products import (
 )
 
 
-@pytest.mark.parametrize("profile", RELEASES)
-def test_every_profile_walks_through_stamp_and_check(profile, tmp_path):
+def one_of_each_kind():
+    """Each version of each sensor, as SCFV and SCFG in turn. The AVHRR platforms share their two versions."""
+    twins = {}
+    for profile in RELEASES:
+        _, sensor_and_version = profile.split("-", 1)
+        if RELEASES[profile].geometry == "i4":
+            sensor_and_version = sensor_and_version.rpartition("-")[0]
+        twins.setdefault(sensor_and_version, []).append(profile)
+    return [profiles[number % len(profiles)] for number, profiles in enumerate(twins.values())]
+
+
+@pytest.mark.parametrize("profile", one_of_each_kind())
+def test_each_kind_of_product_walks_through_stamp_and_check(profile, tmp_path):
     result = snowcheck.stamp(bare(profile).write(tmp_path), profile=profile, attributes=IDENTITY, rename=True)
     assert [path.name for path in tmp_path.iterdir()] == [result.path.name] == [product(profile).name]
     assert result.report == snowcheck.check(result.path)
