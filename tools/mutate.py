@@ -144,6 +144,9 @@ def running_pytest(copy, arguments, **options):
         **os.environ,
         "PYTHONPATH": f"{copy}{os.pathsep}{copy / 'tools'}",
         "OPENBLAS_NUM_THREADS": "1",
+        "PYTHONDONTWRITEBYTECODE": "",  # or each new process would compile the code again
+        # Beside Dask's idle threads, snowcheck would start a new interpreter in every later test.
+        "DASK_SCHEDULER": "synchronous",
         "XDG_CACHE_HOME": str(copy / "cache"),  # a mutant must not write to the user's cache
     }
     command = [sys.executable, "-m", "pytest", "-q", "--tb=no", "--basetemp=../pytest", *arguments]

@@ -7,13 +7,11 @@ import contextlib
 import os
 from pathlib import Path
 
-import psutil
-import pytest
-
 REACHED = Path(__file__).with_name("reached.txt")
 COSTS = Path(__file__).with_name("costs.txt")
 
 _noted = set()
+_seconds_at_start = {}
 
 
 def reached(mutant):
@@ -28,6 +26,8 @@ def reached(mutant):
 
 def _cpu_seconds():
     """The CPU time of this process and all below it. Other work on the machine does not count."""
+    import psutil  # only here, because every worker imports this module
+
     seconds = 0
     this_process = psutil.Process()
     for process in [this_process, *this_process.children(recursive=True)]:
@@ -37,13 +37,13 @@ def _cpu_seconds():
     return seconds
 
 
-@pytest.hookimpl(wrapper=True)
-def pytest_runtest_protocol(item):
+def pytest_runtest_logstart(nodeid):
+    _seconds_at_start[nodeid] = _cpu_seconds()
+
+
+def pytest_runtest_logreport(report):
     """Notes the cost of each test that passes. The others can say nothing about a mutant."""
-    failures_before = item.session.testsfailed
-    seconds_before = _cpu_seconds()
-    result = yield
-    if item.session.testsfailed == failures_before:
+    if report.when == "call" and report.passed:
+        seconds = max(0, _cpu_seconds() - _seconds_at_start[report.nodeid])
         with COSTS.open("a") as notes:
-            notes.write(f"{max(0, _cpu_seconds() - seconds_before):.2f} {item.nodeid}\n")
-    return result
+            notes.write(f"{seconds:.2f} {report.nodeid}\n")
