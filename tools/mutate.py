@@ -142,7 +142,7 @@ def running_pytest(copy, arguments, **options):
     """Starts pytest in the copy. At the end, it kills all that a mutant has left running."""
     environment = {
         **os.environ,
-        "PYTHONPATH": f"{copy}{os.pathsep}{copy / 'tools'}",
+        "PYTHONPATH": str(copy),
         "OPENBLAS_NUM_THREADS": "1",
         "PYTHONDONTWRITEBYTECODE": "",  # or each new process would compile the code again
         # Beside Dask's idle threads, snowcheck would start a new interpreter in every later test.
@@ -166,18 +166,19 @@ def survey_tests(copy, mutants, tests):
             tree = ast.parse((copy / path).read_text())
             AddProbes(tree, [mutant for mutant in mutants if mutant.path == path]).visit(tree)
             stack.enter_context(changed(copy / path, ast.unparse(tree)))
-        (copy / "tools/reached.txt").touch()
+        shutil.copy(copy / "tools/mutate_probe.py", copy)  # so that every process can import it
+        (copy / "reached.txt").touch()
         with running_pytest(copy, ["-p", "mutate_probe", *tests]) as process:
             process.wait()
-    if process.returncode not in (0, 1) or not (copy / "tools/costs.txt").exists():
+    if process.returncode not in (0, 1) or not (copy / "costs.txt").exists():
         sys.exit("The tests do not run even without a mutant.")
 
     costs = {}
-    for line in (copy / "tools/costs.txt").read_text().splitlines():
+    for line in (copy / "costs.txt").read_text().splitlines():
         seconds, _, test = line.partition(" ")
         costs[test] = float(seconds)
     reaching = defaultdict(set)
-    for line in (copy / "tools/reached.txt").read_text().splitlines():
+    for line in (copy / "reached.txt").read_text().splitlines():
         number, _, test = line.partition(" ")
         if test in costs:
             reaching[int(number)].add(test)
