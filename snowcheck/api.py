@@ -257,7 +257,7 @@ def stamp_files(
         progress=progress,
     )
     from snowcheck.batch.stamping import stamp_batch
-    from snowcheck.release_files.discovery import discover
+    from snowcheck.release_files.discovery import discover, without_earlier_results
     from snowcheck.writer.arguments import require_output_dir, require_valid
 
     tree_roots: tuple[str, ...] = ()
@@ -268,7 +268,10 @@ def stamp_files(
     request = _request(tree_roots=tree_roots, **as_for_stamp)
     require_valid(request)  # before the search for files, which may take minutes
     require_output_dir(request)
-    return stamp_batch(discover(paths, files_from), request, settings)
+    found = discover(paths, files_from)
+    if request.output_dir is not None:
+        found = without_earlier_results(found, list(paths), request.output_dir)
+    return stamp_batch(found, request, settings)
 
 
 def write(

@@ -4,7 +4,7 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from snowcheck.checks.series.model import Unchecked
@@ -200,3 +200,18 @@ def _once_each(paths: Iterable[str]) -> Iterator[str]:
             yield from product_paths
         else:
             yield next(iter(by_name.values()))
+
+
+def without_earlier_results(found: FoundFiles, paths: list[str], output_dir: str) -> FoundFiles:
+    """If the output folder lies below a folder that is stamped, its files are no sources."""
+    output = Path(output_dir).resolve()
+    named = [Path(path).resolve() for path in paths]
+    lies_below = any(folder in output.parents for folder in named)
+    is_named_too = any(path.is_relative_to(output) for path in named)
+    if is_named_too or not lies_below:
+        return found
+    sources = [path for path in found.paths if output not in Path(path).resolve().parents]
+    if not sources:
+        raise UsageError(f"all the files that were found are in --output-dir, {output_dir}")
+    passed_over = found.passed_over + len(found.paths) - len(sources)
+    return replace(found, paths=sources, passed_over=passed_over)

@@ -3,7 +3,7 @@
 import pytest
 import snowcheck
 from as_released import released
-from products import COARSE, IDENTITY, attributes_of, bare, product
+from products import COARSE, IDENTITY, attributes_of, bare, product, whole
 from sources import DAY, MAPS
 
 SENSORS = {"SMMR_NIMBUS7": "1985-02-01", "SSMI_DMSP": "1995-03-01", "SSMIS_DMSP": "2015-01-01"}
@@ -126,3 +126,11 @@ def test_a_second_write_names_overwrite_and_a_configuration_that_is_near(tmp_pat
     with pytest.raises(snowcheck.StampError, match=r"overwrite=True.*config=True"):
         write()
     assert write(overwrite=True, config=True).report.ok
+
+
+def test_a_second_run_does_not_stamp_the_results_of_the_first(tmp_path, cli):
+    whole().write(tmp_path / "1993")
+    for _ in range(2):
+        cli("stamp", ".", "--to-version", "9", "--output-dir", "new", "--keep-tree", "--overwrite")
+    (result,) = (tmp_path / "new").rglob("*.nc")
+    assert result.parent == tmp_path / "new/1993" and result.name.endswith("-fv9.0.nc")

@@ -29,6 +29,8 @@ def identify_source(source: Source, request: Request, options: Options) -> Subje
     if product is None or request.to_version is None:
         return subject
     version = parse_version(request.to_version)
+    if version and "." not in version:
+        version += ".0"  # as in the name of every released file
     profile = f"{product.data_type}-{product.string}-fv{version}"
     return replace(options, profile=profile).identify(source.name, source.header)
 
