@@ -14,7 +14,8 @@ if not _DATA.is_dir():
 RULES = _DATA / "rules"
 SCHEMAS = _DATA / "schemas"
 
-_CODE_SUFFIXES = (".py", ".lark", ".html", ".css", ".js", ".json", ".yaml", ".txt", ".gz")
+_CODE_SUFFIXES = (".py", ".lark", ".html", ".css", ".js", ".xml")
+_DATA_SUFFIXES = (".json", ".yaml", ".toml", ".txt", ".gz")
 _NO_CODE = ("__pycache__", "_data")  # _data holds rules/ and schemas/, which are added by name
 
 
@@ -34,7 +35,7 @@ def _digest_of_files(*, with_rule_sets: bool) -> str:
     digest = hashlib.sha256()
     for label, folder in (("snowcheck", PACKAGE), ("rules", RULES), ("schemas", SCHEMAS)):
         for name in sorted(_code_files(folder)):
-            if name.endswith(".yaml") and not with_rule_sets:
+            if name.endswith((".yaml", ".toml")) and not with_rule_sets:
                 continue
             with open(os.path.join(folder, name), "rb") as file:
                 content = file.read()
@@ -49,5 +50,5 @@ def _code_files(top: Path) -> Iterator[str]:
         subfolders[:] = [name for name in subfolders if name not in _NO_CODE]
         relative_folder = os.path.relpath(folder, top)
         for name in names:
-            if name.endswith(_CODE_SUFFIXES) and not name.startswith("."):
+            if name.endswith(_CODE_SUFFIXES + _DATA_SUFFIXES) and not name.startswith("."):
                 yield f"{relative_folder}/{name}"

@@ -61,7 +61,9 @@ def _prepare(parent: int) -> None:
 
 def _tidy_up_and_exit(*_: object) -> NoReturn:
     """Exits by an exception, so that the `with` block of a draft removes it."""
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a second signal must not interrupt that
+    # A second signal must not interrupt that. With SIG_IGN, Python would complain of one that has
+    # already arrived.
+    signal.signal(signal.SIGTERM, lambda *_: None)
     sys.exit(1)
 
 

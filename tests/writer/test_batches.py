@@ -131,6 +131,6 @@ def test_a_second_write_names_overwrite_and_a_configuration_that_is_near(tmp_pat
 def test_a_second_run_does_not_stamp_the_results_of_the_first(tmp_path, cli):
     whole().write(tmp_path / "1993")
     for _ in range(2):
-        cli("stamp", ".", "--to-version", "9", "--output-dir", "new", "--keep-tree", "--overwrite")
+        cli("stamp", ".", "--to-version", "1", "--output-dir", "new", "--keep-tree", "--overwrite")
     (result,) = (tmp_path / "new").rglob("*.nc")
-    assert result.parent == tmp_path / "new/1993" and result.name.endswith("-fv9.0.nc")
+    assert result.parent == tmp_path / "new/1993" and result.name.endswith("-fv1.0.nc")
