@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 from snowcheck.checks.causes import Causes
 from snowcheck.checks.subject import Subject
+from snowcheck.common.evidence import Evidence
 from snowcheck.common.findings import Finding, FindingKey, Severity
 from snowcheck.header.edits import Edit, SetAttribute
-from snowcheck.header.model import Value, Variable, format_for_message, format_value, label
+from snowcheck.header.model import Array, Value, Variable, format_for_message, format_value, label
 
 
 class FileFinding(NamedTuple):
@@ -16,6 +17,14 @@ class FileFinding(NamedTuple):
 
     path: str
     finding: Finding
+
+
+@dataclass(frozen=True, eq=False)
+class Marks:
+    """The points of a map that a fault is about. The HTML page marks them."""
+
+    meaning: str  # for the legend, such as "Undefined values"
+    points: Array  # True or false at each point of a coarse grid, with north in the first row
 
 
 @dataclass(frozen=True)
@@ -33,6 +42,9 @@ class Fault:
     fix: tuple[Edit, ...] = ()
     mendable: bool = False  # whether stamping may apply `fix`
     explained_by: Causes = ()  # beside the causes that its rule names
+    # These two are for faults in maps. The finding keeps the evidence, but not the marks.
+    evidence: Evidence | None = None
+    marks: Marks | None = field(default=None, compare=False)
     # These are for faults across files. Finding describes the first three.
     files: tuple[str, ...] = ()
     days: tuple[str, ...] = ()
@@ -75,6 +87,7 @@ class Fault:
             days=self.days,
             brief=self.brief,
             causes=self.causes,
+            evidence=self.evidence,
         )
 
 

@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import Literal, NamedTuple
 
 from snowcheck.common.errors import ComplianceError
+from snowcheck.common.evidence import Evidence
 from snowcheck.common.wording import counted, printable
 
 Verdict = Literal["failed", "review", "passed"]
@@ -55,6 +56,7 @@ class Finding:
     brief: str | None = None  # the message with its lists cut short
     line: int | None = None  # in a CDL file
     causes: tuple[FindingKey, ...] = field(default=(), repr=False)  # findings that can explain it
+    evidence: Evidence | None = field(default=None, repr=False)  # of a finding on a map
     # The findings that this one explains. They come back if it is waived, ignored or lowered.
     folded: tuple["Finding", ...] = field(default=(), repr=False, compare=False)
     # It stays the same while the finding, and the pixels that it is about, stay the same.

@@ -22,7 +22,7 @@ from snowcheck.checks.grid_fit import HORIZONTAL_AXES, axis_values
 from snowcheck.checks.pixels.figures import figures_of
 from snowcheck.checks.pixels.grid_1deg import grid_1deg_of
 from snowcheck.checks.pixels.layers import codings
-from snowcheck.checks.rule import Depth
+from snowcheck.checks.rule import Depth, Rule
 from snowcheck.checks.subject import Subject
 from snowcheck.engine.order import MAP_RULES
 from snowcheck.engine.outcome import Outcome, run_rule
@@ -65,10 +65,16 @@ def measure(subject: Subject, reader: Readable, cores: Cores) -> Measurement:
     bare = _with_maps(_bare_subject(subject), pixels)
     figures = None
     with np.errstate(all="ignore"):
-        outcomes = {rule.id: run_rule(rule, bare) for rule in MAP_RULES if rule.check}
+        outcomes = {rule.id: _outcome_of(rule, bare) for rule in MAP_RULES if rule.check}
         if bare.grid_1deg:
             figures = figures_of(bare.grid_1deg, bare.product).pack()
     return Measurement(basis_of(subject), _without_maps(pixels), outcomes, figures)
+
+
+def _outcome_of(rule: Rule, subject: Subject) -> Outcome:
+    """The marks of a fault are too large to keep. The HTML page runs the rule again for them."""
+    outcome = run_rule(rule, subject)
+    return outcome._replace(faults=[replace(fault, marks=None) for fault in outcome.faults])
 
 
 def with_pixels(

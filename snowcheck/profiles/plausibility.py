@@ -10,41 +10,12 @@ from datetime import date
 from typing import Any
 
 from snowcheck.common.ranges import Range
-from snowcheck.header.model import Array
+from snowcheck.common.regions import Region
 
 Thresholds = Mapping[str, float]
 
 # Every other key under `plausibility` is the name of a threshold.
 TABLES = ("thresholds", "regions", "season", "daily_change")
-
-
-@dataclass(frozen=True)
-class Region:
-    """A box in degrees. It crosses the date line if `east` is less than `west`."""
-
-    name: str
-    south: float
-    north: float
-    west: float = -180
-    east: float = 180
-
-    @property
-    def title(self) -> str:
-        return self.name.replace("_", " ").title()
-
-    def has_latitude(self, latitudes: Array) -> Array:
-        return (self.south <= latitudes) & (latitudes < self.north)
-
-    def has_longitude(self, longitudes: Array) -> Array:
-        after_west_edge = self.west <= longitudes
-        before_east_edge = longitudes < self.east
-        if self.west < self.east:
-            return after_west_edge & before_east_edge
-        return after_west_edge | before_east_edge
-
-
-NORTH = Region("north", 0, 90)
-SOUTH = Region("south", -90, 0)
 
 
 @dataclass(frozen=True)

@@ -1,68 +1,57 @@
 """The HTML report: one page that needs no other file and no network.
 
-This module fills in the template page.html. Every list on the page has a limit, so that the page
-opens quickly for a batch of any size.
+This module fills in the templates in page/templates. The modules in page/ make their contents.
 """
 
 import base64
 import hashlib
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from pathlib import Path
 
 import jinja2
 
 from snowcheck.batch.result import BatchResult
-from snowcheck.checks.rule import Rule
-from snowcheck.common.findings import Finding
-from snowcheck.common.wording import counted, listed, printable
-from snowcheck.engine.order import RULES
-from snowcheck.reports import plots, quicklook
-from snowcheck.reports.calendars import calendars_of
-from snowcheck.reports.grouping import Group, group_findings, group_skipped_rules
-from snowcheck.reports.maps import draw_maps, findings_on_map
+from snowcheck.checks.series.run import unused_waiver
+from snowcheck.common.wording import counted, format_number
+from snowcheck.reports.grouping import group_skipped_rules
+from snowcheck.reports.page import plots
+from snowcheck.reports.page.calendars import STATES
+from snowcheck.reports.page.changes import change_lists, entries_with_news
+from snowcheck.reports.page.entries import FILES_PER_ENTRY, finding_list, message_of
+from snowcheck.reports.page.exhibits import gallery_of
+from snowcheck.reports.page.room import short_text
+from snowcheck.reports.page.series import series_rows
+from snowcheck.reports.page.timelines import places_in_calendars, timelines_of
+from snowcheck.reports.page.waivers import waiver_offers
 from snowcheck.reports.record import period_in_words, record_of
+from snowcheck.reports.text_changes import change_totals
 from snowcheck.reports.totals import VERDICTS, totals
 from snowcheck.version import __version__
 
-_ENTRIES_PER_RULE = 20
-_FILES_PER_ENTRY = 5
-_LONGEST_TEXT = 700  # characters
-
-_HERE = Path(__file__).parent
-
-
-@dataclass(frozen=True)
-class _Section:
-    """All findings of one rule."""
-
-    rule: Rule
-    groups: Sequence[Group]
-    file_count: int
+_TEMPLATES = Path(__file__).parent / "page" / "templates"
 
 
 def lines(result: BatchResult) -> Iterator[str]:
-    maps = draw_maps(result)
-    groups = _sorted_groups(result)
+    findings = finding_list(result)
+    all_entries = findings.entries + findings.known
+    gallery = gallery_of(result, findings.entries)
+    timelines = timelines_of(result, all_entries, gallery.ids_by_path)
     script = _read("page.js")
     page = _template().render(
         result=result,
         totals=totals(result),
         verdict=VERDICTS[result.verdict],
-        version=__version__,
+        series=series_rows(result),
+        findings=findings,
+        change_lists=change_lists(result.changes, all_entries),
+        new_entries=entries_with_news(result.changes, all_entries),
+        skipped=group_skipped_rules(result),
+        timelines=timelines,
+        calendar_places=places_in_calendars(timelines),
+        gallery=gallery,
+        offers=waiver_offers(result, [exhibit.case.finding for exhibit in gallery.exhibits]),
         run=record_of(result),
         period=period_in_words(result.batch.period),
-        sections=_sections([group for group in groups if group.finding.level != "deviation"]),
-        deviations=_sections([group for group in groups if group.finding.level == "deviation"]),
-        skipped=group_skipped_rules(result),
-        entries_per_rule=_ENTRIES_PER_RULE,
-        files_per_entry=_FILES_PER_ENTRY,
-        calendars=calendars_of(result),
-        plot_size=(plots.WIDTH, plots.HEIGHT),
-        maps=maps,
-        captions={picture.path: findings_on_map(result, picture.path) for picture in maps},
-        snow_colours=quicklook.SNOW_COLOURS,
-        fault_colour=quicklook.FAULT_COLOUR,
         style=_read("page.css"),
         script=script,
         # The browser runs only the script with this hash, whatever text a file brings to the page.
@@ -73,58 +62,34 @@ def lines(result: BatchResult) -> Iterator[str]:
 
 def _template() -> jinja2.Template:
     environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=jinja2.FileSystemLoader(_TEMPLATES),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     environment.filters |= {
-        "text": _short_text,
-        "message": _message_without_files,
+        "text": short_text,
+        "message": message_of,
+        "change_totals": change_totals,
         "base64": _base64,
         "counted": counted,
+        "number": format_number,
         "thousands": "{:,}".format,
     }
-    return environment.from_string(_read("page.html"))
+    environment.globals |= {
+        "version": __version__,
+        "files_per_entry": FILES_PER_ENTRY,
+        "unused_waiver": unused_waiver,
+        "day_states": STATES,
+        "plot_size": (plots.WIDTH, plots.HEIGHT),
+    }
+    return environment.get_template("page.html")
 
 
 def _read(name: str) -> str:
-    return (_HERE / name).read_text("utf-8")
-
-
-def _short_text(text: str) -> str:
-    if len(text) > _LONGEST_TEXT:
-        text = text[:_LONGEST_TEXT] + "..."
-    return printable(text)
-
-
-def _message_without_files(finding: Finding) -> str:
-    """The page lists the files below each finding, so the message need not end with them."""
-    message = finding.brief or finding.message
-    return message.removesuffix(f"; files: {listed(finding.files, 3)}")
+    return (_TEMPLATES / name).read_text("utf-8")
 
 
 def _base64(data: bytes) -> str:
     return base64.b64encode(data).decode()
-
-
-def _sorted_groups(result: BatchResult) -> list[Group]:
-    """The worst come first, and among those the ones with the most files. Waived ones are last."""
-
-    def importance(group: Group) -> tuple[bool, int, int]:
-        is_waived = group.finding.waived is not None
-        return is_waived, group.finding.severity.rank, -len(group.paths)
-
-    groups = group_findings(result.reports)
-    groups += [Group(finding, finding.files) for finding in result.findings]
-    return sorted(groups, key=importance)
-
-
-def _sections(groups: list[Group]) -> list[_Section]:
-    by_rule: dict[str, list[Group]] = {}
-    for group in groups:
-        by_rule.setdefault(group.finding.rule, []).append(group)
-    sections = []
-    for rule_id, groups_of_rule in by_rule.items():
-        paths: set[str] = set()
-        for group in groups_of_rule:
-            paths.update(group.paths)
-        sections.append(_Section(RULES[rule_id], groups_of_rule, len(paths)))
-    return sections

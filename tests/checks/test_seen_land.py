@@ -151,7 +151,7 @@ def test_a_day_with_too_little_seen_is_counted_and_is_no_warning(check_days):
     assert [entry["rule"] for entry in report["files"][3]["skipped"]] == ["pixels.regional-snow"]
     assert "SCFG-AATSR_ENVISAT-fv9.0: on 1 day, too little land was seen to judge the snow" in release.lines()
     page = "".join(release.lines("html"))
-    assert '<path class="unseen" d="M34 3h1"/>' in page and "1 with too little seen" in page
+    assert '<path class="unseen" d="M3 0h1"/>' in page and "1 with too little seen" in page
 
 
 OTHER_YEAR = np.where(AMERICA, snow_from(50), snow_from(37))

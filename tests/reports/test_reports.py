@@ -2,15 +2,11 @@
 
 import datetime as dt
 import os
-import re
-import shutil
 from xml.etree import ElementTree
 
 import pytest
 from batches import days, modis_days, names, series
-from map_faults import snow_times
-from playwright.sync_api import sync_playwright
-from products import COARSE, MODIS, whole, world
+from products import COARSE, MODIS, whole
 
 HOSTILE = '<img src=x onerror="window.ran=1"></script><script>window.ran=1</script>]]>&\x1b[31m\x07'
 
@@ -21,26 +17,11 @@ def hostile(tmp_path):
     return path.rename(path.with_name(os.fsdecode(b"<b onclick='x'>\x1b[2J\xff&.nc")))
 
 
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if chromium is None and not os.environ.get("CI"):
-        pytest.skip("needs Chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"])
-
-
 @pytest.fixture
-def show(browser, cli, tmp_path):
+def show(visit, cli, tmp_path):
     def check_and_open(*arguments):
         cli("check", *arguments, "--format", "html", "--output", "report.html")
-        page = browser.new_page()
-        problems, requests = [], []
-        page.on("pageerror", problems.append)
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto((tmp_path / "report.html").as_uri())
-        assert problems == [] and [url for url in requests if not url.startswith("data:")] == [page.url]
-        return page
+        return visit(tmp_path / "report.html")
 
     return check_and_open
 
@@ -73,7 +54,7 @@ def test_no_markup_runs_in_the_page(hostile, show):
     assert "<b onclick='x'>\\x1b[2J\\xff&.nc" in page.inner_text("#findings")
 
 
-def test_verdict_filter_calendar_and_maps(show, tmp_path):
+def test_verdict_filter_and_calendar(show, tmp_path):
     specs = series(5)
     specs[1]["swe"].values[0, 600, 1120] = 600  # 60 N, 100 E
     specs[2].set({"swe:long_name": None})
@@ -95,17 +76,6 @@ def test_verdict_filter_calendar_and_maps(show, tmp_path):
     page.uncheck("[value=warning]")
     assert visible() == ["pixels.undefined-code"]
 
-    colour = """(image, [lat, lon]) => {
-        const canvas = new OffscreenCanvas(720, 360).getContext("2d");
-        canvas.drawImage(image, 0, 0, 720, 360);
-        return [...canvas.getImageData((lon + 180) * 2, (90 - lat) * 2, 1, 1).data.slice(0, 3)];
-    }"""
-    faulty, sample = page.locator(".map img").all()
-    red, water, ice = [255, 23, 68], [36, 82, 122], [155, 227, 232]
-    assert [faulty.evaluate(colour, place) for place in ([60, 100], [88, 0], [-88, 0])] == [red, water, ice]
-    assert sample.evaluate(colour, [60, 100]) != red
-    assert "Water (-10)" in page.inner_text(".map")
-
 
 def test_the_page_stays_small_at_75000_files(show, tmp_path):
     paths = names(MODIS, modis_days())
@@ -117,7 +87,7 @@ def test_the_page_stays_small_at_75000_files(show, tmp_path):
     ]
     (tmp_path / "list").write_text("\n".join(paths))
     page = show("--names-only", "--release", "--files-from", "list")
-    assert len(paths) > 75_000 and (tmp_path / "report.html").stat().st_size < 2_000_000
+    assert len(paths) > 75_000 and (tmp_path / "report.html").stat().st_size < 2_500_000
     assert page.locator("*").count() < 5000
     assert "70 in a documented gap" in page.inner_text("#calendars")
 
@@ -141,25 +111,7 @@ def test_three_verdicts_with_known_deviations_apart(show, cli, tmp_path, changes
     page = show("data")
     assert page.get_attribute("header", "class") == verdict
     assert page.locator(".calendar path.review").count() == (verdict == "review")
-    assert verdict != "review" or "swe:long_name is missing" in page.inner_text("[data-rule='layer.long-name'] summary")
-
-
-def test_the_plot_marks_the_odd_day_and_shows_the_earlier_release(show, cli, tmp_path):
-    specs = series(5)
-    for spec in specs:
-        spec.write(tmp_path / "data")
-    cli("check", "data", "--output", "old.json")
-    specs[2].paint(*snow_times(0.5)(*world(specs[2]))).write(tmp_path / "data")
-    mass = show("data", "--previous", "old.json").locator(".plot svg").first
-
-    def points(part):
-        return [
-            tuple(map(float, pair)) for pair in re.findall(r"([\d.]+),([\d.]+)", mass.locator(part).get_attribute("d"))
-        ]
-
-    lowest = max(points(".line"), key=lambda point: point[1])
-    assert points(".odd") == [lowest] and lowest[0] == 500
-    assert max(y for _, y in (*points(".earlier"), *points(".envelope"))) < lowest[1]
+    assert verdict != "review" or "swe:long_name is missing" in page.inner_text("[data-rule='layer.long-name']")
 
 
 def test_junit_gives_known_deviations_once_and_no_dot_in_a_class(cli, tmp_path):

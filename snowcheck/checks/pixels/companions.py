@@ -6,12 +6,13 @@ import numpy as np
 
 from snowcheck.checks import needs
 from snowcheck.checks.causes import MISPLACED_MAP, WRONG_TYPE, anywhere, on_the_variable
-from snowcheck.checks.fault import Fault
+from snowcheck.checks.fault import Fault, Marks
 from snowcheck.checks.pixels.grid_1deg import area
-from snowcheck.checks.pixels.layers import place, scanned_layers
+from snowcheck.checks.pixels.layers import marks_of, place, scanned_layers
 from snowcheck.checks.pixels.snow import OBSERVED
 from snowcheck.checks.rule import ERROR, WARNING, Depth, RuleGroup
 from snowcheck.checks.subject import Subject
+from snowcheck.common.evidence import Compared, Evidence
 from snowcheck.common.wording import counted, format_number
 from snowcheck.header.model import format_value
 
@@ -46,7 +47,8 @@ def uncertainty_copy(subject: Subject) -> Iterator[Fault]:
             f"{layer.name} is a copy of {grid.layer.name}: they are equal on {share:.0%} of "
             f"{format_number(grid.snow_area)} million km2 of snow"
         )
-        yield Fault(message, layer.name)
+        evidence = Evidence(layer.name, Compared.OTHER_LAYER, grid.layer.name)
+        yield Fault(message, layer.name, evidence=evidence, marks=Marks("Equal values", equal))
 
 
 @rules.add(
@@ -78,7 +80,9 @@ def uncertainty(subject: Subject) -> Iterator[Fault]:
                 f"{layer.name} {problem} on {share:.0%} of the {ground_name} in {grid.layer.name} "
                 f"({format_number(ground_area)} million km2); expected at most {limit:.0%}"
             )
-            yield Fault(message, layer.name)
+            evidence = Evidence(layer.name, Compared.OTHER_LAYER, grid.layer.name)
+            marks = Marks(f"{layer.name} {problem} on {ground_name}", ground & has_problem)
+            yield Fault(message, layer.name, evidence=evidence, marks=marks)
             return
 
 
@@ -95,13 +99,19 @@ def mask_mismatch(subject: Subject) -> Iterator[Fault]:
     """
     for layer, variable, statistics in scanned_layers(subject):
         pixels = statistics.mismatched
-        if pixels:
+        if pixels and layer.uncertainty:
             message = (
                 f"{layer.name} and {layer.uncertainty} have different mask codes at "
                 f"{counted(pixels.count, 'pixel')}; "
                 f"the first is at {place(subject, variable, pixels.first)}"
             )
-            yield Fault(message, layer.uncertainty, count=pixels.count)
+            yield Fault(
+                message,
+                layer.uncertainty,
+                count=pixels.count,
+                evidence=Evidence(layer.uncertainty, Compared.OTHER_LAYER, layer.name),
+                marks=marks_of("Different mask codes", [pixels]),
+            )
     for layer in subject.product.layers:
         if layer.uncertainty:
             _require_comparable(subject, layer.name, layer.uncertainty)

@@ -20,9 +20,9 @@ from snowcheck.checks.pixels.grid_2deg import pack_grid_2deg, packed_size
 from snowcheck.checks.pixels.northern_snow import northern_estimate
 from snowcheck.checks.pixels.seen_land import is_enough_seen
 from snowcheck.checks.pixels.snow_cells import SnowCells, snow_cells_of
+from snowcheck.common.regions import NORTH, SOUTH, Region
 from snowcheck.header.model import Array
 from snowcheck.profiles.model import Product
-from snowcheck.profiles.plausibility import NORTH, SOUTH, Region
 
 # These are keys of the JSON report.
 MASS = "snow_mass_gt"

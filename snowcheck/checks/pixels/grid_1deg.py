@@ -7,11 +7,11 @@ import numpy as np
 
 from snowcheck.checks.pixels.coasts import STEP, MapSurface, surface_of
 from snowcheck.common import units
+from snowcheck.common.regions import Region
 from snowcheck.header.model import Array, Header, Variable
 from snowcheck.pixels.statistics import GRID_HALF_DEG_SHAPE, Pixels
 from snowcheck.profiles.land import is_land
 from snowcheck.profiles.model import Grid, Layer, Product
-from snowcheck.profiles.plausibility import Region
 
 KM_PER_DEGREE = 111.195
 

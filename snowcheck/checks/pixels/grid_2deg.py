@@ -16,9 +16,9 @@ from snowcheck.checks.pixels.grid_1deg import (
     reference_land,
     rows_and_columns,
 )
+from snowcheck.common.regions import Region
 from snowcheck.header.model import Array
 from snowcheck.profiles.model import Layer
-from snowcheck.profiles.plausibility import Region
 
 # The byte 0 is bare ground, and _TOP is the top of the main layer's range.
 _TOP = 250

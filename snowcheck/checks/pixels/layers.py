@@ -1,13 +1,16 @@
 """Prepares the product's layers for the pass over the pixels, and sums up what it found."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+
+import numpy as np
 
 from snowcheck.checks.expected import present_layers
+from snowcheck.checks.fault import Marks
 from snowcheck.checks.grid_fit import axis_values
 from snowcheck.checks.subject import Subject
 from snowcheck.common.findings import LayerSummary
 from snowcheck.header.model import Variable
-from snowcheck.pixels.statistics import Coding, LayerStatistics, Pixel
+from snowcheck.pixels.statistics import Coding, LayerStatistics, Pixel, PixelSet
 from snowcheck.profiles.model import Layer
 
 
@@ -92,6 +95,14 @@ def _range(variable: Variable, statistics: LayerStatistics) -> tuple[float, floa
         return None
     low, high = sorted(float(f"{end:.7g}") for end in variable.unpack(statistics.extremes))
     return low, high
+
+
+def marks_of(meaning: str, pixel_sets: Iterable[PixelSet | None]) -> Marks | None:
+    """Gives None if only the counts are known, because they come from the cache."""
+    points = [pixels.marks for pixels in pixel_sets if pixels and pixels.marks is not None]
+    if not points:
+        return None
+    return Marks(meaning, np.logical_or.reduce(points))
 
 
 def place(subject: Subject, variable: Variable, pixel: Pixel) -> str:

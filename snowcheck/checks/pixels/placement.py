@@ -6,12 +6,12 @@ import numpy as np
 
 from snowcheck.checks import needs
 from snowcheck.checks.causes import MISPLACED_MAP
-from snowcheck.checks.fault import Fault
+from snowcheck.checks.fault import Fault, Marks
 from snowcheck.checks.grid_fit import axis_values
 from snowcheck.checks.pixels.best_fit import best_placement, is_turned, orientation_of
 from snowcheck.checks.pixels.coasts import STEP, MapSurface, Placement, surface_of
 from snowcheck.checks.pixels.grid_1deg import area, reference_land
-from snowcheck.checks.pixels.layers import place
+from snowcheck.checks.pixels.layers import marks_of, place
 from snowcheck.checks.rule import ERROR, WARNING, Depth, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wording import counted
@@ -111,7 +111,8 @@ def southern_hemisphere(subject: Subject) -> Iterator[Fault]:
                 f"{layer.name} is retrieved at {counted(pixels.count, 'pixel')} in the Southern "
                 f"Hemisphere; the first is at {place(subject, variable, pixels.first)}"
             )
-            yield Fault(message, layer.name, count=pixels.count)
+            marks = marks_of("Retrieved in the south", [pixels])
+            yield Fault(message, layer.name, count=pixels.count, marks=marks)
 
 
 def _surfaces(subject: Subject) -> Iterator[tuple[Layer, MapSurface]]:
@@ -163,4 +164,5 @@ def _misplaced(name: str, surface: MapSurface, problem: str) -> Fault:
         f"points of a half-degree grid ({count / surface.points:.0%}); "
         f"the first is near lat {lat:g}, lon {lon:g}"
     )
-    return Fault(message, name, count=count)
+    marks = Marks("Water on land, or land in the ocean", contradictions)
+    return Fault(message, name, count=count, marks=marks)

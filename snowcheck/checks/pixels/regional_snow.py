@@ -3,12 +3,16 @@
 import calendar
 from collections.abc import Iterator
 
+import numpy as np
+
 from snowcheck.checks import needs
 from snowcheck.checks.causes import MISPLACED_MAP, anywhere
-from snowcheck.checks.fault import Fault
+from snowcheck.checks.fault import Fault, Marks
 from snowcheck.checks.pixels.grid_1deg import is_snow_cover
 from snowcheck.checks.pixels.seen_land import (
-    Evidence,
+    BARE,
+    SNOWY,
+    SeenLand,
     is_enough_seen,
     lacking_snow,
     unexpected_snow,
@@ -16,12 +20,15 @@ from snowcheck.checks.pixels.seen_land import (
 from snowcheck.checks.pixels.snow import OBSERVED
 from snowcheck.checks.pixels.snow_cells import (
     SnowCells,
+    box_around,
+    cells_as_map,
     describe_place,
     land_cells,
     snow_cells_of,
 )
 from snowcheck.checks.rule import WARNING, Depth, RuleGroup
 from snowcheck.checks.subject import Subject
+from snowcheck.common.evidence import Compared, Evidence
 from snowcheck.common.wording import format_number
 
 rules = RuleGroup[Subject](depth=Depth.PIXELS, products_only=True)
@@ -57,23 +64,43 @@ def regional_snow(subject: Subject) -> Iterator[Fault]:
     cells = snow_cells_of(grid, subject.thresholds)
     plausibility = subject.product.plausibility
     problems = (
-        ("is bare where there is always snow", lacking_snow(cells, day, plausibility)),
-        ("has snow where there is never any", unexpected_snow(cells, day, plausibility)),
+        (BARE, "is bare where there is always snow", lacking_snow(cells, day, plausibility)),
+        (SNOWY, "has snow where there is never any", unexpected_snow(cells, day, plausibility)),
     )
-    for problem, found in problems:
+    for contradiction, problem, found in problems:
         if found:
-            places = "; ".join(_describe(evidence, cells) for evidence in found)
+            places = "; ".join(_describe(seen, cells) for seen in found)
             date = f"{day.day} {calendar.month_name[day.month]}"
-            yield Fault(f"{grid.layer.name} {problem} around {date}: {places}", grid.layer.name)
+            wrong = np.logical_or.reduce([seen.wrong for seen in found])
+            yield Fault(
+                f"{grid.layer.name} {problem} around {date}: {places}",
+                grid.layer.name,
+                evidence=_evidence(grid.layer.name, contradiction, found),
+                marks=Marks(f"It {problem}", cells_as_map(wrong, elsewhere=False)),
+            )
     if not is_enough_seen(cells, day, subject.thresholds):
         raise needs.CannotRun("too little land was seen to judge the snow", by_fault=False)
 
 
-def _describe(evidence: Evidence, cells: SnowCells) -> str:
-    place = describe_place(evidence.region, evidence.wrong)
+def _evidence(layer: str, contradiction: str, found: list[SeenLand]) -> Evidence:
+    """It has the box of each region, and the figure of the region with the largest fault."""
+    largest = max(found, key=lambda seen: seen.wrong_area)
+    return Evidence(
+        layer,
+        Compared.SEASON,
+        region=largest.region,
+        boxes=tuple(box_around(seen.region, seen.wrong) for seen in found),
+        quantity=contradiction,
+        found=100 * largest.wrong_share,
+        unit="%",
+    )
+
+
+def _describe(seen: SeenLand, cells: SnowCells) -> str:
+    place = describe_place(seen.region, box_around(seen.region, seen.wrong))
     land = land_cells()
-    clear_area = float((land.areas * cells.seen / land.points) @ evidence.seen)
+    clear_area = float((land.areas * cells.seen / land.points) @ seen.seen)
     return (
-        f"{place}, on {evidence.wrong_share:.0%} of the {format_number(clear_area)} million km2 of "
+        f"{place}, on {seen.wrong_share:.0%} of the {format_number(clear_area)} million km2 of "
         "such land that was seen"
     )

@@ -6,13 +6,18 @@ from datetime import date
 import numpy as np
 
 from snowcheck.checks.pixels.snow_cells import SnowCells, cells_in, land_cells
+from snowcheck.common.regions import NORTH, Region
 from snowcheck.header.model import Array
-from snowcheck.profiles.plausibility import NORTH, Plausibility, Region, Thresholds
+from snowcheck.profiles.plausibility import Plausibility, Thresholds
 from snowcheck.profiles.snow_climate import always_snow, never_snow
+
+# The two ways in which a cell can contradict the reference.
+BARE = "bare"  # where there is always snow
+SNOWY = "snowy"  # where there is never snow
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class SeenLand:
     """What a day saw of the cells of one region that always have snow, or that never have."""
 
     region: Region
@@ -32,40 +37,49 @@ class Evidence:
         return self.wrong_area / self.seen_area
 
 
-def lacking_snow(cells: SnowCells, day: date, plausibility: Plausibility) -> list[Evidence]:
+def against_reference(cells: SnowCells, day: date, contradiction: str, region: Region) -> SeenLand:
+    """`contradiction` is BARE or SNOWY. The two functions below explain when a cell is so."""
+    if contradiction == BARE:
+        reference = always_snow(day)
+        contradicts = cells.snowy == 0
+    else:
+        reference = never_snow(day)
+        contradicts = (cells.snowy > 1) & (2 * cells.snowy > cells.seen)
+    seen = _on_land(reference) & (cells.seen > 0) & cells_in(region)
+    return SeenLand(region, seen, seen & contradicts)
+
+
+def lacking_snow(cells: SnowCells, day: date, plausibility: Plausibility) -> list[SeenLand]:
     """The regions that are bare where there is always snow.
 
     Forest hides most of the snow from above. So a cell is bare only if it has no snow at all.
     """
     thresholds = plausibility.thresholds
-    seen = _on_land(always_snow(day)) & (cells.seen > 0)
     found = []
-    for evidence in _by_region(seen, cells.snowy == 0, plausibility):
-        is_all_bare = evidence.wrong_share >= thresholds["all_bare"]
-        is_mostly_bare = evidence.wrong_share >= thresholds["mostly_bare"]
-        is_enough = evidence.seen_area >= thresholds["least_land_seen"]
-        is_large = evidence.wrong_area >= thresholds["much_snow"]
+    for land in _by_region(cells, day, BARE, plausibility):
+        is_all_bare = land.wrong_share >= thresholds["all_bare"]
+        is_mostly_bare = land.wrong_share >= thresholds["mostly_bare"]
+        is_enough = land.seen_area >= thresholds["least_land_seen"]
+        is_large = land.wrong_area >= thresholds["much_snow"]
         if (is_all_bare and is_enough) or (is_mostly_bare and is_large):
-            found.append(evidence)
+            found.append(land)
     return _without_repeats(found)
 
 
-def unexpected_snow(cells: SnowCells, day: date, plausibility: Plausibility) -> list[Evidence]:
+def unexpected_snow(cells: SnowCells, day: date, plausibility: Plausibility) -> list[SeenLand]:
     """The regions that are snowy where there is never snow.
 
     A retrieval takes single pixels of cloud or salt for snow. So a cell is snowy only if it has
     several points with snow, and those are most of the points that were seen.
     """
     thresholds = plausibility.thresholds
-    seen = _on_land(never_snow(day)) & (cells.seen > 0)
-    is_snowy = (cells.snowy > 1) & (2 * cells.snowy > cells.seen)
     found = []
-    for evidence in _by_region(seen, is_snowy, plausibility):
-        is_common = evidence.wrong_share >= thresholds["unexpected_snow"]
-        is_enough = evidence.wrong_area >= thresholds["least_land_seen"]
-        is_large = evidence.wrong_area >= thresholds["much_snow"]
+    for land in _by_region(cells, day, SNOWY, plausibility):
+        is_common = land.wrong_share >= thresholds["unexpected_snow"]
+        is_enough = land.wrong_area >= thresholds["least_land_seen"]
+        is_large = land.wrong_area >= thresholds["much_snow"]
         if (is_common and is_enough) or is_large:
-            found.append(evidence)
+            found.append(land)
     return _without_repeats(found)
 
 
@@ -89,18 +103,16 @@ def _on_land(reference: Array) -> Array:
     return np.asarray(reference[cells.rows, cells.columns])
 
 
-def _by_region(seen: Array, contradicts: Array, plausibility: Plausibility) -> list[Evidence]:
-    """The evidence of each region in which some cell contradicts the reference."""
-    evidence = []
-    for region in (*plausibility.regions, NORTH):
-        seen_in_region = seen & cells_in(region)
-        wrong = seen_in_region & contradicts
-        if wrong.any():
-            evidence.append(Evidence(region, seen_in_region, wrong))
-    return evidence
+def _by_region(
+    cells: SnowCells, day: date, contradiction: str, plausibility: Plausibility
+) -> list[SeenLand]:
+    """What was seen in each region in which some cell contradicts the reference."""
+    regions = (*plausibility.regions, NORTH)
+    seen = [against_reference(cells, day, contradiction, region) for region in regions]
+    return [land for land in seen if land.wrong.any()]
 
 
-def _without_repeats(found: list[Evidence]) -> list[Evidence]:
+def _without_repeats(found: list[SeenLand]) -> list[SeenLand]:
     """The whole north is named only if none of its regions is."""
-    regions = [evidence for evidence in found if evidence.region != NORTH]
+    regions = [land for land in found if land.region != NORTH]
     return regions or found

@@ -9,15 +9,17 @@ import numpy as np
 
 from snowcheck.checks import needs
 from snowcheck.checks.causes import INCOMPLETE_MAP, MISPLACED_MAP, anywhere
-from snowcheck.checks.fault import Fault
-from snowcheck.checks.pixels.grid_1deg import Grid1Deg, area, reference_land
+from snowcheck.checks.fault import Fault, Marks
+from snowcheck.checks.pixels.grid_1deg import Grid1Deg, area, reference_land, rows_and_columns
 from snowcheck.checks.pixels.northern_snow import northern_estimate
 from snowcheck.checks.pixels.snow_cells import missing_orbit_codes
 from snowcheck.checks.rule import NOTE, WARNING, Depth, RuleGroup
 from snowcheck.checks.subject import Subject
+from snowcheck.common.evidence import Compared, Evidence
+from snowcheck.common.regions import Region
 from snowcheck.common.wording import counted, format_number
 from snowcheck.header.model import Array, format_value
-from snowcheck.profiles.plausibility import Plausibility, Region, Thresholds
+from snowcheck.profiles.plausibility import Plausibility, Thresholds
 
 rules = RuleGroup[Subject](depth=Depth.PIXELS, products_only=True)
 
@@ -99,23 +101,36 @@ def coverage(subject: Subject) -> Iterator[Fault]:
     ]
     name = grid.layer.name
     for problem, points, limits in tests:
-        excess = _first_excess(points, limits)
-        if excess:
-            yield Fault(f"{name} {problem} {excess}", name)
+        fault = _first_excess(name, problem, points, limits)
+        if fault:
+            yield fault
             return
-    excess = _first_excess(in_gaps, limits_on_gaps)
-    if excess:
-        message = f"{name} lacks some orbits, and so has no retrieval {excess}"
-        yield Fault(message, name, severity=NOTE, source="PUG 1.4")
+    no_orbits = "lacks some orbits, and so has no retrieval"
+    fault = _first_excess(name, no_orbits, in_gaps, limits_on_gaps)
+    if fault:
+        yield replace(fault, severity=NOTE, source="PUG 1.4")
 
 
-def _first_excess(points: Array, limits: list[tuple[Region, float]]) -> str | None:
-    """Describes the first region in which the points take more than their share of the land."""
+def _first_excess(
+    name: str, problem: str, points: Array, limits: list[tuple[Region, float]]
+) -> Fault | None:
+    """The fault of the first region in which the points take more than their share of the land."""
     for region, limit in limits:
         share = _share_of(reference_land(), points, region)
         if share > limit:
-            return f"on {share:.0%} of {region.name}; expected at most {limit:.0%}"
+            found = f"{name} {problem} on {share:.0%} of {region.name}"
+            return Fault(
+                f"{found}; expected at most {limit:.0%}",
+                name,
+                evidence=Evidence(name, region=region),
+                marks=Marks(f"Land that {problem}", _within(points & reference_land(), region)),
+            )
     return None
+
+
+def _within(points: Array, region: Region) -> Array:
+    rows, columns = rows_and_columns(region)
+    return np.asarray(points & rows[:, None] & columns)
 
 
 def _share_of(ground: Array, points: Array, region: Region) -> float:
@@ -159,7 +174,8 @@ def water(subject: Subject) -> Iterator[Fault]:
             f"the ocean is not marked as water in {layer.name}: {share:.0%} of it has the code "
             f"{format_value(water_codes)}; expected at least {least:.0%}"
         )
-        yield Fault(message, layer.name)
+        not_water = _within(ocean & ~grid.has_code(water_codes), judged)
+        yield Fault(message, layer.name, marks=Marks("Ocean that is not marked", not_water))
 
 
 @rules.add(
@@ -234,14 +250,14 @@ def season(subject: Subject) -> Iterator[Fault]:
     """
     grid = needs.upright_map(subject)
     day = needs.day(subject)
-    problem = _problem_in_tropics(grid, subject.thresholds)
-    if problem is None:
-        problem = _problem_in_north(grid, day, subject.product.plausibility)
-    if problem:
-        yield Fault(f"{grid.layer.name} {problem}", grid.layer.name)
+    fault = _fault_in_tropics(grid, subject.thresholds)
+    if fault is None:
+        fault = _fault_in_north(grid, day, subject.product.plausibility)
+    if fault:
+        yield fault
 
 
-def _problem_in_tropics(grid: Grid1Deg, thresholds: Thresholds) -> str | None:
+def _fault_in_tropics(grid: Grid1Deg, thresholds: Thresholds) -> Fault | None:
     degrees = thresholds["tropics"]
     tropics = Region("tropics", -degrees, degrees)
     snow_area = area(grid.cover, tropics)
@@ -250,13 +266,15 @@ def _problem_in_tropics(grid: Grid1Deg, thresholds: Thresholds) -> str | None:
     share = snow_area / area(grid.seen, tropics)
     if share <= thresholds["tropical_snow"]:
         return None
-    return (
-        f"has snow across the tropics: on {format_number(snow_area)} million km2, which is "
+    name = grid.layer.name
+    message = (
+        f"{name} has snow across the tropics: on {format_number(snow_area)} million km2, which is "
         f"{share:.0%} of the land seen within {degrees:g} degrees of the equator"
     )
+    return Fault(message, name, evidence=Evidence(name, Compared.SEASON, region=tropics))
 
 
-def _problem_in_north(grid: Grid1Deg, day: date, plausibility: Plausibility) -> str | None:
+def _fault_in_north(grid: Grid1Deg, day: date, plausibility: Plausibility) -> Fault | None:
     estimate = northern_estimate(grid, plausibility.thresholds)
     for quantity, unit in UNITS.items():
         envelope = plausibility.season.get(quantity)
@@ -271,9 +289,13 @@ def _problem_in_north(grid: Grid1Deg, day: date, plausibility: Plausibility) -> 
         else:
             continue
         observed = envelope.observed(day)
-        return (
-            f"has {problem} for its season: a northern snow {quantity} of {format_number(found)} "
-            f"{unit}, where {format_number(observed.low)} to {format_number(observed.high)} "
-            f"were observed around {day.day} {calendar.month_name[day.month]}"
+        name = grid.layer.name
+        message = (
+            f"{name} has {problem} for its season: a northern snow {quantity} of "
+            f"{format_number(found)} {unit}, where {format_number(observed.low)} to "
+            f"{format_number(observed.high)} were observed around "
+            f"{day.day} {calendar.month_name[day.month]}"
         )
+        evidence = Evidence(name, Compared.SEASON, quantity=quantity, found=found, unit=unit)
+        return Fault(message, name, evidence=evidence)
     return None

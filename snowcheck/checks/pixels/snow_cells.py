@@ -12,10 +12,11 @@ from typing import Self
 import numpy as np
 
 from snowcheck.checks.pixels.grid_1deg import KM_PER_DEGREE, Grid1Deg, is_snow_cover
+from snowcheck.common.regions import NORTH, Region
 from snowcheck.header.model import Array
 from snowcheck.profiles.land import is_land
 from snowcheck.profiles.model import Layer
-from snowcheck.profiles.plausibility import NORTH, Region, Thresholds
+from snowcheck.profiles.plausibility import Thresholds
 
 CELL_DEGREES = 2
 _SIDE = 4  # points along one side of a cell
@@ -89,22 +90,42 @@ def block_numbers(degrees: int) -> Array:
     return np.asarray(block_rows * (block_columns.max() + 1) + block_columns)
 
 
-def describe_place(region: Region, chosen: Array) -> str:
-    """Where some cells of a region lie: 'in Europe at lat 50 to 62, lon 30 to 58'."""
+def cells_as_map(values: Array, elsewhere: float) -> Array:
+    """Puts a number for each of the `land_cells` on a map of the world, north first."""
+    cells = land_cells()
+    world = np.full((180 // CELL_DEGREES, 360 // CELL_DEGREES), elsewhere, values.dtype)
+    world[cells.rows, cells.columns] = values
+    return world
+
+
+def box_around(region: Region, chosen: Array) -> Region:
+    """The smallest box that holds some cells of a region."""
     cells = land_cells()
     latitudes = cells.latitudes[chosen]
     # Longitudes count from the region's western edge, so that they can cross the date line.
     east_of_edge = (cells.longitudes[chosen] - region.west) % 360
     half = CELL_DEGREES / 2
-    west = (region.west + east_of_edge.min() + 180) % 360 - 180 - half
-    east = (region.west + east_of_edge.max() + 180) % 360 - 180 + half
-    name = region.title
-    if region == NORTH:
-        name = "the Northern Hemisphere"
-    return (
-        f"in {name} at lat {latitudes.min() - half:g} to {latitudes.max() + half:g}, "
-        f"lon {west:g} to {east:g}"
+    return Region(
+        region.name,
+        south=float(latitudes.min() - half),
+        north=float(latitudes.max() + half),
+        west=float((region.west + east_of_edge.min() + 180) % 360 - 180 - half),
+        east=float((region.west + east_of_edge.max() + 180) % 360 - 180 + half),
     )
+
+
+def describe_place(region: Region, box: Region) -> str:
+    """For example 'in Europe at lat 50 to 62, lon 30 to 58'."""
+    return (
+        f"in {region_in_words(region)} at lat {box.south:g} to {box.north:g}, "
+        f"lon {box.west:g} to {box.east:g}"
+    )
+
+
+def region_in_words(region: Region) -> str:
+    if region == NORTH:
+        return "the Northern Hemisphere"
+    return region.title
 
 
 def snow_cells_of(grid: Grid1Deg, thresholds: Thresholds) -> SnowCells:

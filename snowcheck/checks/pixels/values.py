@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from snowcheck.checks import needs
 from snowcheck.checks.fault import Fault
-from snowcheck.checks.pixels.layers import place, scanned_layers, summaries
+from snowcheck.checks.pixels.layers import marks_of, place, scanned_layers, summaries
 from snowcheck.checks.rule import ERROR, NEVER_UNCHECKED, Depth, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wording import counted, listed
@@ -105,7 +105,8 @@ def _undefined(
         f"{listed(descriptions, 12)}; the first is at {place(subject, variable, first)}"
     )
     found = format_value(list(pixels_by_value))
-    return Fault(message, layer.name, found=found, count=count, source=layer.source)
+    marks = marks_of("Undefined value", [subject.pixels.layers[layer.name].stray])
+    return Fault(message, layer.name, found=found, count=count, source=layer.source, marks=marks)
 
 
 def _describe_value(subject: Subject, layer: Layer, variable: Variable, value: float) -> str:

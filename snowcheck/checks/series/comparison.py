@@ -22,10 +22,11 @@ from snowcheck.checks.pixels.grid_2deg import (
     unpack_grid_2deg,
 )
 from snowcheck.checks.pixels.snow import UNITS
+from snowcheck.common.regions import NORTH, Region
 from snowcheck.common.wording import format_number
 from snowcheck.header.model import Array
 from snowcheck.profiles.model import Product
-from snowcheck.profiles.plausibility import NORTH, ChangeLimit, Plausibility
+from snowcheck.profiles.plausibility import ChangeLimit, Plausibility
 
 # These two only keep a division or a logarithm away from zero.
 _TINY = 1e-6
@@ -49,6 +50,7 @@ class Difference:
     found: float = 0
     reference: float = 0
     unit: str = ""
+    region: Region = NORTH
 
     @property
     def is_too_large(self) -> bool:
@@ -62,7 +64,17 @@ class Difference:
                 f"its snow lies elsewhere than on {reference_day}: "
                 f"{found} of {reference} {self.unit} have come or gone"
             )
-        return f"its {self.quantity} is {found} {self.unit}, against {reference} on {reference_day}"
+        name = quantity_in_words(self.quantity, self.region)
+        return f"its {name} is {found} {self.unit}, against {reference} on {reference_day}"
+
+
+def quantity_in_words(quantity: str, region: Region) -> str:
+    """For example "snow mass in Asia", or "mean uncertainty on snow"."""
+    if quantity not in UNITS:
+        return f"mean {quantity} on snow"
+    if region == NORTH:
+        return f"snow {quantity}"
+    return f"snow {quantity} in {region.title}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +132,21 @@ def largest_difference(reference: DayMap, other: DayMap, product: Product) -> Di
     return max(differences, key=lambda difference: difference.score, default=Difference(score=0))
 
 
+def difference_in(
+    reference: DayMap, other: DayMap, product: Product, quantity: str, region: Region
+) -> Difference | None:
+    """One chosen difference, for a plot. Gives None if the days have too little in common."""
+    pair = _Pair(reference, other, product.plausibility)
+    if not points_in((region,))[0] @ pair.areas:
+        return None
+    if quantity in UNITS:
+        return _totals(pair, quantity, (region,))[0]
+    for difference in (*_pattern(pair), *_means_on_snow(pair, product.main_layer.units)):
+        if difference.quantity == quantity:
+            return difference
+    return None
+
+
 def _score(expected: float, found: float, limit: ChangeLimit) -> float:
     """Above 1 only if the change passes both the factor and the amount of the limit."""
     ratio = (found + _TINY) / (expected + _TINY)
@@ -143,7 +170,15 @@ def _total(pair: _Pair, quantity: str, *, by_region: bool) -> Difference:
     regions = [NORTH]
     if by_region:
         regions.extend(pair.plausibility.regions)
-    inside = points_in(tuple(regions))
+    differences = _totals(pair, quantity, tuple(regions))
+    # If the whole north has changed too much, that says more than any one region.
+    if differences[0].is_too_large:
+        return differences[0]
+    return max(differences, key=lambda difference: difference.score)
+
+
+def _totals(pair: _Pair, quantity: str, regions: tuple[Region, ...]) -> list[Difference]:
+    inside = points_in(regions)
     totals_before = (inside @ (pair.reference.quantities[quantity] * pair.areas)).tolist()
     totals_after = (inside @ (pair.other.quantities[quantity] * pair.areas)).tolist()
     seasonal_factor = _seasonal_factor(pair, quantity)
@@ -156,14 +191,8 @@ def _total(pair: _Pair, quantity: str, *, by_region: bool) -> Difference:
         low, high = sorted((before, before * seasonal_factor))
         expected = min(max(after, low), high)
         score = _score(expected, after, limit)
-        name = f"snow {quantity}"
-        if region != NORTH:
-            name += f" in {region.title}"
-        differences.append(Difference(score, name, after, before, UNITS[quantity]))
-    # If the whole north has changed too much, that says more than any one region.
-    if differences[0].is_too_large:
-        return differences[0]
-    return max(differences, key=lambda difference: difference.score)
+        differences.append(Difference(score, quantity, after, before, UNITS[quantity], region))
+    return differences
 
 
 def _seasonal_factor(pair: _Pair, quantity: str) -> float:
@@ -232,7 +261,7 @@ def _means_on_snow(pair: _Pair, unit: str) -> Iterator[Difference]:
         after = float(values_after @ snow_areas) / snow_area
         if not before or not after:
             continue  # a day has no uncertainty at all, which the rules on its own file report
-        yield Difference(_score(before, after, limit), f"mean {name} on snow", after, before, unit)
+        yield Difference(_score(before, after, limit), name, after, before, unit)
 
 
 def distance_from_season(day: date, figures: DayFigures, product: Product) -> float:

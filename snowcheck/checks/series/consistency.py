@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from snowcheck.checks.causes import WRONG_GRID, WRONG_TYPE, anywhere
 from snowcheck.checks.fault import Fault
@@ -15,6 +15,7 @@ from snowcheck.checks.series.masks import changed_static_masks, different_twin_m
 from snowcheck.checks.series.model import Batch, CheckedFile, Series
 from snowcheck.checks.series.own_findings import OwnFindings
 from snowcheck.checks.series.variation import FindingsOnFact, Variation, files_of, variations
+from snowcheck.common.evidence import Compared, Evidence
 from snowcheck.common.wording import counted
 
 rules = RuleGroup[Batch](products_only=True)
@@ -101,7 +102,7 @@ def _on_attribute(file: CheckedFile, fact: str) -> OwnFindings:
 
 
 def _variation_fault(
-    series: Series, variation: Variation, findings_on: FindingsOnFact, **details: str | None
+    series: Series, variation: Variation, findings_on: FindingsOnFact, **details: Any
 ) -> Fault:
     return on_each_day(
         lambda files: f"in {series.name}, {variation.describe(files)}",
@@ -188,7 +189,8 @@ def repeated_pixels(batch: Batch) -> Iterator[Fault]:
             if files[0].day != files[-1].day:
                 problem = f"in {series.name}, days repeat the same {name} at every pixel"
                 causes = {file.path: own_findings.on_snow(file) for file in files}
-                yield on_days(problem, files, variable=name, file_causes=causes)
+                evidence = Evidence(name, Compared.OTHER_FILE, files[0].path, files[-1].path)
+                yield on_days(problem, files, variable=name, file_causes=causes, evidence=evidence)
 
 
 @rules.add("batch.static-mask", WARNING, "PUG 3.1", depth=Depth.PIXELS)

@@ -22,10 +22,10 @@ from itertools import pairwise
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.pixels.figures import DayFigures
 from snowcheck.checks.pixels.grid_1deg import is_snow_cover
-from snowcheck.checks.pixels.snow import OBSERVED
+from snowcheck.checks.pixels.snow import OBSERVED, UNITS
 from snowcheck.checks.rule import WARNING, Depth, RuleGroup
 from snowcheck.checks.series import own_findings
-from snowcheck.checks.series.clear_views import ClearViews, days_that_do_not_fit
+from snowcheck.checks.series.clear_views import LOST, ClearViews, Misfit, days_that_do_not_fit
 from snowcheck.checks.series.comparison import (
     DayMap,
     Difference,
@@ -36,6 +36,7 @@ from snowcheck.checks.series.comparison import (
 from snowcheck.checks.series.days import on_days, on_each_day
 from snowcheck.checks.series.model import Batch, CheckedFile, Coverage
 from snowcheck.checks.series.own_findings import OwnFindings
+from snowcheck.common.evidence import Compared, Evidence
 
 rules = RuleGroup[Batch](depth=Depth.PIXELS, products_only=True)
 
@@ -101,6 +102,24 @@ class _Comparer:
 
     def difference(self, reference: CheckedFile, other: CheckedFile) -> Difference:
         return largest_difference(self._map_of(reference), self._map_of(other), self.product)
+
+    def evidence(self, reference: CheckedFile, other: CheckedFile) -> Evidence:
+        difference = self.difference(reference, other)
+        main_layer = self.product.main_layer
+        layer = main_layer.name
+        if difference.quantity == "uncertainty" and main_layer.uncertainty:
+            layer = main_layer.uncertainty
+        return Evidence(
+            layer,
+            Compared.OTHER_FILE,
+            other=reference.path,
+            file=other.path,
+            region=difference.region,
+            quantity=difference.quantity,
+            found=difference.found,
+            reference=difference.reference,
+            unit=difference.unit,
+        )
 
     def is_jump(self, before: CheckedFile, after: CheckedFile) -> bool:
         return self.difference(before, after).is_too_large
@@ -204,8 +223,29 @@ def _accepted_levels(days: Days, faults: Sequence[Fault]) -> list[Days]:
 def _odd_against_clear_views(comparer: _Comparer, days: Days) -> Iterator[Fault]:
     file_on = {file.day: file for file in days}
     views = ClearViews(lambda day: _figures(file_on[day]).cells.levels, comparer.product.main_layer)
-    for day, reason in days_that_do_not_fit(list(file_on), views, comparer.product.plausibility):
-        yield _fault_of_days(comparer, [file_on[day]], file_on[day], reason)
+    for day, misfit in days_that_do_not_fit(list(file_on), views, comparer.product.plausibility):
+        file = file_on[day]
+        evidence = _evidence_of_misfit(comparer.product.main_layer.name, file, misfit)
+        yield _fault_of_days(comparer, [file], file, misfit.describe(), evidence)
+
+
+def _evidence_of_misfit(layer: str, file: CheckedFile, misfit: Misfit) -> Evidence:
+    change = misfit.change
+    found, reference = change.gained, None
+    if misfit.quantity == LOST:
+        found, reference = change.lost, change.expected
+    return Evidence(
+        layer,
+        Compared.CLEAR_VIEWS,
+        file=file.path,
+        days=misfit.days,
+        region=change.region,
+        boxes=(misfit.box,),
+        quantity=misfit.quantity,
+        found=found,
+        reference=reference,
+        unit=UNITS["extent"],
+    )
 
 
 def _without_single_odd_days(comparer: _Comparer, pieces: list[Days]) -> list[Days]:
@@ -340,10 +380,14 @@ def _odd_days_fault(comparer: _Comparer, odd_days: Days, neighbours: Days) -> Fa
             pairs.append((neighbour, odd_days[-1]))
     neighbour, example = max(pairs, key=lambda pair: comparer.difference(*pair).score)
     reason = comparer.difference(neighbour, example).describe(neighbour.day)
-    return _fault_of_days(comparer, odd_days, example, reason)
+    return _fault_of_days(
+        comparer, odd_days, example, reason, comparer.evidence(neighbour, example)
+    )
 
 
-def _fault_of_days(comparer: _Comparer, odd_days: Days, example: CheckedFile, reason: str) -> Fault:
+def _fault_of_days(
+    comparer: _Comparer, odd_days: Days, example: CheckedFile, reason: str, evidence: Evidence
+) -> Fault:
     def describe(files: Sequence[CheckedFile]) -> str:
         problem = "a day does not fit its neighbours"
         if len(files) > 1:
@@ -352,7 +396,8 @@ def _fault_of_days(comparer: _Comparer, odd_days: Days, example: CheckedFile, re
             return f"in {comparer.name}, {problem} ({reason})"
         return f"in {comparer.name}, {problem} (on {example.day} {reason})"
 
-    return on_each_day(describe, odd_days, variable=comparer.product.main_layer.name)
+    name = comparer.product.main_layer.name
+    return on_each_day(describe, odd_days, variable=name, evidence=evidence)
 
 
 def _step_fault(comparer: _Comparer, before: CheckedFile, after: CheckedFile) -> Fault:
@@ -360,4 +405,6 @@ def _step_fault(comparer: _Comparer, before: CheckedFile, after: CheckedFile) ->
     message = (
         f"{comparer.name} changes suddenly on {after.day}, and stays at the new level ({reason})"
     )
-    return on_days(message, [after], variable=comparer.product.main_layer.name, rule=step.id)
+    name = comparer.product.main_layer.name
+    evidence = comparer.evidence(before, after)
+    return on_days(message, [after], variable=name, rule=step.id, evidence=evidence)

@@ -8,6 +8,7 @@ from typing import Any
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.series.model import CheckedFile
 from snowcheck.checks.series.own_findings import OwnFindings
+from snowcheck.common.evidence import Evidence
 from snowcheck.common.wording import listed
 from snowcheck.profiles.model import Calendar, Span
 
@@ -79,20 +80,23 @@ def on_each_day(
     describe: Callable[[Sequence[CheckedFile]], str],
     files: Sequence[CheckedFile],
     own_findings: Callable[[CheckedFile], OwnFindings] | None = None,
+    evidence_for: Callable[[Sequence[CheckedFile]], Evidence] | None = None,
     **details: Any,
 ) -> Fault:
     """A fault that is true of each file alone, so that a waiver can cover some of the files.
 
-    `describe` gives the message for any choice of the files. `own_findings` gives the findings of a
-    file that can explain the fault.
+    `describe` gives the message for any choice of the files, and `evidence_for` the evidence.
+    `own_findings` gives the findings of a file that can explain the fault.
     """
 
     def narrowed_to(paths: Set[str]) -> Fault:
         remaining = [file for file in files if file.path in paths]
-        return on_each_day(describe, remaining, own_findings, **details)
+        return on_each_day(describe, remaining, own_findings, evidence_for, **details)
 
     files = list(dict.fromkeys(files))
     fault = on_days(describe(files), files, narrowed_to=narrowed_to, **details)
+    if evidence_for:
+        fault = replace(fault, evidence=evidence_for(files))
     if own_findings is None:
         return fault
     return replace(fault, file_causes={file.path: own_findings(file) for file in files})

@@ -25,7 +25,8 @@ from snowcheck.checks.series.release_pair import (
     changed_masks,
     release_pairs,
 )
-from snowcheck.checks.series.release_patterns import days_with_another_pattern
+from snowcheck.checks.series.release_patterns import OtherPattern, days_with_another_pattern
+from snowcheck.common.evidence import Compared, Evidence
 from snowcheck.common.wording import counted
 
 rules = RuleGroup[Batch](previous_only=True, depth=Depth.PIXELS)
@@ -159,17 +160,37 @@ def pattern(batch: Batch) -> Iterator[Fault]:
         if reasons:
             describe = partial(_describe_patterns, pair, reasons)
             name = product.main_layer.name
-            yield on_each_day(describe, list(reasons), own_findings.on_snow, variable=name)
+            evidence_for = partial(_evidence_of_patterns, name, reasons)
+            yield on_each_day(
+                describe, list(reasons), own_findings.on_snow, evidence_for, variable=name
+            )
+
+
+def _evidence_of_patterns(
+    layer: str, reasons: Mapping[CheckedFile, OtherPattern], files: Sequence[CheckedFile]
+) -> Evidence:
+    example = min(files, key=by_day)
+    reason = reasons[example]
+    return Evidence(
+        layer,
+        Compared.EARLIER_RELEASE,
+        file=example.path,
+        quantity=reason.quantity,
+        found=100 * reason.share,
+        unit="%",
+        course=reason.course,
+    )
 
 
 def _describe_patterns(
-    pair: ReleasePair, reasons: Mapping[CheckedFile, str], files: Sequence[CheckedFile]
+    pair: ReleasePair, reasons: Mapping[CheckedFile, OtherPattern], files: Sequence[CheckedFile]
 ) -> str:
     example = min(files, key=by_day)
+    reason = reasons[example].describe()
     return (
         f"in {pair.coverage.name}, the map differs from the same day of {pair.earlier_name}, "
         f"on {len(files):,} of {counted(len(pair.days), 'day')} "
-        f"(on {example.day} {reasons[example]})"
+        f"(on {example.day} {reason})"
     )
 
 
@@ -219,7 +240,10 @@ def unchanged(batch: Batch) -> Iterator[Fault]:
         if copies:
             describe = partial(_describe_copies, pair)
             name = product.main_layer.name
-            yield on_each_day(describe, copies, own_findings.on_snow, variable=name)
+            evidence = Evidence(name, Compared.EARLIER_RELEASE)
+            yield on_each_day(
+                describe, copies, own_findings.on_snow, variable=name, evidence=evidence
+            )
 
 
 def _describe_copies(pair: ReleasePair, copies: Sequence[CheckedFile]) -> str:

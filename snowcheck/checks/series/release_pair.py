@@ -10,7 +10,7 @@ from snowcheck.checks.fault import Fault
 from snowcheck.checks.pixels.figures import levels_of
 from snowcheck.checks.pixels.grid_1deg import is_snow_cover
 from snowcheck.checks.series.days import across_files, on_days
-from snowcheck.checks.series.masks import latitudes_that_differ
+from snowcheck.checks.series.masks import DigestPair, bands_that_differ, latitudes_that_differ
 from snowcheck.checks.series.model import (
     Batch,
     CheckedFile,
@@ -20,6 +20,7 @@ from snowcheck.checks.series.model import (
     record_key,
 )
 from snowcheck.checks.series.release_patterns import EarlierPatterns
+from snowcheck.common.evidence import Compared, Evidence
 from snowcheck.common.wording import counted, listed
 from snowcheck.profiles.model import Product
 
@@ -79,7 +80,26 @@ def changed_level(pair: ReleasePair) -> Fault | None:
         f"{pair.coverage.name} differs from {pair.earlier_name} throughout: {listed(parts)}, "
         f"as the median of {counted(len(files), 'day')}"
     )
-    return on_days(problem, files, variable=product.main_layer.name)
+    evidence = _evidence_of_level(product, first_changed, files)
+    return on_days(problem, files, variable=product.main_layer.name, evidence=evidence)
+
+
+def _evidence_of_level(product: Product, name: str, ratios: dict[CheckedFile, float]) -> Evidence:
+    """The day that is shown is a typical one: its ratio is nearest to the median."""
+    median = statistics.median(ratios.values())
+    example = min(ratios, key=lambda file: abs(ratios[file] - median))
+    layer = product.main_layer.name
+    if name == _LEVEL_NAMES["uncertainty"]:
+        layer = product.main_layer.uncertainty or layer
+    return Evidence(
+        layer,
+        Compared.EARLIER_RELEASE,
+        file=example.path,
+        quantity=name,
+        found=median,
+        reference=1,
+        course=tuple((file.day, ratio) for file, ratio in ratios.items()),
+    )
 
 
 def _ratios_of_day(
@@ -119,24 +139,34 @@ def _ratios_of_day(
 def changed_masks(pair: ReleasePair) -> Fault | None:
     product = pair.coverage.product
     days = [(file, earlier) for file, earlier in pair.days if file.facts.static_masks]
-    changes = []
+    changes = {}
     for code in product.main_layer.masks:
         if not code.static:
             continue
-        change = _describe_mask_change(product, code.meaning, days)
+        change = _mask_change(product, code.meaning, days)
         if change:
-            changes.append(change)
+            changes[code.meaning] = change
     if not changes:
         return None
     problem = (
         f"{pair.coverage.name} has other static masks than {pair.earlier_name}: "
-        f"{'; '.join(changes)}"
+        f"{'; '.join(change.text for change in changes.values())}"
     )
     paths = [file.path for file, _ in days]
-    return across_files(problem, paths, name_files=False, variable=product.main_layer.name)
+    name = product.main_layer.name
+    pairs = [change.digests for change in changes.values() if change.digests]
+    bands = bands_that_differ(product.grid, pairs)
+    evidence = Evidence(name, Compared.EARLIER_RELEASE, boxes=bands, masks=tuple(changes))
+    return across_files(problem, paths, name_files=False, variable=name, evidence=evidence)
 
 
-def _describe_mask_change(product: Product, meaning: str, days: CommonDays) -> str | None:
+@dataclass(frozen=True)
+class _MaskChange:
+    text: str
+    digests: DigestPair | None = None
+
+
+def _mask_change(product: Product, meaning: str, days: CommonDays) -> _MaskChange | None:
     """Compares the usual mask of each release. batch.static-mask reports single days."""
     name = product.main_layer.name
     digest = _commonest(dict(file.facts.static_masks)[meaning] for file, _ in days)
@@ -156,11 +186,11 @@ def _describe_mask_change(product: Product, meaning: str, days: CommonDays) -> s
         # An old report has no digests, so only the sizes can be compared.
         if size == earlier_size:
             return None
-        return f"{meaning} has {sizes}"
+        return _MaskChange(f"{meaning} has {sizes}")
     if digest == earlier_digest:
         return None
     where = latitudes_that_differ(product.grid, [(digest, earlier_digest)])
-    return f"{meaning} differs {where} ({sizes})"
+    return _MaskChange(f"{meaning} differs {where} ({sizes})", (digest, earlier_digest))
 
 
 def _commonest(values: Iterable[_Value]) -> _Value | None:

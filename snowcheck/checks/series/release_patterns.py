@@ -47,6 +47,20 @@ class DayPair:
         return float(self.areas @ self.snow) / earlier_total
 
 
+@dataclass(frozen=True)
+class OtherPattern:
+    """Why a day differs from the earlier release."""
+
+    quantity: str  # "swaths" or "pattern"
+    share: float
+    course: tuple[tuple[date, float], ...]  # the same share on each day, in percent
+
+    def describe(self) -> str:
+        if self.quantity == "swaths":
+            return f"{self.share:.0%} of the land that it saw lies in other swaths"
+        return f"{self.share:.0%} of its snow has come or gone"
+
+
 class EarlierPatterns:
     """The patterns of one series of the earlier release."""
 
@@ -94,21 +108,25 @@ def _swaths_moved(levels: Array, earlier_pattern: str) -> float:
 
 def days_with_another_pattern(
     files: list[CheckedFile], earlier: EarlierRecord, product: Product
-) -> dict[CheckedFile, str]:
+) -> dict[CheckedFile, OtherPattern]:
     """The days that differ from the earlier release, each with the reason."""
     thresholds = product.plausibility.thresholds
     patterns = EarlierPatterns(earlier, product)
-    reasons = {}
+    swaths_moved = {}
     ratios = {}
     for file in files:
         pair = patterns.paired_with(file)
         if pair is None:
             continue
         moved = _swaths_moved(pair.levels, earlier.days[file.day].pattern)
-        if moved > thresholds["swaths_moved"]:
-            reasons[file] = f"{moved:.0%} of the land that it saw lies in other swaths"
-        elif pair.snowy_area >= thresholds["much_snow"]:
+        swaths_moved[file] = moved
+        if moved <= thresholds["swaths_moved"] and pair.snowy_area >= thresholds["much_snow"]:
             ratios[file] = pair.ratio
+    reasons = {}
+    course = tuple((file.day, 100 * moved) for file, moved in swaths_moved.items())
+    for file, moved in swaths_moved.items():
+        if moved > thresholds["swaths_moved"]:
+            reasons[file] = OtherPattern("swaths", moved, course)
     # previous.level reports a change of the whole release, so it is taken out here.
     usual_ratio = statistics.median([ratio for ratio in ratios.values() if ratio] or [1.0])
 
@@ -118,9 +136,10 @@ def days_with_another_pattern(
         assert pair is not None, "it had a pair in the first round"
         changes[file] = _change(pair, usual_ratio, product)
     limit = _limit_on_change([change.share for change in changes.values()], product)
+    course = tuple((file.day, 100 * change.share) for file, change in changes.items())
     for file, change in changes.items():
         if change.share > limit and change.is_large:
-            reasons[file] = f"{change.share:.0%} of its snow has come or gone"
+            reasons[file] = OtherPattern("pattern", change.share, course)
     return reasons
 
 

@@ -8,8 +8,8 @@ from functools import cache
 
 import numpy as np
 
+from snowcheck.common.regions import Region
 from snowcheck.header.model import Array
-from snowcheck.profiles.plausibility import Region
 
 WORLD = Region("world", -90, 90)
 
