@@ -20,7 +20,8 @@ def visit():
         page.on("request", lambda request: requests.append(request.url))
 
         def open_file(path, width=1200):
-            page.goto("about:blank")
+            if "#" in page.url:  # Otherwise the browser would not load the same file again.
+                page.goto("about:blank")
             requests.clear()
             page.emulate_media(media="screen")
             page.set_viewport_size({"width": width, "height": 800})

@@ -257,7 +257,7 @@ def test_forty_years_with_thousands_of_findings(faulty, visit, tmp_path, files_r
     for number, date in enumerate(days("1993-01-01", "2032-12-31")):
         file = series.files[number % len(series.files)]
         path = f"{'long/' * 30}{series.product.file_name(date)}"
-        if number < 200:
+        if number < 12:  # The other maps cannot be read, which saves time.
             (tmp_path / str(number)).mkdir()
             link = tmp_path / str(number) / series.product.file_name(date)
             link.symlink_to(file.path)
