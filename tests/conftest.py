@@ -29,6 +29,16 @@ def _isolated(tmp_path_factory, monkeypatch):
         monkeypatch.delenv(name, raising=False)
 
 
+@pytest.fixture(autouse=True)
+def _no_idle_threads():
+    """Dask keeps its threads. Beside them, each later call of snowcheck would start a new interpreter."""
+    yield
+    threaded = sys.modules.get("dask.threaded")
+    if threaded and threaded.default_pool:
+        threaded.default_pool.shutdown()
+        threaded.default_pool = None
+
+
 @dataclass
 class Ran:
     status: int
