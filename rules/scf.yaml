@@ -16,6 +16,7 @@ codes:
   252: {meaning: Classification_failed, gap: true, colour: "#b5651d"}
   253: {meaning: Input_Data_Error, also: [Input_data_error_e.g._bad_pixels], gap: true, colour: "#8a5a9e"}
   254: {meaning: No_Satellite_Acquisition, also: [No_satellite_data_acquisition, No_satellite_data_value],
+        no_orbit: true,  # PUG 1.4: days with missing orbits are released
         gap: true, colour: "#6f6f6f"}
 
 # The PSD sets these aside for later versions. No release uses them.

@@ -175,12 +175,6 @@ plausibility:
         The share of the land that may have fill. It is lower than land_unretrieved, because the
         products have codes for what they could not retrieve. The value was chosen in trials and has
         no source.
-    missing_orbit_code:
-      default: 254
-      kind: any number
-      explanation: >-
-        The code for a place that no orbit covered, if the main layer has it among its codes for a
-        gap. PUG 1.4 says that days with missing orbits are released.
     land_masked:
       default: 0.6
       kind: share

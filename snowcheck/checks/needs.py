@@ -158,7 +158,7 @@ def upright_map(subject: Subject) -> Grid1Deg:
     grid = world_map(subject)
     fit, _ = orientation_of(subject, grid.layer, grid.surface)
     if is_turned(fit, subject.thresholds):
-        raise CannotRun(f"the map in {grid.layer.name} is turned")
+        raise CannotRun(f"the map in {grid.layer.name} is upside down, mirrored or shifted")
     return grid
 
 

@@ -34,6 +34,7 @@ class Code:
     surface: str | None = None  # what it proves about the place: "water" or "land"
     static: bool = False  # the same on every day of a series
     gap: bool = False  # a retrieval is missing where one was expected (not cloud or night)
+    no_orbit: bool = False  # the gap is a place that no orbit covered
     colour: str = "#c060c0"
     also: tuple[str, ...] = ()  # the documents' words for it
 

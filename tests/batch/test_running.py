@@ -90,6 +90,11 @@ def test_other_files_are_counted_and_near_misses_reported(tmp_path, batch, cli):
     assert "batch.tracking-id" not in ran.across
 
 
+def test_a_draft_that_was_left_behind_is_called_that(batch, cli):
+    (batch[0].parent / ".abc.snowcheck-tmp").touch()
+    assert "left by an interrupted run of snowcheck" in cli("check", "batch", "--names-only").out
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_list_as_people_save_it(tmp_path, batch, cli, encoding):
     (tmp_path / "list.txt").write_bytes(f'{batch[0]}\r\n\r\n# a remark\r\n "{batch[1]}" \r\n'.encode(encoding))

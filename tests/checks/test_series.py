@@ -94,6 +94,11 @@ def test_a_rule_set_decides_between_odd_days_and_a_step(tmp_path, cli, doubled, 
     assert blamed(cli("check", ".", "--rules", "own.yaml", "--format", "json")) == expected
 
 
+def test_last_days_that_do_not_fit_each_other_are_no_step(tmp_path, cli):
+    write_days(tmp_path, {snow_times(1.6): [5, 7], snow_times(0.6): [6]}, count=8)
+    assert blamed(cli("check", ".", "--format", "json")) == [("batch.odd-day", "1993-02-06/1993-02-08")]
+
+
 def test_snow_cover_is_compared_where_both_days_saw_the_ground(tmp_path, cli):
     changes = {in_box(205, west=0, south=35): [1], in_box(205, east=0, south=35): [2], in_box(0, north=50): [3]}
     write_days(tmp_path, changes, 5, CRYOCLIM)

@@ -71,7 +71,7 @@ def figures_of(grid: Grid1Deg, product: Product) -> DayFigures:
     if estimate.is_reliable:
         for quantity, total in estimate.totals.items():
             by_region[NORTH.name][FILLED[quantity]] = _rounded(total)
-    cells = snow_cells_of(grid, product.plausibility.thresholds)
+    cells = snow_cells_of(grid)
     return DayFigures(json.dumps(by_region).encode(), pack_grid_2deg(grid), cells.pack())
 
 

@@ -61,7 +61,7 @@ def regional_snow(subject: Subject) -> Iterator[Fault]:
         raise needs.NothingToCheck
     grid = needs.upright_map(subject)
     day = needs.day(subject)
-    cells = snow_cells_of(grid, subject.thresholds)
+    cells = snow_cells_of(grid)
     plausibility = subject.product.plausibility
     problems = (
         (BARE, "is bare where there is always snow", lacking_snow(cells, day, plausibility)),

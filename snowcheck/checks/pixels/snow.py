@@ -76,13 +76,13 @@ def coverage(subject: Subject) -> Iterator[Fault]:
     mountain. Only the first limit that is passed is reported.
 
     Days with missing orbits are released on purpose. So if a limit on the retrieval is passed only
-    with the land that has the code `missing_orbit_code`, the finding is a note.
+    with the land that has the code for a missing orbit, the finding is a note.
     """
     grid = needs.upright_map(subject)
     thresholds = subject.thresholds
     not_gaps = [code.value for code in grid.layer.masks if not code.gap]
     in_gaps = ~(grid.seen | grid.has_code(not_gaps))
-    unretrieved = in_gaps & ~grid.has_code(missing_orbit_codes(grid.layer, thresholds))
+    unretrieved = in_gaps & ~grid.has_code(missing_orbit_codes(grid.layer))
     all_land = Region("the land", thresholds["retrieved_north_of"], 90)
     if all_land.south == 0:
         all_land = replace(all_land, name="the northern land")

@@ -16,7 +16,6 @@ from snowcheck.common.regions import NORTH, Region
 from snowcheck.header.model import Array
 from snowcheck.profiles.land import is_land
 from snowcheck.profiles.model import Layer
-from snowcheck.profiles.plausibility import Thresholds
 
 CELL_DEGREES = 2
 _SIDE = 4  # points along one side of a cell
@@ -128,7 +127,7 @@ def region_in_words(region: Region) -> str:
     return region.title
 
 
-def snow_cells_of(grid: Grid1Deg, thresholds: Thresholds) -> SnowCells:
+def snow_cells_of(grid: Grid1Deg) -> SnowCells:
     layer = grid.layer
     positions, land = _points()
     values = grid.values_half_deg.take(positions)
@@ -140,15 +139,14 @@ def snow_cells_of(grid: Grid1Deg, thresholds: Thresholds) -> SnowCells:
     mean = total / (np.maximum(seen, 1) * float(layer.measured.high))
     levels = np.floor(TOP_LEVEL * mean ** (1 / _exponent(layer)) + _rounding_offsets())
     levels[seen == 0] = UNSEEN
-    for code in missing_orbit_codes(layer, thresholds):
+    for code in missing_orbit_codes(layer):
         levels[_count(land & (values == code)) == land_cells().points] = NOT_ACQUIRED
     return SnowCells(seen, snowy, levels.astype("u1"))
 
 
-def missing_orbit_codes(layer: Layer, thresholds: Thresholds) -> list[int]:
-    """The layer's code for a place that no orbit covered. A product may have none."""
-    codes = [code.value for code in layer.masks if code.gap]
-    return [code for code in codes if code == thresholds["missing_orbit_code"]]
+def missing_orbit_codes(layer: Layer) -> list[int]:
+    """The layer's codes for a place that no orbit covered. A product may have none."""
+    return [code.value for code in layer.masks if code.no_orbit]
 
 
 def mean_snow(levels: Array, layer: Layer) -> Array:

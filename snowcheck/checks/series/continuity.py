@@ -70,8 +70,9 @@ def odd_day(batch: Batch) -> Iterator[Fault]:
     it (`clear_fit`). Then the rule accepts the chain of pieces with the most days. Each piece is
     compared with the `pieces_searched` pieces before it, and a jump in the chain costs
     `step_penalty_days`. The days outside the chain are odd, and a jump in it is a batch.step. At an
-    end of the series, more than `odd_days_at_end` days are a step too; at the start, they must also
-    be at least `first_level_share` of the first accepted piece.
+    end of the series, more than `odd_days_at_end` days are a step too. At the start, they must also
+    be at least `first_level_share` of the first accepted piece; at the end, they must fit each
+    other.
 
     Under cloud, two days of snow cover share little land. So each accepted day is also compared
     with the nearest clear view of each northern cell of two degrees, up to `near_days` before it
@@ -148,7 +149,8 @@ def _cut_at_long_gaps(comparer: _Comparer, days: Days) -> list[Days]:
 def _judge_trusted_days_first(comparer: _Comparer, days: Days) -> Iterator[Fault]:
     """Judges the days without a finding on their own map, and then all days together.
 
-    What only the second round finds is folded into the findings on the maps, while those stand.
+    What only the second round finds is folded into the findings on the maps, unless those are
+    waived or ignored.
     """
     doubtful = [file for file in days if own_findings.on_map(file)]
     trusted = [file for file in days if not own_findings.on_map(file)]
@@ -364,14 +366,21 @@ def _report(comparer: _Comparer, days: Days, chain: list[Days]) -> Iterator[Faul
 
     last = chain[-1][-1]
     trailing = days[position[last] + 1 :]
-    if len(trailing) > thresholds["odd_days_at_end"]:
+    if _is_a_new_level(comparer, trailing):
         yield _step_fault(comparer, last, trailing[0])
     elif trailing:
         yield _odd_days_fault(comparer, trailing, neighbours=[last])
 
 
+def _is_a_new_level(comparer: _Comparer, days: Days) -> bool:
+    """Whether the last days of a series are enough for a step, and fit each other."""
+    if len(days) <= comparer.thresholds["odd_days_at_end"]:
+        return False
+    return not any(comparer.is_jump(before, after) for before, after in pairwise(days))
+
+
 def _odd_days_fault(comparer: _Comparer, odd_days: Days, neighbours: Days) -> Fault:
-    """The message gives the largest difference between an accepted day and the odd day by it."""
+    """The message gives the largest difference between an accepted day and its odd neighbour."""
     pairs = []
     for neighbour in neighbours:
         if neighbour.day <= odd_days[0].day:

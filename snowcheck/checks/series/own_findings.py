@@ -2,13 +2,13 @@
 
 A file with such a finding is still compared with the others. But it does not count when a rule
 decides what is usual in a series. A finding across files that it causes is folded into its own
-finding, unless that is waived or ignored.
+finding, unless that is waived, ignored or milder.
 """
 
 from collections.abc import Collection, Mapping, Set
 from dataclasses import replace
 
-from snowcheck.checks.causes import INCOMPLETE_MAP, MISPLACED_MAP, Causes, anywhere
+from snowcheck.checks.causes import INCOMPLETE_MAP, MISPLACED_MAP, WRONG_GRID, Causes, anywhere
 from snowcheck.checks.fault import Fault, FileFinding
 from snowcheck.checks.series.model import CheckedFile
 from snowcheck.common.findings import Severity
@@ -19,7 +19,15 @@ _WRONG_MASKS = MISPLACED_MAP + INCOMPLETE_MAP + anywhere("pixels.water", "pixels
 _WRONG_SNOW = _WRONG_MASKS + anywhere(
     "pixels.fraction", "pixels.snow-values", "pixels.season", "pixels.regional-snow"
 )
-_WRONG_MAP = _WRONG_SNOW + anywhere("pixels.uncertainty-copy", "pixels.uncertainty")
+# A finding of any other rule on pixels puts the map in doubt. So a new rule needs no entry here.
+_HARMLESS_TO_THE_MAP = {
+    "pixels.actual-range",
+    "pixels.undefined-code",
+    "pixels.southern-hemisphere",
+    "pixels.mask-mismatch",
+    "pixels.unpacked",
+    "pixels.empty-layer",
+}
 
 
 def on_masks(file: CheckedFile) -> OwnFindings:
@@ -34,7 +42,12 @@ def on_snow(file: CheckedFile) -> OwnFindings:
 
 def on_map(file: CheckedFile) -> OwnFindings:
     """The findings that put the main layer or its uncertainty in doubt."""
-    return of_rules(file, _WRONG_MAP)
+    found = list(of_rules(file, WRONG_GRID))
+    for own in _errors_and_warnings(file):
+        rule = own.finding.rule
+        if rule.startswith("pixels.") and rule not in _HARMLESS_TO_THE_MAP:
+            found.append(own)
+    return tuple(found)
 
 
 def of_rules(file: CheckedFile, causes: Causes, variable: str | None = None) -> OwnFindings:

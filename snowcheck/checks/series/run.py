@@ -7,6 +7,7 @@ from snowcheck.checks.fault import Fault
 from snowcheck.checks.file import container
 from snowcheck.checks.rule import ERROR, WARNING, Depth, RuleGroup
 from snowcheck.checks.series.model import Batch
+from snowcheck.common.drafts import DRAFT_SUFFIX
 from snowcheck.common.wording import counted, listed
 
 rules = RuleGroup[Batch]()
@@ -27,9 +28,13 @@ def near_miss(batch: Batch) -> Iterator[Fault]:
     for link in unchecked.broken_links:
         message = f"{link} is a broken link; if it stands for a folder, its files went unchecked"
         yield Fault(message, files=(link,))
-    if unchecked.near_misses:
+    drafts = {path for path in unchecked.near_misses if path.endswith(DRAFT_SUFFIX)}
+    if drafts:
+        yield _unchecked_files("left by an interrupted run of snowcheck can be deleted", drafts)
+    other_endings = set(unchecked.near_misses) - drafts
+    if other_endings:
         problem = "named like a product, but not ending in .nc, went unchecked"
-        yield _unchecked_files(problem, set(unchecked.near_misses))
+        yield _unchecked_files(problem, other_endings)
     if unchecked.apple_doubles:
         problem = "in which macOS keeps extended attributes (AppleDouble) should not be shipped"
         yield _unchecked_files(problem, set(unchecked.apple_doubles))
@@ -58,16 +63,16 @@ rules.declare(
     "stamp.failed",
     ERROR,
     "snowcheck: never harm a file",
-    "The file could not be stamped, and was left unchanged.",
+    "The file can be stamped.\n\nA file that cannot be stamped is left unchanged.",
     cannot_be_ignored=True,
 )
 unguarded = rules.declare(
     "stamp.unguarded",
     WARNING,
     "snowcheck: never harm a file",
-    "A file was stamped in place, and snowcheck could not tell whether another program was still "
-    "writing to it.\n\n"
-    "This happens with HDF5_USE_FILE_LOCKING=FALSE. On a file system without locks, the finding is "
-    "a note. What the other program writes later is lost. With --output-dir, the original file is "
-    "not touched.",
+    "When a file is stamped in place, snowcheck can tell whether another program still writes to "
+    "it.\n\n"
+    "It cannot tell with HDF5_USE_FILE_LOCKING=FALSE. On a file system without locks, the finding "
+    "is a note. What the other program writes later is lost. With --output-dir, the original file "
+    "is not touched.",
 )

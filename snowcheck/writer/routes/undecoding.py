@@ -93,7 +93,7 @@ def _as_stored(name: str, variable: xr.Variable) -> Variable:
 
 
 def _decoded_marks(array: xr.DataArray, variable: Variable) -> list[float]:
-    """The stored values that xarray has made NaN."""
+    """The stored values that xarray has replaced with NaN."""
     marks = []
     for name in _MARKS:
         numbers = variable.numbers(name)
@@ -124,8 +124,8 @@ def _original_of(array: xr.DataArray, variable: Variable, open_files: ExitStack)
 def _codes_are_lost(variable: Variable) -> StampError:
     marks = format_value(list(variable.missing))
     return StampError(
-        f"xarray has made NaN of {marks} in {variable.name}, so its codes cannot be told from "
-        "missing pixels; open the file with mask_and_scale=False"
+        f"xarray has replaced {marks} in {variable.name} with NaN, so its codes cannot be told "
+        "from missing pixels; open the file with mask_and_scale=False"
     )
 
 
@@ -188,7 +188,7 @@ class _UndecodedMap:
         is_marked = np.isin(stored, self.variable.missing) | np.isnan(stored)
         if np.where(is_marked, np.isnan(values), stored == values).all():
             return stored
-        # Under several marks, changed values may mean that the codes lie elsewhere now.
+        # With several fill values, changed values may mean that the codes lie elsewhere now.
         has_several_marks = len(set(self.variable.missing)) > 1
         is_changed = ~np.isnan(values) & (stored != values)
         if (is_marked & ~np.isnan(values)).any() or (has_several_marks and is_changed.any()):
