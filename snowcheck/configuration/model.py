@@ -10,6 +10,9 @@ from typing import Any
 from snowcheck.common.findings import Finding, Severity
 from snowcheck.engine.order import RULES
 
+# The reason in a waiver that is ready to paste. The user should replace it.
+REASON_TO_FILL_IN = "Reviewed. Say here why the finding is accepted."
+
 
 @dataclass(frozen=True)
 class Waiver:
@@ -28,6 +31,10 @@ class Waiver:
     @property
     def is_for_one_file(self) -> bool:
         return "*" not in self.files
+
+    @property
+    def has_a_reason(self) -> bool:
+        return self.reason != REASON_TO_FILL_IN
 
     def covers(self, finding: Finding) -> bool:
         """Whether the waiver accepts this finding, in the files that it matches."""

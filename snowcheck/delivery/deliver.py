@@ -41,11 +41,12 @@ def deliver(
     _require_unchanged(inputs)
     read = read_files(result, inputs.folder, pictures)
     _require_unchanged(inputs)
+    names.require_free(folder / names.MANIFEST)
 
     data_sets = group_data_sets(result.batch.series, read.statements)
     missing = list(_what_the_run_lacks(result, read, quicklooks))
-    write_manifest(folder / names.MANIFEST, _with_full_paths(read.files, inputs.folder))
     _write_new(folder / names.TABLES, (f"{line}\n" for line in table_lines(result, data_sets)))
+    write_manifest(folder / names.MANIFEST, _with_full_paths(read.files, inputs.folder))
     records = []
     for data_set in data_sets:
         if data_set.doi is None:
@@ -55,7 +56,7 @@ def deliver(
         missing += [f"the record of {data_set.name} lacks {fact}" for fact in record.missing]
         missing += _absent_series(data_set, result.settings.options.catalog)
         records.append(folder / f"{data_set.name}.xml")
-        _write_new(records[-1], [as_xml(record, result.started.date())])
+        _write_new(records[-1], [as_xml(record, result.started.date(), records[-1].name)])
     missing += _unused_entries(result, data_sets)
 
     delivery = replace(
@@ -98,6 +99,12 @@ def _with_checksums(result: BatchResult, files: Sequence[CheckedFile]) -> BatchR
 def _what_the_run_lacks(result: BatchResult, read: ReadFiles, quicklooks: bool) -> Iterator[str]:
     if result.depth < Depth.PIXELS:
         yield "no pixel was checked"
+    if result.left_out:
+        rules = counted(len(result.left_out), "rule")
+        yield f"the check left out {rules}: {listed(result.left_out, 3)}"
+    for waiver in result.settings.config.waivers:
+        if not waiver.has_a_reason:
+            yield f"{waiver.place}: the waiver of {waiver.rule} lacks its reason; write it there"
     if not result.release:
         yield "the check did not look for missing days"
     for name in result.partly_covered:

@@ -2,10 +2,12 @@
 
 Before a run writes anything, all that an earlier run has delivered gets the suffix ".outdated".
 So nothing old looks current if this run fails or is killed. A run that succeeds removes those
-files. We know our own files by a mark inside them, and never touch any other file.
+files. We know our own files by a mark inside them, and never touch any other file. The mark has the
+name of its file, so a copy under another name belongs to the user.
 """
 
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -20,7 +22,8 @@ TABLES = "tables.md"
 QUICKLOOKS = "quicklooks"
 OUTDATED = ".outdated"
 
-MARK = "Written by snowcheck describe"
+# The reports are the same as those of `check`, so they have no mark, but their usual start.
+_SIGNS_OF_REPORTS = {PAGE: "<title>snowcheck", JSON_REPORT: '"schema_version"'}
 _MARK_WITHIN = 2000  # bytes from the start of a file; in a PNG, the palette comes first
 
 _OPTION = "--output-dir"
@@ -41,14 +44,26 @@ def prepare(folder: Path) -> list[Path]:
     paths = [folder / PAGE, folder / JSON_REPORT, folder / MANIFEST]
     for path in (*paths, folder / TABLES):
         require_writable(path, f"{_OPTION}:")
-    require_free(folder / TABLES)
     return paths
+
+
+def require_usual_names_free(folder: Path) -> None:
+    for name in (PAGE, JSON_REPORT, MANIFEST, MANIFEST + OUTDATED, TABLES, TABLES + OUTDATED):
+        require_free(folder / name)
+
+
+def mark_for(name: str) -> str:
+    plain_name = re.sub(r"[^\w.+]+", "-", name, flags=re.ASCII)  # so that it fits into a comment
+    return f"Written by snowcheck describe as {plain_name}, which the next run replaces."
 
 
 def require_free(path: Path) -> None:
     """Raises UsageError if a file of the user has this name."""
     if os.path.lexists(path) and not _is_ours(path):
-        raise UsageError(f"cannot write {path}: it exists, and snowcheck describe did not write it")
+        raise UsageError(
+            f"cannot write {path}: it exists, and snowcheck describe did not write it; "
+            f"move it away, or choose another {_OPTION}"
+        )
 
 
 def outdated_name(path: Path) -> Path:
@@ -58,6 +73,7 @@ def outdated_name(path: Path) -> Path:
 def mark_as_outdated(folder: Path) -> list[Path]:
     """Gives all outdated files, also those that earlier runs have marked."""
     for path in list(_our_files(folder, suffix="")):
+        require_free(outdated_name(path))
         try:
             path.replace(outdated_name(path))
         except OSError as error:
@@ -80,15 +96,27 @@ def remove_outdated(folder: Path, with_pictures: bool) -> list[Path]:
 
 
 def _our_files(folder: Path, suffix: str) -> Iterator[Path]:
-    for pattern in ("*.xml", TABLES, f"{QUICKLOOKS}/*/*.png"):
-        yield from filter(_is_ours, folder.glob(pattern + suffix))
-    manifest = folder / (MANIFEST + suffix)  # sha256sum allows no mark in it
-    if manifest.is_file():
-        yield manifest
+    for pattern in (MANIFEST, "*.xml", TABLES, f"{QUICKLOOKS}/*/*.png"):
+        yield from filter(_is_ours, sorted(folder.glob(pattern + suffix)))
 
 
 def _is_ours(path: Path) -> bool:
     if not path.is_file() or not os.access(path, os.R_OK):
         return False
+    name = path.name.removesuffix(OUTDATED)
+    if name == MANIFEST:
+        return _belongs_to_a_delivery(path)
+    sign = _SIGNS_OF_REPORTS.get(name, mark_for(name))
     with path.open("rb") as file:
-        return MARK.encode() in file.read(_MARK_WITHIN)
+        return sign.encode() in file.read(_MARK_WITHIN)
+
+
+def _belongs_to_a_delivery(manifest: Path) -> bool:
+    """A manifest can hold no mark. It is ours if our tables or records stand beside it.
+
+    Those are written before it, and renamed after it.
+    """
+    patterns = [TABLES, "*.xml"]
+    if manifest.name.endswith(OUTDATED):
+        patterns += [pattern + OUTDATED for pattern in patterns]
+    return any(_is_ours(path) for pattern in patterns for path in manifest.parent.glob(pattern))

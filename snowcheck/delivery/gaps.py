@@ -33,7 +33,7 @@ def reasons_of_waivers(result: BatchResult) -> dict[str, str]:
         # The finding has the reasons of all its waivers together, so we look for each day's own.
         for name in finding.files:
             for waiver in waivers:
-                if waiver.covers(finding) and waiver.matches(name):
+                if waiver.has_a_reason and waiver.covers(finding) and waiver.matches(name):
                     reasons.setdefault(os.path.basename(name), waiver.reason)
     return reasons
 

@@ -8,11 +8,11 @@ from urllib.parse import quote
 import jinja2
 
 from snowcheck.common.wording import printable
-from snowcheck.delivery.folder import MARK
+from snowcheck.delivery.folder import mark_for
 from snowcheck.delivery.record import Record
 
 
-def as_xml(record: Record, today: date) -> str:
+def as_xml(record: Record, today: date, file_name: str) -> str:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -26,7 +26,7 @@ def as_xml(record: Record, today: date) -> str:
     link = f"https://doi.org/{quote(record.doi, errors='surrogateescape')}"
     return environment.get_template("iso19139.xml").render(
         record=record,
-        mark=MARK,
+        mark=mark_for(file_name),
         today=today,
         link=link,
         # It follows from the DOI, so a catalogue takes a later record as an update of this one.

@@ -49,7 +49,7 @@
 {% endfor %}
 {%- endmacro %}
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- {{ mark }}. The next run replaces this file. -->
+<!-- {{ mark }} -->
 <gmd:MD_Metadata xmlns:gmd="http://www.isotc211.org/2005/gmd"
     xmlns:gco="http://www.isotc211.org/2005/gco"
     xmlns:gmx="http://www.isotc211.org/2005/gmx"

@@ -9,7 +9,7 @@ from PIL import Image, ImageColor, ImageDraw, ImageFont, PngImagePlugin
 from snowcheck.checks.expected import present_layers
 from snowcheck.checks.subject import Subject
 from snowcheck.common.drafts import WriteError, write_whole
-from snowcheck.delivery.folder import MARK, require_free
+from snowcheck.delivery.folder import mark_for, require_free
 from snowcheck.header.model import Array, Variable
 from snowcheck.pixels.strips import Frame
 from snowcheck.profiles.model import Layer
@@ -43,8 +43,8 @@ def write_quicklook(subject: Subject, reader: Readable, folder: Path) -> Path | 
     if variable is None or not {"lat", "lon"} <= set(variable.dimensions) or not variable.size:
         return None
     assert subject.name.day is not None, "only for the files of a series"
-    png = _draw(subject, _colour_numbers(layer, _sample(variable, reader)))
     name = PurePath(subject.name.text).stem + ".png"
+    png = _draw(subject, _colour_numbers(layer, _sample(variable, reader)), name)
     path = folder / f"{subject.name.day.year:04}" / name
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -125,7 +125,7 @@ def _palette(layer: Layer) -> bytes:
     return np.vstack([greys, shades, classes]).round().astype("u1").tobytes()
 
 
-def _draw(subject: Subject, map_colours: Array) -> bytes:
+def _draw(subject: Subject, map_colours: Array, file_name: str) -> bytes:
     """The picture is drawn in greys, and each grey is then taken as a position in the palette."""
     layer = subject.product.main_layer
     map_bottom = _TITLE_HEIGHT + len(map_colours)
@@ -145,7 +145,7 @@ def _draw(subject: Subject, map_colours: Array) -> bytes:
 
     picture.putpalette(_palette(layer))
     texts = PngImagePlugin.PngInfo()
-    texts.add_text("Software", MARK)
+    texts.add_text("Software", mark_for(file_name))
     texts.add_text("Title", title)
     png = io.BytesIO()
     picture.save(png, "PNG", pnginfo=texts)

@@ -12,7 +12,7 @@ from snowcheck.checks.series.model import CheckedFile, Coverage
 from snowcheck.checks.series.release_pair import ReleasePair, release_pairs
 from snowcheck.common.wording import format_number, printable
 from snowcheck.delivery.data_sets import DataSet, period_of
-from snowcheck.delivery.folder import MARK
+from snowcheck.delivery.folder import TABLES, mark_for
 from snowcheck.delivery.gaps import gaps_of, reasons_of_waivers
 from snowcheck.profiles.model import Calendar
 
@@ -20,7 +20,7 @@ _QUANTITIES = {"mass": "snow mass, in Gt", "extent": "snow extent, in million km
 
 
 def table_lines(result: BatchResult, data_sets: Sequence[DataSet]) -> Iterator[str]:
-    yield f"<!-- {MARK}. The next run replaces this file. -->"
+    yield f"<!-- {mark_for(TABLES)} -->"
     yield "# Tables for the user guide"
     yield from _volume_lines(data_sets)
     yield from _heading("## Gaps")

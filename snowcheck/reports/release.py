@@ -121,6 +121,7 @@ class ReleaseReport:
         folder = Path(output_dir)
         for path in names.prepare(folder):
             require_no_input(path, self._inputs, "--output-dir:")
+        names.require_usual_names_free(folder)
         page, json_report = folder / names.PAGE, folder / names.JSON_REPORT
         outdated = names.mark_as_outdated(folder)
         self.write(json_report)

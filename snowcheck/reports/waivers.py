@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 from snowcheck.batch.result import BatchResult
 from snowcheck.checks.series.run import unused_waiver
 from snowcheck.common.findings import Finding
+from snowcheck.configuration.model import REASON_TO_FILL_IN
 from snowcheck.engine.order import RULES
 
-_REASON = "Reviewed. Say here why the finding is accepted."
 # TOML cannot hold these, and a terminal would act on some of them.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -53,7 +53,7 @@ def waiver_lines(finding: Finding, paths: Sequence[str] = ()) -> list[str]:
         f'rule = "{finding.rule}"',
         f'files = "{pattern}"',
         f'fingerprint = "{finding.fingerprint}"',
-        f'reason = "{_REASON}"',
+        f'reason = "{REASON_TO_FILL_IN}"',
     ]
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import shutil
 from datetime import date
 
 import numpy as np
@@ -11,6 +12,7 @@ from PIL import Image, ImageColor
 from products import AVHRR, product
 from small_release import DOI, PROFILE, RULE_SET, Release, as_json, day, with_pixel
 from snowcheck.delivery.gaps import gaps_of
+from snowcheck.reports.waivers import waiver_lines
 
 REPORTS = {"report.html", "report.json"}
 DELIVERED = {"SHA256SUMS", "tables.md", f"{PROFILE}.xml"}
@@ -82,14 +84,40 @@ def test_a_file_that_has_changed_since_the_check_is_not_delivered(tmp_path):
     assert files_in(tmp_path / "out") == REPORTS
 
 
-@pytest.mark.parametrize("name", ["tables.md", f"{PROFILE}.xml"])
+@pytest.mark.parametrize("name", [*sorted(DELIVERED | REPORTS), "SHA256SUMS.outdated", "tables.md.outdated"])
 def test_a_file_of_the_user_is_not_overwritten(tmp_path, name):
     (tmp_path / "out").mkdir()
     (tmp_path / "out" / name).write_text("mine")
     with pytest.raises(snowcheck.UsageError, match="did not write it"):
         Release(tmp_path, day(1)).check(header_only=True).describe(tmp_path / "out")
     assert (tmp_path / "out" / name).read_text() == "mine"
-    assert files_in(tmp_path / "out") & DELIVERED == {name}
+    assert files_in(tmp_path / "out") & DELIVERED <= {name}
+
+
+def test_a_copy_of_a_delivered_file_belongs_to_the_user(tmp_path):
+    report = Release(tmp_path, day(1)).check(header_only=True)
+    delivery = report.describe(tmp_path / "out", quicklooks=True)
+    copies = [
+        shutil.copy(path, path.with_stem(path.stem + "-edited")) for path in delivery.records + delivery.quicklooks
+    ]
+    report.describe(tmp_path / "out", quicklooks=True)
+    assert [path.exists() for path in copies] == [True, True]
+
+    in_the_way = tmp_path / f"out/{PROFILE}.xml.outdated"
+    in_the_way.write_text("mine")
+    with pytest.raises(snowcheck.UsageError, match="did not write it"):
+        report.describe(tmp_path / "out")
+    assert in_the_way.read_text() == "mine"
+
+
+def test_rules_that_were_left_out_and_a_reason_that_was_not_written_are_named(tmp_path):
+    release = Release(tmp_path, day(1), day(3))
+    (gap,) = release.check(header_only=True).findings
+    release.configure("\n".join(waiver_lines(gap)))
+    delivery = release.check(header_only=True, ignore="cf.naming").describe(tmp_path / "out")
+    assert "the check left out 1 rule: cf.naming" in delivery.missing
+    assert "snowcheck.toml:2: the waiver of batch.missing-days lacks its reason" in "".join(delivery.missing)
+    assert "| 1993-01-02 | 1993-01-02 | 1 | No reason is known |" in delivery.tables.read_text()
 
 
 @pytest.mark.parametrize(
@@ -98,7 +126,8 @@ def test_a_file_of_the_user_is_not_overwritten(tmp_path, name):
         (["--output-dir", "a.nc"], "is not a folder"),
         (["--output-dir", "out", "--names-only"], "--names-only"),
         (["--output-dir", "out", "--samples"], "--samples"),
-        (["--output-dir", ".", "--baseline", "report.json"], "the report of --baseline"),
+        (["--output-dir", ".", "--baseline", "report.json"], "give --baseline a copy"),
+        (["--output-dir", "."], "did not write it"),
     ],
 )
 def test_bad_arguments_stop_it_before_the_check(tmp_path, cli, arguments, cause):
