@@ -4,7 +4,7 @@ This comes after the cache, so a change to any of them reads no file again. Rela
 folded last, so that a finding which is waived, ignored or lowered never hides another.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from snowcheck.checks.fault import Fault
@@ -77,13 +77,14 @@ class Policy:
 
         The fingerprints are made here, because each part of a fault that is split needs its own.
         """
+        by_path = {file.path: file for file in files}
         parts = []
         for fault in faults:
             if self._selection.reports(fault.rule):
-                parts += self._parts(fault)
+                parts += self._parts(fault, by_path)
         shown = []
         explained = []
-        fingerprints = fingerprints_across_files(parts, {file.path: file for file in files})
+        fingerprints = fingerprints_across_files(parts, by_path)
         for part, fingerprint in zip(parts, fingerprints, strict=True):
             finding = replace(part.as_finding(), fingerprint=fingerprint)
             finding = self._configured(finding, part.files or part.concerns or all_paths)
@@ -178,17 +179,47 @@ class Policy:
                     explained.add(path)
         return explained
 
-    def _parts(self, fault: Fault) -> list[Fault]:
+    def _parts(self, fault: Fault, files: Mapping[str, CheckedFile]) -> list[Fault]:
         """Splits a fault that holds of each of its files: into open, explained and waived files."""
         if fault.narrowed_to is None:
             return [fault]
         waived = self._waived_files(fault.as_finding(), fault.files).keys()
         explained = self._explained_files(fault) - waived
         still_open = set(fault.files) - explained - waived
-        groups = [paths for paths in (still_open, explained, set(waived)) if paths]
+        groups = [
+            *self._split_off_reviewed(fault, still_open, files),
+            *self._split_off_reviewed(fault, explained, files),
+            set(waived),
+        ]
+        groups = [paths for paths in groups if paths]
         if len(groups) < 2:
             return [fault]
-        return [completed(fault.narrowed_to(paths), RULES[fault.rule]) for paths in groups]
+        return [_narrowed(fault, paths) for paths in groups]
+
+    def _split_off_reviewed(
+        self, fault: Fault, paths: set[str], files: Mapping[str, CheckedFile]
+    ) -> list[set[str]]:
+        """The files of each waiver whose fingerprint still fits them, and then the other files.
+
+        So a further day in a finding does not undo the review of the earlier days.
+        """
+        finding = fault.as_finding()
+        groups = []
+        for waiver in self._config.waivers:
+            if waiver.fingerprint is None or not waiver.concerns(finding):
+                continue
+            own = set(filter(waiver.matches, paths))
+            if not own:
+                continue
+            if fingerprints_across_files([_narrowed(fault, own)], files) == [waiver.fingerprint]:
+                groups.append(own)
+                paths = paths - own
+        return [*groups, paths]
+
+
+def _narrowed(fault: Fault, paths: set[str]) -> Fault:
+    assert fault.narrowed_to is not None, "only for a fault that holds of each of its files"
+    return completed(fault.narrowed_to(paths), RULES[fault.rule])
 
 
 def _had_its_chance(

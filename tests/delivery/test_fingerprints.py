@@ -156,8 +156,7 @@ def test_all_waivers_can_be_pasted_at_once_and_cover_nothing_else(tmp_path):
     release.put(day(4).set({"product_version": "4"}))
     report = release.check()
     assert [len(file.errors) for file in report.reports] == [0, 1]
-    assert [finding.count for finding in report.findings if finding.rule == "batch.missing-days"] == [2]
-    assert "has lapsed" in "".join(finding.message for finding in report.findings)
+    assert [f.days for f in report.findings if f.rule == "batch.missing-days" and not f.waived] == [("1993-01-02",)]
 
 
 def test_a_finding_across_files_follows_the_compared_value_and_days_without_snow(tmp_path):
@@ -190,3 +189,26 @@ def test_a_fingerprint_that_was_cut_short_is_refused(release):
     release.configure('[[waivers]]\nrule = "pixels"\nfiles = "*"\nreason = "r"\nfingerprint = "abc"')
     with pytest.raises(snowcheck.UsageError, match=r"snowcheck.toml:6: .*16 hexadecimal digits"):
         release.check()
+
+
+def test_a_further_day_in_a_finding_leaves_the_reviewed_days_waived(tmp_path):
+    other = {"institution": "Another one"}
+    release = Release(tmp_path, day(1), day(2).set(other), day(4), day(5))
+    options = {"select": ["batch.missing-days", "batch.attribute-drift", "config"], "header_only": True}
+    release.configure(pasted(release.check(**options)))
+    release.put(day(7).set(other))
+
+    def findings():
+        return {(f.rule, f.days, f.waived is not None) for f in release.check(**options).findings}
+
+    assert findings() == {
+        ("batch.attribute-drift", ("1993-01-02",), True),
+        ("batch.attribute-drift", ("1993-01-07",), False),
+        ("batch.missing-days", ("1993-01-03",), True),
+        ("batch.missing-days", ("1993-01-06",), False),
+    }
+    release.put(day(2).set({"institution": "A third one"}))
+    assert {
+        ("batch.attribute-drift", ("1993-01-02", "1993-01-07"), False),
+        ("config.unused-waiver", (), False),
+    } < findings()
