@@ -2,7 +2,8 @@
 
 A finding *remains* if both runs have its fingerprint in the same file. Any other finding of this
 run is *new*. An earlier finding that is gone is *fixed*, with two exceptions. If a new finding has
-taken its place, it has only changed. And if its rule did not run on its file, nobody knows.
+taken its place, it has only changed. And if its rule did not run on its file, or no longer has
+the files to compare it with, nobody knows.
 """
 
 import os
@@ -14,6 +15,8 @@ from typing import NamedTuple
 from snowcheck.batch.file_changes import FileChanges
 from snowcheck.checks.rule import Depth
 from snowcheck.checks.series import baseline as baseline_rules
+from snowcheck.checks.series.days import days_in
+from snowcheck.checks.series.model import Batch
 from snowcheck.common.findings import Finding, Report
 from snowcheck.configuration.policy import BatchFindings
 from snowcheck.engine.options import Options
@@ -22,6 +25,14 @@ from snowcheck.release_files.baseline import Baseline
 
 # These findings are about the comparison itself, and so take no part in it.
 _OWN_RULES = {rule.id for rule in baseline_rules.rules.members}
+# To remove a file is a way to fix these.
+_ON_SPARE_FILES = {
+    "batch.duplicate-day",
+    "batch.mixed-versions",
+    "batch.near-miss",
+    "batch.tracking-id",
+}
+_ON_ABSENT_DAYS = {"batch.missing-days", "previous.lost-days"}
 
 
 class FindingChange(NamedTuple):
@@ -50,6 +61,7 @@ def changes_since(
     across_files: BatchFindings,
     ran_across_files: Set[str],
     options: Options,
+    batch: Batch,
 ) -> Changes:
     """`reports` and `across_files` are as the user gets them."""
     removed = tuple(old.path for old in files.removed)
@@ -60,7 +72,7 @@ def changes_since(
             earlier = files.earlier[report.path].findings
         for finding in _note_new_findings(changes, report.path, earlier, report.findings):
             _note_gone(changes, finding, report.path, _ran_on_file(finding, report, options))
-    for old in files.removed:
+    for old in files.lost:
         changes.not_checked += [FindingChange(finding, old.path) for finding in old.findings]
 
     gone = _note_new_findings(
@@ -69,7 +81,12 @@ def changes_since(
     by_name = {os.path.basename(report.path): report for report in reports}
     for finding in gone:
         named = [by_name[name] for name in _file_names(finding) if name in by_name]
-        _note_gone(changes, finding, None, _ran_again(finding, named, ran_across_files, options))
+        was_checked = (
+            _ran_again(finding, named, ran_across_files, options)
+            and not _is_gone_with_other_files(finding, files, batch.partial)
+            and _days_were_looked_for(finding, batch)
+        )
+        _note_gone(changes, finding, None, was_checked)
     return changes
 
 
@@ -168,3 +185,23 @@ def _ran_again(
     if RULES[finding.rule].depth is Depth.NAMES or not finding.files:
         return True
     return bool(reports) and all(finding.rule in report.ran for report in reports)
+
+
+def _is_gone_with_other_files(finding: Finding, files: FileChanges, partial: bool) -> bool:
+    """An odd day without its neighbours no longer looks odd, although nobody has corrected it."""
+    if not files.lost or not finding.files or finding.rule in _ON_ABSENT_DAYS:
+        return False
+    if finding.rule in _ON_SPARE_FILES and not partial:
+        return False
+    return _file_names(finding).isdisjoint(map(os.path.basename, files.replaced))
+
+
+def _days_were_looked_for(finding: Finding, batch: Batch) -> bool:
+    """A day outside the period of this run may still be missing."""
+    if finding.rule not in _ON_ABSENT_DAYS:
+        return True
+    unseen = _file_names(finding).difference(os.path.basename(file.path) for file in batch.files)
+    for coverage in batch.coverages:
+        if unseen:
+            unseen = unseen.difference(map(coverage.file_name, days_in(*coverage.span)))
+    return not unseen

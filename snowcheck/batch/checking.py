@@ -86,7 +86,9 @@ def check_batch(
         ran = judgement.ran_on_names | judgement.ran_on_headers | judgement.ran_on_maps
         if not partial:
             ran |= {unused_waiver.id}
-        changes = changes_since(earlier_run, file_changes, reports, across_files, ran, options)
+        changes = changes_since(
+            earlier_run, file_changes, reports, across_files, ran, options, batch
+        )
     return BatchResult(
         reports=reports,
         findings=across_files.shown,

@@ -1,10 +1,10 @@
 """Which files have changed since an earlier run (--baseline)."""
 
 import os
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.series import baseline as rules
@@ -24,6 +24,12 @@ class FileChanges:
     replaced: tuple[str, ...]
     added: tuple[str, ...]
     removed: tuple[EarlierFile, ...]
+
+    @cached_property
+    def lost(self) -> list[EarlierFile]:
+        """The removed files that have not come back under another name."""
+        kept = {old.path for old in self.earlier.values()}
+        return [old for old in self.removed if old.path not in kept]
 
 
 def compare_files(baseline: Baseline, files: Sequence[CheckedFile]) -> FileChanges:
@@ -50,7 +56,23 @@ def compare_files(baseline: Baseline, files: Sequence[CheckedFile]) -> FileChang
 
     removed = [old for others in others_by_name.values() for old in others]
     removed.sort(key=lambda old: old.path)
+    earlier |= _renamed(baseline, removed, [file for file in files if file.path not in earlier])
     return FileChanges(earlier, tuple(replaced), tuple(added), tuple(removed))
+
+
+def _renamed(
+    baseline: Baseline, removed: Sequence[EarlierFile], added: Sequence[CheckedFile]
+) -> dict[str, EarlierFile]:
+    """An added file is a removed one under a new name, if only these two have their tracking_id."""
+    uses = Counter(old.tracking_id for old in baseline.files)
+    uses.update(file.facts.tracking_id for file in added)
+    by_id = {old.tracking_id: old for old in removed if old.tracking_id}
+    renamed = {}
+    for file in added:
+        tracking_id = file.facts.tracking_id
+        if tracking_id in by_id and uses[tracking_id] == 2:
+            renamed[file.path] = by_id[tracking_id]
+    return renamed
 
 
 def _is_replaced(old: EarlierFile, file: CheckedFile) -> bool:

@@ -8,7 +8,7 @@ import jsonschema
 import pytest
 import snowcheck
 from products import ROOT
-from small_release import Release, as_json, day, with_pixel
+from small_release import Release, as_json, day, with_a_blizzard, with_pixel
 
 SCHEMA = json.loads((ROOT / "schemas/report.schema.json").read_text())
 
@@ -146,3 +146,46 @@ def test_the_closing_lines_say_if_only_a_part_of_the_period_was_checked(tmp_path
 def test_a_version_without_an_end_gets_none_in_the_closing_lines():
     report = snowcheck.check_release("19930101-ESACCI-L3C_SNOW-SWE-SSMIS_DMSP-fv9.0.nc", names_only=True)
     assert "documented period, which starts on 1979-01-02;" in "".join(report.lines())
+
+
+def test_a_run_on_fewer_files_fixes_nothing(tmp_path):
+    release = Release(tmp_path, day(1), day(2), with_a_blizzard(day(3)).set({"institution": "Another"}), day(4), day(6))
+    baseline = with_baseline(release)
+    for path in release.paths[:2] + release.paths[3:]:
+        path.unlink()
+    changes = changes_of(release.check(baseline=baseline))
+    assert "fixed" not in changes
+    assert set(changes["not_checked"]) == {
+        ("batch.attribute-drift", 3),
+        ("batch.odd-day", 3),
+        ("batch.missing-days", 5),
+        ("name.period", 6),
+    }
+
+    release.put(day(3))
+    assert set(changes_of(release.check(baseline=baseline))["fixed"]) == {
+        ("batch.attribute-drift", 3),
+        ("batch.odd-day", 3),
+    }
+
+
+def test_removing_a_spare_file_fixes_its_finding_unless_the_run_is_partial(tmp_path):
+    release = Release(tmp_path, day(1), day(2).set({"tracking_id": day(1).attrs["tracking_id"]}))
+    baseline = with_baseline(release)
+    release.paths[1].unlink()
+    assert changes_of(release.check(baseline=baseline))["fixed"] == [("batch.tracking-id", 1)]
+    assert "fixed" not in changes_of(release.check(baseline=baseline, partial=True))
+
+
+def test_the_findings_of_a_renamed_file_are_followed(tmp_path):
+    release = Release(tmp_path, with_pixel(day(1), 777))
+    right = release.paths[0]
+    wrong = right.rename(right.with_name(right.name.replace("L3C", "L3X")))
+    baseline = with_baseline(release)
+    wrong.rename(right)
+    assert changes_of(release.check(baseline=baseline)) == {
+        "fixed": [("name.convention", 1)],
+        "remaining": 1,
+        "added": [1],
+        "removed": [1],
+    }
