@@ -91,9 +91,9 @@ data_types:
         name: scfv_unc
         long_name: Unbiased root mean square error of the viewable snow cover fraction
     defaults:
-      title: ESA Snow CCI daily viewable snow cover fraction from {sensor}, level {level}
+      title: ESA Snow CCI {frequency} viewable snow cover fraction from {sensor}, level {level}
       summary: >-
-        One day's global map, on a {step} degree grid, of the share of each land pixel that shows
+        One {period}'s global map, on a {step} degree grid, of the share of each land pixel that shows
         snow when seen from above. In forests this is the snow on the canopy. A second layer gives
         the uncertainty of each pixel.
   SCFG:
@@ -106,9 +106,9 @@ data_types:
         name: scfg_unc
         long_name: Unbiased root mean square error of the snow cover fraction on ground
     defaults:
-      title: ESA Snow CCI daily snow cover fraction on ground from {sensor}, level {level}
+      title: ESA Snow CCI {frequency} snow cover fraction on ground from {sensor}, level {level}
       summary: >-
-        One day's global map, on a {step} degree grid, of the share of each land pixel whose ground
+        One {period}'s global map, on a {step} degree grid, of the share of each land pixel whose ground
         is under snow. In forests it is corrected for the canopy. A second layer gives the
         uncertainty of each pixel.
 

@@ -68,11 +68,11 @@ plausibility:
 
 defaults:
   naming_authority: fi.fmi
-  title: ESA Snow CCI daily snow water equivalent, level {level}
+  title: ESA Snow CCI {frequency} snow water equivalent, level {level}
   keywords: snow water equivalent, {sensor}, {platform}
   source: Brightness temperatures of {sensor} on {platform}, and snow depths from weather stations
   summary: >-
-    One day's map, on a {step} degree grid, of the depth of water that the snow on Northern
+    One {period}'s map, on a {step} degree grid, of the depth of water that the snow on Northern
     Hemisphere land would give if it melted. Mountains, ice and water are masked. A second layer
     gives the standard deviation of each estimate.
   comment: >-

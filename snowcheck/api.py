@@ -2,6 +2,7 @@
 
 import datetime as dt
 import os
+import re
 import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -192,6 +193,7 @@ def stamp(
     Args:
         profile: needed unless the name or the attributes say which product this is.
         date: needed unless the source states one day. Of several time steps, it picks one.
+            For a monthly product, give the month as "YYYY-MM".
         to_version: such as "5.0". The file keeps its own product, sensor and day.
         attributes: global attributes by name, or "variable:attribute". They win over the file's.
         rename: give the file its compliant name.
@@ -294,6 +296,7 @@ def write(
             western edge. Floats are physical values, and integers are stored values. NaN and
             masked values become fill. The coordinates, time and units of a DataArray count as
             they do in converting.
+        date: the day, or for a monthly product the month as "YYYY-MM".
         north_up: whether the first row is the northernmost. A wrong value turns the map over.
 
     The other arguments are those of `stamp`. A value that the layer cannot store raises
@@ -339,6 +342,7 @@ def _request(
     """What the writer is asked for. `others` are further fields of Request."""
     return Request(
         day=_day(date),
+        names_a_month=_is_month(date),
         attributes=attributes or {},
         output_dir=_optional_path(output_dir),
         names=names or {},
@@ -381,12 +385,19 @@ def _paths(one_or_more: Any) -> list[str]:
     return [_path(path) for path in _several(one_or_more)]
 
 
+def _is_month(date: dt.date | str | None) -> bool:
+    return re.fullmatch(r"[0-9]{4}-(0[1-9]|1[0-2])", str(date)) is not None
+
+
 def _day(date: dt.date | str | None) -> dt.date | None:
     if isinstance(date, dt.datetime):
         return date.date()
     if date is None or isinstance(date, dt.date):
         return date
     try:
+        if _is_month(date):
+            return dt.date.fromisoformat(f"{date}-01")
         return dt.date.fromisoformat(str(date))
     except ValueError:
-        raise UsageError(f"the date {date!r} is not a real day as YYYY-MM-DD") from None
+        expected = "a real day as YYYY-MM-DD, or a month as YYYY-MM"
+        raise UsageError(f"the date {date!r} is not {expected}") from None

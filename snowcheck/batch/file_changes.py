@@ -8,7 +8,7 @@ from functools import cached_property, partial
 
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.series import baseline as rules
-from snowcheck.checks.series.days import across_files, format_date_ranges, runs_of
+from snowcheck.checks.series.days import across_files, common_period, runs_of
 from snowcheck.checks.series.model import CheckedFile
 from snowcheck.common.wording import counted
 from snowcheck.engine.across_files import BatchJudgement
@@ -153,7 +153,8 @@ def _other_pixels(candidates: Sequence[CheckedFile], paths: Set[str]) -> Fault:
     return across_files(
         problem,
         [file.path for file in files],
-        format_date_ranges(runs_of(days)),
+        runs_of(days, common_period(files)),
+        period=common_period(files),
         count=len(files),
         narrowed_to=partial(_other_pixels, candidates),
         rule=rules.other_pixels.id,

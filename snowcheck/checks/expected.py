@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from datetime import timedelta
 from functools import lru_cache
 from typing import NamedTuple
 from urllib.parse import urlsplit
@@ -97,11 +96,11 @@ def bounds_variable(subject: Subject, axis: str, name: str) -> Variable:
     descending = bool(values[0] > values[-1])
     edges = cell_edges(subject.product.grid, axis, descending).round(10)
     cells = np.stack([edges[:-1], edges[1:]], axis=1)
-    dimensions = (axis, _dimension_of_two(subject.header))
+    dimensions = (axis, dimension_of_two(subject.header))
     return Variable(name, "double", dimensions, (values.size, 2), {}, cells)
 
 
-def _dimension_of_two(header: Header) -> str:
+def dimension_of_two(header: Header) -> str:
     """A name for the second dimension of bounds that the file does not use for another size."""
     for name in ("nv", "bnds"):
         if name not in header.dimensions or header.dimensions[name] == 2:
@@ -211,7 +210,7 @@ def _value_for_product(subject: Subject, name: str) -> str | None:
         values[attribute] = ", ".join(terms)
     if subject.day:
         start = midnight(subject.day)
-        end = start + timedelta(hours=23, minutes=59, seconds=59)
+        end = midnight(product.period.last_day(subject.day)).replace(hour=23, minute=59, second=59)
         values["id"] = product.file_name(subject.day)
         values["time_coverage_start"] = format_timestamp(start)
         values["time_coverage_end"] = format_timestamp(end)

@@ -44,7 +44,7 @@ check_options = together(
     click.option(
         "--period",
         metavar="START/END",
-        help="As --release, over these days, or 'documented'.",
+        help="As --release, over these days or months, or 'documented'.",
     ),
     click.option(
         "--partial",

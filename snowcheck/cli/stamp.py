@@ -1,5 +1,6 @@
 """snowcheck stamp"""
 
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -30,12 +31,24 @@ def _pairs(_: click.Context, option: click.Parameter, entries: tuple[str, ...]) 
     return pairs
 
 
+def _day_or_month(
+    context: click.Context, option: click.Parameter, text: str | None
+) -> datetime | str | None:
+    """A month stays text, so that it is never taken for its first day."""
+    if text is None:
+        return None
+    moment: datetime = click.DateTime(["%Y-%m-%d", "%Y-%m"]).convert(text, option, context)
+    if text.count("-") == 1:
+        return moment.date().isoformat()[: len("YYYY-MM")]
+    return moment
+
+
 @click.command(epilog=_EXAMPLES)
 @click.option(
     "--date",
-    type=click.DateTime(["%Y-%m-%d"]),
+    callback=_day_or_month,
     metavar="YYYY-MM-DD",
-    help="The day, if the file states none or several.",
+    help="The day, if the file states none or several. For a monthly product, YYYY-MM.",
 )
 @click.option(
     "--to-version",

@@ -14,6 +14,7 @@ from snowcheck.engine.options import Options, load_catalog
 from snowcheck.engine.selection import Selection
 from snowcheck.profiles.catalog import Catalog
 from snowcheck.profiles.model import Span
+from snowcheck.profiles.periods import MONTHLY
 
 StrPath = str | os.PathLike[str]
 # Takes the number of files, and gives the function to call each time a file is done.
@@ -127,10 +128,19 @@ def period_of(release: bool, period: str | tuple[date | str, date | str] | None)
     if not isinstance(period, str):
         period = "/".join(str(day)[:10] for day in period)  # a datetime counts as its day
     try:
-        first, last = map(date.fromisoformat, period.split("/"))
+        start, end = period.split("/")
+        first, last = _days_of(start).first, _days_of(end).last
     except ValueError:
-        expected = "two real days as YYYY-MM-DD/YYYY-MM-DD"
+        expected = "two real days as YYYY-MM-DD/YYYY-MM-DD, two months as YYYY-MM/YYYY-MM,"
         raise UsageError(f"the period {period!r} is neither {expected} nor 'documented'") from None
     if last < first:
         raise UsageError(f"the period {period!r} ends before it starts")
     return Span(first, last)
+
+
+def _days_of(text: str) -> Span:
+    """Reads a day or a month."""
+    if len(text) == len("YYYY-MM") and "W" not in text:
+        first = date.fromisoformat(f"{text}-01")
+        return Span(first, MONTHLY.last_day(first))
+    return Span(date.fromisoformat(text), date.fromisoformat(text))

@@ -39,8 +39,7 @@ class DataSet:
 
 def period_of(files: Sequence[CheckedFile]) -> Span:
     """From the first to the last day that the files cover."""
-    days = [file.day for file in files]
-    return Span(min(days), max(days))
+    return Span(min(file.span.first for file in files), max(file.span.last for file in files))
 
 
 def group_data_sets(

@@ -7,7 +7,7 @@ from datetime import date
 
 from snowcheck.batch.result import BatchResult
 from snowcheck.checks.series.completeness import missing_days
-from snowcheck.checks.series.days import days_in, documented_gaps
+from snowcheck.checks.series.days import common_period, days_in, documented_gaps
 from snowcheck.checks.series.model import CheckedFile, Coverage
 from snowcheck.delivery.data_sets import period_of
 
@@ -43,7 +43,7 @@ def gaps_of(
 ) -> list[Gap]:
     """The days between the first and the last file on which one is due, and none is there."""
     period = period_of(files)
-    present = {file.day for file in files}
+    present = {day for file in files for day in days_in(*file.span)}
     reasons = _days_between(coverages)
     for coverage in coverages:
         for day in coverage.missing:
@@ -51,14 +51,18 @@ def gaps_of(
     for coverage in coverages:
         reasons.update(dict.fromkeys(documented_gaps(coverage.product.calendar), _DOCUMENTED))
 
+    file_period = common_period(files)
     gaps: list[Gap] = []
     for day in sorted(reasons):
         if day in present or not period.first <= day <= period.last:
             continue
+        if day != file_period.first_day(day):
+            continue  # a month is counted once
+        last = file_period.last_day(day)
         if gaps and gaps[-1].reason == reasons[day] and _continues(gaps[-1], day, present):
-            gaps[-1] = Gap(gaps[-1].first, day, gaps[-1].files + 1, reasons[day])
+            gaps[-1] = Gap(gaps[-1].first, last, gaps[-1].files + 1, reasons[day])
         else:
-            gaps.append(Gap(day, day, 1, reasons[day]))
+            gaps.append(Gap(day, last, 1, reasons[day]))
     return gaps
 
 

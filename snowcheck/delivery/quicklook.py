@@ -135,7 +135,8 @@ def _draw(subject: Subject, map_colours: Array, file_name: str) -> bytes:
     picture.paste(Image.fromarray(map_colours), (_MARGIN, _TITLE_HEIGHT))
 
     draw = ImageDraw.Draw(picture)
-    title = f"{subject.name.day}    {subject.profile.name}"
+    assert subject.name.day is not None
+    title = f"{subject.product.period.label(subject.name.day)}    {subject.profile.name}"
     draw.text((_MARGIN, _MARGIN // 2), title, fill=0, font=ImageFont.load_default(26))
     font = ImageFont.load_default(15)
     for number, ((label, _), (x, y)) in enumerate(zip(_classes(layer), swatches, strict=True)):

@@ -96,14 +96,15 @@ def _difference_lines(pair: ReleasePair | None) -> Iterator[str]:
         yield from ("", "The earlier report has none of these days.")
         return
     versions = [f"Earlier v{pair.earlier.product.version}", f"v{pair.coverage.product.version}"]
+    days = f"{pair.coverage.product.period}s"
     has_a_table = False
     for quantity, words in _QUANTITIES.items():
         by_month = _values_by_month(pair, quantity)
         if by_month:
             has_a_table = True
-            yield from ("", f"Mean northern {words}, on the days that both releases have:")
+            yield from ("", f"Mean northern {words}, on the {days} that both releases have:")
             rows = [_month_row(month, by_month[month]) for month in sorted(by_month)]
-            yield from _table(["Month", "Days", *versions, "Difference"], rows)
+            yield from _table(["Month", days.capitalize(), *versions, "Difference"], rows)
     if not has_a_table:
         yield from ("", "No day has a snow mass or a snow extent in both reports.")
 

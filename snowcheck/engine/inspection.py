@@ -144,7 +144,7 @@ def _checked_file(
         # Windows of one day share its tracking_id and differ in their grid, so none is compared.
         return file
     facts = facts_of(replace(subject, pixels=measurement.pixels), measurement.figures)
-    return replace(file, named_day=subject.name.day, facts=facts)
+    return replace(file, named_day=subject.name.day, facts=facts, period=subject.profile.period)
 
 
 def _why_unchecked(error: Exception) -> Finding:
@@ -191,4 +191,4 @@ def by_name(path: str, options: Options, why_unread: Finding | None = None) -> C
     if subject.profile.product or not subject.name.of_product:
         profile = subject.profile.name
     report = Report(path, profile, findings, ran=judgement.ran, skipped=skipped)
-    return CheckedFile(report, subject.name.day)
+    return CheckedFile(report, subject.name.day, period=subject.profile.period)

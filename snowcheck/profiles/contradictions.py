@@ -8,7 +8,8 @@ from snowcheck.common import limits, units
 from snowcheck.common.isotime import DAY, parse_duration
 from snowcheck.common.wording import did_you_mean, quoted
 from snowcheck.profiles.layers import codes_of, fields_of, has_only_flags
-from snowcheck.profiles.resolve import Facts
+from snowcheck.profiles.periods import MONTHLY
+from snowcheck.profiles.resolve import Facts, period_in
 from snowcheck.textfiles.schema import Keys
 
 _BITS = {"byte": 8, "short": 16, "int": 32}
@@ -87,14 +88,21 @@ def _in_grid(grid: Facts) -> Iterator[Contradiction]:
 
 def _in_durations(facts: Facts) -> Iterator[Contradiction]:
     """The files of a daily product may be some days apart, so its resolution may be such as P2D."""
+    period = period_in(facts)
     for name in ("time_coverage_duration", "time_coverage_resolution"):
-        found = str(facts.get("fixed", {}).get(name, "P1D"))
+        found = str(facts.get("fixed", {}).get(name, period.duration))
         seconds = parse_duration(found) or 0
-        fits = DAY - 1 <= seconds <= DAY
-        if name == "time_coverage_resolution":
+        if period is MONTHLY:
+            fits = seconds == parse_duration(period.duration)
+        elif name == "time_coverage_resolution":
             fits = DAY - 1 <= seconds < 28 * DAY
+        else:
+            fits = DAY - 1 <= seconds <= DAY
         if not fits:
-            message = f"{name} is {quoted(found)}, but each file is of one day; leave it out"
+            message = (
+                f"{name} is {quoted(found)}, but each file is of one {period}; "
+                "leave it out, because it follows from `period`, which is day or month"
+            )
             yield Contradiction(message, (("fixed", name),))
 
 

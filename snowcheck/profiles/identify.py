@@ -1,5 +1,6 @@
 """Which product and day a file is: by its name, or else by its contents."""
 
+from dataclasses import replace
 from datetime import date
 
 from snowcheck.common.isotime import parse_moment
@@ -9,6 +10,7 @@ from snowcheck.profiles.catalog import Catalog
 from snowcheck.profiles.claims import claimed_standards, with_claimed_cf
 from snowcheck.profiles.model import Product, Profile
 from snowcheck.profiles.names import Name, parse_cci_name, parse_product_name, parse_version
+from snowcheck.profiles.periods import DAILY, MONTHLY, FilePeriod
 from snowcheck.profiles.vocabulary import other_terms
 
 
@@ -33,12 +35,14 @@ def identify(
         name = parse_cci_name(text, chosen.levels)
     chosen = with_claimed_cf(chosen, header)
 
+    period = chosen.period
     if name.day:
-        return name, chosen, name.day
+        day = period.first_day(name.day)
+        return replace(name, day=day), chosen, day
     moment = time_of(header.variables.get("time"))
     if moment:
-        return name, chosen, moment.date()
-    return name, chosen, own_id.day
+        return name, chosen, period.first_day(moment.date())
+    return name, chosen, own_id.day and period.first_day(own_id.day)
 
 
 def of_another_project(name: Name, catalog: Catalog) -> bool:
@@ -58,6 +62,9 @@ def _by_description(header: Header, catalog: Catalog) -> Profile | None:
     version = parse_version(_stripped(header, "product_version"))
     if version is None:
         return None
+    stated_period = DAILY
+    if _stripped(header, "time_coverage_duration") == MONTHLY.duration:
+        stated_period = MONTHLY
     fitting = {}
     for data_type, spellings in catalog.products.items():
         for spelling in spellings:
@@ -67,20 +74,26 @@ def _by_description(header: Header, catalog: Catalog) -> Profile | None:
             if product.main_layer.name in header.variables and same_instrument(header, product):
                 # Prefer a released version to an unknown one, and one satellite to a merged series.
                 is_unknown = product.follows is not None
-                fitting[is_unknown, len(product.terms["platform"])] = profile
+                platforms = len(product.terms["platform"])
+                has_other_doi = product.doi != _stripped(header, "doi")
+                has_other_period = product.period is not stated_period
+                fitting[has_other_period, is_unknown, platforms, has_other_doi] = profile
     if not fitting:
         return None
     return fitting[min(fitting)]
 
 
-def days_stated(header: Header) -> dict[str, date]:
+def days_stated(header: Header, period: FilePeriod) -> dict[str, date]:
     """The day of a product, by each part of the header that gives one."""
+    digits = _stripped(header, "id").partition("-ESACCI")[0]
+    if period is MONTHLY and len(digits) == len("YYYYMM"):
+        digits += "01"
     moments = {
         "time": time_of(header.variables.get("time")),
-        "id": parse_moment(_stripped(header, "id").partition("-ESACCI")[0]),
+        "id": parse_moment(digits),
         "time_coverage_start": parse_moment(_stripped(header, "time_coverage_start")),
     }
-    return {name: moment.date() for name, moment in moments.items() if moment}
+    return {name: period.first_day(moment.date()) for name, moment in moments.items() if moment}
 
 
 def _stripped(header: Header, attribute: str) -> str:

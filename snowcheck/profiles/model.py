@@ -7,6 +7,7 @@ from datetime import date
 from typing import NamedTuple
 
 from snowcheck.common.ranges import Range
+from snowcheck.profiles.periods import FilePeriod
 from snowcheck.profiles.plausibility import Plausibility
 
 Version = tuple[int, int]
@@ -112,7 +113,7 @@ class Summer:
 
 @dataclass(frozen=True)
 class Calendar:
-    """The days on which a product has files."""
+    """The days on which a product has files. For a monthly product, they are whole months."""
 
     start: date
     end: date | None
@@ -177,6 +178,7 @@ class Product:
     accepted: Mapping[str, tuple[str, ...]]  # platform and sensor, all that a file may give
     doubtful: Mapping[str, tuple[str, ...]]  # terms that are probably wrong
     grid: Grid
+    period: FilePeriod
     crs: Crs
     layers: tuple[Layer, ...]  # the main layer first
     reserved: Mapping[int, str]
@@ -191,7 +193,7 @@ class Product:
         return self.layers[0]
 
     def file_name(self, day: date) -> str:
-        digits = day.isoformat().replace("-", "")
+        digits = self.period.label(day).replace("-", "")
         product = f"{self.data_type}-{self.string}-fv{self.version}"
         return f"{digits}-ESACCI-{self.level}_{self.project}-{product}.nc"
 
@@ -220,3 +222,10 @@ class Profile:
     resolution_terms: tuple[str, ...] = ()
     deviations: tuple[Deviation, ...] = ()
     product: Product | None = None  # None in the profile of any CCI file
+
+    @property
+    def period(self) -> FilePeriod:
+        """The date in the name of any other CCI file is taken as a day."""
+        if self.product:
+            return self.product.period
+        return FilePeriod.DAY

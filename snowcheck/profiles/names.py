@@ -8,6 +8,7 @@ from snowcheck.common.isotime import parse_moment
 from snowcheck.common.wording import nearest, quoted
 from snowcheck.profiles.catalog import VERSION, Catalog
 from snowcheck.profiles.model import Profile
+from snowcheck.profiles.periods import MONTHLY
 
 _FORM = "YYYYMMDD-ESACCI-<level>_<project>-<data type>-<product>-fv<version>.nc"
 _OTHER_FORM = "ESACCI-<project>-<level>-<data type>-<product>-<date>-fv<version>.nc"
@@ -42,16 +43,21 @@ def parse_product_name(text: str, catalog: Catalog) -> Name:
     digits, marker, level_and_project, *rest = parts
     level, _, project = level_and_project.partition("_")
 
-    day = None
-    if len(digits) == 8:
-        day = _parse_date(digits)
-    if day is None:
-        bad_parts.append(_bad_date(digits, "a real day as YYYYMMDD"))
+    place_of_date = len(bad_parts)
     version = _pop_version(rest, bad_parts)
     data_type, spelling = _read_product(rest, catalog, bad_parts)
     profile = None
     if data_type and spelling and version:
         profile = catalog.profile(data_type, spelling, version)
+
+    form, expected = "YYYYMMDD", "a real day as YYYYMMDD"
+    if profile and profile.period is MONTHLY:
+        form, expected = "YYYYMM", "a real month as YYYYMM, which this monthly product has"
+    day = None
+    if len(digits) == len(form):
+        day = _parse_date(digits)
+    if day is None:
+        bad_parts.insert(place_of_date, _bad_date(digits, expected))
 
     bad_parts += _expect("marker", marker, ["ESACCI"])
     if profile and profile.product:
@@ -60,7 +66,9 @@ def parse_product_name(text: str, catalog: Catalog) -> Name:
     else:
         bad_parts += _expect("level", level, list(catalog.generic.levels))
         bad_parts += _expect("project", project, sorted(catalog.projects))
-    return Name(text, tuple(bad_parts), day, project=project, profile=profile, spelling=spelling)
+    return Name(
+        text, tuple(bad_parts), day, len(form), project=project, profile=profile, spelling=spelling
+    )
 
 
 def parse_cci_name(text: str, levels: tuple[str, ...]) -> Name:

@@ -1,6 +1,7 @@
 """Turns the merged facts of a rule set into a profile."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -15,6 +16,7 @@ from snowcheck.profiles.model import (
     Span,
     Summer,
 )
+from snowcheck.profiles.periods import DAILY, MONTHLY, FilePeriod
 from snowcheck.profiles.plausibility import build_plausibility
 from snowcheck.profiles.vocabulary import expand
 
@@ -63,8 +65,8 @@ def _fixed(facts: Facts, product: Product | None) -> dict[str, str | float]:
     """The global attributes with one right value. The durations follow from the product."""
     fixed = dict(facts.get("fixed", {}))
     if product:
-        fixed.setdefault("time_coverage_duration", "P1D")
-        fixed.setdefault("time_coverage_resolution", "P1D")
+        fixed.setdefault("time_coverage_duration", product.period.duration)
+        fixed.setdefault("time_coverage_resolution", product.period.duration)
     return fixed
 
 
@@ -74,6 +76,8 @@ def _defaults(facts: Facts, product: Product | None) -> dict[str, str]:
     if product is None:
         return defaults
     words = {key: ", ".join(terms) for key, terms in product.terms.items()}
+    words["period"] = product.period
+    words["frequency"] = product.period.adjective
     words["level"] = product.level
     words["step"] = f"{product.grid.step:g}"
     for attribute in defaults:
@@ -119,6 +123,7 @@ def build_product(
         accepted={key: own + _terms(facts.get(f"also_{key}", ())) for key, own in terms.items()},
         doubtful={key: _terms(facts.get(f"doubtful_{key}", ())) for key in terms},
         grid=Grid(**{key: facts["grid"][key] for key in Grid.__annotations__}),
+        period=period_in(facts),
         crs=Crs(**{key: crs[key] for key in Crs.__annotations__}),
         layers=tuple(build_layer(role, facts) for role in facts["carries"]),
         reserved={int(value): meaning for value, meaning in facts.get("reserved", {}).items()},
@@ -142,9 +147,13 @@ def _deviation(entry: Facts) -> Deviation:
     return Deviation(**fields)
 
 
+def period_in(facts: Facts) -> FilePeriod:
+    return FilePeriod(facts.get("period", DAILY))
+
+
 def _calendar(facts: Facts) -> Calendar:
     rhythm = facts.get("rhythm", {})
-    return Calendar(
+    calendar = Calendar(
         start=date.fromisoformat(facts["start"]),
         end=_optional_day(facts.get("end")),
         first=_optional_day(facts.get("first")),
@@ -156,6 +165,32 @@ def _calendar(facts: Facts) -> Calendar:
         files=facts.get("files"),
         joined=facts.get("joined", False),
     )
+    if period_in(facts) is MONTHLY:
+        return _in_whole_months(calendar)
+    return calendar
+
+
+def _in_whole_months(calendar: Calendar) -> Calendar:
+    """A month has a file if any of its days has one."""
+    return replace(
+        calendar,
+        start=MONTHLY.first_day(calendar.start),
+        end=calendar.end and MONTHLY.last_day(calendar.end),
+        first=calendar.first and MONTHLY.first_day(calendar.first),
+        last=calendar.last and MONTHLY.last_day(calendar.last),
+        gaps=tuple(_months_within(calendar.gaps)),
+        every_second_day_until=None,
+    )
+
+
+def _months_within(gaps: Iterable[Span]) -> Iterator[Span]:
+    days: set[int] = set()
+    for gap in gaps:
+        days.update(range(gap.first.toordinal(), gap.last.toordinal() + 1))
+    for day in map(date.fromordinal, sorted(days)):
+        last_day = MONTHLY.last_day(day)
+        if day.day == 1 and days.issuperset(range(day.toordinal(), last_day.toordinal() + 1)):
+            yield Span(day, last_day)
 
 
 def _optional_day(text: str | None) -> date | None:

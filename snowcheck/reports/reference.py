@@ -71,8 +71,8 @@ def _period(product: Product) -> str:
     first = max(calendar.start, calendar.first or calendar.start)
     known_ends = [day for day in (calendar.last, calendar.end) if day]
     if not known_ends:
-        return f"{first}/.."
-    return f"{first}/{min(known_ends)}"
+        return f"{product.period.label(first)}/.."
+    return f"{product.period.label(first)}/{product.period.label(min(known_ends))}"
 
 
 def profile_line(profile: Profile) -> str:

@@ -193,7 +193,7 @@ def _documented_period_lines(result: BatchResult) -> Iterator[str]:
 def _completeness_line(coverage: Coverage) -> str:
     return (
         f"{coverage.name}, {coverage.span.first}/{coverage.span.last}: "
-        f"{counted(coverage.expected, 'day')} expected, "
+        f"{counted(coverage.expected, coverage.product.period)} expected, "
         f"{coverage.present:,} present, {len(coverage.missing):,} missing"
     )
 
@@ -201,7 +201,7 @@ def _completeness_line(coverage: Coverage) -> str:
 def _too_little_seen_lines(result: BatchResult) -> Iterator[str]:
     for coverage in result.coverages:
         if coverage.too_little_seen:
-            days = counted(len(coverage.too_little_seen), "day")
+            days = counted(len(coverage.too_little_seen), coverage.product.period)
             yield f"{coverage.name}: on {days}, too little land was seen to judge the snow"
 
 

@@ -38,6 +38,7 @@ class Request:
     """The arguments of `stamp` and `write`. docs/stamping.md explains each."""
 
     day: date | None = None
+    names_a_month: bool = False  # whether `day` was given as YYYY-MM
     to_version: str | None = None
     attributes: Mapping[str, object] = field(default_factory=dict)  # these win over the file's
     identity: Mapping[str, str] = field(default_factory=dict)  # used where the file's is faulty

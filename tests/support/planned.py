@@ -30,7 +30,7 @@ class Planned:
 
     def write(self, profile, date, maps=None, **options):
         if maps is None:
-            maps = maps_of(self.catalog.named(profile).product, dt.date.fromisoformat(date))
+            maps = maps_of(self.catalog.named(profile).product, dt.date.fromisoformat(f"{date}-15"[:10]))
         options = {"attributes": IDENTITY, "output_dir": self.archive} | options
         return snowcheck.write(maps, profile=profile, date=date, north_up=False, rules=self.rules, **options)
 

@@ -20,7 +20,7 @@ rules = RuleGroup[Subject]()
 
 def explained_if_it_follows_time(subject: Subject, fault: Fault, attribute: str) -> Fault:
     """If time contradicts the name, an attribute that agrees with time is no second fault."""
-    days = days_stated(subject.header)
+    days = days_stated(subject.header, subject.profile.period)
     if "time" in days and days["time"] != subject.day and days.get(attribute) == days["time"]:
         return replace(fault, explained_by=anywhere("time.value"))
     return fault

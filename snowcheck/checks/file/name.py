@@ -18,6 +18,7 @@ def convention(subject: Subject) -> Iterator[Fault]:
     """The name follows the CCI convention, and its product string fits its data type.
 
     Snow products are named YYYYMMDD-ESACCI-<level>_SNOW-<data type>-<product>-fv<version>.nc.
+    A monthly product has YYYYMM in place of the day.
     `snowcheck stamp --rename` gives a file its name.
     """
     for bad_part in subject.name.bad_parts:
@@ -47,17 +48,18 @@ def period(subject: Subject) -> Iterator[Fault]:
     sources = subject.profile.sources
     if day is None:
         return  # the file gives no date, which other rules report
+    text = subject.product.period.label(day)
     if day < calendar.start:
         yield Fault(
-            f"the date {day} is before the series began, on {calendar.start}",
+            f"the date {text} is before the series began, on {calendar.start}",
             source=sources.get("start"),
         )
     elif not (calendar.first or day) <= day <= (calendar.last or day):
         span = f"{calendar.first or calendar.start}/{calendar.last or '..'}"
-        message = f"the date {day} is outside the span of {subject.product.string}, {span}"
+        message = f"the date {text} is outside the span of {subject.product.string}, {span}"
         yield Fault(message, severity=WARNING, source=sources.get("products"))
     elif calendar.end and day > calendar.end:
-        message = f"the date {day} is after the documented end of this version, {calendar.end}"
+        message = f"the date {text} is after the documented end of this version, {calendar.end}"
         yield Fault(message, severity=WARNING, source=sources.get("version"))
 
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 import numpy as np
 
 from snowcheck.checks import needs
 from snowcheck.checks.causes import anywhere
-from snowcheck.checks.expected import AXES
+from snowcheck.checks.expected import AXES, dimension_of_two
 from snowcheck.checks.fault import Fault, wrong_value
 from snowcheck.checks.rule import ERROR, WARNING, RuleGroup
 from snowcheck.checks.subject import Subject
@@ -18,6 +18,7 @@ from snowcheck.header.edits import AddVariable, Edit
 from snowcheck.header.model import Variable, format_for_message
 from snowcheck.header.times import calendar_of, time_of
 from snowcheck.profiles.identify import days_stated
+from snowcheck.profiles.periods import MONTHLY
 
 rules = RuleGroup[Subject](products_only=True)
 
@@ -96,14 +97,19 @@ def _units_that_give_the_day(subject: Subject, time: Variable) -> str | None:
 
 @rules.add("time.value", ERROR, _SOURCE, explained_by=anywhere("time.units"))
 def value(subject: Subject) -> Iterator[Fault]:
-    """Time is the day in the name, in any units. Another hour than 00:00 is a warning."""
+    """Time is the day in the name, in any units. Another hour than 00:00 is a warning.
+
+    In a monthly product, it is the start of the month or its middle. Another time in the month is a
+    warning.
+    """
     time = needs.time(subject)
     assert time.values is not None
     day = subject.day
+    period = subject.product.period
     moment = time_of(time)
     expected = ""
     if day:
-        expected = f"; expected {day} 00:00, the day in the name"
+        expected = f"; expected {day} 00:00, the {period} in the name"
     if _is_unwritten(time):
         fix = _fix_for_unwritten(subject, time)
         message = f"time was never written{expected}"
@@ -111,13 +117,19 @@ def value(subject: Subject) -> Iterator[Fault]:
     elif moment is None:
         found = f"{format_for_message(time.values.ravel())} {time.text('units') or ''}"
         yield Fault(f"time is {found}, which is no date{expected}", "time")
-    elif day and moment.date() != day:
+    elif day and period.first_day(moment.date()) != day:
         message = f"time is {moment}{expected}"
-        if day == subject.name.day and moment.date() == days_stated(subject.header).get("id"):
+        day_in_id = days_stated(subject.header, period).get("id")
+        if day == subject.name.day and period.first_day(moment.date()) == day_in_id:
             message += "; id says so too, so is the name wrong?"
         yield Fault(message, "time")
-    elif day and moment != midnight(day):
+    elif day and moment != midnight(day) and not _is_middle_of_month(subject, moment):
         yield Fault(f"time is {moment}{expected}", "time", severity=WARNING)
+
+
+def _is_middle_of_month(subject: Subject, moment: datetime) -> bool:
+    """Tools give the mean of a month the time of the 14th, the 15th or the 16th."""
+    return subject.product.period is MONTHLY and 14 <= moment.day <= 16
 
 
 def _fix_for_unwritten(subject: Subject, time: Variable) -> tuple[Edit, ...]:
@@ -139,11 +151,21 @@ def _fix_for_unwritten(subject: Subject, time: Variable) -> tuple[Edit, ...]:
 def bounds(subject: Subject) -> Iterator[Fault]:
     """The bounds of time, if the file has any, are the day in the name.
 
-    They run from its midnight to the next, or to 23:59:59.
+    They run from its midnight to the next, or to 23:59:59. In a monthly product they are the
+    month. Without them, a reader of the time would take the map for that of one day. So having none
+    is a warning there.
     """
     time = needs.time(subject)
     cells = subject.header.bounds_of(time) or subject.header.variables.get("time_bnds")
-    if not cells or cells.values is None or subject.day is None:
+    if subject.day is None:
+        return
+    if subject.product.period is MONTHLY:
+        lacking = _lacking_bounds(subject, time, cells, subject.day)
+        if lacking:
+            yield lacking
+        if cells and cells.size == 2 and _is_unwritten(cells):
+            return
+    if not cells or cells.values is None:
         return
     if cells.size != 2:
         if cells.shape[:-1] == time.shape:  # otherwise cf.reference says that they do not fit
@@ -155,7 +177,7 @@ def bounds(subject: Subject) -> Iterator[Fault]:
     start = units.decode_time(first, text, calendar_of(time))
     end = units.decode_time(last, text, calendar_of(time))
     day_start = midnight(subject.day)
-    day_end = day_start + timedelta(days=1)
+    day_end = day_start + subject.product.period.length(subject.day)
     if _is_near(start, day_start) and _is_near(end, day_end):
         return
     message = (
@@ -164,6 +186,37 @@ def bounds(subject: Subject) -> Iterator[Fault]:
         f"expected {day_start} to {day_end}"
     )
     yield Fault(message, cells.name)
+
+
+def _lacking_bounds(
+    subject: Subject, time: Variable, cells: Variable | None, month: date
+) -> Fault | None:
+    """Stamping adds bounds that are missing or were never written, and links those that exist."""
+    start = midnight(month)
+    text = time.text("units") or ""
+    ends = [
+        units.encode_time(moment, text, calendar_of(time))
+        for moment in (start, start + MONTHLY.length(month))
+    ]
+    if None in ends:
+        return None  # time.units reports that
+    if cells and cells.size == 2 and _is_unwritten(cells):
+        stored = cells.stored(np.array(ends))
+        fix: tuple[Edit, ...] = ()
+        if stored is not None:
+            fix = (AddVariable(replace(cells, values=stored.reshape(cells.shape))),)
+        message = f"{cells.name} was never written"
+        return Fault(message, cells.name, condition="absent", fix=fix, mendable=bool(fix))
+    if subject.header.bounds_of(time):
+        return None
+    expected = "the name of a variable with the start and the end of the month"
+    fault = wrong_value(subject, "time", "bounds", "time_bnds", expected=expected, severity=WARNING)
+    if cells:
+        return replace(fault, mendable=cells.shape == (*time.shape, 2))
+    dimensions = (*time.dimensions, dimension_of_two(subject.header))
+    values = np.array(ends, "f8").reshape((*time.shape, 2))
+    added = Variable("time_bnds", "double", dimensions, values.shape, {}, values)
+    return replace(fault, fix=(*fault.fix, AddVariable(added)))
 
 
 def _is_near(found: datetime | None, right: datetime) -> bool:

@@ -14,6 +14,7 @@ from snowcheck.checks.subject import Subject
 from snowcheck.common.isotime import DAY, midnight, parse_duration, parse_timestamp
 from snowcheck.header.edits import SetAttribute
 from snowcheck.header.times import time_of
+from snowcheck.profiles.periods import MONTHLY
 
 rules = RuleGroup[Subject]()
 
@@ -44,7 +45,8 @@ def time_coverage(subject: Subject) -> Iterator[Fault]:
     """time_coverage_start and _end are yyyymmddThhmmssZ, and span the date in the name.
 
     The extended form is accepted too. A product covers its whole day, up to 23:59:59 or the next
-    midnight; covering only part of it is a warning.
+    midnight; covering only part of it is a warning. The same holds for the month of a monthly
+    product, but a coverage that ends on its first day is an error.
     """
     needs.global_attributes(subject, _START, _END)
     moments = {}
@@ -63,7 +65,7 @@ def time_coverage(subject: Subject) -> Iterator[Fault]:
     if ends_before_start and not _is_off_the_day(subject, moments):
         yield _end_before_start(subject)
     elif subject.profile.product and subject.day:
-        for fault in _faults_against_whole_day(subject, midnight(subject.day), moments):
+        for fault in _faults_against_whole_period(subject, midnight(subject.day), moments):
             yield explained_if_it_follows_time(subject, fault, _START)
     elif subject.name.day:
         yield from _faults_against_name(subject, midnight(subject.name.day), moments)
@@ -72,7 +74,8 @@ def time_coverage(subject: Subject) -> Iterator[Fault]:
 def _is_off_the_day(subject: Subject, moments: dict[str, datetime]) -> bool:
     if not subject.profile.product or not subject.day:
         return False
-    return any(moment.date() != subject.day for moment in moments.values())
+    period = subject.product.period
+    return any(period.first_day(moment.date()) != subject.day for moment in moments.values())
 
 
 def _end_before_start(subject: Subject) -> Fault:
@@ -85,15 +88,18 @@ def _end_before_start(subject: Subject) -> Fault:
     return replace(fault, fix=tuple(fix), mendable=bool(fix))
 
 
-def _faults_against_whole_day(
+def _faults_against_whole_period(
     subject: Subject, day_start: datetime, moments: dict[str, datetime]
 ) -> Iterator[Fault]:
-    right_seconds = {_START: [0], _END: [DAY - 1, DAY]}
+    period = subject.product.period
+    length = period.length(day_start.date()).total_seconds()
+    right_seconds = {_START: [0.0], _END: [length - 1, length]}
     for name, moment in moments.items():
         seconds = (moment - day_start).total_seconds()
         if seconds in right_seconds[name]:
             continue
-        if 0 < seconds < DAY:
+        is_one_day_of_a_month = period is MONTHLY and name == _END and seconds <= DAY
+        if 0 < seconds < length and not is_one_day_of_a_month:
             yield wrong_global_attribute(subject, name, severity=WARNING)
         else:
             yield wrong_global_attribute(subject, name)

@@ -1,6 +1,5 @@
 """Whether the land that a snow cover map saw has the snow that it has in every year."""
 
-import calendar
 from collections.abc import Iterator
 
 import numpy as np
@@ -52,7 +51,7 @@ def regional_snow(subject: Subject) -> Iterator[Fault]:
     the share `all_bare` of them is bare. If the bare cells cover `much_snow`, the share
     `mostly_bare` is enough. A region has too much snow if the share `unexpected_snow` of the cells
     that never have snow is snowy, and those cover `least_land_seen`. If they cover `much_snow`, any
-    share is enough.
+    share is enough. A monthly map is reported only if it contradicts both halves of its month.
 
     A day that saw less than `least_land_seen` of either kind of cell is counted as a day on which
     too little was seen. That is not a finding.
@@ -64,16 +63,21 @@ def regional_snow(subject: Subject) -> Iterator[Fault]:
     cells = snow_cells_of(grid)
     plausibility = subject.product.plausibility
     problems = (
-        (BARE, "is bare where there is always snow", lacking_snow(cells, day, plausibility)),
-        (SNOWY, "has snow where there is never any", unexpected_snow(cells, day, plausibility)),
+        (BARE, "is bare where there is always snow", lacking_snow),
+        (SNOWY, "has snow where there is never any", unexpected_snow),
     )
-    for contradiction, problem, found in problems:
+    period = subject.product.period
+    last_day = period.last_day(day)
+    for contradiction, problem, find in problems:
+        found = find(cells, day, plausibility)
+        if found and last_day != day:
+            found = find(cells, last_day, plausibility)
         if found:
             places = "; ".join(_describe(seen, cells) for seen in found)
-            date = f"{day.day} {calendar.month_name[day.month]}"
+            when = period.time_of_year(day)
             wrong = np.logical_or.reduce([seen.wrong for seen in found])
             yield Fault(
-                f"{grid.layer.name} {problem} around {date}: {places}",
+                f"{grid.layer.name} {problem} {when}: {places}",
                 grid.layer.name,
                 evidence=_evidence(grid.layer.name, contradiction, found),
                 marks=Marks(f"It {problem}", cells_as_map(wrong, elsewhere=False)),

@@ -1,6 +1,5 @@
 """Whether the snow in a map can be true. Areas are measured at one point a degree."""
 
-import calendar
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
@@ -19,7 +18,8 @@ from snowcheck.common.evidence import Compared, Evidence
 from snowcheck.common.regions import Region
 from snowcheck.common.wording import counted, format_number
 from snowcheck.header.model import Array, format_value
-from snowcheck.profiles.plausibility import Plausibility, Thresholds
+from snowcheck.profiles.model import Product
+from snowcheck.profiles.plausibility import Thresholds
 
 rules = RuleGroup[Subject](depth=Depth.PIXELS, products_only=True)
 
@@ -247,12 +247,14 @@ def season(subject: Subject) -> Iterator[Fault]:
     seen; another band takes the mean of the nearest well seen band south of it. That needs well
     seen bands on more than the share `snow_belt_seen` of the land north of `snow_belt_north_of`.
     Otherwise only the snow that was seen counts, and it is reported only if it is too much.
+
+    A monthly map has the limits of the 15th of its month.
     """
     grid = needs.upright_map(subject)
     day = needs.day(subject)
     fault = _fault_in_tropics(grid, subject.thresholds)
     if fault is None:
-        fault = _fault_in_north(grid, day, subject.product.plausibility)
+        fault = _fault_in_north(grid, day, subject.product)
     if fault:
         yield fault
 
@@ -274,7 +276,9 @@ def _fault_in_tropics(grid: Grid1Deg, thresholds: Thresholds) -> Fault | None:
     return Fault(message, name, evidence=Evidence(name, Compared.SEASON, region=tropics))
 
 
-def _fault_in_north(grid: Grid1Deg, day: date, plausibility: Plausibility) -> Fault | None:
+def _fault_in_north(grid: Grid1Deg, day: date, product: Product) -> Fault | None:
+    plausibility = product.plausibility
+    day = product.period.middle_day(day)
     estimate = northern_estimate(grid, plausibility.thresholds)
     for quantity, unit in UNITS.items():
         envelope = plausibility.season.get(quantity)
@@ -293,8 +297,8 @@ def _fault_in_north(grid: Grid1Deg, day: date, plausibility: Plausibility) -> Fa
         message = (
             f"{name} has {problem} for its season: a northern snow {quantity} of "
             f"{format_number(found)} {unit}, where {format_number(observed.low)} to "
-            f"{format_number(observed.high)} were observed around "
-            f"{day.day} {calendar.month_name[day.month]}"
+            f"{format_number(observed.high)} were observed "
+            f"{product.period.time_of_year(day)}"
         )
         evidence = Evidence(name, Compared.SEASON, quantity=quantity, found=found, unit=unit)
         return Fault(message, name, evidence=evidence)

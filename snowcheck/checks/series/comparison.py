@@ -22,6 +22,7 @@ from snowcheck.checks.pixels.grid_2deg import (
     unpack_grid_2deg,
 )
 from snowcheck.checks.pixels.snow import UNITS
+from snowcheck.checks.series.model import CheckedFile
 from snowcheck.common.regions import NORTH, Region
 from snowcheck.common.wording import format_number
 from snowcheck.header.model import Array
@@ -56,16 +57,17 @@ class Difference:
     def is_too_large(self) -> bool:
         return self.score > 1
 
-    def describe(self, reference_day: date) -> str:
+    def describe(self, reference: CheckedFile) -> str:
         found = format_number(self.found)
-        reference = format_number(self.reference)
+        before = format_number(self.reference)
+        when = reference.period.when(reference.day)
         if self.quantity == "pattern":
             return (
-                f"its snow lies elsewhere than on {reference_day}: "
-                f"{found} of {reference} {self.unit} have come or gone"
+                f"its snow lies elsewhere than {when}: "
+                f"{found} of {before} {self.unit} have come or gone"
             )
         name = quantity_in_words(self.quantity, self.region)
-        return f"its {name} is {found} {self.unit}, against {reference} on {reference_day}"
+        return f"its {name} is {found} {self.unit}, against {before} {when}"
 
 
 def quantity_in_words(quantity: str, region: Region) -> str:
@@ -103,6 +105,7 @@ class _Pair:
 
 
 def day_map(day: date, figures: DayFigures, product: Product) -> DayMap:
+    day = product.period.middle_day(day)
     layer = product.main_layer
     grid = unpack_grid_2deg(figures.grid_2deg, layer)
     millimetres = millimetres_per_value(layer)
@@ -266,6 +269,7 @@ def _means_on_snow(pair: _Pair, unit: str) -> Iterator[Difference]:
 
 def distance_from_season(day: date, figures: DayFigures, product: Product) -> float:
     """How far a day's snow is from the typical, in units of the variation between years."""
+    day = product.period.middle_day(day)
     levels = levels_of(figures.regions)
     distances = []
     for quantity, envelope in product.plausibility.season.items():

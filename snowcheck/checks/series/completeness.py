@@ -11,6 +11,7 @@ from snowcheck.checks.series.days import ONE_DAY, on_absent_days, on_each_day, r
 from snowcheck.checks.series.model import Batch, CheckedFile, Coverage, Series
 from snowcheck.common.wording import counted
 from snowcheck.profiles.model import Product, Span
+from snowcheck.profiles.periods import FilePeriod
 
 rules = RuleGroup[Batch](depth=Depth.NAMES, release_only=True)
 
@@ -23,6 +24,8 @@ def missing_days(batch: Batch) -> Iterator[Fault]:
     There, the files may switch between odd and even days, if the last switch was more than
     `rhythm_switch_days` ago. For a released series whose list of gaps is known to be incomplete,
     the finding is a warning.
+
+    A monthly series has a file for each month in which a daily one would have any file.
     """
     if not batch.coverages:
         yield Fault("completeness cannot be judged: no file is checked as a day of a snow product")
@@ -39,19 +42,20 @@ def _missing_days_of(coverage: Coverage) -> Fault:
     if coverage.product.calendar.complete:
         severity = ERROR
     return on_absent_days(
-        lambda count: f"{coverage.name} is missing {counted(count, 'day')}",
+        lambda count: f"{coverage.name} is missing {counted(count, coverage.product.period)}",
         {day: coverage.file_name(day) for day in coverage.missing},
+        coverage.product.period,
         partial(_outages, coverage),
         severity=severity,
     )
 
 
-def _outages(coverage: Coverage, days: Iterable[date]) -> list[Span]:
+def _outages(coverage: Coverage, days: Iterable[date], period: FilePeriod) -> list[Span]:
     """The runs of missing days. A day that needs no file by the 2-day rhythm ends no run."""
     until = coverage.product.calendar.every_second_day_until
     present = {file.day for file in coverage.files}
     outages: list[Span] = []
-    for run in runs_of(days):
+    for run in runs_of(days, period):
         is_in_rhythm = until is not None and run.first <= until
         if outages and is_in_rhythm:
             is_one_day_between = (run.first - outages[-1].last).days == 2
@@ -74,7 +78,7 @@ def missing_twin(batch: Batch) -> Iterator[Fault]:
             if twin_days is None:
                 continue
             alone = [file for file in series.files if file.day not in twin_days]
-            alone = [file for file in alone if batch.is_in_period(file.day)]
+            alone = [file for file in alone if batch.is_in_period(file.day, file.period)]
             if alone:
                 yield on_each_day(partial(_describe_without_twin, series, twin), alone)
 
@@ -89,6 +93,8 @@ def _days_of_twin(batch: Batch, product: Product, data_type: str) -> set[date] |
         other = series.product
         if other.data_type != data_type or other.version != product.version:
             continue
+        if other.period is not product.period:
+            continue
         if other.string == product.string:
             return {file.day for file in series.files}
         if other.family == product.family:
@@ -97,7 +103,7 @@ def _days_of_twin(batch: Batch, product: Product, data_type: str) -> set[date] |
 
 
 def _describe_without_twin(series: Series, twin: str, _files: Sequence[CheckedFile]) -> str:
-    return f"{series.name} has days without their {twin} twin"
+    return f"{series.name} has {series.product.period}s without their {twin} twin"
 
 
 @rules.add("batch.file-count", WARNING, "the released files; PUG 1.3")

@@ -57,7 +57,8 @@ def duplicate_day(batch: Batch) -> Iterator[Fault]:
         files_on = Counter(file.day for file in series.files)
         duplicates = [file for file in series.files if files_on[file.day] > 1]
         if duplicates:
-            yield on_days(f"{series.name} has more than one file for the same day", duplicates)
+            problem = f"{series.name} has more than one file for the same {series.product.period}"
+            yield on_days(problem, duplicates)
 
 
 @rules.add("batch.not-in-series", WARNING, NEVER_UNCHECKED, products_only=False)
@@ -187,7 +188,8 @@ def repeated_pixels(batch: Batch) -> Iterator[Fault]:
         name = series.product.main_layer.name
         for files in _grouped(series.files, lambda file: file.facts.digest).values():
             if files[0].day != files[-1].day:
-                problem = f"in {series.name}, days repeat the same {name} at every pixel"
+                days = f"{series.product.period}s"
+                problem = f"in {series.name}, {days} repeat the same {name} at every pixel"
                 causes = {file.path: own_findings.on_snow(file) for file in files}
                 evidence = Evidence(name, Compared.OTHER_FILE, files[0].path, files[-1].path)
                 yield on_days(problem, files, variable=name, file_causes=causes, evidence=evidence)
@@ -212,7 +214,10 @@ def twin_masks(batch: Batch) -> Iterator[Fault]:
     different pixel is enough, and both files are named.
     """
     paired = [series for series in batch.series if series.product.data_type in series.product.twins]
-    groups = _grouped(paired, lambda series: (series.product.string, series.product.version))
+    groups = _grouped(
+        paired,
+        lambda series: (series.product.string, series.product.version, series.product.period),
+    )
     for twins in groups.values():
         for other in twins[1:]:
             yield from different_twin_masks(twins[0], other)

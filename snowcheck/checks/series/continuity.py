@@ -80,6 +80,9 @@ def odd_day(batch: Batch) -> Iterator[Fault]:
     for the extent. It is also odd if the views have `much_snow` in a region, the day saw
     `least_land_seen` of that, and the share `all_bare` of it is gone.
 
+    The files of a monthly product are compared by their northern total, as if each were the map of
+    the 15th. `step_penalty_days` and `odd_days_at_end` then count months.
+
     A day with a finding on its own map does not decide which of the other days are right.
     """
     for coverage in batch.coverages:
@@ -388,7 +391,7 @@ def _odd_days_fault(comparer: _Comparer, odd_days: Days, neighbours: Days) -> Fa
         else:
             pairs.append((neighbour, odd_days[-1]))
     neighbour, example = max(pairs, key=lambda pair: comparer.difference(*pair).score)
-    reason = comparer.difference(neighbour, example).describe(neighbour.day)
+    reason = comparer.difference(neighbour, example).describe(neighbour)
     return _fault_of_days(
         comparer, odd_days, example, reason, comparer.evidence(neighbour, example)
     )
@@ -398,22 +401,22 @@ def _fault_of_days(
     comparer: _Comparer, odd_days: Days, example: CheckedFile, reason: str, evidence: Evidence
 ) -> Fault:
     def describe(files: Sequence[CheckedFile]) -> str:
-        problem = "a day does not fit its neighbours"
+        period = comparer.product.period
+        problem = f"a {period} does not fit its neighbours"
         if len(files) > 1:
-            problem = f"{len(files):,} days do not fit their neighbours"
+            problem = f"{len(files):,} {period}s do not fit their neighbours"
         if list(files) == [example]:
             return f"in {comparer.name}, {problem} ({reason})"
-        return f"in {comparer.name}, {problem} (on {example.day} {reason})"
+        return f"in {comparer.name}, {problem} ({period.when(example.day)} {reason})"
 
     name = comparer.product.main_layer.name
     return on_each_day(describe, odd_days, variable=name, evidence=evidence)
 
 
 def _step_fault(comparer: _Comparer, before: CheckedFile, after: CheckedFile) -> Fault:
-    reason = comparer.difference(before, after).describe(before.day)
-    message = (
-        f"{comparer.name} changes suddenly on {after.day}, and stays at the new level ({reason})"
-    )
+    reason = comparer.difference(before, after).describe(before)
+    when = after.period.when(after.day)
+    message = f"{comparer.name} changes suddenly {when}, and stays at the new level ({reason})"
     name = comparer.product.main_layer.name
     evidence = comparer.evidence(before, after)
     return on_days(message, [after], variable=name, rule=step.id, evidence=evidence)

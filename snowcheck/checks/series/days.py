@@ -11,6 +11,7 @@ from snowcheck.checks.series.own_findings import OwnFindings
 from snowcheck.common.evidence import Evidence
 from snowcheck.common.wording import listed
 from snowcheck.profiles.model import Calendar, Span
+from snowcheck.profiles.periods import DAILY, MONTHLY, FilePeriod
 
 ONE_DAY = timedelta(1)
 
@@ -26,54 +27,66 @@ def documented_gaps(calendar: Calendar) -> set[date]:
     return days
 
 
-def runs_of(days: Iterable[date]) -> list[Span]:
-    """Joins days that follow each other into spans."""
+def runs_of(days: Iterable[date], period: FilePeriod = DAILY) -> list[Span]:
+    """Joins days that follow each other into spans, or months that are given by their first day."""
     runs: list[Span] = []
     for day in sorted(set(days)):
         if runs and day - runs[-1].last == ONE_DAY:
-            runs[-1] = Span(runs[-1].first, day)
+            runs[-1] = Span(runs[-1].first, period.last_day(day))
         else:
-            runs.append(Span(day, day))
+            runs.append(Span(day, period.last_day(day)))
     return runs
 
 
-def format_date_ranges(runs: Iterable[Span]) -> tuple[str, ...]:
+def common_period(files: Iterable[CheckedFile]) -> FilePeriod:
+    """Among daily files, a monthly one is named by its first day."""
+    if {file.period for file in files} == {MONTHLY}:
+        return MONTHLY
+    return DAILY
+
+
+def format_date_ranges(runs: Iterable[Span], period: FilePeriod = DAILY) -> tuple[str, ...]:
     texts = []
     for run in runs:
-        if run.first == run.last:
-            texts.append(str(run.first))
+        first, last = period.label(run.first), period.label(run.last)
+        if first == last:
+            texts.append(first)
         else:
-            texts.append(f"{run.first}/{run.last}")
+            texts.append(f"{first}/{last}")
     return tuple(texts)
 
 
 def across_files(
     problem: str,
     files: Sequence[str],
-    days: Sequence[str] = (),
+    runs: Sequence[Span] = (),
     *,
+    period: FilePeriod = DAILY,
     name_files: bool = True,
     **details: Any,
 ) -> Fault:
     """A fault whose message lists every day and file. Its brief form lists only the first few."""
     message = problem
     brief = problem
-    if days:
-        message += f": {', '.join(days)}"
-        brief += f": {listed(days, 8)}"
+    if runs:
+        dates = format_date_ranges(runs, period)
+        message += f": {', '.join(dates)}"
+        brief += f": {listed(dates, 8)}"
     if name_files:
         message += f"; files: {', '.join(files)}"
         brief += f"; files: {listed(files, 3)}"
-    return Fault(message, brief=brief, files=tuple(files), days=tuple(days), **details)
+    return Fault(message, brief=brief, files=tuple(files), days=format_date_ranges(runs), **details)
 
 
 def on_days(problem: str, files: Iterable[CheckedFile], **details: Any) -> Fault:
     """A fault that is about all the files together."""
+    files = list(files)
     day_of = {file.path: file.day for file in files}
     paths = sorted(day_of, key=lambda path: (day_of[path], path))
     days = set(day_of.values())
-    ranges = format_date_ranges(runs_of(days))
-    return across_files(problem, paths, ranges, count=len(days), **details)
+    period = common_period(files)
+    runs = runs_of(days, period)
+    return across_files(problem, paths, runs, period=period, count=len(days), **details)
 
 
 def on_each_day(
@@ -105,19 +118,21 @@ def on_each_day(
 def on_absent_days(
     describe: Callable[[int], str],
     names: dict[date, str],
-    runs: Callable[[Iterable[date]], list[Span]] = runs_of,
+    period: FilePeriod,
+    runs: Callable[[Iterable[date], FilePeriod], list[Span]] = runs_of,
     **details: Any,
 ) -> Fault:
     """A fault of days that have no file. `names` gives the name that each file would have."""
 
     def narrowed_to(paths: Set[str]) -> Fault:
         remaining = {day: name for day, name in names.items() if name in paths}
-        return on_absent_days(describe, remaining, runs, **details)
+        return on_absent_days(describe, remaining, period, runs, **details)
 
     return across_files(
         describe(len(names)),
         list(names.values()),
-        format_date_ranges(runs(names)),
+        runs(names, period),
+        period=period,
         name_files=False,
         count=len(names),
         narrowed_to=narrowed_to,

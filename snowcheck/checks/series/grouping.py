@@ -7,6 +7,7 @@ from snowcheck.checks.series.days import ONE_DAY, days_in, documented_gaps, runs
 from snowcheck.checks.series.model import CheckedFile, Coverage, Period, Series, by_day
 from snowcheck.profiles.catalog import Catalog
 from snowcheck.profiles.model import Calendar, Product, Span
+from snowcheck.profiles.periods import MONTHLY
 
 
 def group_series(files: Iterable[CheckedFile], catalog: Catalog) -> list[Series]:
@@ -30,7 +31,7 @@ def coverages(all_series: Sequence[Series], period: Period) -> list[Coverage]:
         product = series.product
         key: tuple[str, ...] = (series.name,)
         if product.calendar.joined:
-            key = (product.family, product.data_type, product.version)
+            key = (product.family, product.data_type, product.version, product.period)
         records.setdefault(key, []).append(series)
     return [_coverage(members, period) for members in records.values()]
 
@@ -41,9 +42,14 @@ def _coverage(members: list[Series], period: Period) -> Coverage:
     days: set[date] = set()
     for series in members:
         days.update(file.day for file in series.files)
-    present = Span(min(days), max(days))
+    present = Span(min(days), product.period.last_day(max(days)))
+    if isinstance(period, Span):
+        period = Span(product.period.first_day(period.first), product.period.last_day(period.last))
     span = _span_to_judge(product.calendar, present, period)
-    missing = tuple(_missing_days(product, span, days))
+    if product.period is MONTHLY:
+        missing = tuple(_missing_months(product, span, days))
+    else:
+        missing = tuple(_missing_days(product, span, days))
     if span.last < span.first:
         # No day should have a file. The report then shows the period that was asked for.
         span = present
@@ -74,6 +80,14 @@ def _span_to_judge(calendar: Calendar, present: Span, period: Period) -> Span:
     if platform_last:
         last = min(last, platform_last)
     return Span(first, last)
+
+
+def _missing_months(product: Product, span: Span, present: set[date]) -> list[date]:
+    """A month is due if a daily series would have a file on any of its days."""
+    covered: set[date] = set()
+    for month in present:
+        covered.update(days_in(month, MONTHLY.last_day(month)))
+    return sorted(set(map(MONTHLY.first_day, _missing_days(product, span, covered))))
 
 
 def _missing_days(product: Product, span: Span, present: set[date]) -> Iterator[date]:

@@ -57,7 +57,8 @@ def changed_static_masks(series: Series) -> Iterator[Fault]:
                 pairs.update((change.usual, digest) for digest in unusual)
         return (
             f"in {series.name}, the static mask of {' and '.join(meanings)} differs from that of "
-            f"the other days {latitudes_that_differ(series.product.grid, pairs)}"
+            f"the other {series.product.period}s "
+            f"{latitudes_that_differ(series.product.grid, pairs)}"
         )
 
     name = series.product.main_layer.name

@@ -11,6 +11,7 @@ from snowcheck.checks.pixels.figures import can_be_judged
 from snowcheck.checks.series.facts import NO_FACTS, Pairs, SeriesFacts
 from snowcheck.common.findings import Report
 from snowcheck.profiles.model import Product, Span
+from snowcheck.profiles.periods import DAILY, FilePeriod
 
 # The days that should have a file: from the first to the last day that is present, the documented
 # period of the product, or a span that the user gave.
@@ -31,6 +32,7 @@ class CheckedFile:
     sha256: str | None = None
     passed_over: bool = False  # true if it is among samples, and is not a snow product
     depends_on_today: bool = False  # if so, the result must not be cached
+    period: FilePeriod = DAILY
 
     @property
     def path(self) -> str:
@@ -40,6 +42,15 @@ class CheckedFile:
     def day(self) -> date:
         assert self.named_day is not None, "only for the files of a series"
         return self.named_day
+
+    @property
+    def span(self) -> Span:
+        return Span(self.day, self.period.last_day(self.day))
+
+    @property
+    def label(self) -> str:
+        """Its day or its month, for a message."""
+        return self.period.label(self.day)
 
 
 def by_day(file: CheckedFile) -> tuple[date, str]:
@@ -57,7 +68,10 @@ class Series:
 
 @dataclass(frozen=True)
 class Coverage:
-    """The days that a series has and lacks. The sensors of SWE count as one series."""
+    """The days that a series has and lacks. The sensors of SWE count as one series.
+
+    In a monthly series, each month is counted by its first day.
+    """
 
     name: str
     span: Span
@@ -136,10 +150,10 @@ class EarlierRecord:
 
 
 def record_key(product: Product) -> tuple[str, ...]:
-    """A key that is the same for all versions of a series."""
+    """A key that is the same for all versions of a series. Months never stand for days."""
     if product.calendar.joined:
-        return product.family, product.data_type, ""
-    return product.family, product.data_type, product.string.replace("-", "_")
+        return product.family, product.data_type, product.period, ""
+    return product.family, product.data_type, product.period, product.string.replace("-", "_")
 
 
 @dataclass(frozen=True)
@@ -152,8 +166,8 @@ class Batch:
     partial: bool = False  # whether the files are only some of the whole
     previous: Mapping[tuple[str, ...], EarlierRecord] | None = None  # by `record_key`
 
-    def is_in_period(self, day: date) -> bool:
-        """False only if the user gave the dates of a period, and the day lies outside them."""
+    def is_in_period(self, day: date, period: FilePeriod) -> bool:
+        """False only if the user gave the dates of a period, and a file's days lie outside it."""
         if isinstance(self.period, Span):
-            return self.period.first <= day <= self.period.last
+            return period.first_day(self.period.first) <= day <= self.period.last
         return True

@@ -28,6 +28,7 @@ from snowcheck.checks.series.release_pair import (
 from snowcheck.checks.series.release_patterns import OtherPattern, days_with_another_pattern
 from snowcheck.common.evidence import Compared, Evidence
 from snowcheck.common.wording import counted
+from snowcheck.profiles.model import Product
 
 rules = RuleGroup[Batch](previous_only=True, depth=Depth.PIXELS)
 
@@ -50,7 +51,7 @@ def not_compared(batch: Batch) -> Iterator[Fault]:
         if pair is None or not pair.days:
             message = (
                 f"the maps of {coverage.name} were not compared: "
-                "the earlier report has none of its days"
+                f"the earlier report has none of its {coverage.product.period}s"
             )
             yield Fault(message, severity=WARNING, concerns=paths)
             continue
@@ -94,19 +95,23 @@ def lost_days(batch: Batch) -> Iterator[Fault]:
     """
     if batch.partial:
         raise CannotRun("the files are only a part of the release", by_fault=False)
-    kinds = {(coverage.product.family, coverage.product.data_type) for coverage in batch.coverages}
+    kinds = {_kind_of(coverage.product) for coverage in batch.coverages}
     records = batch.previous or {}
     for key, earlier in records.items():
-        if (earlier.product.family, earlier.product.data_type) not in kinds:
+        if _kind_of(earlier.product) not in kinds:
             continue
         successors = [new for new in batch.coverages if record_key(new.product) == key]
         absent = set(earlier.days)
         for coverage in successors:
             absent -= {file.day for file in coverage.files}
             absent -= documented_gaps(coverage.product.calendar)
-        lost = sorted(day for day in absent if batch.is_in_period(day))
+        lost = sorted(day for day in absent if batch.is_in_period(day, earlier.product.period))
         if lost:
             yield _lost_days_fault(lost, successors, earlier)
+
+
+def _kind_of(product: Product) -> tuple[str, ...]:
+    return product.family, product.data_type, product.period
 
 
 def _lost_days_fault(days: list[date], successors: list[Coverage], earlier: EarlierRecord) -> Fault:
@@ -116,9 +121,11 @@ def _lost_days_fault(days: list[date], successors: list[Coverage], earlier: Earl
     else:
         name = f"{earlier.product.data_type}-{earlier.product.string}"
         file_names = {day: earlier.product.file_name(day) for day in days}
-    version = earlier.product.version
+    version, period = earlier.product.version, earlier.product.period
     return on_absent_days(
-        lambda count: f"{name} has lost {counted(count, 'day')} that v{version} had", file_names
+        lambda count: f"{name} has lost {counted(count, period)} that v{version} had",
+        file_names,
+        period,
     )
 
 
@@ -187,10 +194,11 @@ def _describe_patterns(
 ) -> str:
     example = min(files, key=by_day)
     reason = reasons[example].describe()
+    period = example.period
     return (
-        f"in {pair.coverage.name}, the map differs from the same day of {pair.earlier_name}, "
-        f"on {len(files):,} of {counted(len(pair.days), 'day')} "
-        f"(on {example.day} {reason})"
+        f"in {pair.coverage.name}, the map differs from the same {period} of {pair.earlier_name}, "
+        f"on {len(files):,} of {counted(len(pair.days), period)} "
+        f"({period.when(example.day)} {reason})"
     )
 
 
@@ -250,5 +258,5 @@ def _describe_copies(pair: ReleasePair, copies: Sequence[CheckedFile]) -> str:
     name = pair.coverage.product.main_layer.name
     return (
         f"in {pair.coverage.name}, {name} is unchanged from {pair.earlier_name} at every pixel, "
-        f"on {len(copies):,} of {counted(len(pair.days), 'day')}"
+        f"on {len(copies):,} of {counted(len(pair.days), pair.coverage.product.period)}"
     )

@@ -78,7 +78,7 @@ def changed_level(pair: ReleasePair) -> Fault | None:
     files = ratios[first_changed]
     problem = (
         f"{pair.coverage.name} differs from {pair.earlier_name} throughout: {listed(parts)}, "
-        f"as the median of {counted(len(files), 'day')}"
+        f"as the median of {counted(len(files), product.period)}"
     )
     evidence = _evidence_of_level(product, first_changed, files)
     return on_days(problem, files, variable=product.main_layer.name, evidence=evidence)

@@ -115,8 +115,9 @@ def _best_file_name(names: list[str], options: Options) -> str:
 def _subject(file_name: str, header: Header, options: Options) -> Subject:
     """If the name gives no day, the day comes from the header."""
     subject = options.identify(file_name, header)
-    days = [subject.day, *days_stated(header).values(), values.day_of_time_bounds(header)]
-    day = next(filter(None, days), None)
+    period = subject.profile.period
+    days = [subject.day, *days_stated(header, period).values(), values.day_of_time_bounds(header)]
+    day = next(map(period.first_day, filter(None, days)), None)
     if subject.profile.product and subject.name.day is None and day:
         name = parse_product_name(subject.product.file_name(day), options.catalog)
         subject = replace(subject, name=name)

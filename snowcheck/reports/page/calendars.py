@@ -1,7 +1,8 @@
 """The calendar of a series, with a colour for each day. A day with a finding links to it.
 
 A calendar is a grid, in which a day is 1 wide and a row is 1 high. A short series has a row for
-each month, and a long one has a row for each year.
+each month, and a long one has a row for each year. A monthly series has a row of 12 months for
+each year.
 """
 
 import calendar
@@ -14,6 +15,7 @@ from itertools import groupby
 from snowcheck.checks.series.days import days_in
 from snowcheck.checks.series.model import Coverage
 from snowcheck.profiles.model import Span
+from snowcheck.profiles.periods import DAILY, MONTHLY, FilePeriod
 from snowcheck.reports.page.entries import Entry, span_in_words
 
 _MOST_YEARS = 80
@@ -61,6 +63,7 @@ class Link:
 class Calendar:
     rows: Sequence[Row]
     has_months: bool  # whether a row is a month
+    period: FilePeriod  # of a cell
     column_count: int
     headings: Sequence[tuple[float, str]]  # the x in percent, and the label
     svg_paths: Mapping[str, str]  # for each state, the lines that cover its days
@@ -82,7 +85,8 @@ def calendar_of(
     """`flags` are by path. The ids of the links start with `name`."""
     states, entries = _states_and_entries(coverage, flags)
     months = sorted({(day.year, day.month) for day in states})
-    has_months = len(months) <= _MOST_MONTHS
+    period = coverage.product.period
+    has_months = period is DAILY and len(months) <= _MOST_MONTHS
     years_left_out = 0
     if has_months:
         rows = [_month_row(year, month) for year, month in months]
@@ -92,12 +96,15 @@ def calendar_of(
         # One wrong date can stretch a series over centuries. Then the years with files are kept.
         candidates = [file.day.year for file in coverage.files] + [year for year, _ in months]
         years = list(dict.fromkeys(candidates))
-        rows = [_year_row(year) for year in sorted(years[:_MOST_YEARS])]
+        rows = [_year_row(year, period) for year in sorted(years[:_MOST_YEARS])]
         years_left_out = len(years) - len(rows)
         column_count = 366
         headings = [(30.5 * month - 15, calendar.month_abbr[month]) for month in range(1, 13)]
+        if period is MONTHLY:
+            column_count = 12
+            headings = [(month - 0.5, calendar.month_abbr[month]) for month in range(1, 13)]
 
-    links = _links(rows, entries, name)
+    links = _links(rows, entries, name, period)
     links = sorted(links, key=lambda link: link.entry.finding.severity.rank)[:most_links]
     link_of_day = {}
     for link in links:
@@ -106,6 +113,7 @@ def calendar_of(
     return Calendar(
         rows,
         has_months,
+        period,
         column_count,
         headings=[(round(x / column_count * 100, 1), label) for x, label in headings],
         svg_paths=_svg_paths(rows, states),
@@ -124,7 +132,8 @@ def _states_and_entries(
     coverage: Coverage, flags: Mapping[str, Flag]
 ) -> tuple[dict[date, str], dict[date, Entry]]:
     # A day that has no file, and that is not missing, lies in a documented gap.
-    states = dict.fromkeys(days_in(coverage.span.first, coverage.span.last), "gap")
+    days = map(coverage.product.period.first_day, days_in(coverage.span.first, coverage.span.last))
+    states = dict.fromkeys(days, "gap")
     entries = {}
     for day in coverage.missing:
         states[day] = "missing"
@@ -149,7 +158,9 @@ def _month_row(year: int, month: int) -> Row:
     return Row(f"{year:04}-{month:02}", list(days))
 
 
-def _year_row(year: int) -> Row:
+def _year_row(year: int, period: FilePeriod) -> Row:
+    if period is MONTHLY:
+        return Row(str(year), [date(year, month, 1) for month in range(1, 13)])
     return Row(str(year), list(days_in(date(year, 1, 1), date(year, 12, 31))))
 
 
@@ -166,14 +177,16 @@ def _svg_paths(rows: Sequence[Row], states: Mapping[date, str]) -> dict[str, str
     return svg_paths
 
 
-def _links(rows: Sequence[Row], entries: Mapping[date, Entry], name: str) -> list[Link]:
+def _links(
+    rows: Sequence[Row], entries: Mapping[date, Entry], name: str, period: FilePeriod
+) -> list[Link]:
     links = []
     for number, row in enumerate(rows):
         column = 0
         for entry, group in groupby(row.days, key=entries.get):
             days = list(group)
             if entry:
-                hint = f"{span_in_words(Span(days[0], days[-1]))}: {entry.finding.rule}"
+                hint = f"{span_in_words(Span(days[0], days[-1]), period)}: {entry.finding.rule}"
                 links.append(Link(f"{name}-{days[0]}", number, column, len(days), hint, entry))
             column += len(days)
     return links

@@ -67,17 +67,17 @@ def _against_another_day(case: Case, coverage: Coverage, reference: CheckedFile)
         if difference:
             found[day] = difference.found
             expected[day] = difference.reference
-    remark = f"Only land that both the day and {reference.day} saw is counted."
+    remark = f"Only land that both the {case.file.period} and {reference.label} saw is counted."
     if evidence.quantity == "pattern":
-        title = f"Snow that has come or gone, compared with {reference.day}"
+        title = f"Snow that has come or gone, compared with {reference.label}"
         lines = [Line("earlier", "All the snow", expected), Line("line", "Come or gone", found)]
         return _plot(case, title, lines, remark)
     name = quantity_in_words(evidence.quantity, evidence.region)
     if evidence.quantity in UNITS and evidence.region == NORTH:
         name += f" in {region_in_words(NORTH)}"
     lines = [
-        Line("earlier", f"{reference.day}, on the same land", expected),
-        Line("line", "Each day", found),
+        Line("earlier", f"{reference.label}, on the same land", expected),
+        Line("line", f"Each {case.file.period}", found),
     ]
     return _plot(case, name[0].upper() + name[1:], lines, remark)
 
@@ -122,7 +122,7 @@ def _against_the_reference(case: Case, coverage: Coverage) -> CasePlot | None:
         title = "Bare share of the land that always has snow"
     title += f", in {region_in_words(evidence.region)}"
     remark = "Only land that the day saw is counted."
-    return _plot(case, title, [Line("line", "Each day", shares)], remark)
+    return _plot(case, title, [Line("line", f"Each {case.file.period}", shares)], remark)
 
 
 def _against_the_season(case: Case, coverage: Coverage) -> CasePlot | None:
@@ -132,13 +132,13 @@ def _against_the_season(case: Case, coverage: Coverage) -> CasePlot | None:
         values[case.file.day] = case.evidence.found
     title = level_titles(coverage.product)[quantity].removesuffix(f", {case.evidence.unit}")
     envelope = coverage.product.plausibility.season.get(quantity)
-    return _plot(case, title, [Line("line", "Each day", values)], envelope=envelope)
+    return _plot(case, title, [Line("line", f"Each {case.file.period}", values)], envelope=envelope)
 
 
 def _against_the_earlier_release(case: Case) -> CasePlot | None:
     evidence = case.evidence
     values = dict(evidence.course)
-    lines = [Line("line", "Each day", values)]
+    lines = [Line("line", f"Each {case.file.period}", values)]
     if evidence.reference is not None:
         lines.insert(0, Line("earlier", "No change", dict.fromkeys(values, evidence.reference)))
     titles = {
@@ -149,7 +149,7 @@ def _against_the_earlier_release(case: Case) -> CasePlot | None:
     if title:
         return _plot(case, title, lines)
     title = f"The {evidence.quantity}, divided by that of the earlier release"
-    return _plot(case, title, lines, "The marked figure is the median of all days.")
+    return _plot(case, title, lines, f"The marked figure is the median of all {case.file.period}s.")
 
 
 def _plot(
@@ -164,10 +164,13 @@ def _plot(
     for style, value in (("odd", evidence.found), ("other", evidence.reference)):
         if value is not None:
             day = case.file.day
-            markers.append(Marker(style, day, value, _label(value, evidence.unit), hint=str(day)))
+            markers.append(
+                Marker(style, day, value, _label(value, evidence.unit), hint=case.file.label)
+            )
     if evidence.unit:
         title += f", {evidence.unit}"
-    return CasePlot(draw_plot(title, Span(min(days), max(days)), lines, markers, envelope), remark)
+    span = Span(min(days), max(days))
+    return CasePlot(draw_plot(title, span, lines, markers, envelope, case.file.period), remark)
 
 
 def _label(value: float, unit: str) -> str:

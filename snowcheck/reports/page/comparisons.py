@@ -44,7 +44,7 @@ def comparison_of(result: BatchResult, case: Case, maps: FileMaps, files: ReadFi
 
 def title_of(layer: str, file: CheckedFile) -> str:
     if file.named_day:
-        return f"{layer} on {file.day}"
+        return f"{layer} {file.period.when(file.day)}"
     return f"{layer} in {PurePath(file.path).name}"
 
 
@@ -56,7 +56,7 @@ def _with_earlier_release(result: BatchResult, case: Case, shown: LayerMap) -> C
     if other is None:
         return Comparison(remark="The report of the earlier release has no map to compare with.")
     return Comparison(
-        f"The same day in the earlier release, v{earlier.product.version}",
+        f"The same {case.file.period} in the earlier release, v{earlier.product.version}",
         other,
         own_cells(case.file, shown),
         "The earlier report keeps the mean of cells of two degrees, so both are compared in those.",

@@ -8,11 +8,12 @@ from functools import cached_property
 from snowcheck.batch.result import BatchResult
 from snowcheck.checks.rule import Depth, Rule
 from snowcheck.checks.series.baseline import other_pixels
-from snowcheck.checks.series.days import days_in, runs_of
+from snowcheck.checks.series.days import days_in, format_date_ranges, runs_of
 from snowcheck.common.findings import Finding
 from snowcheck.common.wording import listed
 from snowcheck.engine.order import RULES
 from snowcheck.profiles.model import Span
+from snowcheck.profiles.periods import DAILY, MONTHLY, FilePeriod
 from snowcheck.reports.grouping import Group, group_findings
 from snowcheck.reports.page.room import FOR_DAYS, FOR_FINDINGS, Room, in_turns, size_of
 
@@ -30,11 +31,12 @@ class Days:
 
     count: int
     runs: Sequence[str]  # each is "1993-01-02", or "1993-01-02 to 1993-01-05"
+    period: FilePeriod  # what is counted
     runs_left_out: int = 0
 
     def cut_to(self, run_count: int) -> "Days":
         kept = self.runs[:run_count]
-        return Days(self.count, kept, len(self.runs) - len(kept))
+        return Days(self.count, kept, self.period, len(self.runs) - len(kept))
 
 
 @dataclass(frozen=True)
@@ -136,7 +138,7 @@ class _SectionMaker:
     room_for_days: Room = field(default_factory=lambda: Room(FOR_DAYS))
     # Many known deviations are in the same files, so their days are worked out once.
     known_days: dict[tuple[str, ...], frozenset[date]] = field(default_factory=dict)
-    known_runs: dict[frozenset[date], list[str]] = field(default_factory=dict)
+    known_runs: dict[tuple[frozenset[date], FilePeriod], list[str]] = field(default_factory=dict)
 
     @cached_property
     def day_of(self) -> Mapping[str, date]:
@@ -145,6 +147,15 @@ class _SectionMaker:
         for coverage in self.result.coverages:
             days.update({coverage.file_name(day): day for day in coverage.missing})
         return days
+
+    @cached_property
+    def monthly_paths(self) -> frozenset[str]:
+        paths: set[str] = set()
+        for coverage in self.result.coverages:
+            if coverage.product.period is MONTHLY:
+                paths.update(file.path for file in coverage.files)
+                paths.update(map(coverage.file_name, coverage.missing))
+        return frozenset(paths)
 
     @cached_property
     def files_with_consequences(self) -> Mapping[str, Sequence[Finding]]:
@@ -224,9 +235,13 @@ class _SectionMaker:
 
     def _all_days(self, groups: Sequence[Group]) -> Days:
         days = frozenset[date]().union(*map(self._days_of_group, groups))
-        if days not in self.known_runs:
-            self.known_runs[days] = [span_in_words(run) for run in runs_of(days)]
-        return Days(len(days), self.known_runs[days])
+        period = DAILY
+        if all(group.paths and self.monthly_paths.issuperset(group.paths) for group in groups):
+            period = MONTHLY
+        if (days, period) not in self.known_runs:
+            runs = runs_of(days, period)
+            self.known_runs[days, period] = [span_in_words(run, period) for run in runs]
+        return Days(len(days), self.known_runs[days, period], period)
 
     def _days_of_group(self, group: Group) -> frozenset[date]:
         if group.paths not in self.known_days:
@@ -251,7 +266,5 @@ def _paths_of(groups: Iterable[Group]) -> tuple[str, ...]:
     return tuple(sorted(paths))
 
 
-def span_in_words(run: Span) -> str:
-    if run.first == run.last:
-        return str(run.first)
-    return f"{run.first} to {run.last}"
+def span_in_words(run: Span, period: FilePeriod) -> str:
+    return format_date_ranges([run], period)[0].replace("/", " to ")

@@ -12,6 +12,7 @@ from datetime import date, timedelta
 from itertools import groupby
 
 from snowcheck.profiles.model import Span
+from snowcheck.profiles.periods import FilePeriod
 from snowcheck.profiles.plausibility import Envelope
 
 WIDTH, HEIGHT = 1000, 100
@@ -75,15 +76,20 @@ class _Axes:
     span: Span
     bottom: float
     top: float
+    period: FilePeriod
 
     def x(self, day: date) -> float:
         return round(((day - self.span.first).days + 0.5) / _day_count(self.span) * WIDTH, 1)
+
+    def x_of_file(self, day: date) -> float:
+        """The figure of a month stands in its middle."""
+        return self.x(self.period.middle_day(day))
 
     def y(self, value: float) -> float:
         return round(HEIGHT * (self.top - value) / (self.top - self.bottom), 1)
 
     def point(self, day: date, value: float) -> str:
-        return f"{self.x(day):g},{self.y(value):g}"
+        return f"{self.x_of_file(day):g},{self.y(value):g}"
 
 
 def draw_plot(
@@ -91,16 +97,18 @@ def draw_plot(
     span: Span,
     lines: Sequence[Line],
     markers: Sequence[Marker],
-    envelope: Envelope | None = None,
+    envelope: Envelope | None,
+    period: FilePeriod,
 ) -> Plot:
     """The axis does not start at zero, but covers the values. So a small step can be seen."""
+    span = Span(span.first, period.last_day(span.last))
     outline = _outline_of_envelope(span, envelope)
     values = [value for _, value in outline]
     values += [marker.value for marker in markers if marker.value is not None]
     for line in lines:
         values.extend(line.values.values())
     levels = _levels(min(values), max(values))
-    axes = _Axes(span, levels[0], levels[-1])
+    axes = _Axes(span, levels[0], levels[-1], period)
     return Plot(
         title,
         levels=[(axes.y(value), f"{value:,g}") for value in levels],
@@ -152,7 +160,7 @@ def _outline_of_envelope(span: Span, envelope: Envelope | None) -> list[tuple[da
 def _polygon(axes: _Axes, outline: list[tuple[date, float]]) -> str:
     if not outline:
         return ""
-    points = " ".join(axes.point(day, value) for day, value in outline)
+    points = " ".join(f"{axes.x(day):g},{axes.y(value):g}" for day, value in outline)
     return f"M{points}Z"
 
 
@@ -185,7 +193,7 @@ def _placed(axes: _Axes, markers: Sequence[Marker]) -> list[tuple[float, float, 
     """If there are many markers, only the first one in each part of the period is kept."""
     placed: dict[float, tuple[float, float, Marker]] = {}
     for number, marker in enumerate(markers):
-        x = axes.x(marker.day)
+        x = axes.x_of_file(marker.day)
         y: float = HEIGHT
         if marker.value is not None:
             y = axes.y(marker.value)

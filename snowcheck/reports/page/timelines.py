@@ -107,8 +107,8 @@ def _plots(
         for file in flagged:
             entry = flags[file.path].entry
             link = exhibit_ids.get(file.path, entry.id)
-            hint = f"{file.day}: {entry.finding.rule}"
+            hint = f"{file.label}: {entry.finding.rule}"
             markers.append(Marker("odd", file.day, values.get(file.day), hint=hint, link=link))
         envelope = coverage.product.plausibility.season.get(quantity)
-        plots.append(draw_plot(title, span, lines, markers, envelope))
+        plots.append(draw_plot(title, span, lines, markers, envelope, coverage.product.period))
     return plots

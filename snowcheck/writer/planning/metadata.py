@@ -139,7 +139,8 @@ def _was_another_file(subject: Subject, options: Options) -> bool:
     if claimed.profile and claimed.day:
         if claimed.profile.name != subject.profile.name:
             return True
-        return claimed.day != subject.day and days_stated(header).get("time") == subject.day
+        day_of_time = days_stated(header, subject.product.period).get("time")
+        return claimed.day != subject.day and day_of_time == subject.day
     version = parse_version((header.text("product_version") or "").strip())
     return version is not None and version_key(version) != version_key(subject.product.version)
 

@@ -19,6 +19,7 @@ from snowcheck.layout.axes import says_it_is
 from snowcheck.pixels.sharing import Cores
 from snowcheck.profiles.axes import grid_centres
 from snowcheck.profiles.model import Grid
+from snowcheck.profiles.periods import MONTHLY
 from snowcheck.reading.netcdf import opened
 from snowcheck.reading.patches import Slices
 from snowcheck.reading.probe import Unreadable
@@ -45,6 +46,8 @@ def write_arrays(
         product = options.catalog.named(options.profile).product
     if product is None or request.day is None:
         raise UsageError("writing needs the profile of a snow product, and a date")
+    if request.names_a_month and product.period is not MONTHLY:
+        raise UsageError(f"{options.profile} is a daily product, so date= must be a real day")
     names = [layer.name for layer in product.layers]
     if set(arrays) != set(names):
         given = listed([quoted(str(name)) for name in arrays]) or "none"

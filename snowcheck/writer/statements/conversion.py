@@ -8,11 +8,13 @@ from snowcheck.common.errors import StampError
 from snowcheck.engine.options import Options
 from snowcheck.layout.maps import Layout, missing_layers
 from snowcheck.profiles.model import Layer
+from snowcheck.profiles.periods import MONTHLY
 from snowcheck.writer.model import Request
 from snowcheck.writer.source import Source, Values
 from snowcheck.writer.statements import missing, place, quantity
 from snowcheck.writer.statements.day import Step, steps_to_convert
 from snowcheck.writer.statements.header import removed_statements
+from snowcheck.writer.statements.month import months_to_convert
 from snowcheck.writer.statements.product import identify_source
 from snowcheck.writer.statements.sensor import require_own_sensor
 
@@ -54,7 +56,10 @@ def settle_conversion(source: Source, request: Request, options: Options) -> Set
     if absent:
         raise StampError(f"{absent}; --map OLD=NEW (names=) says which map is which layer")
 
-    steps = steps_to_convert(source, layout, product, request)
+    if product.period is MONTHLY:
+        steps = months_to_convert(source, layout, product, request)
+    else:
+        steps = steps_to_convert(source, layout, product, request)
     _require_each_step(layout, [layer.name for layer in product.layers])
     require_own_sensor(source, product, request, options)
 

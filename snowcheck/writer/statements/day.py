@@ -19,6 +19,7 @@ from snowcheck.header.times import calendar_of, time_of
 from snowcheck.layout.maps import Layout
 from snowcheck.layout.times import bounds_at, find_times, moment_at
 from snowcheck.profiles.model import Product
+from snowcheck.profiles.periods import DAILY, FilePeriod
 from snowcheck.writer.arguments import given_attributes
 from snowcheck.writer.model import Request
 from snowcheck.writer.source import Source
@@ -50,7 +51,7 @@ class Step:
 def day_to_stamp(source: Source, product: Product, request: Request) -> date | None:
     """The day of a source that keeps its time variable. None if nothing states it."""
     header = stated_header(source, request)
-    _require_no_climatology(header)
+    require_no_climatology(header, DAILY)
     if request.day is not None:
         return request.day  # if the time says another day, the report will have that error
     day = _stated_day(source, header, product)
@@ -65,7 +66,7 @@ def _stated_day(source: Source, header: Header, product: Product) -> date | None
     bounds: list[Statement[date]] = []
     variables = find_times(header)
     if variables and variables[0].size:
-        time, bounds = _by_time(header, variables[0], 0)
+        time, bounds = by_time(header, variables[0], 0)
     bounds = [statement for statement in bounds if len(statement.allows) == 1]
     if not name + time + bounds + attributes:
         return _day_of_time_without_units(header, product)
@@ -90,7 +91,7 @@ def steps_to_convert(
 ) -> list[Step]:
     """The steps that become products: all of them, or the one that --date picks."""
     header, time = stated_header(source, request), layout.time
-    _require_no_climatology(header)
+    require_no_climatology(header, DAILY)
     if time is None or time.size == 1:
         day = _day_of_only_step(source, header, layout, request)
         if request.day is None:
@@ -128,7 +129,7 @@ def _day_of_only_step(source: Source, header: Header, layout: Layout, request: R
 
     if request.day is not None:
         # --date chooses between statements. It does not overrule a time that nothing contradicts.
-        witnesses = statements + _by_given_coverage(request)
+        witnesses = statements + by_given_coverage(request)
         is_stated = any(statement.allows == {request.day} for statement in witnesses)
         if time and not is_stated and request.day not in time[0].allows:
             given = about_day("--date", request.day)
@@ -146,12 +147,12 @@ def _day_of_only_step(source: Source, header: Header, layout: Layout, request: R
     return _agreed_day(statements)
 
 
-def _require_no_climatology(header: Header) -> None:
+def require_no_climatology(header: Header, period: FilePeriod) -> None:
     for time in find_times(header):
         if time.text("climatology"):
             raise StampError(
                 f"{time.name}:climatology says that the map stands for a longer period, but a "
-                f"product is of one day; if that is wrong, use --set {time.name}:climatology="
+                f"product is of one {period}; if that is wrong, use --set {time.name}:climatology="
             )
 
 
@@ -159,7 +160,7 @@ def _require_map_of_one_day(source: Source, header: Header, product: Product, da
     """A mean over a month has a time too, so a time alone does not prove that a map is daily."""
     times = [time for time in find_times(header) if time.size]
     for time in times:
-        _, bounds = _by_time(header, time, 0)
+        _, bounds = by_time(header, time, 0)
         if bounds and bounds[0].allows == {day}:
             return
     coverage = _long_coverage(header)
@@ -221,7 +222,7 @@ def says_that_midnight_ends(header: Header, day: date) -> bool:
     for time in find_times(header):
         for index in range(time.size):
             if moment_at(time, index) == midnight(day + ONE_DAY):
-                _, bounds = _by_time(header, time, index)
+                _, bounds = by_time(header, time, index)
                 statements = bounds or _by_attributes(header)
                 return bool(statements) and allowed_by_all(statements) == {day}
     return False
@@ -280,7 +281,7 @@ def _about_step(
     for variable in find_times(header):
         if variable.size != layout.time.size:
             continue
-        time, bounds = _by_time(header, variable, index)
+        time, bounds = by_time(header, variable, index)
         calendar = calendar_of(variable)
         if time and calendar not in units.REAL_CALENDARS and request.day not in time[0].allows:
             raise StampError(
@@ -298,7 +299,7 @@ def _about_step(
     return statements
 
 
-def _by_time(
+def by_time(
     header: Header, variable: Variable, index: int
 ) -> tuple[list[Statement[date]], list[Statement[date]]]:
     """What one step of a time variable says, and what its bounds say."""
@@ -350,7 +351,7 @@ def _by_attributes(header: Header) -> list[Statement[date]]:
     return statements
 
 
-def _by_given_coverage(request: Request) -> list[Statement[date]]:
+def by_given_coverage(request: Request) -> list[Statement[date]]:
     start = moment_in(given_attributes(request).get((None, "time_coverage_start")))
     if start is None:
         return []

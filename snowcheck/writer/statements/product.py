@@ -12,14 +12,26 @@ from snowcheck.layout.advice import advice_to_convert
 from snowcheck.profiles.identify import of_another_project
 from snowcheck.profiles.model import Profile
 from snowcheck.profiles.names import parse_version
+from snowcheck.profiles.periods import MONTHLY
 from snowcheck.writer.model import NeedsConverting, Request
 from snowcheck.writer.source import Source
 from snowcheck.writer.statements.day import day_to_stamp, no_day
+from snowcheck.writer.statements.month import month_to_stamp
 from snowcheck.writer.statements.sensor import require_own_sensor
 
 
 def identify_source(source: Source, request: Request, options: Options) -> Subject:
     """The source under its own name, with the profile that it is to get."""
+    subject = _with_new_profile(source, request, options)
+    if request.day and request.names_a_month and subject.profile.period is not MONTHLY:
+        raise StampError(
+            f"--date says the month {MONTHLY.label(request.day)}, but {subject.profile.name} is "
+            "no monthly product; give a day as YYYY-MM-DD"
+        )
+    return subject
+
+
+def _with_new_profile(source: Source, request: Request, options: Options) -> Subject:
     subject = options.identify(source.name, source.header)
     product = subject.profile.product
     if product is None and (request.convert or request.to_version):
@@ -43,7 +55,10 @@ def settle_stamping(source: Source, request: Request, options: Options) -> Subje
         return _of_any_project(subject, request, options)
 
     _require_main_layer(subject)
-    day = day_to_stamp(source, product, request)
+    if product.period is MONTHLY:
+        day = month_to_stamp(source, product, request)
+    else:
+        day = day_to_stamp(source, product, request)
     require_own_sensor(source, product, request, options)
     if request.to_version:
         _require_storage(source.header.variables, subject.profile)
@@ -75,9 +90,10 @@ def _of_any_project(subject: Subject, request: Request, options: Options) -> Sub
 
 
 def _on_day(subject: Subject, day: date | None) -> Subject:
-    if subject.name.day not in (None, day):
+    if day and subject.name.day and subject.name.day != day:
+        label = subject.profile.period.label
         raise StampError(
-            f"--date says {day}, but the name says {subject.name.day}; "
+            f"--date says {label(day)}, but the name says {label(subject.name.day)}; "
             "add --rename if the name is wrong"
         )
     return replace(subject, day=day)

@@ -15,11 +15,11 @@ function periodOf(word) {
   return [`${year}-${month ?? "01"}-${day ?? "01"}`, `${year}-${month ?? "12"}-${day ?? "31"}`];
 }
 
-// An entry lists its days as "1993-02-05, 1993-02-07 to 1993-02-09".
+// An entry lists its days as "1993-02-05, 1993-02-07 to 1993-02-09", or its months as "1993-02".
 function hasDayIn(entry, [first, last]) {
   const text = entry.querySelector(".days")?.textContent ?? "";
-  for (const [, start, end] of text.matchAll(/(\d{4}-\d\d-\d\d)(?: to (\d{4}-\d\d-\d\d))?/g)) {
-    if (start <= last && first <= (end ?? start)) {
+  for (const [, start, end] of text.matchAll(/(\d{4}-\d\d(?:-\d\d)?)(?: to (\d{4}-\d\d(?:-\d\d)?))?/g)) {
+    if (periodOf(start)[0] <= last && first <= periodOf(end ?? start)[1]) {
       return true;
     }
   }
@@ -87,6 +87,9 @@ function dateUnderMouse(cells, event) {
   const column = Math.floor(point.x);
   if (column < 0 || column >= Number(length)) {
     return "";
+  }
+  if (cells.dataset.period === "month") {
+    return `${firstDay.slice(0, 4)}-${String(column + 1).padStart(2, "0")}`;
   }
   return new Date(Date.parse(firstDay) + column * ONE_DAY).toISOString().slice(0, 10);
 }
