@@ -20,6 +20,8 @@ from snowcheck.reports.page import reading
 
 BARE, WATER, SAME, FAULT = "#5d7f4e", "#24527a", "#fbfaf5", "#e600c8"
 SIBERIA, CANADA = (62, 100), (57, -110)
+LAKE = np.zeros((360, 720), bool)
+LAKE[300:308, 556:564] = True  # around SIBERIA
 
 
 def changed(number, change):
@@ -43,6 +45,7 @@ def faulty(tmp_path_factory):
     specs[9] = changed(9, both(np.flipud))
     specs[11] = with_pixel(day(11), 777)
     specs[14] = with_pixel(with_pixel(day(14), -10, column=140), -10, "swe_std", column=140)
+    specs[18] = changed(18, lambda *layers: [np.where(LAKE, -10, layer) for layer in layers])
     specs |= {number: changed(number, thin_in_america) for number in range(21, 29)}
     for number in (15, 16, 17):
         specs[number].set({"swe:long_name": None})
@@ -152,6 +155,18 @@ def test_single_pixels_are_ringed(faulty, visit):
     assert "Water has gained 1 pixel and lost 0" in shown.inner_text()
 
 
+def test_days_of_one_finding_that_lie_apart_have_their_own_maps(faulty, visit):
+    page = visit(faulty.page)
+    lake = exhibit(page, "batch.static-mask", 18)
+    assert (
+        "Water has gained 64 pixels and lost 0" in lake.inner_text()
+        and "Glacier" not in lake.locator(".remarks").inner_text()
+    )
+    own, _, difference = colours(lake, *SIBERIA)
+    assert (own, difference) == (WATER, FAULT)
+    assert page.locator("#maps .notice").count() == 0
+
+
 def test_ordinary_snow_has_several_colours(faulty, visit):
     example = visit(faulty.page).locator(".example")
     assert len({colours(example, 60, lon)[0] for lon in range(60, 130, 12)} - {BARE, WATER}) >= 3
@@ -186,7 +201,7 @@ def visible_rules(page):
 
 def test_the_filter_finds_a_day_in_either_spelling(faulty, visit):
     page = visit(faulty.page)
-    for spelling in ("1993-01-{}", "199301{}"):
+    for spelling in ("1993-01-{}", "199301{}", "{}.01.1993"):
         for number, rule, maps in ((11, "pixels.undefined-code", 1), (19, "batch.missing-days", 0)):
             page.fill("#words", spelling.format(number))
             assert (visible_rules(page), page.locator(".exhibit:visible").count()) == ([rule], maps)

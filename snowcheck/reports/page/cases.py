@@ -7,6 +7,7 @@ from functools import cached_property
 
 from snowcheck.batch.result import BatchResult
 from snowcheck.checks.pixels.grid_1deg import is_snow_cover
+from snowcheck.checks.series.days import days_in, runs_of
 from snowcheck.checks.series.model import CheckedFile, Coverage
 from snowcheck.common.evidence import Compared, Evidence
 from snowcheck.common.findings import Finding
@@ -17,6 +18,7 @@ MOST_CASES = 30
 # Of the files that have the same finding. If its numbers differ, more of them are worth a look.
 _EQUAL_FILES = 2
 _DIFFERENT_FILES = 10
+_MOST_FURTHER_RUNS = 5  # of a finding across files whose days lie apart
 _MOST_EXAMPLE_DAYS = 3
 _FARTHEST_NEIGHBOUR = 35  # days
 
@@ -37,6 +39,7 @@ class Case:
     # The map beside it is that of one other file, or is put together from several days.
     other_file: CheckedFile | None = None
     clear_views: Sequence[CheckedFile] = ()
+    is_a_further_day: bool = False  # of a finding across files, whose message is about another
 
 
 def needs_evidence(entry: Entry) -> bool:
@@ -109,7 +112,9 @@ class Chooser:
 
     @staticmethod
     def _is_a_further_file(case: Case) -> bool:
-        return not case.finding.files and case.file.path != case.entry.group.paths[0]
+        if case.finding.files:
+            return case.is_a_further_day
+        return case.file.path != case.entry.group.paths[0]
 
     def _cases_of(self, entry: Entry) -> Iterator[Case]:
         for finding, path in self._findings_to_show(entry):
@@ -119,7 +124,26 @@ class Chooser:
             evidence = finding.evidence
             if evidence is None:
                 evidence = Evidence(finding.variable or next(iter(file.report.layers)))
-            yield self._case(entry, finding, evidence, file)
+            case = self._case(entry, finding, evidence, file)
+            yield case
+            yield from self._further_days(case)
+
+    def _further_days(self, first: Case) -> Iterator[Case]:
+        """Days that lie apart may have different faults, so each run of days gets its own maps."""
+        if first.file.named_day is None:
+            return
+        named = [self._files[path] for path in first.finding.files if path in self._files]
+        named = [file for file in named if file.named_day and self._has_a_map(file)]
+        shown_days = {file.named_day for file in (first.file, first.other_file) if file}
+        runs = runs_of(file.day for file in named)
+        runs = [run for run in runs if shown_days.isdisjoint(days_in(*run))]
+        profile = first.file.report.profile
+        for run in runs[:_MOST_FURTHER_RUNS]:
+            of_day = [file for file in named if file.day == run.first]
+            of_day.sort(key=lambda file: file.report.profile != profile)
+            evidence = _evidence_for_another_day(first.evidence, of_day)
+            case = self._case(first.entry, first.finding, evidence, of_day[0])
+            yield replace(case, is_a_further_day=True)
 
     def _findings_to_show(self, entry: Entry) -> Iterator[tuple[Finding, str]]:
         """Each with the path of its file."""
@@ -165,6 +189,20 @@ class Chooser:
             if len(views) > 1:
                 return replace(case, clear_views=views)
         return replace(case, other_file=next(iter(correct_days), None))
+
+
+def _evidence_for_another_day(evidence: Evidence, of_day: Sequence[CheckedFile]) -> Evidence:
+    """The region and the figures are left out, because they are true of the first day alone."""
+    if evidence.compared is Compared.EARLIER_RELEASE:
+        return Evidence(evidence.layer, evidence.compared, masks=evidence.masks)
+    if not evidence.masks:
+        return Evidence(evidence.layer)
+    facts = of_day[0].facts
+    if len(of_day) > 1:  # twins
+        twin = of_day[1]
+        masks = [name for name in facts.masks if facts.masks[name] != twin.facts.masks.get(name)]
+        return Evidence(evidence.layer, Compared.OTHER_FILE, twin.path, masks=tuple(masks))
+    return Evidence(evidence.layer, masks=tuple(name for name, _ in facts.static_masks))
 
 
 def files_near(coverage: Coverage, file: CheckedFile, days: float) -> list[CheckedFile]:

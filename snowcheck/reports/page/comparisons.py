@@ -108,6 +108,8 @@ def _changed_masks(
         if meaning not in maps.mask_counts or meaning not in other_maps.mask_counts:
             continue
         change = maps.mask_counts[meaning] - other_maps.mask_counts[meaning]
+        if not change.any():
+            continue
         differs |= change != 0
         gained = counted(int(change[change > 0].sum()), "pixel")
         lost = -int(change[change < 0].sum())

@@ -36,7 +36,8 @@ class Example:
 class Gallery:
     exhibits: Sequence[Exhibit]
     examples: Sequence[Example]
-    left_out: int  # the number of findings on maps that have no exhibit
+    shown: int  # the number of findings on maps that have an exhibit
+    left_out: int  # and of those that have none
 
     def of_entry(self, entry: Entry) -> list[Exhibit]:
         return [exhibit for exhibit in self.exhibits if exhibit.case.entry is entry]
@@ -70,7 +71,8 @@ def gallery_of(result: BatchResult, entries: Sequence[Entry]) -> Gallery:
             if room.take(sum(picture.size for picture in pictures)):
                 examples.append(Example(file, pictures))
     finding_count = sum(_finding_count(entry) for entry in entries if needs_evidence(entry))
-    return Gallery(exhibits, examples, finding_count - len(exhibits))
+    shown = sum(1 for exhibit in exhibits if not exhibit.case.is_a_further_day)
+    return Gallery(exhibits, examples, shown, finding_count - shown)
 
 
 def _finding_count(entry: Entry) -> int:

@@ -39,7 +39,9 @@ function hasWord(entry, text, word) {
 
 // Shows the findings that have a ticked level and every word of the search box, with their maps.
 function applyFilter() {
-  const words = searchBox.value.toLowerCase().split(/\s+/).filter((word) => word !== "");
+  // The user guide spells a day as 05.02.1993.
+  const query = searchBox.value.replace(/\b(\d\d)\.(\d\d)\.(\d{4})\b/g, "$3-$2-$1");
+  const words = query.toLowerCase().split(/\s+/).filter((word) => word !== "");
   const hiddenLevels = [...form.querySelectorAll("[type=checkbox]:not(:checked)")].map((box) => box.value);
   for (const rule of document.querySelectorAll(".rule")) {
     for (const entry of rule.querySelectorAll(".entry")) {
