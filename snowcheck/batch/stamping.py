@@ -7,7 +7,6 @@ The writer is imported only where it runs, so that the command's own process sta
 """
 
 import logging
-import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -16,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from snowcheck.batch.checking import log_reuse
+from snowcheck.batch.clashes import name_clashes
 from snowcheck.batch.result import BatchResult
 from snowcheck.batch.running import run_on_workers
 from snowcheck.cache.store import Cache
@@ -244,43 +244,14 @@ def _refusals_in_advance(
             f"version. In {unfit[0]}, {outcomes[unfit[0]]}"
         )
 
-    inputs = {_identity_of(path): path for path in paths}
-    wanted_by: dict[Path, str] = {}
     refusals = {}
-    for path in paths:
-        outcome = outcomes[path]
+    targets = {}
+    for path, outcome in outcomes.items():
         if isinstance(outcome, StampError):
             refusals[path] = outcome
-            continue
-        clash = next(_clashes(path, outcome, inputs, wanted_by), None)
-        if clash:
-            refusals[path] = StampError(clash)
         else:
-            wanted_by.update(dict.fromkeys(outcome, path))
-    return refusals
-
-
-def _clashes(
-    path: str,
-    targets: list[Path],
-    inputs: Mapping[tuple[int, int] | None, str],
-    wanted_by: Mapping[Path, str],
-) -> Iterator[str]:
-    for target in targets:
-        identity = _identity_of(target)
-        if identity in inputs and identity not in (None, _identity_of(path)):
-            yield f"its new name, {target}, is another input of this run, and is never overwritten"
-        if target in wanted_by:
-            yield f"{wanted_by[target]} becomes {target} too: two files want that name"
-
-
-def _identity_of(path: str | Path) -> tuple[int, int] | None:
-    """The same for every name and link of one file. None if there is no such file."""
-    try:
-        status = os.stat(path)
-    except OSError:
-        return None
-    return status.st_dev, status.st_ino
+            targets[path] = outcome
+    return refusals | name_clashes(paths, targets)
 
 
 def _on_workers(

@@ -56,6 +56,7 @@ def _prepare(parent: int) -> None:
     signal.set_wakeup_fd(-1)  # or the caller's asyncio would take our signals for its own
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # after Ctrl-C, the parent stops its workers
     signal.signal(signal.SIGTERM, _tidy_up_and_exit)
+    sys.unraisablehook = _repeat_a_lost_exit
     signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)
 
 
@@ -65,6 +66,15 @@ def _tidy_up_and_exit(*_: object) -> NoReturn:
     # already arrived.
     signal.signal(signal.SIGTERM, lambda *_: None)
     sys.exit(1)
+
+
+def _repeat_a_lost_exit(lost: "sys.UnraisableHookArgs") -> None:
+    """If the signal comes while an object is being freed, Python drops the exception."""
+    if lost.exc_type is not SystemExit:
+        sys.__unraisablehook__(lost)
+        return
+    signal.signal(signal.SIGALRM, _tidy_up_and_exit)
+    signal.setitimer(signal.ITIMER_REAL, 0.01)
 
 
 def _end_with_parent(parent: int) -> None:

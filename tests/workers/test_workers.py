@@ -212,3 +212,20 @@ def the_cycle_is_freed():
 def test_a_worker_frees_the_cycles_of_one_call_before_the_next():
     calls = [Call(leave_a_cycle, ()), Call(the_cycle_is_freed, ())]
     assert [answer.unpack() for _, answer in run_here(calls, 1)] == [None, True]
+
+
+def stopped_while_freeing_an_object():
+    class Freed:
+        def __del__(self):
+            os.kill(os.getpid(), signal.SIGTERM)
+            time.sleep(0.1)
+
+    Freed()
+    time.sleep(1)
+    return "went on"
+
+
+def test_a_worker_obeys_a_signal_that_comes_while_it_frees_an_object(capfd):
+    ((_, answer),) = run_here([Call(stopped_while_freeing_an_object, ())], 1)
+    assert isinstance(answer.error, WorkerLost)
+    assert capfd.readouterr().err == ""
