@@ -277,8 +277,22 @@ plausibility:
       default: 0.15
       kind: positive number
       explanation: >-
-        The area of cells, in million km2, on which a finding must rest. It is about five cells.
-        In December, one day of AATSR often sees no more of the sunlit snow of North America.
+        The area of cells, in million km2, that a day must have seen to count as judged. Unexpected
+        snow, and snow that is gone for one day, must cover as much. It is about five cells. The
+        value was chosen in trials and has no source.
+    least_land_bare:
+      default: 0.25
+      kind: positive number
+      explanation: >-
+        The area of bare cells, in million km2, that shows a fault although the region has snow in
+        other places. With 0.15, a narrow swath of NSIDC's December 1987 is sometimes reported.
+    least_land_without_snow:
+      default: 0.05
+      kind: positive number
+      explanation: >-
+        The area of bare cells, in million km2, that shows a fault if the region has no snow at all
+        in the snow belt. It is about two cells. In December, one day of AATSR often sees no more of
+        the sunlit snow of Europe.
     all_bare:
       default: 0.95
       kind: share
@@ -292,7 +306,7 @@ plausibility:
         If the bare cells cover much_snow, this share is enough. The value was chosen in trials and
         has no source.
     unexpected_snow:
-      default: 0.1
+      default: 0.05
       kind: share
       explanation: >-
         A region has too much snow if this share is snowy, of the cells that were seen and never

@@ -141,8 +141,8 @@ def always_snow(month, next_to, months, ims_days):
         always = in_all_years_but(0, [one.deep_snow for one in own])
         always &= in_all_years_but(0, [one.some_snow for one in neighbours])
     always &= CELL_LATITUDES > ALWAYS_NORTH_OF
-    if 11 in (month, next_to):
-        # West of the Urals, a mild spell can melt all snow until the middle of December.
+    if month == 11:
+        # West of the Urals, a mild spell can melt all snow until the end of November.
         always &= ~((CELL_LONGITUDES > -25) & (CELL_LONGITUDES < 60) & (CELL_LATITUDES < 62))
     # What an optical analysis found bare in midwinter is not certain in any month.
     for ims_month, share in ims_days:

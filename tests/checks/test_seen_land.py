@@ -67,12 +67,24 @@ def test_the_finding_says_how_much_land_was_seen(tmp_path):
     assert "in Asia at lat 58 to 62, lon 90 to 110, on 100% of the 0.494 million km2" in finding.message
 
 
-def test_a_small_hole_in_the_cloud_proves_nothing(tmp_path):
-    hole = (abs(LAT - 60) < 2) & (abs(LON - 100) < 2)
-    value = seen(np.where(hole | (LAT < 42), 0, 205), swath_degrees=24, cloud=0)
-    assert on_map(tmp_path, value) == []
-    (finding,) = on_map(tmp_path, value, dt.date(2005, 2, 2), rules=RULE_SET + "plausibility: {least_land_seen: 0.05}")
-    assert finding.rule == "pixels.regional-snow"
+@pytest.mark.parametrize(
+    ("cells", "snow_at", "is_reported"),
+    [
+        (1, None, False),
+        (3, None, True),
+        (3, (33, 91), True),  # Tibet lies south of the snow belt
+        (3, (51, -101), True),  # Canada is another region
+        (8, (43, 81), False),
+        (11, (43, 81), True),
+    ],
+)
+def test_a_bare_hole_in_the_cloud_proves_less_if_the_region_has_snow(tmp_path, cells, snow_at, is_reported):
+    hole = (abs(LAT - 61) < 1) & (abs(LON - 90 - cells) < cells)  # a cell has 0.024 million km2
+    value = np.where(hole | (LAT < 42), 0, 205)
+    if snow_at:
+        value = np.where((abs(LAT - snow_at[0]) < 1) & (abs(LON - snow_at[1]) < 1), 90, value)
+    findings = on_map(tmp_path, seen(value, swath_degrees=24, cloud=0))
+    assert [finding.rule for finding in findings] == ["pixels.regional-snow"] * is_reported
 
 
 @pytest.mark.parametrize(("code", "severity"), [(254, "note"), (253, "warning"), (255, "warning")])
@@ -217,6 +229,8 @@ def cell(lat, lon):
         (63, 129, dt.date(2005, 5, 25), False, False),
         (51, 11, FEBRUARY, False, False),  # Germany
         (51, 11, JULY, False, True),
+        (57, 57, dt.date(2005, 11, 25), False, False),  # Perm
+        (57, 57, dt.date(2005, 12, 5), True, False),
         (33, 89, FEBRUARY, False, False),  # Tibet
         (33, 89, JULY, False, False),
         (23, 11, FEBRUARY, False, True),  # the Sahara

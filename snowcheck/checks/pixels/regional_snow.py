@@ -47,11 +47,14 @@ def regional_snow(subject: Subject) -> Iterator[Fault]:
     the `regions` and in the whole north. A cell is bare if no point in it has any snow. It is snowy
     if most of the points that were seen have snow, and at least two.
 
-    A region lacks snow if it saw `least_land_seen` million km2 of cells that always have snow, and
-    the share `all_bare` of them is bare. If the bare cells cover `much_snow`, the share
-    `mostly_bare` is enough. A region has too much snow if the share `unexpected_snow` of the cells
-    that never have snow is snowy, and those cover `least_land_seen`. If they cover `much_snow`, any
-    share is enough. A monthly map is reported only if it contradicts both halves of its month.
+    A region lacks snow if it saw `least_land_bare` million km2 of cells that always have snow, and
+    the share `all_bare` of them is bare. If the region has no snow at all north of
+    `snow_belt_north_of`, the area `least_land_without_snow` is enough. If the bare cells cover
+    `much_snow`, the share `mostly_bare` is enough.
+
+    A region has too much snow if the share `unexpected_snow` of the cells that never have snow is
+    snowy, and those cover `least_land_seen`. If they cover `much_snow`, any share is enough.
+    A monthly map is reported only if it contradicts both halves of its month.
 
     A day that saw less than `least_land_seen` of either kind of cell is counted as a day on which
     too little was seen. That is not a finding.

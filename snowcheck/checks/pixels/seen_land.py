@@ -59,11 +59,23 @@ def lacking_snow(cells: SnowCells, day: date, plausibility: Plausibility) -> lis
     for land in _by_region(cells, day, BARE, plausibility):
         is_all_bare = land.wrong_share >= thresholds["all_bare"]
         is_mostly_bare = land.wrong_share >= thresholds["mostly_bare"]
-        is_enough = land.seen_area >= thresholds["least_land_seen"]
+        least_area = thresholds["least_land_bare"]
+        if not _has_snow_in_belt(cells, land.region, thresholds):
+            least_area = thresholds["least_land_without_snow"]
+        is_enough = land.seen_area >= least_area
         is_large = land.wrong_area >= thresholds["much_snow"]
         if (is_all_bare and is_enough) or (is_mostly_bare and is_large):
             found.append(land)
     return _without_repeats(found)
+
+
+def _has_snow_in_belt(cells: SnowCells, region: Region, thresholds: Thresholds) -> bool:
+    """Whether the day saw any snow in the region's part of the snow belt.
+
+    A thaw clears one place and leaves snow in others. So bare cells prove less if there is some.
+    """
+    is_in_belt = land_cells().latitudes > thresholds["snow_belt_north_of"]
+    return bool(cells.snowy[cells_in(region) & is_in_belt].any())
 
 
 def unexpected_snow(cells: SnowCells, day: date, plausibility: Plausibility) -> list[SeenLand]:
