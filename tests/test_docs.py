@@ -50,6 +50,20 @@ def test_links_lead_somewhere_and_every_page_is_listed():
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in PAGES[0].read_text()] == []
 
 
+def anchors_of(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text())
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def test_links_to_sections_lead_to_a_heading():
+    broken = []
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#([^)]+)\)", page.read_text()):
+            if anchor not in anchors_of(page.parent / (target or page.name)):
+                broken.append((page.name, target, anchor))
+    assert broken == []
+
+
 def test_every_limit_is_stated():
     text = (ROOT / "docs/odd-files.md").read_text()
     assert [name for name, value in vars(limits).items() if name.isupper() and f"| {value:,} " not in text] == []

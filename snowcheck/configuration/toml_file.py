@@ -66,8 +66,19 @@ def read_config(path: Path) -> Config:
 
     if isinstance(data, dict) and isinstance(data.get("severity"), dict):
         data["severity"] = _with_dotted_keys(data["severity"])
+    if isinstance(data, dict) and "doi" in _table(data, "identity"):
+        advice = "give it in the rule set of that version, or stamp with --set doi="
+        raise UsageError(f"{locate(('identity', 'doi'))}: a DOI belongs to one version; {advice}")
     validate(data, "config", locate)
     return _build_config(path, data, locate)
+
+
+def _table(data: dict[str, Any], name: str) -> dict[str, Any]:
+    """Empty if the entry is not a table. Validating reports that."""
+    table = data.get(name)
+    if isinstance(table, dict):
+        return table
+    return {}
 
 
 def _build_config(path: Path, data: dict[str, Any], locate: Locate) -> Config:

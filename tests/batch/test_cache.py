@@ -234,6 +234,31 @@ def test_a_file_that_is_written_right_after_stamping_is_read_again(release):
     assert "pixels.damaged" in json.dumps(release.last_report)
 
 
+def test_a_file_that_has_just_changed_gets_no_result_in_the_cache(release):
+    def state_after_a_change():
+        release.paths[0].touch()
+        return cache.state_of(str(release.paths[0]))
+
+    with Cache(release.cache, Options(load_catalog())) as cache:
+        assert None in (state_after_a_change() for _ in range(100))  # a busy machine may need several tries
+        time.sleep(0.025)
+        assert cache.state_of(str(release.paths[0]))
+
+
+def test_two_files_that_change_places_are_both_read_again(release):
+    release.files_read()
+    swap_two_days(release, None)
+    assert release.files_read() == 2
+
+
+def test_the_range_of_another_variable_follows_its_attributes(release):
+    with_a_variable_and_stamped(release, release.paths[0])
+    with netCDF4.Dataset(release.paths[0]) as dataset:
+        assert dataset["extra"].actual_range.tolist() == [0, 49]
+    release.files_read()
+    assert "the values run over 0, 20" in json.dumps(release.last_report)
+
+
 def test_files_that_are_gone_lose_their_entries(release):
     other = release.folder / "other"
     shutil.copytree(release.files, other)

@@ -121,6 +121,7 @@ def test_the_demo(tmp_path, cli):
     assert all(
         word in ran.out for word in ("product-version", "undefined-code", "upside down", "missing 1 day", "Passed")
     )
+    assert "too little land was seen" not in ran.out  # not even on the map that is upside down
     assert "data:image/png" in (tmp_path / "snowcheck-demo/report.html").read_text()
     sample = (ROOT / "README.md").read_text().partition("```text\n")[2].partition("```")[0]
     assert all(line.removesuffix(" ...") in ran.out for line in sample.splitlines() if line != "...") and sample

@@ -28,7 +28,8 @@ truncated = _declare_unchecked(
     "file.truncated", "The file is shorter than its own header says. Fetch or write it again."
 )
 invalid_cdl = _declare_unchecked(
-    "file.cdl", "A *.cdl file is not valid CDL, so ncgen cannot build a file from it."
+    "file.cdl",
+    "A *.cdl file is not valid CDL, or ncgen would not build the file that it describes.",
 )
 locked = _declare_unchecked(
     "file.locked", "A program has the file open for writing. Check it once that is done."

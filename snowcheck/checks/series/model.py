@@ -105,7 +105,10 @@ class Coverage:
         days = set()
         for file in self.files:
             figures = file.facts.figures
-            if figures and not can_be_judged(figures, file.day, self.product):
+            if not figures or can_be_judged(figures, file.day, self.product):
+                continue
+            # A map that is upside down shows little of the land too, but for another reason.
+            if not any(finding.rule == "pixels.orientation" for finding in file.report.findings):
                 days.add(file.day)
         return frozenset(days)
 
