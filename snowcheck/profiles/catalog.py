@@ -33,6 +33,9 @@ class Level(NamedTuple):
     keys: tuple[str, ...]
     facts: Facts
 
+    def without(self, keys: set[str]) -> "Level":
+        return self._replace(facts=_without(self.facts, keys))
+
 
 def product_strings(rule_set: Facts) -> list[str]:
     """Those at the top of a family, and those that one of its versions brings."""
@@ -156,7 +159,7 @@ class Catalog:
 
     def _build(self, data_type: str, family: str, string: str, version: str) -> Profile:
         follows = self._version_to_follow(family, string, version)
-        facts = merge(*(level.facts for level in self.levels(data_type, family, string, version)))
+        facts = self.product_facts(data_type, family, string, version)
         deviations = []
         if follows is None:
             deviations = self._deviations(data_type, family, string, version)
@@ -184,35 +187,48 @@ class Catalog:
             return None
         return earlier[-1]
 
+    def product_facts(self, data_type: str, family: str, string: str, version: str) -> Facts:
+        """The merged facts of a profile.
+
+        Each chain of `extends` is merged by itself first. So if one version sets an entry to null
+        and a later one gives a part of it, the rest comes from the family.
+        """
+        chains = self._chains(data_type, family, string, version)
+        return merge(*(merge(*(level.facts for level in chain)) for chain in chains))
+
     def levels(self, data_type: str, family: str, string: str, version: str) -> list[Level]:
         """All facts of a profile, from the most general to the most specific."""
-        # A family gets these thresholds even if it does not extend "snow".
-        levels = [Level("snow", (), {"plausibility": self.rule_sets["snow"]["plausibility"]})]
-        ancestors = self.ancestors(family)[::-1]
-        for name in ancestors:
-            levels.append(Level(name, (), _without(self.rule_sets[name], _OF_ONE_RULE_SET)))
-        for name in ancestors:
-            levels.append(self._level(name, "data_types", data_type))
-        definition = self._definition(family, string)
-        levels.append(definition)
+        chains = self._chains(data_type, family, string, version)
+        return [level for chain in chains for level in chain]
 
+    def _chains(self, data_type: str, family: str, string: str, version: str) -> list[list[Level]]:
+        """The levels of a profile. Those that extend each other are in one list."""
+        ancestors = self.ancestors(family)[::-1]
+        definition = self._definition(family, string)
+        chains = [
+            # A family gets these thresholds even if it does not extend "snow".
+            [Level("snow", (), {"plausibility": self.rule_sets["snow"]["plausibility"]})],
+            [self._level(name).without(_OF_ONE_RULE_SET) for name in ancestors],
+            [self._level(name, "data_types", data_type) for name in ancestors],
+            [definition],
+        ]
         follows = self._version_to_follow(family, string, version)
         versions = _chain(follows or version, self.rule_sets[family]["versions"])[::-1]
         for inner_keys in ((), ("data_types", data_type), ("products", string)):
+            chain = []
             for one in versions:
                 level = self._level(family, "versions", one, *inner_keys)
                 # A version takes the rules of another one, but not its DOI or its end.
                 if one != version:
-                    level = level._replace(facts=_without(level.facts, _OF_ONE_VERSION))
-                levels.append(level)
+                    level = level.without(_OF_ONE_VERSION)
+                chain.append(level)
+            chains.append(chain)
         if follows:
-            return [
-                level._replace(facts=_without(level.facts, _OF_ONE_VERSION)) for level in levels
-            ]
+            return [[level.without(_OF_ONE_VERSION) for level in chain] for chain in chains]
         # A product's own DOI or end counts more than what its version gives to all products.
-        own = merge(definition.facts, levels[-1].facts)
-        levels.append(definition._replace(facts=_without(own, own.keys() - _OF_ONE_VERSION)))
-        return [*levels, self._level(family, "versions", version, "released", string)]
+        own = merge(definition.facts, chains[-1][-1].facts)
+        chains.append([definition._replace(facts=own).without(own.keys() - _OF_ONE_VERSION)])
+        return [*chains, [self._level(family, "versions", version, "released", string)]]
 
     def _level(self, name: str, *keys: str) -> Level:
         facts = self.rule_sets[name]
@@ -226,7 +242,7 @@ class Catalog:
             return self._level(family, "products", string)
         first_version = self._versions(family, string)[0]
         level = self._level(family, "versions", first_version, "products", string)
-        return level._replace(facts=_without(level.facts, _OF_ONE_VERSION))
+        return level.without(_OF_ONE_VERSION)
 
     def ancestors(self, name: str) -> list[str]:
         """A rule set, the one that it extends, and so on."""

@@ -29,6 +29,7 @@ _OF_AN_ENTRY = {
 class Contradiction(NamedTuple):
     message: str
     facts: tuple[Keys, ...]  # those that it is about, with the most likely cause first
+    unless: str | None = None  # a key that, if it was written wrongly, is the real cause
 
 
 def contradictions_in(facts: Facts) -> Iterator[Contradiction]:
@@ -42,6 +43,27 @@ def contradictions_in(facts: Facts) -> Iterator[Contradiction]:
     if facts.get("start") and facts.get("end", facts["start"]) < facts["start"]:
         message = f"the version ends on {facts['end']}, before its start on {facts['start']}"
         yield Contradiction(message, (("end",), ("start",)))
+
+
+def impossible_in(facts: Facts) -> Iterator[Contradiction]:
+    """What no file can have. Such a rule set still loads, as it did in earlier releases."""
+    grid = facts.get("grid", {})
+    for side in ("south", "north"):
+        if 90 < abs(grid.get(side, 0)) < math.inf:
+            message = f"{side} is {grid[side]:.10g}; a latitude lies between -90 and 90"
+            yield Contradiction(message, (("grid", side),))
+    if 360 + 1e-6 < grid.get("east", 0) - grid.get("west", 0) < math.inf:
+        message = "the grid is wider than 360 degrees"
+        yield Contradiction(message, (("grid", "east"), ("grid", "west")))
+
+    owners = dict.fromkeys(("time", "lat", "lon"), "a coordinate")
+    owners[facts.get("crs", {}).get("variable")] = "the grid mapping"
+    for role in dict.fromkeys(facts.get("carries", ())):
+        name = facts.get("layers", {}).get(role, {}).get("name")
+        if name and name in owners:
+            message = f"layer {quoted(role)} is named {quoted(name)}, and so is {owners[name]}"
+            yield Contradiction(message, (("layers", role, "name"), ("carries",)))
+        owners.setdefault(name, f"layer {quoted(role)}")
 
 
 def _missing_facts(facts: Facts) -> Iterator[Contradiction]:
@@ -68,12 +90,18 @@ def _in_grid(grid: Facts) -> Iterator[Contradiction]:
     pixels = 1
     for axis, first, last in (("lat", "south", "north"), ("lon", "west", "east")):
         low, high = grid[first], grid[last]
+        if low >= high:
+            message = f"{first} is {low:.10g} and {last} is {high:.10g}; {last} must be the greater"
+            if axis == "lon" and low > 0 > high:
+                message += f", so a region across the date line has `east: {high + 360:.10g}`"
+            yield Contradiction(message, (("grid", last), ("grid", first)))
+            return
         size = 0
         if math.isfinite((high - low) / step):
             size = round((high - low) / step)
         pixels *= size
         if size < 2 or not math.isclose(size * step, high - low, abs_tol=1e-6):
-            message = f"a step of {step:g} does not divide {axis} from {low:g} to {high:g}"
+            message = f"a step of {step:g} does not divide {axis} from {low:.10g} to {high:.10g}"
             yield Contradiction(message, (("grid", "step"), ("grid", first), ("grid", last)))
             return
     # Coarser grids are accepted at any size, because their names and headers can be checked.
@@ -103,7 +131,7 @@ def _in_durations(facts: Facts) -> Iterator[Contradiction]:
                 f"{name} is {quoted(found)}, but each file is of one {period}; "
                 "leave it out, because it follows from `period`, which is day or month"
             )
-            yield Contradiction(message, (("fixed", name),))
+            yield Contradiction(message, (("fixed", name),), unless="period")
 
 
 def _in_layers(facts: Facts) -> Iterator[Contradiction]:
@@ -137,7 +165,10 @@ def _in_layer(role: str, parent: str, facts: Facts) -> Iterator[Contradiction]:
         problems.append((message, ("flags", "measured", "units")))
     for message, names in problems:
         keys = [("layers", owner, name) for name in names for owner in (role, parent)]
-        yield Contradiction(message, tuple(keys))
+        unless = None
+        if names == ("units",) and "units" not in fields:
+            unless = "flags"  # a layer of flags only needs no units
+        yield Contradiction(message, tuple(keys), unless)
 
 
 def _problems_of_layer(role: str, fields: Facts) -> Iterator[tuple[str, tuple[str, ...]]]:

@@ -10,7 +10,8 @@ from snowcheck.common import limits
 from snowcheck.common.errors import UsageError
 from snowcheck.common.resources import RULES
 from snowcheck.profiles.catalog import Catalog, RuleSetFile
-from snowcheck.profiles.verifying import combine, doubts_about, mistakes_in
+from snowcheck.profiles.doubts import doubts_about
+from snowcheck.profiles.verifying import combine, mistakes_in
 from snowcheck.textfiles.yamlfile import Document, read_yaml
 
 # A line at the top level of a YAML file, such as `name: "modis"`. It gives the key and the value.
@@ -22,7 +23,7 @@ def read_rule_sets(places: Iterable[str | PathLike[str]], rule_ids: Collection[s
 
     `rule_ids` are the rules that their deviations may name.
     """
-    documents = _valid_documents(places, rule_ids, only_snow=False)
+    documents = _valid_documents(places, rule_ids, validating=False)
     if not documents:
         return _built_in()
     files = tuple(
@@ -35,14 +36,14 @@ def read_rule_sets(places: Iterable[str | PathLike[str]], rule_ids: Collection[s
 def validate_rule_sets(places: Iterable[Path], rule_ids: Collection[str]) -> list[str]:
     """Raises UsageError for their mistakes, or else gives the warnings.
 
-    A rule set for another project than snow is a mistake here, although it does not stop a run.
+    Some mistakes here do not stop a run, such as a rule set for another project than snow.
     """
-    documents = _valid_documents(places, rule_ids, only_snow=True)
+    documents = _valid_documents(places, rule_ids, validating=True)
     return list(doubts_about(documents, _built_in().rule_sets))
 
 
 def _valid_documents(
-    places: Iterable[str | PathLike[str]], rule_ids: Collection[str], only_snow: bool
+    places: Iterable[str | PathLike[str]], rule_ids: Collection[str], validating: bool
 ) -> list[Document]:
     paths = {}
     for place in places:
@@ -57,7 +58,7 @@ def _valid_documents(
             mistakes += error.messages
     # The other files may build on one that cannot be read, so they are not judged without it.
     if documents and not mistakes:
-        mistakes = mistakes_in(documents, _built_in().rule_sets, rule_ids, only_snow)
+        mistakes = mistakes_in(documents, _built_in().rule_sets, rule_ids, validating)
     if mistakes:
         raise UsageError(*mistakes)
     return documents

@@ -41,6 +41,7 @@ def wrong_references(
         yield from _wrong_family(data, rule_sets)
         yield from _unknown_data_types_and_products(data, rule_sets)
         yield from _borrowed_dois(data, rule_sets)
+        yield from _borrowed_dois_of_products(data, rule_sets)
     yield from _wrong_dates(data)
     yield from _wrong_deviations(data, rule_sets, rule_ids)
     yield from _wrong_thresholds(data, rule_sets)
@@ -154,6 +155,21 @@ def _borrowed_dois(data: Facts, rule_sets: RuleSets) -> Iterator[Problem]:
         if not is_related or version_key(first_version)[0] != version_key(version)[0]:
             message = f"this is the DOI of {family} {first_version}; each release needs its own"
             yield Problem(keys, message)
+
+
+def _borrowed_dois_of_products(data: Facts, rule_sets: RuleSets) -> Iterator[Problem]:
+    """A product at the top of a file is in every version, so it cannot have the DOI of one."""
+    owners: dict[str, str] = {}
+    for family, rule_set in rule_sets.items():
+        for keys, version, doi in _dois_of_versions(rule_set):
+            # A version may repeat the DOI of the same product.
+            if family != data["name"] or "products" not in keys:
+                owners.setdefault(doi.lower(), f"{family} {version}")
+    for string, facts in data.get("products", {}).items():
+        for data_type, doi in facts.get("doi", {}).items():
+            if doi.lower() in owners:
+                message = f"this is the DOI of {owners[doi.lower()]}; each release needs its own"
+                yield Problem(("products", string, "doi", data_type), message)
 
 
 def _dois_of_versions(rule_set: Facts) -> Iterator[tuple[Keys, str, str]]:

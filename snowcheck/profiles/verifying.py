@@ -5,14 +5,14 @@ product. After each step it takes out the wrong values, so that the next step ca
 wrong only because such a value is gone is not reported.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import replace
 from typing import Any
 
-from snowcheck.common.wording import listed, quoted
+from snowcheck.common.wording import quoted
 from snowcheck.profiles.catalog import Catalog, Level, product_strings
-from snowcheck.profiles.contradictions import Contradiction, contradictions_in
+from snowcheck.profiles.contradictions import Contradiction, contradictions_in, impossible_in
 from snowcheck.profiles.references import levels, unknown_roles, wrong_references
 from snowcheck.profiles.resolve import Facts, merge
 from snowcheck.textfiles.schema import Keys, Problem, describe, problems_in
@@ -86,16 +86,19 @@ def mistakes_in(
     documents: Sequence[Document],
     base: Mapping[str, Facts],
     rule_ids: Collection[str],
-    only_snow: bool,
+    validating: bool,
 ) -> list[str]:
-    """`base` are the built-in rule sets, and `rule_ids` the rules that a deviation may name."""
+    """`base` are the built-in rule sets, and `rule_ids` the rules that a deviation may name.
+
+    Some mistakes count only when `validating`, because stored rule sets with them must still load.
+    """
     mistakes = _Mistakes(documents)
     for document in mistakes.documents:
         mistakes.add_repeated_keys(document)
         mistakes.take_out(document, problems_in(document.data, "rule-set"))
     mistakes.keep_documents_with_a_name()
 
-    if only_snow:
+    if validating:
         _add_other_projects(base["snow"]["project"], mistakes)
 
     rule_sets = deepcopy(combine(base, mistakes.documents))
@@ -111,12 +114,12 @@ def mistakes_in(
         ancestors = catalog.ancestors(family)
         own = [one for one in mistakes.documents if one.data["name"] in ancestors]
         if own and "required" in catalog.rule_sets.get(ancestors[-1], ()):
-            _add_mistakes_of_family(family, own, catalog, mistakes)
+            _add_mistakes_of_family(family, own, catalog, mistakes, validating)
     return mistakes.lines
 
 
 def _add_mistakes_of_family(
-    family: str, documents: list[Document], catalog: Catalog, mistakes: _Mistakes
+    family: str, documents: list[Document], catalog: Catalog, mistakes: _Mistakes, validating: bool
 ) -> None:
     rule_set = catalog.rule_sets[family]
     if bool(product_strings(rule_set)) != bool(rule_set.get("versions")):
@@ -132,7 +135,11 @@ def _add_mistakes_of_family(
     seen = set()
     for data_type, string, version in catalog.releases_of(family):
         product_levels = catalog.levels(data_type, family, string, version)
-        for found in contradictions_in(merge(*(level.facts for level in product_levels))):
+        facts = catalog.product_facts(data_type, family, string, version)
+        contradictions = list(contradictions_in(facts))
+        if validating:
+            contradictions += impossible_in(facts)
+        for found in contradictions:
             document, keys = _place_of(found, product_levels, documents)
             identity = (document.path, keys, found.facts[0][-1])
             if identity not in seen and not _follows_from_another(found, mistakes.gone):
@@ -143,7 +150,7 @@ def _add_mistakes_of_family(
 def _follows_from_another(found: Contradiction, gone: set[str | int]) -> bool:
     if "extends" in gone and " has no " in found.message:
         return True
-    return any(gone.intersection(keys) for keys in found.facts)
+    return found.unless in gone or any(gone.intersection(keys) for keys in found.facts)
 
 
 def _place_of(
@@ -178,27 +185,3 @@ def _add_other_projects(project: str, mistakes: _Mistakes) -> None:
                     "another project; its files are checked against the generic CCI profiles"
                 )
                 mistakes.add(document, (*keys, "project"), message)
-
-
-def doubts_about(documents: Sequence[Document], base: Mapping[str, Facts]) -> Iterator[str]:
-    """What is allowed, but is probably not what the author of valid rule sets has meant."""
-    catalog = Catalog(combine(base, documents))
-    built_in = Catalog(base).products
-    for document in documents:
-        name = document.data["name"]
-        for string, facts in document.data.get("products", {}).items():
-            keys = ("products", string)
-            old_versions = list(base.get(name, {}).get("versions", ()))
-            is_new = string not in product_strings(base.get(name, {}))
-            if old_versions and is_new and not facts.get("planned"):
-                message = (
-                    f"this adds {string} to the released versions too ({listed(old_versions)}); "
-                    "to let it begin with one version, move it under `versions.<name>.products`"
-                )
-                yield describe(document.locate, keys, message)
-            for data_type, spellings in built_in.items():
-                family, _ = spellings.get(string, (name, string))
-                if family != name and catalog.products[data_type][string][0] == name:
-                    message = f"this hides the product of the same name in the rule set {family}"
-                    yield describe(document.locate, keys, message)
-                    break

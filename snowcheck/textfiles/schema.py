@@ -151,6 +151,8 @@ def _explain(error: "ValidationError") -> str:
         return f"{found} is not one of {', '.join(choices)}{hint}"
     if error.validator in ("pattern", "oneOf", "anyOf") and "title" in schema:
         return f"expected {schema['title']}, found {found}"
+    if error.validator == "uniqueItems":
+        return f"{found} has the same entry twice"
     return error.message
 
 

@@ -81,6 +81,12 @@ def test_mistakes_of_every_kind_are_shown_together_by_line(save, cli):
         (MODIS_5.replace("extends", "extnds"), "5: .*did you mean 'extends'"),
         (MODIS_5.replace('"5.0"', "five"), "4: .*expected a version"),
         (MODIS_5.replace("4.0", "4.2"), "5: .*unknown version"),
+        (MODIS_5 + VIIRS.lstrip().replace("10.5285/viirs", DOI_OF_4), "6: .*the DOI of modis 4.0"),
+        (MODIS_5 + "    grid: {west: 179.95, east: -179.95}", "6: .*across the date line has `east: 180.05`"),
+        (MODIS_5 + "    grid: {south: -45, north: -46}", "6: .*north must be the greater$"),
+        (MODIS_5 + "    grid: {east: 179.9999}", "6: .*lon from -180 to 179.9999$"),
+        (MODIS_5 + "    peroid: month\n    fixed: {time_coverage_duration: P1M}", "6: .*did you mean 'period'"),
+        (MODIS_5 + LAYER + "        valid_range: [0, 3]\n        flags: [1, 1]", "14: .*the same entry twice"),
         (MODIS_5 + "deviations: [x]", "6: .*expected a table"),
         (MODIS_5 + "products: [VIIRS]", "6: .*expected a table"),
     ],
@@ -147,3 +153,58 @@ def test_a_configuration_is_validated_with_its_rule_sets(save, tmp_path):
     assert validate_settings([shared_with_others], True).mistakes == []
     assert "no table [tool.snowcheck]" in mistakes(shared_with_others)[0]
     assert "unknown key" in validate_settings([save("[tool.snowcheck]\nstrct = 1", "pyproject.toml")], True).mistakes[0]
+
+
+@pytest.mark.parametrize(
+    ("facts", "message"),
+    [
+        ("grid: {north: 91}", "a latitude lies between -90 and 90"),
+        ("grid: {east: 360}", "wider than 360 degrees"),
+        ("layers: {zenith: {name: scanline_time}}", "and so is layer 'zenith'"),
+        ("layers: {zenith: {name: lat}}", "and so is a coordinate"),
+    ],
+)
+def test_what_no_file_can_have_is_a_mistake_but_still_loads(save, facts, message):
+    path = save(f"{MODIS_5}    {facts}")
+    (found,) = mistakes(path)
+    assert message in found
+    assert load_catalog([path]).named("SCFV-MODIS_TERRA-fv5.0").product.follows is None
+
+
+NO_LIMIT = "plausibility: {daily_change: {mass: null}}"
+A_PART = "plausibility: {daily_change: {mass: {factor: 9}}}"
+
+
+@pytest.mark.parametrize("place", ["%s", "data_types: {SWE: {%s}}", "products: {SSMIS_DMSP: {%s}}"])
+def test_a_part_of_an_entry_that_was_set_to_null_takes_the_rest_from_the_family(save, place):
+    path = save(
+        "format: 1\nname: swe\nversions:\n"
+        f"  '5.0': {{extends: '4.0', {place % NO_LIMIT}}}\n  '6.0': {{extends: '5.0', {place % A_PART}}}"
+    )
+    catalog = load_catalog([path])
+    old, without, again = (catalog.named(f"SWE-SSMIS_DMSP-fv{n}.0").product.plausibility.daily_change for n in "456")
+    assert "mass" not in without
+    assert (again["mass"].factor, again["mass"].amount) == (9, old["mass"].amount)
+
+
+@pytest.mark.parametrize(
+    ("text", "cure", "message"),
+    [
+        (MODIS_5 + VIIRS, ("doi:", "gaps: [], doi:"), "VIIRS takes the gaps of another instrument"),
+        (
+            MODIS_5 + "    rhythm: {summer: {core: 11-01/03-31, within: 01-01/12-31}}",
+            ("03-31", "12-31"),
+            "11-01/03-31 excuses no day",
+        ),
+        (
+            "format: 1\nname: own\nextends: swe\nversions: {1.0: {}, 2.0: {}}\n"
+            "products: {OWN: {platform: [DMSP], sensor: [SSMI/S], doi: {SWE: 10.5285/own}}}",
+            ("2.0", "1.1"),
+            "share this DOI",
+        ),
+    ],
+)
+def test_what_is_seldom_meant_gives_a_warning(save, text, cure, message):
+    (warning,) = validate_settings([save(text)], False).warnings
+    assert message in warning
+    assert validate_settings([save(text.replace(*cure))], False).warnings == []
