@@ -50,7 +50,11 @@ another table. The conventions for unstructured grids (UGRID) are not checked.""
 CF_VERSIONS = [
     ("1.7", "`actual_range` is true. WKT can be parsed. Parametric bounds have their own formula."),
     ("1.9", "An origin of time has no leap second. The standard calendar has no negative years."),
-    ("1.11", "`units_metadata` fits. Packing uses float or double. Bounds add no description."),
+    (
+        "1.11",
+        "`units_metadata` fits. Packing uses float or double. Bounds add no description. A list "
+        "of gathered points has no bounds.",
+    ),
     (
         "1.12",
         "Text is UTF-8. Bounds run as their coordinate does, and have the right number of "
@@ -58,8 +62,8 @@ CF_VERSIONS = [
     ),
     (
         "1.13",
-        "An origin of time has CF's format, and so no `UTC`. The calendar `utc` starts in 1972. "
-        "Anomalies and HEALPix grids are described.",
+        "The origin of a time coordinate has CF's format, and so no `UTC`. The calendar `utc` "
+        "starts in 1972. Anomalies and HEALPix grids are described.",
     ),
 ]
 
@@ -181,7 +185,7 @@ CF_SECTIONS = [
         "Labels that are large or compressed. Units with `since` on the name of a duration",
     ),
     ("3.4", "Ancillary data", "cf.reference", "The dimensions of ancillary variables"),
-    ("3.5", "Flags", "cf.flags cf.attribute-type", ""),
+    ("3.5", "Flags", "cf.flags cf.attribute-type", "Flag values and masks that are text"),
     ("4", "Coordinate types", "cf.coordinates", ""),
     (
         "4.3",
@@ -208,7 +212,9 @@ CF_SECTIONS = [
         "Coordinate systems",
         "cf.coordinates cf.coordinate-values cf.reference",
         "The recommended `axis` on horizontal coordinates. The dimensions of coordinates in ragged "
-        "arrays. Latitude and longitude beside a grid mapping, which CF required before 1.8",
+        "arrays. Latitude and longitude beside a grid mapping, which CF required before 1.8. "
+        "Whether an auxiliary coordinate should have been a coordinate variable. Whether a "
+        "coordinate with only one value was ever written",
     ),
     (
         "5.6",

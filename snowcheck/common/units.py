@@ -17,6 +17,7 @@ from snowcheck.common.time_origin import parse_origin
 REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 
 _BEFORE_THE_ORIGIN = re.compile(r"((?<=\s)(?:since|after|from|ref)(?=\s)|@)", re.IGNORECASE)
+_NAME_OF_A_UNIT = re.compile(r"[A-Za-z_°]+")
 _LONGEST = 200  # UDUNITS parses by recursion, in C
 
 
@@ -85,6 +86,15 @@ def equal(found: str, expected: str) -> bool:
 
 @lru_cache(maxsize=512)
 def convertible(found: str, expected: str) -> bool:
+    """Whether both measure the same thing. UDUNITS also converts 'Hz' to 's', but CF does not."""
+    if not _udunits_converts(found, expected):
+        return False
+    if _udunits_converts(expected, "1"):
+        return True  # a plain number is its own inverse
+    return not _udunits_converts(f"({found}).({expected})", "1")
+
+
+def _udunits_converts(found: str, expected: str) -> bool:
     if not valid(found) or not valid(expected):
         return False
     with _LOCK:
@@ -101,8 +111,9 @@ class TimeUnits:
 
     @property
     def is_complete(self) -> bool:
-        """Whether it has one word as its unit, and one line as its origin."""
-        return len(self.unit.split()) == 1 and bool(self.origin) and "\n" not in self.origin
+        """Whether its unit is one word or a span such as "3 hours", and its origin is one line."""
+        has_a_unit = len(self.unit.split()) == 1 or convertible(self.unit, "s")
+        return has_a_unit and bool(self.origin) and "\n" not in self.origin
 
     @property
     def measures_time(self) -> bool:
@@ -201,6 +212,13 @@ def encode_time(moment: datetime, text: str, calendar: str = "standard") -> floa
 
 @lru_cache(maxsize=512)
 def involves_temperature(text: str) -> bool:
+    """Looks at each unit in the text, because in 'K K-1' the temperatures cancel out."""
+    if not valid(text):
+        return False
+    return any(_has_kelvin(part) for part in (text, *_NAME_OF_A_UNIT.findall(text)))
+
+
+def _has_kelvin(text: str) -> bool:
     if not valid(text):
         return False
     with _LOCK:

@@ -214,7 +214,7 @@ def test_a_group_and_a_dimension_without_its_coordinate(tmp_path):
         dataset.createDimension("depth", 2)
         dataset.createVariable("w", "f4", ["depth"]).long_name = "w"
         dataset.createGroup("g").Conventions = "CF-1.8"
-    assert brief(snowcheck.check(path, select="cf")) == [("cf.coordinates", "error"), ("cf.other", "error")]
+    assert brief(snowcheck.check(path, select="cf")) == [("cf.other", "error"), ("cf.coordinates", "warning")]
 
 
 @pytest.mark.parametrize(("vertices", "expected"), [([1, -9, 2, 3], [("cf.cells", "error")]), ([1, 2, 3, -9], [])])

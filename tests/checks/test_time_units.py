@@ -17,7 +17,8 @@ from snowcheck.common import units
         ("days since 1950-01-01 00:00 EST", ("days", "since", "1950-01-01 00:00 EST"), True, False),
         ("days since never", ("days", "since", "never"), True, False),
         ("m since 1950-01-01", ("m", "since", "1950-01-01"), False, False),
-        ("10 days since 1950-01-01", ("10 days", "since", "1950-01-01"), False, False),
+        ("10 days since 1950-01-01", ("10 days", "since", "1950-01-01"), True, True),
+        ("wet days since 1950-01-01", ("wet days", "since", "1950-01-01"), False, False),
         ("days since ", ("days", "since", ""), False, False),
     ],
 )

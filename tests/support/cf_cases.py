@@ -422,7 +422,7 @@ CASES = [
     *section(
         "6.1",
         "cf.coordinates",
-        pair_from(named("string", "s", "%s") + 'v:coordinates = "s" ;', "lat, lon", "lat", since="1.8"),
+        pair_from(named("string", "s", "%s") + 'v:coordinates = "s" ;', "lat, lon", "lat", since="1.9"),
         pair_from(named("char", "s", "%s") + 'v:coordinates = "s" ;', "lat, lon, four", "lat, four"),
         pair_from(named("char", "s", "%s") + 'v:coordinates = "s" ;', "n, four", "four"),
     ),
@@ -552,7 +552,7 @@ CASES = [
         pair(LIST.replace("int p", "float p"), LIST),
         pair(LIST + 'p:compress = "lat width" ;', LIST),
         pair_from(LIST + "data: p = %s ;", "0, 6", "0, 5"),
-        pair(LIST + 'int b(p, two) ; p:bounds = "b" ;', LIST),
+        pair(LIST + 'int b(p, two) ; p:bounds = "b" ;', LIST, since="1.11"),
     ),
     *section(
         "8.4",

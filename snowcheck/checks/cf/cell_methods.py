@@ -141,6 +141,8 @@ def _axes_of(header: Header, variable: Variable) -> set[str]:
     for name in named_by(variable, "coordinates"):
         if name in header.variables and _has_one_value(header.variables[name]):
             axes.add(name)
+        elif "/" in name:  # we do not read the variables in groups, so it may be a scalar
+            axes.add(name.rpartition("/")[2])
     return axes
 
 

@@ -93,9 +93,18 @@ def _check_inherited(
             continue
         if same(found, subject.as_read.get(parent.name, name)):
             continue  # both have the same wrong value, which was reported on the parent
+        if name == "units" and _agree_in_meaning(subject, parent, bounds):
+            continue
         why = f"expected none, or that of {parent.name}, which is {format_for_message(expected)}"
         mendable = name in _ONLY_DESCRIPTIVE
         yield forbidden_attribute(subject, bounds.name, name, why, mendable=mendable)
+
+
+def _agree_in_meaning(subject: Subject, parent: Variable, bounds: Variable) -> bool:
+    """CF 1.7 was the first to ask for exactly the same text in the units of both."""
+    if cf_version(subject) >= (1, 7):
+        return False
+    return units.equal(bounds.text("units") or "", parent.text("units") or "")
 
 
 def _check_climatology(subject: Subject, time: Variable) -> Iterator[Fault]:

@@ -38,6 +38,7 @@ _UNITS_PATTERN = {"latitude": DEGREES["lat"], "longitude": DEGREES["lon"]}
 _USUAL_UNITS = {"latitude": "degrees_north", "longitude": "degrees_east"}
 _HORIZONTAL_NAMES = ("lat", "latitude", "lon", "longitude")
 _SPACE_AND_TIME_NAMES = (*_HORIZONTAL_NAMES, "time", "height", "depth", "altitude")
+_NAMES_WITH_OTHER_MEANINGS = ("height", "depth")  # an image has them too
 _POSITIVE_DIRECTION = {"depth": "down", "height": "up", "altitude": "up"}
 _PROJECTED = (
     "projection_x_coordinate",
@@ -84,6 +85,8 @@ def _forbid_missing_values(
 def _problem_in_values(variable: Variable, values: Array) -> str | None:
     if not values.size:
         return None
+    if _has_unwritten_values(variable, values):
+        return f"coordinate {variable.name} has values that were never written"
     lowest, highest = sorted((values[0].item(), values[-1].item()))
     if values[0] > values[-1]:
         is_monotonic = (values[1:] < values[:-1]).all()
@@ -101,6 +104,13 @@ def _problem_in_values(variable: Variable, values: Array) -> str | None:
         shown = format_for_message(variable.valid_range)
         return f"the valid range of {variable.name}, {shown}, hides {hidden:,} of its values"
     return None
+
+
+def _has_unwritten_values(variable: Variable, values: Array) -> bool:
+    """NetCDF gives them its default fill value. In a small type, that may be a real value too."""
+    if values.size <= 1 or values.dtype.itemsize < 4:
+        return False
+    return bool(variable.default_fill in (values[0].item(), values[-1].item()))
 
 
 @rules.add("cf.coordinates", ERROR, "CF 4, 5 and 6.1", explained_by=WRONG_GRID + WRONG_DIMENSIONS)
@@ -125,7 +135,7 @@ def coordinates(subject: Subject) -> Iterator[Fault]:
         yield from _check_name(variable)
     for variable in roles.data:
         yield from _check_coordinates_of(header, variable)
-        yield from _check_auxiliary_dimensions(header, variable)
+        yield from _check_auxiliary_dimensions(subject, variable)
     if "featureType" not in header.attributes:
         yield from _check_dimensions_have_coordinates(header)
 
@@ -214,23 +224,27 @@ def _check_coordinates_of(header: Header, variable: Variable) -> Iterator[Fault]
         return
     if has_any_attribute(variable, ("grid_mapping", "coordinate_interpolation")):
         return
+    if any("/" in name for name in named_by(variable, "coordinates")):
+        return  # latitude and longitude may be in a group, and we do not read those
     axes = {deduced_axis(coordinate) for coordinate in attached}
     if "X" not in axes or "Y" not in axes:
         why = "a projected grid needs a grid mapping, or latitude and longitude"
         yield unfixable_attribute(variable, "grid_mapping", why)
 
 
-def _check_auxiliary_dimensions(header: Header, variable: Variable) -> Iterator[Fault]:
+def _check_auxiliary_dimensions(subject: Subject, variable: Variable) -> Iterator[Fault]:
+    header = subject.header
     auxiliaries = auxiliary_coordinates(header, variable)
     if not auxiliaries or is_ragged(header):
         return
     for auxiliary in auxiliaries:
-        problem = _auxiliary_problem(header, variable, auxiliary)
+        problem = _auxiliary_problem(subject, variable, auxiliary)
         if problem:
             yield unfixable_attribute(variable, "coordinates", problem)
 
 
-def _auxiliary_problem(header: Header, variable: Variable, auxiliary: Variable) -> str | None:
+def _auxiliary_problem(subject: Subject, variable: Variable, auxiliary: Variable) -> str | None:
+    header = subject.header
     dimensions = value_dimensions(auxiliary)
     allowed = allowed_dimensions(header, variable)
     extra = [name for name in dimensions if name not in allowed]
@@ -239,6 +253,8 @@ def _auxiliary_problem(header: Header, variable: Variable, auxiliary: Variable) 
     is_label = auxiliary.type in ("char", "string") and auxiliary in roles_of(header).coordinates
     if not is_label:
         return None
+    if auxiliary.type == "string" and cf_version(subject) < (1, 9):
+        return None  # until then, CF limited only the labels of the type char
     if len(dimensions) > 1:
         return f"the label {auxiliary.name} may run along one dimension only"
     if auxiliary.type == "char" and not auxiliary.dimensions:
@@ -262,4 +278,8 @@ def _check_dimensions_have_coordinates(header: Header) -> Iterator[Fault]:
         ]
         if users:
             message = f"the dimension {name} of {listed(users)} has no coordinate variable"
-            yield Fault(message, users[0])
+            severity = ERROR
+            # The coordinate may be in a group (CF 2.7), or the name may mean something else.
+            if header.groups or name.lower() in _NAMES_WITH_OTHER_MEANINGS:
+                severity = WARNING
+            yield Fault(message, users[0], severity=severity)

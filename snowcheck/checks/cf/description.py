@@ -93,9 +93,9 @@ def _suggest_name(name: str, _table_digest: str | None) -> str:
 def valid_units(subject: Subject) -> Iterator[Fault]:
     """Units are known to UDUNITS, and fit the standard name, its modifier and the cell methods.
 
-    The units of time count from a moment that exists in its calendar. From CF 1.13 it must be
-    written in CF's format, which has no names of time zones such as UTC. Under 1.12 such a name
-    is a warning, and so is all that CF only advises against. Stamping corrects the spelling.
+    The units of time count from a moment that exists in its calendar. From CF 1.13 a coordinate
+    must write it in CF's format, which has no names of time zones such as UTC. Under 1.12 such a
+    name is a warning, and so is all that CF only advises against. Stamping corrects the spelling.
     """
     for variable in described_variables(subject):
         yield from check_units(subject, variable)
@@ -136,7 +136,7 @@ def _check_masks(variable: Variable, masks: Array, values: Array | None) -> Iter
         yield unfixable_attribute(variable, "flag_masks", "masks work only with whole numbers")
     elif not masks.all():
         yield unfixable_attribute(variable, "flag_masks", "no mask may be 0")
-    elif values is not None:
+    elif values is not None and np.isfinite(values).all():
         pairs = zip(values.tolist(), masks.tolist(), strict=False)
         if any(int(value) & ~mask for value, mask in pairs):
             why = "each mask should cover all bits of its flag value"

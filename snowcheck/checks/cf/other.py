@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from snowcheck.checks.cf.features import check_features
 from snowcheck.checks.cf.roles import named_by
 from snowcheck.checks.cf.versions import required_from
+from snowcheck.checks.expected import cf_version
 from snowcheck.checks.fault import Fault, unfixable_attribute
 from snowcheck.checks.rule import ERROR, RuleGroup
 from snowcheck.checks.subject import Subject
 from snowcheck.common.wording import listed
-from snowcheck.header.model import Header, Variable
+from snowcheck.header.model import Variable
 
 rules = RuleGroup[Subject]()
 
@@ -30,7 +31,7 @@ def other(subject: Subject) -> Iterator[Fault]:
     yield from _check_groups(subject)
     for variable in subject.header.variables.values():
         if "compress" in variable.attributes:
-            problem = _gathering_problem(subject.header, variable)
+            problem = _gathering_problem(subject, variable)
             if problem:
                 yield unfixable_attribute(variable, "compress", problem, source="CF 8.2")
     yield from check_features(subject.header)
@@ -53,14 +54,15 @@ def _check_groups(subject: Subject) -> Iterator[Fault]:
             yield Fault(message, severity=required_from(subject, (1, 8)), source="CF 2.7")
 
 
-def _gathering_problem(header: Header, indices: Variable) -> str | None:
+def _gathering_problem(subject: Subject, indices: Variable) -> str | None:
+    header = subject.header
     if not (indices.is_coordinate and indices.numeric and indices.dtype.kind in "iu"):
         return "only a coordinate variable of integers may have it"
     names = named_by(indices, "compress")
     absent = [name for name in names if name not in header.dimensions]
     if absent:
         return f"the file has no dimension {listed(absent)}"
-    if "bounds" in indices.attributes:
+    if "bounds" in indices.attributes and cf_version(subject) >= (1, 11):
         return "a list of gathered points may not have bounds"
     count = math.prod(header.dimensions[name] for name in names)
     if indices.values is not None and ((indices.values < 0) | (indices.values >= count)).any():

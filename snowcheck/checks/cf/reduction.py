@@ -7,7 +7,7 @@ import numpy as np
 
 from snowcheck.checks import needs
 from snowcheck.checks.causes import WRONG_TYPE
-from snowcheck.checks.cf.roles import named_by
+from snowcheck.checks.cf.roles import named_by, without_root_path
 from snowcheck.checks.cf.versions import allowing_version
 from snowcheck.checks.expected import cf_version
 from snowcheck.checks.fault import Fault, unfixable_attribute
@@ -106,7 +106,11 @@ def quantization(subject: Subject) -> Iterator[Fault]:
 
 def _container_of(header: Header, variable: Variable) -> Variable | None:
     """The variable whose attributes say how this one was quantized."""
-    return header.variables.get(variable.text("quantization") or "")
+    return header.variables.get(_container_name(variable))
+
+
+def _container_name(variable: Variable) -> str:
+    return without_root_path(variable.text("quantization") or "")
 
 
 def _check_container(container: Variable) -> Iterator[Fault]:
@@ -130,6 +134,8 @@ def _check_quantized(
         why = "coordinates, formula terms and cell measures must stay exact"
         yield unfixable_attribute(variable, "quantization", why)
     elif container is None:
+        if "/" in _container_name(variable):
+            return  # we do not read the variables in groups
         why = "expected the name of a variable of the file"
         yield unfixable_attribute(variable, "quantization", why)
     else:

@@ -103,8 +103,7 @@ def _named_variables(header: Header) -> dict[str, set[str]]:
                 names = [word for word in words if not word.endswith(":")]  # "area: cell_area"
             else:
                 names = named_by(variable, attribute)
-            # A path such as /lat names a variable of the root group too.
-            named.setdefault(attribute, set()).update(name.removeprefix("/") for name in names)
+            named.setdefault(attribute, set()).update(without_root_path(name) for name in names)
     return named
 
 
@@ -133,7 +132,16 @@ def has_any_attribute(variable: Variable, names: Collection[str]) -> bool:
 
 def named_by(variable: Variable, attribute: str) -> list[str]:
     """The words of an attribute that lists variables, without the colons of 'crs: lat lon'."""
-    return (variable.text(attribute) or "").replace(":", " ").split()
+    words = (variable.text(attribute) or "").replace(":", " ").split()
+    return [without_root_path(word) for word in words]
+
+
+def without_root_path(name: str) -> str:
+    """In the root group, /lat and ./lat both mean lat (CF 2.7). Other paths stay as they are."""
+    folder, _, last = name.rpartition("/")
+    if last and folder in ("", "."):
+        return last
+    return name
 
 
 def standard_name_of(variable: Variable) -> tuple[str | None, str | None]:

@@ -17,6 +17,7 @@ from snowcheck.checks.cf.roles import (
     named_by,
     roles_of,
     value_dimensions,
+    without_root_path,
 )
 from snowcheck.checks.cf.versions import allowing_version, required_from
 from snowcheck.checks.expected import AXES, cf_version
@@ -77,7 +78,10 @@ def _check_labels(variable: Variable) -> Iterator[Fault]:
 
 @rules.add("cf.reference", ERROR, "CF 3.4, 5, 5.6 and 7.1")
 def reference(subject: Subject) -> Iterator[Fault]:
-    """ancillary_variables, grid_mapping, bounds and coordinates name other variables that exist."""
+    """ancillary_variables, grid_mapping, bounds and coordinates name variables that exist.
+
+    Only a coordinate may name itself, in the attribute coordinates.
+    """
     for variable in needs.variables(subject):
         for attribute in _REFERENCES:
             text = variable.text(attribute)
@@ -90,10 +94,9 @@ def _check_reference(
 ) -> Iterator[Fault]:
     names = named_by(variable, attribute)
     if attribute in ("bounds", "climatology"):
-        names = [text]  # these hold one name, and not a list
+        names = [without_root_path(text)]  # these hold one name, and not a list
     absent = [name for name in names if not _may_exist(subject.header, name)]
-    may_name_itself = attribute == "coordinates" and variable.is_coordinate
-    if variable.name in names and not may_name_itself:
+    if variable.name in names and not _may_name_itself(subject.header, variable, attribute):
         why = "a variable cannot name itself"
         yield forbidden_attribute(subject, variable.name, attribute, why, mendable=len(names) == 1)
     elif absent:
@@ -103,10 +106,20 @@ def _check_reference(
             subject, variable.name, attribute, why, mendable=False, explained_by=causes
         )
     elif attribute == "bounds":
-        bounds = subject.header.variables.get(text)
+        bounds = subject.header.variables.get(names[0])
         if bounds and not _fits_as_bounds(bounds, variable):
             why = f"bounds must be numbers, with the dimensions of {variable.name} and one more"
             yield forbidden_attribute(subject, variable.name, attribute, why, mendable=False)
+
+
+def _may_name_itself(header: Header, variable: Variable, attribute: str) -> bool:
+    """CF does not forbid a coordinate to list itself, and it does no harm."""
+    if attribute != "coordinates":
+        return False
+    if variable.is_coordinate:
+        return True
+    others = [other for other in header.variables.values() if other is not variable]
+    return any(variable.name in named_by(other, "coordinates") for other in others)
 
 
 def _may_exist(header: Header, name: str) -> bool:
@@ -116,7 +129,7 @@ def _may_exist(header: Header, name: str) -> bool:
     if "/" not in name:
         return False
     group = "/" + name.rpartition("/")[0].strip("./")
-    return group == "/" or group in header.groups
+    return group in header.groups
 
 
 def _causes_of_absence(subject: Subject, absent: list[str]) -> Causes:

@@ -8,7 +8,7 @@ from datetime import datetime
 from functools import lru_cache
 
 from snowcheck.checks.cf import calendars
-from snowcheck.checks.cf.roles import known_values
+from snowcheck.checks.cf.roles import known_values, roles_of
 from snowcheck.checks.cf.versions import required_from
 from snowcheck.checks.expected import cf_version
 from snowcheck.checks.fault import Fault, unfixable_attribute
@@ -61,7 +61,9 @@ def fault_in_time_units(subject: Subject, time: Variable) -> Fault | None:
     # The text of CF 1.12 forbids names of zones. Only 1.13 makes the format a requirement.
     problem = _format_problem(origin, version)
     if problem:
-        severity = required_from(subject, (1, 13))
+        severity = WARNING  # CF prescribes the format only for coordinates
+        if time in roles_of(subject.header).times:
+            severity = required_from(subject, (1, 13))
         fault = unfixable_attribute(time, "units", problem, severity=severity, source=_SOURCE)
         return _with_plain_spelling(fault, subject.header, time, parts, origin)
     if parts.word != "since":

@@ -21,7 +21,10 @@ from snowcheck.profiles.cf_vocabulary import canonical_units
 _DEPRECATED_UNITS = ("level", "layer", "sigma_level")
 _VOLUME_FRACTION = re.compile(r"\bpp[mbtq]?v\b")  # ppv, ppmv, ppbv, pptv or ppqv
 # The cfunits library accepts these units, but UDUNITS itself does not.
-_NOT_IN_UDUNITS = re.compile(r"\b(psu|practical_salinity_unit|calendar_(year|month))")
+_NOT_IN_UDUNITS = re.compile(
+    r"\b(psu|practical_salinity_unit|calendar_(year|month)|(sigma_)?level|layer)"
+)
+_SIEVERT = re.compile(r"\bSv(?![A-Za-z])")  # cfunits reads it as the sverdrup
 _ANGLE = re.compile(r"degree|rad|sr")  # UDUNITS takes an angle for a plain number
 _NAMES_OF_MOMENTS = ("time", "forecast_reference_time")
 _PROJECTED = ("projection_x_coordinate", "projection_y_coordinate")
@@ -119,7 +122,7 @@ def _conflict_with_standard_name(subject: Subject, variable: Variable, found: st
     time_units = reference_time(found)
     if time_units:
         found = time_units.unit
-    if not units.convertible(found, expected):
+    if not units.convertible(_SIEVERT.sub("sievert", found), expected):
         return f"{name} needs units convertible to {quoted(expected)}"
     return None
 
