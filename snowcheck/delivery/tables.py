@@ -4,6 +4,7 @@ import calendar
 import re
 import statistics
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date, timedelta
 
 from snowcheck.batch.result import BatchResult
 from snowcheck.checks.pixels.figures import levels_of
@@ -14,7 +15,8 @@ from snowcheck.common.wording import format_number, printable
 from snowcheck.delivery.data_sets import DataSet, period_of
 from snowcheck.delivery.folder import TABLES, mark_for
 from snowcheck.delivery.gaps import gaps_of, reasons_of_waivers
-from snowcheck.profiles.model import Calendar
+from snowcheck.profiles.model import Product, Summer
+from snowcheck.profiles.periods import MONTHLY
 
 _QUANTITIES = {"mass": "snow mass, in Gt", "extent": "snow extent, in million km2"}
 
@@ -79,16 +81,28 @@ def _gap_lines(
         yield from _table(["Start date", "End date", "Missing files", "Reason"], rows)
     else:
         yield from ("", "There are no gaps.")
-    yield from _rhythm_lines(own_coverages[0].product.calendar, files)
+    yield from _rhythm_lines(own_coverages[0].product, files)
 
 
-def _rhythm_lines(days: Calendar, files: Sequence[CheckedFile]) -> Iterator[str]:
+def _rhythm_lines(product: Product, files: Sequence[CheckedFile]) -> Iterator[str]:
+    days = product.calendar
     until = days.every_second_day_until
     if until and period_of(files).first <= until:
         yield from ("", f"Until {until}, only every second day has a file. That is not a gap.")
     if days.summer:
         start, end = (f"{day} {calendar.month_name[month]}" for month, day in days.summer.within)
+        if product.period is MONTHLY:
+            start, end = _whole_months_of(days.summer)
         yield from ("", f"The yearly summer break, between {start} and {end}, is not listed.")
+
+
+def _whole_months_of(summer: Summer) -> tuple[str, str]:
+    """The first and the last month of the break. A month with any day outside it is due."""
+    first, last = (date(2001, *month_and_day) for month_and_day in summer.within)
+    one_day = timedelta(days=1)
+    first = MONTHLY.last_day(first - one_day) + one_day
+    last = MONTHLY.first_day(last + one_day) - one_day
+    return calendar.month_name[first.month], calendar.month_name[last.month]
 
 
 def _difference_lines(pair: ReleasePair | None) -> Iterator[str]:

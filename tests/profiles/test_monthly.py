@@ -75,6 +75,7 @@ def test_a_monthly_release_passes_and_is_described(planned, february, tmp_path):
     delivery = planned.check(config=tmp_path / "snowcheck.toml").describe(tmp_path / "delivery", quicklooks=True)
     assert "<gml:endPosition>2020-03-31<" in delivery.records[0].read_text()
     assert "| 2020-02-01 | 2020-02-29 | 1 | an outage |" in delivery.tables.read_text()
+    assert "break, between June and October, is" in delivery.tables.read_text()
     assert len(delivery.quicklooks) == 3
 
 
@@ -224,6 +225,9 @@ def source_of(planned, path, times, bounds=None, units="hours since 1950-01-01")
         ("mean.nc", ([13], None, "months since 2019-01-01"), None, ["2020-02"]),
         ("means.nc", (["2020-01-16", "2020-02-15"],), None, ["2020-01", "2020-02"]),
         ("means.nc", (["2020-01-16", "2020-02-15"],), "2020-02", ["2020-02"]),
+        ("means.nc", (["2019-12-16", "2020-01-16", "2020-03-16"],), None, ["2019-12", "2020-01", "2020-03"]),
+        ("days.nc", (["2020-01-31", "2020-02-01"],), None, "are 1 day apart, so nothing says"),
+        ("years.nc", (["2019-03-01", "2020-03-01"],), None, "are 366 days apart, so nothing says"),
         ("map.nc", (["2020-02-01"],), "2020-02", ["2020-02"]),
         ("map.nc", (["2020-02-01"],), None, "nothing says that the map is of a whole month"),
         ("map_20200215.nc", (["2020-02-15"],), None, "the name says 2020-02-15, but the product is of one whole"),
@@ -245,6 +249,14 @@ def test_converting_to_months(written, tmp_path, name, time, date, expected):
         result = snowcheck.stamp(source, profile=MONTHLY, convert=True, date=date, **options)
         assert sorted(path.name for path in (tmp_path / "out").iterdir()) == [name_of(month) for month in expected]
         assert found_in(result.report) == ()
+
+
+def test_steps_far_apart_are_months_if_the_user_says_so(written, tmp_path):
+    source = source_of(written, tmp_path / "marches.nc", ["2019-03-01", "2020-03-01"])
+    attributes = {**IDENTITY, "time_coverage_resolution": "P1M"}
+    options = {"rules": written.rules, "output_dir": tmp_path / "out", "attributes": attributes}
+    snowcheck.stamp(source, profile=MONTHLY, convert=True, **options)
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == [name_of("2019-03"), name_of("2020-03")]
 
 
 @pytest.mark.skipif(not shutil.which("ncgen"), reason="needs ncgen")

@@ -7,9 +7,9 @@ import netCDF4
 import numpy as np
 import pytest
 import snowcheck
-from planned import Planned
+from planned import Planned, example
 from products import found_in
-from snowcheck.demo.synthetic import maps_of
+from snowcheck.demo.synthetic import IDENTITY, maps_of
 
 DAYS = ["2021-02-14", "2021-02-15"]
 
@@ -77,3 +77,36 @@ def test_landsat_has_a_region_at_its_real_step(tmp_path):
         dataset["lon"][:] += 0.00004  # a sixth of a pixel, but less than coarser grids may be off
     errors = {(finding.rule, finding.attribute) for finding in snowcheck.check(path, rules=planned.rules).errors}
     assert {("grid.coordinates", None), ("global.geospatial", "geospatial_lat_resolution")} <= errors
+
+
+def test_a_fine_region_across_the_date_line_from_coordinates_in_single_precision(tmp_path):
+    rules = tmp_path / "edge.yaml"
+    region = "south: 66, north: 66.01, west: 179.99, east: 180.01"
+    rules.write_text(example("landsat").replace("south: 46.8, north: 46.9, west: 10.7, east: 10.85", region))
+    pixels = np.arange(40 * 80).reshape(40, 80) % 97
+
+    def convert(shift):
+        with netCDF4.Dataset(tmp_path / "source.nc", "w") as dataset:
+            dataset.createDimension("two", 2)
+            for name, start, size in (("lat", 66, 40), ("lon", 179.99 + shift, 80)):
+                centres = start + (np.arange(size) + 0.5) * 0.00025
+                dataset.createDimension(name, size)
+                dataset.createVariable(name, "f4", [name])[:] = centres
+                edges = dataset.createVariable(f"{name}_bnds", "f4", [name, "two"])
+                edges[:] = centres[:, None] + [-0.000125, 0.000125]
+                dataset[name].bounds = edges.name
+            dataset.createVariable("scfv", "u1", ["lat", "lon"])[:] = pixels
+            dataset.createVariable("scfv_unc", "u1", ["lat", "lon"])[:] = pixels // 4 + 1
+        options = {"rules": rules, "output_dir": tmp_path / "out", "attributes": IDENTITY, "date": DAYS[0]}
+        return snowcheck.stamp(tmp_path / "source.nc", profile="SCFV-LANDSAT_OETZTAL-fv1.0", convert=True, **options)
+
+    for shift in (0.00004, 0.00025):
+        with pytest.raises(snowcheck.StampError, match="on another grid"):
+            convert(shift)
+    result = convert(0)
+    assert found_in(result.report) == ()
+    with netCDF4.Dataset(result.path, "a") as dataset:
+        assert np.array_equal(dataset["scfv"][0], pixels)
+        dataset["lon"][:] += 0.00025
+    (off,) = (one for one in snowcheck.check(result.path, rules=rules).errors if one.rule == "grid.coordinates")
+    assert "date line" not in off.message

@@ -39,7 +39,7 @@ def size(subject: Subject) -> Iterator[Fault]:
     message = f"the grid is {rows} x {columns} (lat x lon)"
     if rows <= right_rows and columns <= right_columns and _has_right_spacing(subject):
         message += ", a regional subset"
-    area = f"{grid.south:g} to {grid.north:g} N and {grid.west:g} to {grid.east:g} E"
+    area = f"{grid.south:.8g} to {grid.north:.8g} N and {grid.west:.8g} to {grid.east:.8g} E"
     if covers_the_globe(grid):
         area = "global"
     message += f"; expected {right_rows} x {right_columns}, {area} at {grid.step:g} degree"
@@ -53,6 +53,8 @@ def size(subject: Subject) -> Iterator[Fault]:
 
 def _crosses_the_date_line(grid: Grid, longitudes: Array | None) -> bool:
     """Whether a part of the world runs eastward over 180 degrees, written as 181 or as -179."""
+    if grid.west < -180 or grid.east > 180:
+        return False  # The region of the product crosses it too.
     if longitudes is None or longitudes.size >= round(360 / grid.step):
         return False
     is_regular = np.allclose(np.diff(longitudes) % 360, grid.step, rtol=0.01)

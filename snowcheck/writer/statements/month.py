@@ -2,7 +2,7 @@
 
 The same parts of a source state the month as state the day (day.py). But the map of one day lies in
 a month too. So something must also say that the map is of the whole month: the bounds of its time,
-its name, its attributes, steps that are months apart, or --date.
+its name, its attributes, steps that are one month apart, or --date.
 """
 
 import math
@@ -14,7 +14,7 @@ from itertools import combinations, pairwise
 from snowcheck.common import units
 from snowcheck.common.errors import StampError
 from snowcheck.common.isotime import DAY, parse_duration
-from snowcheck.common.wording import listed
+from snowcheck.common.wording import counted, listed
 from snowcheck.header.model import Header, Variable, format_for_message
 from snowcheck.header.times import calendar_of
 from snowcheck.layout.maps import Layout
@@ -38,6 +38,7 @@ from snowcheck.writer.statements.times import counts_months, moment_in
 Statements = list[Statement[date]]  # each allows some days
 
 _ASK = "use --date YYYY-MM (date=) to say which month is right"
+_DAYS_BETWEEN_MONTHS = range(27, 34)  # the time of a month may be its 14th, 15th or 16th
 _MONTHS_SINCE = re.compile(r"months? since (\d{4})-(\d\d?)\b.*")
 
 
@@ -74,10 +75,14 @@ def months_to_convert(
         raise StampError(f"{time.name} has no steps, so the source holds no map")
 
     steps = []
+    days = []
+    has_bounds = True
     for index in range(time.size):
         times, bounds = _about_step(header, layout, index, request)
+        has_bounds = has_bounds and bool(bounds)
         if times + bounds:
             steps.append(Step(index, _agreed_month(times + bounds)))
+            days.append(min((times + bounds)[0].allows))
         elif request.day is None:
             raise StampError(
                 f"step {index} of {time.name} has no date; --date picks a step that has"
@@ -97,11 +102,29 @@ def months_to_convert(
     for statement in _by_name(source) + _by_attributes(header):
         if _months_in(statement).isdisjoint(months):
             raise disagreement(statement, all_steps, "--date (date=) converts one step by its time")
-    has_bounds = header.bounds_of(time) is not None
-    for statement in _other_durations(header, ["time_coverage_resolution"]):
-        if not has_bounds:
-            raise _not_one_month(statement, months[0])
+    if not has_bounds:
+        _require_monthly_steps(header, time, sorted(days), request)
     return steps
+
+
+def _require_monthly_steps(
+    header: Header, time: Variable, days: list[date], request: Request
+) -> None:
+    """Months may be missing. But if no two steps are a month apart, they may be days or seasons."""
+    against = _other_durations(header, ["time_coverage_resolution"])
+    if against:
+        raise _not_one_month(against[0], days[0])
+    name = "time_coverage_resolution"
+    is_given = request.attributes.get(name) == MONTHLY.duration
+    if is_given or (header.text(name) or "").strip() or counts_months(time):
+        return  # They say that the steps are months.
+    shortest = min((later - day).days for day, later in pairwise(days))
+    if shortest not in _DAYS_BETWEEN_MONTHS:
+        raise StampError(
+            f"the closest steps of {time.name} are {counted(shortest, 'day')} apart, so nothing "
+            "says that each map is of a whole month; if each is, "
+            "add --set time_coverage_resolution=P1M"
+        )
 
 
 def _picked_step(time: Variable, steps: list[Step], day: date) -> Step:

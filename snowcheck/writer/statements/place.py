@@ -28,6 +28,8 @@ def settle_place(source: Source, product: Product, request: Request) -> Layout:
     """Finds the coordinates and the maps, and requires that all statements agree on them."""
     grid = product.grid
     header = _with_plain_coordinates(source, stated_header(source, request), grid)
+    header = _without_rounding(header, grid, "lat")
+    header = _without_rounding(header, grid, "lon")
     lat, lon = _find_axis(header, grid, "lat"), _find_axis(header, grid, "lon")
     layout = find_layout(header, product, lat, lon, request.names)
     _require_stated_directions(source, layout)
@@ -72,6 +74,30 @@ def _as_list(source: Source, variable: Variable, grid: Grid) -> Variable:
             )
     dimensions = (variable.dimensions[along],)
     return replace(variable, dimensions=dimensions, shape=(edge.size,), values=edge.ravel())
+
+
+def _without_rounding(header: Header, grid: Grid, axis: str) -> Header:
+    """On a very fine grid, single precision moves a coordinate by a visible part of a pixel.
+
+    A value that is a centre or an edge of a pixel, as nearly as single precision can say it, is
+    taken as that centre or edge.
+    """
+    coordinate = axes.find_coordinate(header, grid, axis)
+    origin = np.array(grid.extent(axis)[0])
+    half_pixel = grid.step / 2
+    for variable in (coordinate, header.bounds_of(coordinate)):
+        if variable is None or variable.values is None or variable.values.dtype.kind != "f":
+            continue
+        degrees = variable.values.astype("f8")
+        is_packed = not np.array_equal(degrees, degrees_of(variable))
+        if is_packed or not degrees.size or not (np.abs(degrees) <= 360).all():
+            continue
+        precision = np.spacing(np.float32(np.abs(degrees).max()))
+        offsets = distance(origin, degrees)
+        errors = offsets - np.rint(offsets / half_pixel) * half_pixel
+        if precision > ROUNDING * half_pixel and (np.abs(errors) <= precision).all():
+            header = edited(header, [AddVariable(replace(variable, values=degrees - errors))])
+    return header
 
 
 def _find_axis(header: Header, grid: Grid, axis: str) -> Axis:
