@@ -126,7 +126,8 @@ class Reader:
 
     def _labels(self, variable: Variable) -> tuple[str, ...]:
         try:
-            texts = np.asarray(self.dataset.variables[variable.name][...])
+            with silenced_warnings():  # netCDF4 warns if missing_value does not suit a text
+                texts = np.asarray(self.dataset.variables[variable.name][...])
         except UnicodeDecodeError as error:
             # netCDF4 decodes strings itself, and gives up at the first bad one.
             return (str(to_value(bytes(error.object))),)

@@ -84,6 +84,7 @@ FAULTS = [
     ("attribute.type", E, STAYS, {"scfv:units": 5}, "a number"),
     ("attribute.type", E, FIXED, {"lat:bounds": ["lat_bnds", "lon_bnds"]}, "array of strings"),
     ("attribute.type", W, FIXED, {"scfv:long_name": ""}, "empty"),
+    ("attribute.type", W, FIXED, {"scfv:coordinates": ""}, "empty"),
     ("attribute.encoding", E, FIXED, {"institution": "Universität".encode("latin-1")}, r"'\xe4'"),
     ("attribute.encoding", W, FIXED, {"institution": "Universität".encode("latin-1")}, "Latin-1", SWE),
     ("attribute.encoding", E, FIXED, {"institution": "Universita\u0308t".encode()}, "normal form C"),

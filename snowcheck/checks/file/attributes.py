@@ -153,7 +153,8 @@ def _faults_if_empty(attribute: _Attribute) -> Iterator[Fault]:
     if attribute.name == "units" and isinstance(attribute.value, str):
         return  # empty units mean a plain number
     severity = None
-    if attribute.variable is not None and attribute.name in kinds.PROSE:
+    may_list_nothing = attribute.name in ("coordinates", "ancillary_variables")
+    if attribute.variable is not None and (attribute.name in kinds.PROSE or may_list_nothing):
         severity = WARNING
     yield attribute.fault_with_fix("is empty (blank)", None, severity=severity)
 
