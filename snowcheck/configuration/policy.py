@@ -51,6 +51,8 @@ class Policy:
 
     def on_report(self, report: Report) -> Report:
         """The report as the user gets it, made from all that the rules found in the file."""
+        if self._leaves_as_it_is(report):
+            return report  # A copy of each of 100,000 reports would cost time and memory.
         if not all(finding.fingerprint for finding in report.findings):
             report = replace(report, findings=tuple(map(with_a_fingerprint, report.findings)))
         selected = [finding for finding in report.findings if self._selection.reports(finding.rule)]
@@ -69,6 +71,11 @@ class Policy:
             skipped=skipped,
             strict=self._config.strict,
         )
+
+    def _leaves_as_it_is(self, report: Report) -> bool:
+        if report.findings or report.skipped or report.strict != self._config.strict:
+            return False
+        return self._selected(report.ran) == report.ran
 
     def on_batch(
         self, faults: Iterable[Fault], all_paths: Sequence[str], files: Iterable[CheckedFile] = ()

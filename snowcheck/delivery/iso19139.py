@@ -23,6 +23,7 @@ def as_xml(record: Record, today: date, file_name: str) -> str:
     )
     environment.filters["safe_text"] = _safe_text
     environment.filters["degrees"] = _degrees
+    environment.filters["longitude"] = _longitude
     link = f"https://doi.org/{quote(record.doi, errors='surrogateescape')}"
     return environment.get_template("iso19139.xml").render(
         record=record,
@@ -43,3 +44,12 @@ def _degrees(number: float) -> str:
     """INSPIRE asks for at least two decimals."""
     whole, _, decimals = f"{number:.8f}".partition(".")
     return f"{whole}.{decimals.rstrip('0'):0<2}"
+
+
+def _longitude(degrees: float) -> float:
+    """ISO allows only -180 to 180. A box across the date line then has its east below its west."""
+    if degrees > 180:
+        return degrees - 360
+    if degrees < -180:
+        return degrees + 360
+    return degrees

@@ -161,8 +161,8 @@
           {# C.19 #}
           <gmd:geographicElement>
             <gmd:EX_GeographicBoundingBox>
-              <gmd:westBoundLongitude><gco:Decimal>{{ record.grids | map(attribute="west") | min | degrees }}</gco:Decimal></gmd:westBoundLongitude>
-              <gmd:eastBoundLongitude><gco:Decimal>{{ record.grids | map(attribute="east") | max | degrees }}</gco:Decimal></gmd:eastBoundLongitude>
+              <gmd:westBoundLongitude><gco:Decimal>{{ record.grids | map(attribute="west") | min | longitude | degrees }}</gco:Decimal></gmd:westBoundLongitude>
+              <gmd:eastBoundLongitude><gco:Decimal>{{ record.grids | map(attribute="east") | max | longitude | degrees }}</gco:Decimal></gmd:eastBoundLongitude>
               <gmd:southBoundLatitude><gco:Decimal>{{ record.grids | map(attribute="south") | min | degrees }}</gco:Decimal></gmd:southBoundLatitude>
               <gmd:northBoundLatitude><gco:Decimal>{{ record.grids | map(attribute="north") | max | degrees }}</gco:Decimal></gmd:northBoundLatitude>
             </gmd:EX_GeographicBoundingBox>

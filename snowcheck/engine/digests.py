@@ -25,7 +25,7 @@ def header_digest(header: Header) -> str:
 
 def as_plain_value(value: Value | None) -> object:
     if isinstance(value, np.ndarray):
-        return value.dtype.name, value.tolist()
+        return value.dtype.kind, value.itemsize, value.tolist()
     return value
 
 

@@ -178,7 +178,7 @@ def report_on(path: str, subject: Subject, measurement: Measurement, options: Op
 
 def by_name(path: str, options: Options, why_unread: Finding | None = None) -> CheckedFile:
     """Checks the name alone. `why_unread` says why a file that was to be read could not be."""
-    subject = options.identify(PurePath(path).name)
+    subject = options.identify(os.path.basename(path.rstrip("/")))  # PurePath is slow
     judgement = run_rules(subject, Depth.NAMES)
     findings = judgement.findings
     skipped = judgement.skipped

@@ -6,6 +6,7 @@ The configuration is applied later, by configuration/policy.py.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -81,12 +82,15 @@ def judge(subject: Subject, depth: Depth, selection: Selection = EVERYTHING) -> 
     return [fault for fault in faults if selection.reports(fault.rule)]
 
 
-def rules_for(subject: Subject, depth: Depth) -> list[Rule]:
+def rules_for(subject: Subject, depth: Depth) -> tuple[Rule, ...]:
     """The rules that are due on this file."""
+    return _due_rules(depth, bool(subject.profile.product or subject.name.of_product))
+
+
+@cache
+def _due_rules(depth: Depth, is_product: bool) -> tuple[Rule, ...]:
     rules = [rule for rule in FILE_RULES if rule.check and rule.depth <= depth]
-    if subject.profile.product or subject.name.of_product:
-        return rules
-    return [rule for rule in rules if not rule.products_only]
+    return tuple(rule for rule in rules if is_product or not rule.products_only)
 
 
 def _is_read_as_fixed(fault: Fault, subject: Subject) -> bool:

@@ -38,7 +38,9 @@ def identify(
     period = chosen.period
     if name.day:
         day = period.first_day(name.day)
-        return replace(name, day=day), chosen, day
+        if day != name.day:
+            name = replace(name, day=day)
+        return name, chosen, day
     moment = time_of(header.variables.get("time"))
     if moment:
         return name, chosen, period.first_day(moment.date())

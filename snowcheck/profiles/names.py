@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 
 from snowcheck.common.isotime import parse_moment
 from snowcheck.common.wording import nearest, quoted
@@ -101,6 +102,7 @@ def parse_cci_name(text: str, levels: tuple[str, ...]) -> Name:
     return Name(text, tuple(bad_parts), day, precision=precision, project=project, of_product=False)
 
 
+@lru_cache(maxsize=64)
 def parse_version(text: str) -> str | None:
     """The number in 'fv4.0', 'V4.0' or '4.0'."""
     match = re.fullmatch(rf"(?:f?v)?({VERSION})", text, re.ASCII | re.IGNORECASE)

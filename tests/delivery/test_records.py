@@ -4,11 +4,12 @@ import copy
 import datetime as dt
 import json
 
+import numpy as np
 import pytest
 import snowcheck
 from lxml import etree
 from owslib.iso import MD_Metadata
-from products import ROOT
+from products import IDENTITY, ROOT
 from small_release import DOI, PROFILE, RULE_SET, Release, day
 from snowcheck.delivery.record import _usual_facts
 
@@ -216,3 +217,15 @@ def test_a_bad_entry_is_refused_with_its_line(tmp_path, line):
 def test_each_theme_that_the_configuration_allows_has_a_title():
     schema = json.loads((ROOT / "schemas/config.schema.json").read_text())
     assert schema["properties"]["records"]["items"]["properties"]["theme"]["enum"] == list(_usual_facts()["themes"])
+
+
+def test_a_box_across_the_date_line_stays_within_180_degrees(tmp_path, iso_schema):
+    release = Release(tmp_path)
+    box = "step: 0.5, south: 60, north: 70, west: 170, east: 190"
+    (tmp_path / "rules/swe.yaml").write_text(RULE_SET.replace("step: 0.5", box))
+    snow = np.arange(800).reshape(20, 40) % 90
+    where = {"profile": PROFILE, "date": "1993-01-01", "north_up": False, "output_dir": release.archive}
+    snowcheck.write({"swe": snow, "swe_std": snow // 4}, attributes=IDENTITY, config=release.config, **where)
+    (path,) = describe(release).records
+    assert found(read(path), "//gmd:westBoundLongitude | //gmd:eastBoundLongitude") == ["170.00", "-170.00"]
+    iso_schema.assertValid(read(path))
