@@ -1,7 +1,6 @@
 """What a rule looked at when it found a fault in a map."""
 
 from dataclasses import dataclass
-from datetime import date
 from enum import StrEnum
 
 from snowcheck.common.regions import NORTH, Region
@@ -24,13 +23,15 @@ class Evidence:
 
     A rule needs to give only what it knows. Without any evidence, the page shows the variable of
     the finding beside the nearest day that has no finding on its map.
+
+    Days are written as YYYY-MM-DD, so that a script can turn a finding into JSON.
     """
 
     layer: str  # the layer at fault
     compared: Compared = Compared.NOTHING
     other: str = ""  # the name of the other layer, or the path of the other file
     file: str = ""  # of a finding across files, the one that shows the fault best
-    days: tuple[date, ...] = ()  # those that gave the clear views, the nearest first
+    days: tuple[str, ...] = ()  # those that gave the clear views, the nearest first
     # Where the fault lies. The boxes are for a message that says more than the region.
     region: Region = NORTH
     boxes: tuple[Region, ...] = ()
@@ -40,4 +41,4 @@ class Evidence:
     found: float | None = None
     reference: float | None = None  # the figure that the message compares it with
     unit: str = ""
-    course: tuple[tuple[date, float], ...] = ()  # the figure on each day, if the rule has them all
+    course: tuple[tuple[str, float], ...] = ()  # the figure on each day, if the rule has them all

@@ -111,7 +111,8 @@ class Report:
     findings: tuple[Finding, ...]
     layers: Mapping[str, LayerSummary] = field(default_factory=dict)
     strict: bool = False  # whether warnings count against `ok`
-    ran: frozenset[str] = field(default=frozenset(), repr=False)  # the ids of the rules that ran
+    # The sorted ids of the rules that ran. It is no set, because JSON cannot hold one.
+    ran: tuple[str, ...] = field(default=(), repr=False)
     skipped: tuple[Skipped, ...] = ()  # the selected rules that could not run
     # These tell a later run whether the file has changed. They are None for what was not read.
     header_digest: str | None = field(default=None, repr=False, compare=False)

@@ -40,7 +40,7 @@ class Policy:
         # The waivers that would cover an open finding, if it had not changed its fingerprint.
         self._outdated_waivers: set[Waiver] = set()
         # The files of a series mostly have equal results. They share one copy, to save memory.
-        self._selected_rules: dict[frozenset[str], frozenset[str]] = {}
+        self._selected_rules: dict[tuple[str, ...], tuple[str, ...]] = {}
         self._selected_skips: dict[tuple[Skipped, ...], tuple[Skipped, ...]] = {}
         # The rules whose findings count for less than they would without the configuration.
         self.lowered = {
@@ -111,6 +111,7 @@ class Policy:
         if not self._selection.reports(unused_waiver.id):
             return
         severity = self._config.severities.get(unused_waiver.id, unused_waiver.severity)
+        selected_on_names = frozenset(filter(self._selection.reports, ran_on_names))
         for waiver in self._config.waivers:
             if waiver in self._used_waivers:
                 continue
@@ -119,7 +120,7 @@ class Policy:
                     f"has lapsed; no finding has the fingerprint {waiver.fingerprint} any more, "
                     "because the finding or its pixels have changed. Review it again"
                 )
-            elif not partial and _had_its_chance(waiver, reports, self._selected(ran_on_names)):
+            elif not partial and _had_its_chance(waiver, reports, selected_on_names):
                 problem = "is unused; it covers no finding"
             else:
                 continue
@@ -129,9 +130,9 @@ class Policy:
             )
             yield unused_waiver.finding(message, severity=severity, fingerprint=fingerprint)
 
-    def _selected(self, rules: frozenset[str]) -> frozenset[str]:
+    def _selected(self, rules: tuple[str, ...]) -> tuple[str, ...]:
         if rules not in self._selected_rules:
-            self._selected_rules[rules] = frozenset(filter(self._selection.reports, rules))
+            self._selected_rules[rules] = tuple(filter(self._selection.reports, rules))
         return self._selected_rules[rules]
 
     def _selected_skipped(self, skipped: tuple[Skipped, ...]) -> tuple[Skipped, ...]:
@@ -242,7 +243,7 @@ def _had_its_chance(
             return False
     if waiver.rule_ids & ran_on_names:
         return True
-    return any(waiver.rule_ids & report.ran for report in own_reports or reports)
+    return any(waiver.rule_ids.intersection(report.ran) for report in own_reports or reports)
 
 
 def _speak_for_skipped_rules(configured: Sequence[Finding], as_found: Sequence[Finding]) -> bool:

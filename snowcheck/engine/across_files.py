@@ -60,9 +60,9 @@ def report_in_batch(file: CheckedFile, judgement: BatchJudgement) -> Report:
     return replace(report, ran=ran)
 
 
-@lru_cache(maxsize=16)  # so that all the files of a series share one set
-def _joined(rules: frozenset[str], more_rules: frozenset[str]) -> frozenset[str]:
-    return rules | more_rules
+@lru_cache(maxsize=16)  # so that all the files of a series share one copy
+def _joined(rules: tuple[str, ...], more_rules: frozenset[str]) -> tuple[str, ...]:
+    return tuple(sorted(more_rules.union(rules)))
 
 
 def _is_due(rule: Rule, batch: Batch, depth: Depth) -> bool:

@@ -30,7 +30,7 @@ class Judgement:
     """What the rules found in one file, and which of them ran."""
 
     faults: list[Fault]
-    ran: frozenset[str]
+    ran: tuple[str, ...]  # sorted
     skipped: tuple[Skipped, ...]
     fingerprints: list[str]  # one for each fault
 
@@ -70,7 +70,8 @@ def run_rules(
         for fault in found:
             if _is_read_as_fixed(fault, subject):
                 subject = replace(subject, header=edited(subject.header, fault.fix))
-    return Judgement(_with_advice(faults, subject), frozenset(ran), tuple(skipped), fingerprints)
+    faults = _with_advice(faults, subject)
+    return Judgement(faults, tuple(sorted(ran)), tuple(skipped), fingerprints)
 
 
 def judge(subject: Subject, depth: Depth, selection: Selection = EVERYTHING) -> list[Fault]:

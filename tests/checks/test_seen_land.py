@@ -1,6 +1,7 @@
 """Snow cover under cloud and in narrow swaths, where a day sees only a little of the land."""
 
 import base64
+import dataclasses
 import datetime as dt
 import json
 import runpy
@@ -188,6 +189,19 @@ OTHER_YEAR = np.where(AMERICA, snow_from(50), snow_from(37))
 def test_a_narrow_swath_against_the_earlier_release(check_days, earlier, changed_days, expected, words):
     release = check_days(changed_days, previous=earlier / "old.json", select="previous")
     assert blamed(release) == expected and all(words in finding.message for finding in release.findings)
+
+
+def test_a_script_can_turn_reports_and_findings_into_json(check_days, earlier):
+    release = check_days({3: seen(WINTER * AMERICA, 3)}, previous=earlier / "old.json", ignore="pixels.regional-snow")
+    found = json.loads(json.dumps([dataclasses.asdict(finding) for finding in release.findings]))
+    evidence = [finding["evidence"] for finding in found if finding["evidence"]]
+    assert any("2005-02-01" in entry["days"] for entry in evidence)
+    assert any("2005-02-04" in dict(entry["course"]) for entry in evidence)
+
+    report = snowcheck.check(release.reports[3].path, rules=earlier / "coarse.yaml")
+    stored = json.loads(json.dumps(dataclasses.asdict(report)))
+    assert "pixels.regional-snow" in stored["ran"] and stored["ran"] == sorted(stored["ran"])
+    assert [finding["rule"] for finding in stored["findings"]] == ["pixels.regional-snow"]
 
 
 def with_patterns(earlier, tmp_path, pattern):

@@ -125,7 +125,7 @@ def test_a_silenced_fault_that_keeps_rules_from_running_never_passes(check, conf
     report = check(spec, configuration)
     skipped = {entry.rule: entry.reason for entry in report.skipped}
     assert skipped["pixels.uncertainty-copy"] == "the file has no layer swe_std"
-    assert report.ran.isdisjoint(skipped) and "pixels.season" in report.ran
+    assert set(report.ran).isdisjoint(skipped) and "pixels.season" in report.ran
     assert (report.verdict, [finding.rule for finding in report.warnings]) == ("review", ["file.rules-skipped"])
     assert not check(spec, configuration, strict=True).ok
     assert check(spec, configuration, ignore=["layer.missing", *skipped]).verdict == "passed"

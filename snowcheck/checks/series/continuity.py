@@ -243,7 +243,7 @@ def _evidence_of_misfit(layer: str, file: CheckedFile, misfit: Misfit) -> Eviden
         layer,
         Compared.CLEAR_VIEWS,
         file=file.path,
-        days=misfit.days,
+        days=tuple(day.isoformat() for day in misfit.days),
         region=change.region,
         boxes=(misfit.box,),
         quantity=misfit.quantity,

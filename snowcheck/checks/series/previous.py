@@ -185,7 +185,7 @@ def _evidence_of_patterns(
         quantity=reason.quantity,
         found=100 * reason.share,
         unit="%",
-        course=reason.course,
+        course=tuple((day.isoformat(), share) for day, share in reason.course),
     )
 
 

@@ -98,7 +98,7 @@ def _evidence_of_level(product: Product, name: str, ratios: dict[CheckedFile, fl
         quantity=name,
         found=median,
         reference=1,
-        course=tuple((file.day, ratio) for file, ratio in ratios.items()),
+        course=tuple((file.day.isoformat(), ratio) for file, ratio in ratios.items()),
     )
 
 

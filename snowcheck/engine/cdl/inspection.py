@@ -52,12 +52,14 @@ def inspect_cdl(path: str, options: Options) -> tuple[Report, Subject | None]:
 def _report(path: str, text: Text) -> Report:
     judgement = run_rules(text.subject, text.depth)
     findings = tuple(_findings(text, judgement.faults))
-    ran = frozenset(rule for rule in judgement.ran if _text_can_show(text, rule))
+    ran = {rule for rule in judgement.ran if _text_can_show(text, rule)}
     if "time" not in text.cdl.values:
         ran -= {"time.value"}  # it had no value to look at
     ran |= {container.left_out.id, needs_a_step.id}
     skipped = tuple(_in_a_text(entry, findings) for entry in judgement.skipped)
-    return Report(path, text.subject.profile.name, findings, ran=ran, skipped=skipped)
+    return Report(
+        path, text.subject.profile.name, findings, ran=tuple(sorted(ran)), skipped=skipped
+    )
 
 
 def _in_a_text(skipped: Skipped, findings: tuple[Finding, ...]) -> Skipped:

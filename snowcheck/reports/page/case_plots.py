@@ -93,7 +93,7 @@ def _against_clear_views(case: Case, coverage: Coverage) -> CasePlot | None:
     for day in _figures_of(files):
         days = correct_days
         if day == case.file.day:
-            days = sorted(evidence.days)
+            days = sorted(map(date.fromisoformat, evidence.days))
         change = change_in(evidence.region, day, days, views, product.plausibility)
         if change:
             found[day] = change.gained
@@ -137,7 +137,7 @@ def _against_the_season(case: Case, coverage: Coverage) -> CasePlot | None:
 
 def _against_the_earlier_release(case: Case) -> CasePlot | None:
     evidence = case.evidence
-    values = dict(evidence.course)
+    values = {date.fromisoformat(day): value for day, value in evidence.course}
     lines = [Line("line", f"Each {case.file.period}", values)]
     if evidence.reference is not None:
         lines.insert(0, Line("earlier", "No change", dict.fromkeys(values, evidence.reference)))

@@ -178,7 +178,7 @@ class Chooser:
             return replace(case, other_file=self._files.get(evidence.other))
         if evidence.compared is Compared.CLEAR_VIEWS:
             views = files_near(coverage, file, reach)
-            file_on = {other.day: other for other in views if other.facts.packed_figures}
+            file_on = {str(other.day): other for other in views if other.facts.packed_figures}
             return replace(case, clear_views=[file_on[day] for day in evidence.days])
         if evidence.compared in (Compared.OTHER_LAYER, Compared.EARLIER_RELEASE):
             return case
