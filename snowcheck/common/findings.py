@@ -112,7 +112,7 @@ class Report:
     layers: Mapping[str, LayerSummary] = field(default_factory=dict)
     strict: bool = False  # whether warnings count against `ok`
     # The sorted ids of the rules that ran. It is no set, because JSON cannot hold one.
-    ran: tuple[str, ...] = field(default=(), repr=False)
+    ran: tuple[str, ...] = field(default=(), repr=False, compare=False)
     skipped: tuple[Skipped, ...] = ()  # the selected rules that could not run
     # These tell a later run whether the file has changed. They are None for what was not read.
     header_digest: str | None = field(default=None, repr=False, compare=False)

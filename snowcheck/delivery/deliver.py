@@ -102,6 +102,9 @@ def _what_the_run_lacks(result: BatchResult, read: ReadFiles, quicklooks: bool) 
     if result.left_out:
         rules = counted(len(result.left_out), "rule")
         yield f"the check left out {rules}: {listed(result.left_out, 3)}"
+    stopped = sorted({entry.rule for entry in result.skipped if entry.by_fault})
+    if stopped:
+        yield f"a fault kept {counted(len(stopped), 'rule')} from running: {listed(stopped, 3)}"
     for waiver in result.settings.config.waivers:
         if not waiver.has_a_reason:
             yield f"{waiver.place}: the waiver of {waiver.rule} lacks its reason; write it there"

@@ -144,7 +144,8 @@ def test_selecting_cf_alone_still_finds_what_a_product_rule_would_have(tmp_path)
 
 def test_a_file_fails_if_a_rule_raises_an_exception(tmp_path, monkeypatch):
     broken = replace(RULES["layer.flags"], check=lambda subject: 1 / 0)
-    monkeypatch.setattr(judge, "FILE_RULES", [*judge.FILE_RULES, broken])
+    due_rules = judge.rules_for
+    monkeypatch.setattr(judge, "rules_for", lambda *arguments: [*due_rules(*arguments), broken])
     # Beside xarray, the check may run in another process, which does not have the broken rule.
     monkeypatch.delitem(sys.modules, "xarray", raising=False)
     report = snowcheck.check(product(COARSE).write(tmp_path))

@@ -202,3 +202,12 @@ def test_a_quicklook_is_north_up_with_its_date_and_legend(tmp_path):
     ]
     assert tuple(the_map[360, 80]) == water
     assert set(map(tuple, the_map[::7, ::7].reshape(-1, 3))) <= set(map(tuple, legend[::4].reshape(-1, 3)))
+
+
+def test_rules_that_a_waived_fault_has_stopped_are_named(tmp_path):
+    spec = day(1)
+    del spec.variables["swe_std"], spec["swe"].attrs["ancillary_variables"]
+    release = Release(tmp_path, spec)
+    release.configure('[[waivers]]\nrule = "layer"\nfiles = "*"\nreason = "It comes later."')
+    delivery = release.check().describe(tmp_path / "out")
+    assert any(line.startswith("a fault kept") and "from running" in line for line in delivery.missing)

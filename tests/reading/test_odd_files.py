@@ -274,7 +274,8 @@ def test_findings_are_capped_with_a_count_of_the_rest(tmp_path):
 
 def test_a_rule_that_raises_is_an_error_and_the_others_still_run(tmp_path, monkeypatch):
     broken = replace(RULES["layer.flags"], check=lambda _: 1 / 0)
-    monkeypatch.setattr(judge, "FILE_RULES", [broken if rule.id == broken.id else rule for rule in judge.FILE_RULES])
+    due_rules = judge.rules_for
+    monkeypatch.setattr(judge, "rules_for", lambda *arguments: [broken, *due_rules(*arguments)])
     path = product(COARSE).set({"id": "wrong"}).write(tmp_path)
     options = Options(load_catalog(), selection=Selection.of(ignore=["file"]))
     report = inspect_path(str(path), no_notebook(), options)[0].report
