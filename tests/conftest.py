@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+import threading
 from dataclasses import dataclass
 
 import jsonschema
@@ -85,3 +86,13 @@ def cli(tmp_path, _command_server):
         return ran
 
     return run
+
+
+@pytest.fixture
+def beside_a_thread():
+    done = threading.Event()
+    thread = threading.Thread(target=done.wait)
+    thread.start()
+    yield
+    done.set()
+    thread.join()

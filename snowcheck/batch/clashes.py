@@ -1,15 +1,15 @@
 """Finds the files of a batch whose new names would harm another file of that batch."""
 
-import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from snowcheck.common.errors import StampError
+from snowcheck.common.file_state import identity_of
 
 
 def name_clashes(paths: list[str], targets: Mapping[str, list[Path]]) -> dict[str, StampError]:
     """`targets` are the new names of the paths. The first path that wants a name gets it."""
-    inputs = {_identity_of(path): path for path in paths}
+    inputs = {identity_of(path): path for path in paths}
     wanted_by: dict[Path, str] = {}
     refusals = {}
     for path in paths:
@@ -29,17 +29,8 @@ def _clashes(
     wanted_by: Mapping[Path, str],
 ) -> Iterator[str]:
     for target in targets:
-        identity = _identity_of(target)
-        if identity in inputs and identity not in (None, _identity_of(path)):
+        identity = identity_of(target)
+        if identity in inputs and identity not in (None, identity_of(path)):
             yield f"its new name, {target}, is another input of this run, and is never overwritten"
         if target in wanted_by:
             yield f"{wanted_by[target]} becomes {target} too: two files want that name"
-
-
-def _identity_of(path: str | Path) -> tuple[int, int] | None:
-    """The same for every name and link of one file. None if there is no such file."""
-    try:
-        status = os.stat(path)
-    except OSError:
-        return None
-    return status.st_dev, status.st_ino

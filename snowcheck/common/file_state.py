@@ -37,3 +37,12 @@ def state_of(path: str | os.PathLike[str]) -> FileState | None:
         return FileState.of(os.stat(path))
     except (OSError, ValueError):
         return None
+
+
+def identity_of(path: str | os.PathLike[str]) -> tuple[int, int] | None:
+    """The same for every name and link of one file. None if there is no such file."""
+    try:
+        status = os.stat(path)
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino

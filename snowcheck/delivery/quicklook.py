@@ -176,5 +176,5 @@ def _draw_scale(draw: ImageDraw.ImageDraw, layer: Layer, top: int) -> None:
         value = low + share * (high - low)
         x = _MARGIN + _SCALE_WIDTH * float(_position_on_scale(layer, np.array(value)))
         draw.line((x, bottom, x, bottom + 4), fill=0)
-        label = f"{value * layer.scale_factor + layer.add_offset:g}"
+        label = f"{layer.unpack(value):g}"
         draw.text((x, bottom + 6), label, fill=0, font=font, anchor="ma")

@@ -10,7 +10,6 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import PurePath
-from typing import NamedTuple
 
 from snowcheck.checks.file import container
 from snowcheck.checks.file.global_attributes import date_created_of, is_in_the_future
@@ -19,6 +18,7 @@ from snowcheck.checks.rule import Depth
 from snowcheck.checks.series.facts import facts_of
 from snowcheck.checks.series.model import CheckedFile
 from snowcheck.checks.subject import Subject
+from snowcheck.common.file_state import FileState
 from snowcheck.common.findings import Finding, Report, Skipped
 from snowcheck.engine.digests import header_digest, pixel_digest
 from snowcheck.engine.judge import rules_for, run_rules
@@ -67,12 +67,7 @@ def _inspect_path(path: str, notebook: Notebook, options: Options, cores: Cores)
     return replace(file, sha256=sha256)
 
 
-class _Status(NamedTuple):
-    size: int
-    changed: int
-
-
-def _status(path: str) -> _Status | None:
+def _status(path: str) -> FileState | None:
     """None unless the path is a regular file."""
     try:
         status = os.stat(path)
@@ -80,7 +75,7 @@ def _status(path: str) -> _Status | None:
         return None
     if not stat.S_ISREG(status.st_mode):
         return None
-    return _Status(status.st_size, status.st_ctime_ns)
+    return FileState.of(status)
 
 
 def _sha256(path: str) -> str | None:

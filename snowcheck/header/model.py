@@ -155,6 +155,10 @@ class Variable(_HasAttributes):
             return np.dtype(f"u{stored.itemsize}")
         return stored
 
+    def has_type(self, name: str) -> bool:
+        """Whether it is stored in this type, and `_Unsigned` does not make it another one."""
+        return self.type == name and self.dtype == DTYPES[name]
+
     def numbers(self, name: str) -> Array | None:
         """The attribute, if it exists and holds numbers."""
         value = self.attributes.get(name)

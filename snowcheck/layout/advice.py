@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from snowcheck.common import units
 from snowcheck.common.errors import StampError
 from snowcheck.common.wording import quoted
-from snowcheck.header.model import DTYPES, Header, Variable, format_value
+from snowcheck.header.model import Header, Variable, format_value
 from snowcheck.layout.axes import find_coordinate, match_grid
 from snowcheck.layout.maps import Layout, declaration, find_layout, missing_layers
 from snowcheck.layout.times import moment_at
@@ -67,7 +67,7 @@ def _time_differences(header: Header, time: Variable | None) -> Iterator[str]:
 
 
 def _storage_differences(variable: Variable, layer: Layer) -> Iterator[str]:
-    has_the_type = variable.type == layer.type and variable.dtype == DTYPES[layer.type]
+    has_the_type = variable.has_type(layer.type)
     other_fills = [value for value in variable.missing if value != layer.fill]
     if variable.dimensions != DIMENSIONS or not has_the_type:
         yield f"{layer.name} is {declaration(variable)}"

@@ -67,6 +67,10 @@ class Layer:
     def packed(self) -> bool:
         return (self.scale_factor, self.add_offset) != (1, 0)
 
+    def unpack(self, stored: float) -> float:
+        """A stored value in the units of the layer."""
+        return stored * self.scale_factor + self.add_offset
+
     @property
     def masks(self) -> tuple[Code, ...]:
         """The flags that stand for no measurement."""

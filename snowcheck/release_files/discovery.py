@@ -9,12 +9,17 @@ from pathlib import Path
 
 from snowcheck.checks.series.model import Unchecked
 from snowcheck.common import limits
+from snowcheck.common.drafts import DRAFT_SUFFIX
 from snowcheck.common.errors import UsageError
+from snowcheck.common.file_state import identity_of
 from snowcheck.common.wording import listed, quoted
+from snowcheck.engine.inspection import is_cdl
 from snowcheck.reading.probe import URL
 from snowcheck.textfiles.decoding import decode
 
-_NEAR_MISS = re.compile(r"(?i)\.(nc[34]?|netcdf|cdf)(\.[\w.-]{1,20}|[\s~]+)?$|\.snowcheck-tmp$")
+_NEAR_MISS = re.compile(
+    r"(?i)\.(nc[34]?|netcdf|cdf)(\.[\w.-]{1,20}|[\s~]+)?$|" + re.escape(DRAFT_SUFFIX) + "$"
+)
 _FILE_OR_HIDDEN = re.compile(r"(?i)\.[a-z]\w*$|^\.")
 _CHECKSUM = re.compile(r"(?i)\.(md5|sha\d*)(sum)?$|\.(xml|json|png|txt|cdl|sig|asc)$")
 
@@ -50,10 +55,6 @@ class FoundFiles:
 
 def _is_apple_double(path: str) -> bool:
     return os.path.basename(path).startswith("._")
-
-
-def _is_cdl(path: str) -> bool:
-    return path.lower().endswith(".cdl")
 
 
 def _read_list(name: str) -> list[str]:
@@ -110,7 +111,7 @@ def discover(
         if names_only:
             found.sort_in(path)
         else:
-            _add(path, found, visited, whatever_its_name=with_cdl and _is_cdl(path))
+            _add(path, found, visited, whatever_its_name=with_cdl and is_cdl(path))
 
     if names_only:
         found.paths = sorted(set(found.paths))
@@ -188,11 +189,7 @@ def _once_each(paths: Iterable[str]) -> Iterator[str]:
     """Drops the second name of a file, unless both are product names: those are two days."""
     aliases: dict[object, dict[str, str]] = {}
     for path in paths:
-        try:
-            status = os.stat(path)
-            identity: object = status.st_dev, status.st_ino
-        except OSError:
-            identity = os.path.abspath(path)
+        identity = identity_of(path) or os.path.abspath(path)
         aliases.setdefault(identity, {}).setdefault(path.rpartition("/")[2], path)
     for by_name in aliases.values():
         product_paths = [path for name, path in by_name.items() if "ESACCI" in name]

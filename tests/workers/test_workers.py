@@ -44,16 +44,6 @@ def script(folder, code, way):
     )
 
 
-@pytest.fixture
-def beside_a_thread():
-    done = threading.Event()
-    thread = threading.Thread(target=done.wait)
-    thread.start()
-    yield
-    done.set()
-    thread.join()
-
-
 def until(condition):
     deadline = time.monotonic() + 90
     while not condition():

@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import threading
 
 import dask.array
 import h5netcdf
@@ -286,17 +285,7 @@ def test_nan_of_the_user_does_not_become_the_code_that_is_the_fill_value(tmp_pat
         assert np.array_equal(south_first(result.path)["swe"], MAPS["swe"])
 
 
-@pytest.fixture
-def another_thread():
-    done = threading.Event()
-    thread = threading.Thread(target=done.wait)
-    thread.start()
-    yield
-    done.set()
-    thread.join()
-
-
-@pytest.mark.usefixtures("another_thread")
+@pytest.mark.usefixtures("beside_a_thread")
 def test_arrays_that_cannot_be_sent_to_another_process(tmp_path):
     lazy = {name: dask.array.from_array(MAPS[name]).map_blocks(lambda b: b + 0) for name in MAPS}
     assert_product(write(lazy, tmp_path))

@@ -127,10 +127,14 @@ class MapSurface(Surface):
         return _placed_reference(placement, land_north_of, ocean_north_of)
 
 
+def is_measurement(values: Array, layer: Layer) -> Array:
+    return np.asarray((values >= layer.measured.low) & (values <= layer.measured.high))
+
+
 def surface_of(layer: Layer, grid_half_deg: Array, thresholds: Thresholds) -> MapSurface:
     """Every measurement counts as land. The rule set says what each mask code counts as."""
     water = np.zeros(grid_half_deg.shape, bool)
-    land = (grid_half_deg >= layer.measured.low) & (grid_half_deg <= layer.measured.high)
+    land = is_measurement(grid_half_deg, layer)
     for code in layer.masks:
         if code.surface == "water":
             water |= grid_half_deg == code.value

@@ -5,7 +5,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from snowcheck.checks.pixels.coasts import STEP, MapSurface, surface_of
+from snowcheck.checks.pixels.coasts import STEP, MapSurface, is_measurement, surface_of
 from snowcheck.common import units
 from snowcheck.common.regions import Region
 from snowcheck.header.model import Array, Header, Variable
@@ -37,7 +37,7 @@ class Grid1Deg:
     @cached_property
     def seen(self) -> Array:
         """Where there is a measurement, of snow or of bare ground."""
-        return _is_measurement(self.values, self.layer)
+        return is_measurement(self.values, self.layer)
 
     @cached_property
     def snow(self) -> Array:
@@ -79,7 +79,7 @@ class Grid1Deg:
         """Where the uncertainty is a number, and not a code or fill."""
         if self.uncertainty is None or self.uncertainty_layer is None:
             return np.zeros_like(self.seen)
-        return _is_measurement(self.uncertainty, self.uncertainty_layer)
+        return is_measurement(self.uncertainty, self.uncertainty_layer)
 
     def has_code(self, codes: list[int]) -> Array:
         found = np.zeros(self.values.shape, bool)
@@ -143,10 +143,6 @@ def millimetres_per_value(layer: Layer) -> float | None:
 def is_snow_cover(layer: Layer) -> bool:
     """Whether the layer gives the share of each pixel that has snow, and not a depth of water."""
     return millimetres_per_value(layer) is None
-
-
-def _is_measurement(values: Array, layer: Layer) -> Array:
-    return np.asarray((values >= layer.measured.low) & (values <= layer.measured.high))
 
 
 def _every_second_point(grid_half_deg: Array) -> Array:

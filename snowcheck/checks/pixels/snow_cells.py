@@ -11,6 +11,7 @@ from typing import Self
 
 import numpy as np
 
+from snowcheck.checks.pixels.coasts import is_measurement
 from snowcheck.checks.pixels.grid_1deg import KM_PER_DEGREE, Grid1Deg, is_snow_cover
 from snowcheck.common.regions import NORTH, Region
 from snowcheck.header.model import Array
@@ -131,7 +132,7 @@ def snow_cells_of(grid: Grid1Deg) -> SnowCells:
     layer = grid.layer
     positions, land = _points()
     values = grid.values_half_deg.take(positions)
-    is_seen = land & (values >= layer.measured.low) & (values <= layer.measured.high)
+    is_seen = land & is_measurement(values, layer)
     seen = _count(is_seen)
     snowy = _count(is_seen & (values > layer.measured.low))
 

@@ -113,7 +113,7 @@ def paint_layer(shown: LayerMap) -> Painting:
     scale = Scale(
         f"{layer.name}, {layer.units}",
         colours[: len(steps) + 1],
-        tuple(f"{step * layer.scale_factor + layer.add_offset:g}" for step in steps),
+        tuple(f"{layer.unpack(step):g}" for step in steps),
     )
     painting = Painting(np.digitize(shown.values, steps).astype("u1"), scale)
     if layer.flags:  # A layer of the viewing geometry has none, and its 0 is not special.

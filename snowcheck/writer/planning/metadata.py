@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from snowcheck.checks.cf.true_range import true_ranges
+from snowcheck.checks.cf.true_range import cf_range
 from snowcheck.checks.expected import global_value, present_layers
 from snowcheck.checks.fault import Fault
 from snowcheck.checks.rule import ERROR, Depth
@@ -250,7 +250,7 @@ def _optional_attributes(subject: Subject, before: Header) -> Iterator[Edit]:
 def _optional_attributes_of(subject: Subject, name: str, layer: Layer | None) -> Iterator[Edit]:
     variable = subject.header.variables[name]
     values: dict[str, Value | None] = {}
-    values["actual_range"] = next(iter(true_ranges(subject, variable)), None)
+    values["actual_range"] = cf_range(subject, variable)
     if layer and layer.flags:
         values["missing_value"] = variable.attributes.get("_FillValue")
     if layer and layer.packed:

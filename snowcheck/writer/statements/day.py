@@ -31,6 +31,7 @@ from snowcheck.writer.statements.periods import (
     ONE_SECOND,
     about_day,
     about_period,
+    dated_id,
     dates_in,
     periods_in,
 )
@@ -333,11 +334,7 @@ def _by_name(source: Source) -> list[Statement[date]]:
 
 
 def _by_attributes(header: Header) -> list[Statement[date]]:
-    statements: list[Statement[date]] = []
-    identifier = (header.text("id") or "").strip()
-    if "ESACCI" in identifier or identifier.endswith(".nc"):  # a DOI or a UUID holds no date
-        statements += dates_in("id", identifier)
-
+    statements = list(dates_in("id", dated_id(header)))
     start = moment_in(header.text("time_coverage_start"))
     end = moment_in(header.text("time_coverage_end"))
     if start and end and start <= end:

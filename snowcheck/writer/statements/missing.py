@@ -57,7 +57,7 @@ class _SourceLayer:
         return np.asarray(np.round((physical - self.layer.add_offset) / self.layer.scale_factor, 3))
 
     def in_source(self, stored: float) -> float:
-        physical = stored * self.layer.scale_factor + self.layer.add_offset
+        physical = self.layer.unpack(stored)
         return round((physical - self.packing.offset) / self.packing.scale, 3)
 
     def is_measurement(self, stored: Array | float) -> Array:
@@ -275,7 +275,7 @@ def _hides_no_measurement(valid: Range[float], pixels: _SourceLayer) -> bool:
     # A range that was copied from the documents says nothing about the file's own pixels.
     for copied in (layer.valid_range, layer.documented_range):
         if copied is not None:
-            physical = [end * layer.scale_factor + layer.add_offset for end in copied]
+            physical = [layer.unpack(end) for end in copied]
             if stated == copied or np.allclose(valid, physical):
                 return True
     lowest, highest = layer.measured
@@ -290,7 +290,7 @@ def _as_stored(valid: Range[float], pixels: _SourceLayer) -> Range[float]:
     That is plain to see if, as stored numbers, it would leave only the very lowest measurements.
     """
     layer, (scale, offset) = pixels.layer, pixels.packing
-    highest = layer.measured.high * layer.scale_factor + layer.add_offset
+    highest = layer.unpack(layer.measured.high)
     if scale > 0 and valid.high * scale + offset <= highest / 8 and valid.high >= highest / 2:
         low, high = (round((end - offset) / scale, 3) for end in valid)
         return Range(low, high)

@@ -32,7 +32,7 @@ from snowcheck.writer.statements.day import (
 )
 from snowcheck.writer.statements.header import stated_header
 from snowcheck.writer.statements.model import Statement, allowed_by_all, disagreement
-from snowcheck.writer.statements.periods import about_period, dates_in, periods_in
+from snowcheck.writer.statements.periods import about_period, dated_id, dates_in, periods_in
 from snowcheck.writer.statements.times import counts_months, moment_in
 
 Statements = list[Statement[date]]  # each allows some days
@@ -304,10 +304,7 @@ def _in_name(who: str, name: str) -> Statements:
 
 
 def _by_attributes(header: Header) -> Statements:
-    statements: Statements = []
-    identifier = (header.text("id") or "").strip()
-    if "ESACCI" in identifier or identifier.endswith(".nc"):  # a DOI or a UUID holds no date
-        statements += _in_name("id", identifier)
+    statements = _in_name("id", dated_id(header))
     start = moment_in(header.text("time_coverage_start"))
     end = moment_in(header.text("time_coverage_end"))
     if start and end and start <= end:

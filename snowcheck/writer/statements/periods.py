@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 
+from snowcheck.header.model import Header
+from snowcheck.profiles.periods import MONTHLY
 from snowcheck.writer.statements.model import Statement
 from snowcheck.writer.statements.times import moment_in
 
@@ -25,6 +27,14 @@ _MONTH = re.compile(r"(?<!\d)([12]\d{3})[-_.]?(0[1-9]|1[0-2])(?![-_.]?\d)")  # 2
 _NOT_OF_THE_DATA = re.compile(
     r"(?i)(?<![a-z\d])([vc]|(version|created|made)[-_.]?)[12]\d{3}(\d\d|(-\d\d){1,2}(?!\d))\d*"
 )
+
+
+def dated_id(header: Header) -> str:
+    """The attribute `id` if it is a file name, or else empty. A DOI or a UUID holds no date."""
+    identifier = (header.text("id") or "").strip()
+    if "ESACCI" in identifier or identifier.endswith(".nc"):
+        return identifier
+    return ""
 
 
 def about_day(who: str, day: date) -> Statement[date]:
@@ -82,6 +92,6 @@ def periods_in(name: str) -> list[Statement[date]]:
             return []  # the name gives the day itself
     for year, month in _MONTH.findall(_NOT_OF_THE_DATA.sub(" ", name)):
         first = date(int(year), int(month), 1)
-        last = (first + 31 * ONE_DAY).replace(day=1) - ONE_DAY
+        last = MONTHLY.last_day(first)
         periods.append(Statement("the name", f"the month {year}-{month}", _days_from(first, last)))
     return periods

@@ -7,7 +7,7 @@ from datetime import date
 from snowcheck.checks.subject import Subject
 from snowcheck.common.errors import StampError
 from snowcheck.engine.options import Options
-from snowcheck.header.model import DTYPES, Variable
+from snowcheck.header.model import Variable
 from snowcheck.layout.advice import advice_to_convert
 from snowcheck.profiles.identify import of_another_project
 from snowcheck.profiles.model import Profile
@@ -127,7 +127,7 @@ def _require_storage(variables: Mapping[str, Variable], profile: Profile) -> Non
                 f"{layer.name} is not on the grid of {profile.name}, which has a step of "
                 f"{grid.step:g} degree; nothing is resampled"
             )
-        has_the_type = variable.type == layer.type and variable.dtype == DTYPES[layer.type]
+        has_the_type = variable.has_type(layer.type)
         is_tolerated = any(
             deviation.covers("layer.data-type", layer.name, None, variable.type, None)
             for deviation in profile.deviations

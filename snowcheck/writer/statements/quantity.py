@@ -148,7 +148,7 @@ def require_packed_integers(
     if (layer.name, "scale_factor") in given_attributes(request):
         return
     largest = max(statistics.extremes)
-    if 0 < largest <= layer.measured.high * layer.scale_factor + layer.add_offset:
+    if 0 < largest <= layer.unpack(layer.measured.high):
         name = f"{layer.name}:scale_factor"
         found: Statement[str] = Statement(
             variable.name, f"that its values, up to {largest:g}, are whole {layer.units}"
