@@ -22,13 +22,13 @@ from snowcheck.checks.grid_fit import HORIZONTAL_AXES, axis_values
 from snowcheck.checks.pixels.figures import figures_of
 from snowcheck.checks.pixels.grid_1deg import grid_1deg_of
 from snowcheck.checks.pixels.layers import codings
-from snowcheck.checks.rule import Depth, Rule
+from snowcheck.checks.rule import Rule
 from snowcheck.checks.subject import Subject
 from snowcheck.engine.order import MAP_RULES
 from snowcheck.engine.outcome import Outcome, run_rule
 from snowcheck.header.model import Header, Variable, type_name
 from snowcheck.pixels.scan import scan
-from snowcheck.pixels.sharing import ONE_CORE, Cores
+from snowcheck.pixels.sharing import Cores
 from snowcheck.pixels.statistics import LayerStatistics, Pixels, PixelSet
 from snowcheck.profiles.bare import bare_profile
 from snowcheck.profiles.names import Name
@@ -75,15 +75,6 @@ def _outcome_of(rule: Rule, subject: Subject) -> Outcome:
     """The marks of a fault are too large to keep. The HTML page runs the rule again for them."""
     outcome = run_rule(rule, subject)
     return outcome._replace(faults=[replace(fault, marks=None) for fault in outcome.faults])
-
-
-def with_pixels(
-    subject: Subject, reader: Readable, depth: Depth, cores: Cores = ONE_CORE
-) -> Subject:
-    """Reads every pixel once, if the depth asks for it. Adds the counts and the coarse maps."""
-    if depth is not Depth.PIXELS:
-        return subject
-    return _with_maps(subject, _scanned(subject, reader, cores))
 
 
 def _scanned(subject: Subject, reader: Readable, cores: Cores) -> Pixels:

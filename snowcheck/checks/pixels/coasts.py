@@ -77,6 +77,7 @@ class MapSurface(Surface):
 
     thresholds: Thresholds
     _fits: dict[Placement, Fit] = field(default_factory=dict)
+    _best_fits: dict[tuple[str, float], Fit] = field(default_factory=dict)
 
     @property
     def is_large(self) -> bool:
@@ -95,6 +96,11 @@ class MapSurface(Surface):
 
     def best_fit(self, turn: str, reach: float) -> Fit:
         """The best of all moves by up to `reach` degrees, after the given turn."""
+        if (turn, reach) not in self._best_fits:
+            self._best_fits[turn, reach] = self._search(turn, reach)
+        return self._best_fits[turn, reach]
+
+    def _search(self, turn: str, reach: float) -> Fit:
         # With land as 1 and water as -1, the cross-correlation of two maps tells how well they
         # agree after each possible move. A Fourier transform gives it for all moves at once.
         own = _spectrum(self)

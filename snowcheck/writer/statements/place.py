@@ -138,14 +138,13 @@ def _require_own_bounds(header: Header, coordinate: Variable, grid: Grid, axis: 
     if edges is None:
         return
     degrees = degrees_of(coordinate)
-    if not _lie_on_centres(degrees, grid, axis) and not _lie_on_centres(
-        degrees + grid.step / 2, grid, axis
-    ):
+    are_centres = _lie_on_centres(degrees, grid, axis)
+    if not are_centres and not _lie_on_centres(degrees + grid.step / 2, grid, axis):
         return  # the coordinate itself is off the grid, and that is the cause to report
 
     # The distances from the coordinate to its lower and its upper bound, in pixels.
     found = np.sort(distance(degrees[:, None], edges), axis=1) / grid.step
-    if _lie_on_centres(degrees, grid, axis):
+    if are_centres:
         expected = [-0.5, 0.5]
     elif found[0].mean() > 0:
         expected = [0, 1]
