@@ -15,34 +15,22 @@ and the last piece fit each other and have five days together, so the day with 2
 
 import bisect
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
 from itertools import pairwise
 
 from snowcheck.checks.fault import Fault
-from snowcheck.checks.pixels.figures import DayFigures
 from snowcheck.checks.pixels.grid_1deg import is_snow_cover
 from snowcheck.checks.pixels.snow import OBSERVED, UNITS
 from snowcheck.checks.rule import WARNING, Depth, RuleGroup
 from snowcheck.checks.series import own_findings
+from snowcheck.checks.series.chains import best_chain, without_single_odd_days
 from snowcheck.checks.series.clear_views import LOST, ClearViews, Misfit, days_that_do_not_fit
-from snowcheck.checks.series.comparison import (
-    DayMap,
-    Difference,
-    day_map,
-    distance_from_season,
-    largest_difference,
-)
+from snowcheck.checks.series.day_comparer import DayComparer, Days, figures_in
 from snowcheck.checks.series.days import on_days, on_each_day
-from snowcheck.checks.series.model import Batch, CheckedFile, Coverage
+from snowcheck.checks.series.model import Batch, CheckedFile
 from snowcheck.checks.series.own_findings import OwnFindings
 from snowcheck.common.evidence import Compared, Evidence
 
 rules = RuleGroup[Batch](depth=Depth.PIXELS, products_only=True)
-
-Days = list[CheckedFile]  # in the order of their dates
-
-_MAPS_IN_MEMORY = 48
 
 step = rules.declare(
     "batch.step",
@@ -86,53 +74,10 @@ def odd_day(batch: Batch) -> Iterator[Fault]:
     A day with a finding on its own map does not decide which of the other days are right.
     """
     for coverage in batch.coverages:
-        comparer = _Comparer(coverage)
+        comparer = DayComparer(coverage)
         days = [file for file in coverage.files if file.facts.packed_figures]
         for stretch in _cut_at_long_gaps(comparer, days):
             yield from _judge_trusted_days_first(comparer, stretch)
-
-
-class _Comparer:
-    """Compares the days of one series. It keeps the maps that it used last."""
-
-    def __init__(self, coverage: Coverage) -> None:
-        self.name = coverage.name
-        self.product = coverage.product
-        self.thresholds = coverage.product.plausibility.thresholds
-        self._map_of = lru_cache(maxsize=_MAPS_IN_MEMORY)(self._read_map)
-
-    def _read_map(self, file: CheckedFile) -> DayMap:
-        return day_map(file.day, _figures(file), self.product)
-
-    def difference(self, reference: CheckedFile, other: CheckedFile) -> Difference:
-        return largest_difference(self._map_of(reference), self._map_of(other), self.product)
-
-    def evidence(self, reference: CheckedFile, other: CheckedFile) -> Evidence:
-        difference = self.difference(reference, other)
-        main_layer = self.product.main_layer
-        layer = main_layer.name
-        if difference.quantity == "uncertainty" and main_layer.uncertainty:
-            layer = main_layer.uncertainty
-        return Evidence(
-            layer,
-            Compared.OTHER_FILE,
-            other=reference.path,
-            file=other.path,
-            region=difference.region,
-            quantity=difference.quantity,
-            found=difference.found,
-            reference=difference.reference,
-            unit=difference.unit,
-        )
-
-    def is_jump(self, before: CheckedFile, after: CheckedFile) -> bool:
-        return self.difference(before, after).is_too_large
-
-
-def _figures(file: CheckedFile) -> DayFigures:
-    figures = file.facts.figures
-    assert figures is not None, "only days with figures are compared"
-    return figures
 
 
 def _cut(days: Days, cut_between: Callable[[CheckedFile, CheckedFile], bool]) -> list[Days]:
@@ -144,12 +89,12 @@ def _cut(days: Days, cut_between: Callable[[CheckedFile, CheckedFile], bool]) ->
     return pieces
 
 
-def _cut_at_long_gaps(comparer: _Comparer, days: Days) -> list[Days]:
+def _cut_at_long_gaps(comparer: DayComparer, days: Days) -> list[Days]:
     longest_gap = comparer.thresholds["comparable_days"]
     return _cut(days, lambda before, after: (after.day - before.day).days > longest_gap)
 
 
-def _judge_trusted_days_first(comparer: _Comparer, days: Days) -> Iterator[Fault]:
+def _judge_trusted_days_first(comparer: DayComparer, days: Days) -> Iterator[Fault]:
     """Judges the days without a finding on their own map, and then all days together.
 
     What only the second round finds is folded into the findings on the maps, unless those are
@@ -198,13 +143,13 @@ def _findings_near(file: CheckedFile, doubtful: Days) -> OwnFindings:
     return findings
 
 
-def _odd_days_and_steps(comparer: _Comparer, days: Days) -> Iterator[Fault]:
+def _odd_days_and_steps(comparer: DayComparer, days: Days) -> Iterator[Fault]:
     """The steps that the top of this file describes."""
     faults = []
     pieces = _cut(days, comparer.is_jump)
     if len(pieces) > 1:
-        pieces = _without_single_odd_days(comparer, pieces)
-        chain = _best_chain(comparer, pieces)
+        pieces = without_single_odd_days(comparer, pieces)
+        chain = best_chain(comparer, pieces)
         faults = list(_report(comparer, days, chain))
     yield from faults
     if is_snow_cover(comparer.product.main_layer):
@@ -225,9 +170,11 @@ def _accepted_levels(days: Days, faults: Sequence[Fault]) -> list[Days]:
     return _cut(accepted, lambda _, after: after.path in after_a_step)
 
 
-def _odd_against_clear_views(comparer: _Comparer, days: Days) -> Iterator[Fault]:
+def _odd_against_clear_views(comparer: DayComparer, days: Days) -> Iterator[Fault]:
     file_on = {file.day: file for file in days}
-    views = ClearViews(lambda day: _figures(file_on[day]).cells.levels, comparer.product.main_layer)
+    views = ClearViews(
+        lambda day: figures_in(file_on[day]).cells.levels, comparer.product.main_layer
+    )
     for day, misfit in days_that_do_not_fit(list(file_on), views, comparer.product.plausibility):
         file = file_on[day]
         evidence = _evidence_of_misfit(comparer.product.main_layer.name, file, misfit)
@@ -253,99 +200,7 @@ def _evidence_of_misfit(layer: str, file: CheckedFile, misfit: Misfit) -> Eviden
     )
 
 
-def _without_single_odd_days(comparer: _Comparer, pieces: list[Days]) -> list[Days]:
-    odd_days = {_day_that_explains_jump(comparer, *pair) for pair in pairwise(pieces)}
-    remaining = []
-    for piece in pieces:
-        kept = [file for file in piece if file not in odd_days]
-        if kept:
-            remaining.append(kept)
-    if not remaining:
-        return pieces
-    return remaining
-
-
-def _day_that_explains_jump(comparer: _Comparer, before: Days, after: Days) -> CheckedFile | None:
-    """The day just before or just after a jump, if the series fits without that day.
-
-    A day that is only a little wrong may fit one neighbour and not the other. It is then part of a
-    correct piece, and without this test the jump would look like a step.
-    """
-    last = before[-1]
-    first = after[0]
-    # The score across the jump if that day is left out. It is 0 for a day that is a whole piece.
-    score_without = {last: 0.0, first: 0.0}
-    if len(before) > 1:
-        score_without[last] = comparer.difference(before[-2], first).score
-    if len(after) > 1:
-        score_without[first] = comparer.difference(last, after[1]).score
-
-    if (first.day - last.day).days > comparer.thresholds["near_days"]:
-        # So far apart, the series often fits without either day. The season then decides.
-        suspects = [file for file in (last, first) if score_without[file] <= 1]
-        return max(
-            suspects,
-            key=lambda file: distance_from_season(file.day, _figures(file), comparer.product),
-            default=None,
-        )
-    if len(before) == 1 or len(after) == 1:
-        return None  # `_best_chain` can leave out a whole piece by itself.
-    suspect = min((last, first), key=lambda file: score_without[file])
-    if score_without[suspect] < comparer.thresholds["clear_fit"]:
-        return suspect
-    return None
-
-
-@dataclass(frozen=True)
-class _Chain:
-    """Pieces in the order of their dates. Other pieces may be left out between them."""
-
-    worth: float  # the number of its days, minus the penalty for each jump
-    last_piece: Days
-    earlier: "_Chain | None"  # the chain without its last piece
-
-
-def _best_chain(comparer: _Comparer, pieces: Sequence[Days]) -> list[Days]:
-    """The pieces that are accepted as correct.
-
-    For each piece in turn, it finds the best chain that ends with that piece. The best of all
-    these chains wins. In a tie, the one that ends first wins.
-    """
-    chains: list[_Chain] = []
-    for piece in pieces:
-        chains.append(_best_chain_ending_with(comparer, piece, chains))
-    accepted = []
-    chain: _Chain | None = max(chains, key=_worth)
-    while chain is not None:
-        accepted.append(chain.last_piece)
-        chain = chain.earlier
-    return accepted[::-1]
-
-
-def _best_chain_ending_with(comparer: _Comparer, piece: Days, chains: list[_Chain]) -> _Chain:
-    """The piece either starts a new chain, or continues one of the earlier chains."""
-    penalty = comparer.thresholds["step_penalty_days"]
-    searched = int(comparer.thresholds["pieces_searched"])
-    choices = [_Chain(len(piece), piece, earlier=None)]
-    for chain in chains[-searched:]:
-        worth = chain.worth + len(piece)
-        if comparer.is_jump(chain.last_piece[-1], piece[0]):
-            worth -= penalty
-        choices.append(_Chain(worth, piece, chain))
-    # To save time, older chains are not compared. The best one can be continued with a penalty, so
-    # that the days before a long erratic period still count.
-    older = chains[:-searched]
-    if older:
-        chain = max(older, key=_worth)
-        choices.append(_Chain(chain.worth + len(piece) - penalty, piece, chain))
-    return max(choices, key=_worth)
-
-
-def _worth(chain: _Chain) -> float:
-    return chain.worth
-
-
-def _report(comparer: _Comparer, days: Days, chain: list[Days]) -> Iterator[Fault]:
+def _report(comparer: DayComparer, days: Days, chain: list[Days]) -> Iterator[Fault]:
     """Reports the days before the chain, between its pieces, and after it."""
     thresholds = comparer.thresholds
     position = {file: index for index, file in enumerate(days)}
@@ -375,14 +230,14 @@ def _report(comparer: _Comparer, days: Days, chain: list[Days]) -> Iterator[Faul
         yield _odd_days_fault(comparer, trailing, neighbours=[last])
 
 
-def _is_a_new_level(comparer: _Comparer, days: Days) -> bool:
+def _is_a_new_level(comparer: DayComparer, days: Days) -> bool:
     """Whether the last days of a series are enough for a step, and fit each other."""
     if len(days) <= comparer.thresholds["odd_days_at_end"]:
         return False
     return not any(comparer.is_jump(before, after) for before, after in pairwise(days))
 
 
-def _odd_days_fault(comparer: _Comparer, odd_days: Days, neighbours: Days) -> Fault:
+def _odd_days_fault(comparer: DayComparer, odd_days: Days, neighbours: Days) -> Fault:
     """The message gives the largest difference between an accepted day and its odd neighbour."""
     pairs = []
     for neighbour in neighbours:
@@ -398,7 +253,7 @@ def _odd_days_fault(comparer: _Comparer, odd_days: Days, neighbours: Days) -> Fa
 
 
 def _fault_of_days(
-    comparer: _Comparer, odd_days: Days, example: CheckedFile, reason: str, evidence: Evidence
+    comparer: DayComparer, odd_days: Days, example: CheckedFile, reason: str, evidence: Evidence
 ) -> Fault:
     def describe(files: Sequence[CheckedFile]) -> str:
         period = comparer.product.period
@@ -413,7 +268,7 @@ def _fault_of_days(
     return on_each_day(describe, odd_days, variable=name, evidence=evidence)
 
 
-def _step_fault(comparer: _Comparer, before: CheckedFile, after: CheckedFile) -> Fault:
+def _step_fault(comparer: DayComparer, before: CheckedFile, after: CheckedFile) -> Fault:
     reason = comparer.difference(before, after).describe(before)
     when = after.period.when(after.day)
     message = f"{comparer.name} changes suddenly {when}, and stays at the new level ({reason})"
