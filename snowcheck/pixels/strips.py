@@ -135,8 +135,8 @@ class Strip:
 
     def _marks(self, chosen: Array) -> Array:
         """Marks each half-degree cell that holds a chosen pixel."""
-        cell_rows, first_rows = _cells(0, self.top, self.bottom, self.frame.height)
-        cell_columns, first_columns = _cells(1, self.left, self.right, self.frame.width)
+        cell_rows, first_rows = half_degree_cells(0, self.top, self.bottom, self.frame.height)
+        cell_columns, first_columns = half_degree_cells(1, self.left, self.right, self.frame.width)
         is_marked = np.broadcast_to(chosen, (len(chosen), self.width))
         is_marked = np.logical_or.reduceat(is_marked, first_rows, axis=0)
         is_marked = np.logical_or.reduceat(is_marked, first_columns, axis=1)
@@ -157,7 +157,7 @@ class Strip:
         grid_half_deg[top:bottom, left:right] = samples
 
 
-def _cells(axis: int, start: int, stop: int, pixel_count: int) -> tuple[Array, Array]:
+def half_degree_cells(axis: int, start: int, stop: int, pixel_count: int) -> tuple[Array, Array]:
     """The half-degree cells that some pixels of an axis fall in, and where each cell begins."""
     cell_of_pixel = np.arange(start, stop) * GRID_HALF_DEG_SHAPE[axis] // pixel_count
     return np.unique(cell_of_pixel, return_index=True)

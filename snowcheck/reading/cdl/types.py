@@ -22,10 +22,6 @@ class Type:
     parts: tuple["Type", ...] = ()  # the fields of a compound, or the one type of a vlen or array
     length: int = 0  # of an array inside a compound, whose kind is "array"
 
-    @property
-    def is_built_in(self) -> bool:
-        return self.kind in DTYPES or self.kind in ("char", "string")
-
 
 def define_type(definition: Node, find_type: Callable[[Node], Type]) -> tuple[Node, Type]:
     """The name and the type that a statement under `types:` defines. Raises ValueError."""

@@ -10,6 +10,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from snowcheck.checks.pixels.coasts import is_measurement
 from snowcheck.checks.pixels.grid_1deg import millimetres_per_value
 from snowcheck.header.model import Array
 from snowcheck.profiles.model import Layer, Product
@@ -90,8 +91,7 @@ class LayerMap:
 
     @property
     def is_measured(self) -> Array:
-        low, high = self.layer.measured
-        return np.asarray((self.values >= low) & (self.values <= high) & ~self.is_unreadable)
+        return np.asarray(is_measurement(self.values, self.layer) & ~self.is_unreadable)
 
     @property
     def is_masked(self) -> Array:

@@ -50,9 +50,10 @@ def pictures_of_fault(
         fault = on_finer_grid(marks.points, fault.shape)
     regions = [region for region in evidence.boxes or [evidence.region] if region != NORTH]
     view = _view_of_fault(file, regions, fault)
-    overlay = Overlay(rings=rings_around(view, fault))
     if file.is_on_its_grid:
         overlay = overlay_of(view, regions, fault)
+    else:
+        overlay = Overlay(rings=rings_around(view, fault))
 
     pictures = [_picture(title, colours.paint_layer(shown), view, overlay)]
     if comparison.other:

@@ -10,7 +10,7 @@ import numpy as np
 
 from snowcheck.header.model import Array
 from snowcheck.pixels.statistics import GRID_HALF_DEG_SHAPE
-from snowcheck.pixels.strips import Frame
+from snowcheck.pixels.strips import Frame, half_degree_cells
 from snowcheck.profiles.model import Layer
 from snowcheck.reading.patches import Readable, block_shape, regions
 
@@ -23,19 +23,12 @@ def count_masks(reader: Readable, layer: Layer, meanings: Collection[str]) -> di
     counts = {meaning: np.zeros(GRID_HALF_DEG_SHAPE, "i4") for meaning in codes}
     source = reader.source(variable)
     for tile in regions(variable.shape, block_shape(variable.shape, variable.chunks)):
-        rows, first_rows = _cells(tile[frame.row_axis], frame.height, GRID_HALF_DEG_SHAPE[0])
-        columns, first_columns = _cells(
-            tile[frame.column_axis], frame.width, GRID_HALF_DEG_SHAPE[1]
-        )
+        down, across = tile[frame.row_axis], tile[frame.column_axis]
+        rows, first_rows = half_degree_cells(0, down.start, down.stop, frame.height)
+        columns, first_columns = half_degree_cells(1, across.start, across.stop, frame.width)
         shape = [tile[axis].stop - tile[axis].start for axis in frame.map_axes]
         pixels = np.broadcast_to(source.read(tile).as_map(*frame.map_axes).pixels(), shape)
         for meaning, value in codes.items():
             by_column = np.add.reduceat(pixels == value, first_columns, axis=1, dtype="i4")
             counts[meaning][np.ix_(rows, columns)] += np.add.reduceat(by_column, first_rows)
     return {meaning: frame.north_up(count) for meaning, count in counts.items()}
-
-
-def _cells(span: slice, pixel_count: int, cell_count: int) -> tuple[Array, Array]:
-    """The cells that some pixels of an axis fall in, and where each of these cells begins."""
-    cell_of_pixel = np.arange(span.start, span.stop) * cell_count // pixel_count
-    return np.unique(cell_of_pixel, return_index=True)
